@@ -1,0 +1,3 @@
+from floorwright.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""The `floorwright` command. Modules here import the rest only inside their commands, to start fast."""

@@ -1,0 +1,26 @@
+"""The arguments and flags that the planner commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+File = Annotated[Path, typer.Argument(help="A plant file, or a file in the format given.", show_default=False)]
+PlantPath = Annotated[Path, typer.Argument(help="A plant file.", show_default=False)]
+Format = Annotated[str, typer.Option("--format", metavar="NAME", help="The format of FILE.")]
+Algorithm = Annotated[str, typer.Option(metavar="NAME", help="One that `floorwright plugins` lists.")]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Bounds the search. Default: the algorithm's own.")
+]
+MaxEvaluations = Annotated[
+    int | None, typer.Option(metavar="N", help="Bounds the search by work done, so that it repeats exactly.")
+]
+Seed = Annotated[int, typer.Option(metavar="N", help="Seeds all randomness.")]
+Workers = Annotated[int | None, typer.Option(metavar="N", min=1, help="Cores to use. Default: all.")]
+Parameters = Annotated[
+    list[str] | None,
+    typer.Option("--parameter", "-p", metavar="NAME=VALUE", help="Sets the algorithm's parameter."),
+]
+Server = Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Ask this service instead of running here.")]
+Csv = Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Write the result as a table.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]

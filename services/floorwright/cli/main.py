@@ -1,0 +1,52 @@
+"""Gathers the commands, and turns errors into messages and exit statuses."""
+
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+from floorwright.cli import plant_files, plugins, scheduling, serve
+from floorwright.model.errors import Infeasible, InvalidInput
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (
+    plant_files.example,
+    plant_files.validate,
+    scheduling.schedule,
+    serve.serve,
+    plugins.plugins,
+):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(version("floorwright"))
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Layout, schedule, storage plan and fleet size for plants that move heavy work on AGVs."""
+
+
+def main() -> None:
+    logging.basicConfig(format="%(levelname)s %(name)s: %(message)s")
+    try:
+        app(prog_name="floorwright")
+    except InvalidInput as error:
+        _fail(2, "\n".join(f"error: {fault}" for fault in error.faults))
+    except Infeasible as error:
+        _fail(3, f"no feasible plan: {error}")
+    except (ConnectionError, TimeoutError, ChildProcessError) as error:
+        _fail(1, f"error: {error}")
+
+
+def _fail(status: int, message: str) -> None:
+    print(message, file=sys.stderr)
+    sys.exit(status)

@@ -1,0 +1,38 @@
+"""`floorwright plugins`."""
+
+import textwrap
+from typing import Any
+
+from floorwright.cli import flags
+from floorwright.cli.results import as_dict, print_json
+
+
+def plugins(json: flags.Json = False) -> None:
+    """List the installed algorithms with their parameters, and the plugins that failed to load."""
+    from floorwright.client import Client
+    from floorwright.planners import PLANNERS
+
+    with Client() as client:
+        lists = {planner: getattr(client, planner).algorithms() for planner in PLANNERS}
+    failures = lists[PLANNERS[0]].failures
+    if json:
+        algorithms = {planner: list(map(as_dict, answer.algorithms)) for planner, answer in lists.items()}
+        print_json({"algorithms": algorithms, "failures": list(map(as_dict, failures))})
+        return
+    for planner, answer in lists.items():
+        print(f"{planner}:")
+        for algorithm in answer.algorithms:
+            _print_algorithm(algorithm)
+        print()
+    for failure in failures:
+        print(f'plugin "{failure.plugin}" failed to load: {failure.error}')
+
+
+def _print_algorithm(algorithm: Any) -> None:
+    print(f"  {algorithm.name} (plugin {algorithm.plugin}, rank {algorithm.rank})")
+    lines = [algorithm.description, f"Supports: {', '.join(algorithm.features) or 'plain problems only'}."]
+    for parameter in algorithm.parameters:
+        choices = f" One of {', '.join(parameter.choices)}." if parameter.choices else ""
+        lines.append(f"-p {parameter.name}={parameter.default_value}: {parameter.description}{choices}")
+    for line in lines:
+        print(textwrap.fill(line, 100, initial_indent=" " * 6, subsequent_indent=" " * 9, break_on_hyphens=False))

@@ -1,0 +1,1 @@
+"""The edges of the product: files, MQTT and the formats of devices."""

@@ -1,0 +1,1 @@
+"""Decides how many vehicles the plant needs."""

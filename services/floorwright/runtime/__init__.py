@@ -1,0 +1,1 @@
+"""What every service is made of: plugin host, worker pool, checked search and gRPC plumbing."""

@@ -1,0 +1,59 @@
+"""The messages between a service and its workers, and their framing on a pipe."""
+
+import pickle
+import struct
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import IO, Any
+
+_LENGTH = struct.Struct("!Q")
+
+
+class Kind(Enum):
+    # To the worker.
+    JOB = auto()
+    CANCEL = auto()
+    # From it, at start-up.
+    ENTERING = auto()
+    READY = auto()
+    # From it, during a job.
+    STARTED = auto()
+    SOLUTION = auto()
+    BOUND = auto()
+    # The end of a job. DIED is made up by the service, when the pipe closes.
+    DONE = auto()
+    INFEASIBLE = auto()
+    FAILED = auto()
+    DIED = auto()
+
+
+@dataclass(frozen=True)
+class Job:
+    """With no problem, the algorithm is only prepared."""
+
+    planner: str
+    algorithm: str
+    problem: Any = None
+    parameters: Any = None
+    budget: Any = None
+    """Keyword arguments of `Budget`."""
+
+
+def send(pipe: IO[bytes], kind: Kind, value: Any = None) -> None:
+    body = pickle.dumps((kind, value), pickle.HIGHEST_PROTOCOL)
+    pipe.write(_LENGTH.pack(len(body)) + body)
+    pipe.flush()
+
+
+def receive(pipe: IO[bytes]) -> tuple[Kind, Any]:
+    """Raises EOFError when the other side is gone."""
+    (length,) = _LENGTH.unpack(_read(pipe, _LENGTH.size))
+    kind, value = pickle.loads(_read(pipe, length))
+    return kind, value
+
+
+def _read(pipe: IO[bytes], size: int) -> bytes:
+    data = pipe.read(size)
+    if len(data) < size:
+        raise EOFError
+    return data

@@ -1,0 +1,81 @@
+"""The best checked solution of one request, and the result that reports it."""
+
+import math
+from collections.abc import Callable
+from typing import Any, Generic
+
+from floorwright.runtime.planner import P, Planner, S, Verdict, Violation
+from floorwright.runtime.plugins import describe
+from floorwright.v1 import search_pb2
+
+
+class Incumbent(Generic[P, S]):
+    """Nothing becomes the best solution without passing the planner's check."""
+
+    def __init__(self, planner: Planner[P, S], problem: P, seed: int = 0) -> None:
+        self.planner = planner
+        self.problem = problem
+        self.seed = seed
+        self.algorithm = ""
+        self.best: tuple[S, Verdict] | None = None
+        self.bounds: list[float] = []
+        self.infeasible = ""
+        self.warnings: list[str] = []
+        self.elapsed_s = 0.0
+        self.evaluations = 0
+
+    def offer(self, algorithm: str, read: Callable[[], S]) -> Verdict:
+        """Keeps the solution if it passes the check and beats the best."""
+        try:
+            solution = read()
+            verdict = self.planner.check(self.problem, solution)
+            if not verdict.violations and not math.isfinite(verdict.objective):
+                raise ValueError(f"its objective is {verdict.objective}")
+        except Exception as error:
+            return Verdict(violations=[Violation("malformed", f"the solution is malformed ({describe(error)})")])
+        if not verdict.violations and (self.best is None or verdict.objective < self.best[1].objective):
+            self.best = solution, verdict
+            self.algorithm = algorithm
+        return verdict
+
+    @property
+    def lower_bound(self) -> float | None:
+        """The highest bound that no checked solution has proved wrong."""
+        ceiling = self.best[1].objective + self._tolerance if self.best else math.inf
+        return max((bound for bound in self.bounds if -math.inf < bound < ceiling), default=None)
+
+    @property
+    def optimal(self) -> bool:
+        bound = self.lower_bound
+        return bool(self.best and bound is not None and self.best[1].objective <= bound + self._tolerance)
+
+    @property
+    def _tolerance(self) -> float:
+        return 1e-9 * max(1, abs(self.best[1].objective) if self.best else 0)
+
+    def result(self, final: bool = True) -> Any:
+        summary = search_pb2.Summary(
+            algorithm=self.algorithm,
+            seed=self.seed,
+            lower_bound=self.lower_bound,
+            elapsed_s=self.elapsed_s,
+            evaluations=self.evaluations,
+            warnings=self.warnings,
+            final=final,
+        )
+        if self.best is None:
+            result = self.planner.response_type("Solve")().result
+            summary.status = search_pb2.STATUS_INFEASIBLE if self.infeasible else search_pb2.STATUS_NOT_FOUND
+            summary.reason = self.infeasible or "; ".join(self.warnings) or "the search ended with no solution"
+        else:
+            solution, verdict = self.best
+            result = self.planner.write_result(self.problem, solution)
+            summary.status = search_pb2.STATUS_OPTIMAL if self.optimal else search_pb2.STATUS_FEASIBLE
+            summary.objective = verdict.objective
+            summary.terms.update(verdict.terms)
+            if self.optimal:
+                summary.gap = 0
+            elif summary.HasField("lower_bound") and verdict.objective:
+                summary.gap = (verdict.objective - summary.lower_bound) / abs(verdict.objective)
+        result.summary.CopyFrom(summary)
+        return result

@@ -1,0 +1,81 @@
+"""What a planner must supply; the search, the gRPC service and the client are the same for all four."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any, ClassVar, Generic, TypeVar
+
+from google.protobuf.descriptor import MethodDescriptor, ServiceDescriptor
+from google.protobuf.message_factory import GetMessageClass
+
+P = TypeVar("P")
+S = TypeVar("S")
+
+MAX_VIOLATIONS = 100
+
+
+@dataclass(frozen=True)
+class Violation:
+    rule: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What the checker makes of a solution. The objective is minimised, and counts only with no violations."""
+
+    objective: float = 0
+    terms: Mapping[str, float] = field(default_factory=dict)
+    violations: Sequence[Violation] = ()
+
+    @classmethod
+    def rejecting(cls, violations: Iterable[Violation]) -> "Verdict":
+        """A verdict with the first violations of a lazy sequence, which may turn out to be empty."""
+        return cls(violations=tuple(islice(violations, MAX_VIOLATIONS)))
+
+
+class Planner(ABC, Generic[P, S]):
+    """Turns messages into a problem `P` and a solution `S`, both picklable, and judges solutions.
+
+    Faults are raised as InvalidInput, with paths that start inside the message that was passed.
+    """
+
+    name: ClassVar[str]
+    service: ClassVar[ServiceDescriptor]
+
+    @abstractmethod
+    def read_problem(self, message: Any) -> P: ...
+
+    @abstractmethod
+    def read_solution(self, problem: P, message: Any) -> S: ...
+
+    @abstractmethod
+    def features(self, problem: P) -> Set[str]:
+        """What an algorithm must support to be given this problem."""
+
+    @abstractmethod
+    def check(self, problem: P, solution: S) -> Verdict:
+        """Shares no code with any algorithm. If it raises on a malformed solution, that one is rejected."""
+
+    @abstractmethod
+    def write_result(self, problem: P, solution: S) -> Any:
+        """The result message of a solution that passed the check, all but its summary."""
+
+    @abstractmethod
+    def samples(self) -> Iterable[Any]:
+        """Small made-up problem messages that have a solution, from the plainest up, for the plugin test kit."""
+
+    def lower_bound(self, problem: P) -> float | None:
+        """No solution has a lower objective. Raises Infeasible where it is plain that there is none."""
+        return None
+
+    def method(self, verb: str) -> MethodDescriptor:
+        """The RPC that begins with Solve, Stream, Evaluate or List."""
+        return next(method for method in self.service.methods if method.name.startswith(verb))
+
+    def request_type(self, verb: str) -> Any:
+        return GetMessageClass(self.method(verb).input_type)
+
+    def response_type(self, verb: str) -> Any:
+        return GetMessageClass(self.method(verb).output_type)

@@ -1,0 +1,28 @@
+"""All that a plugin may import.
+
+This module holds what every algorithm needs. Each planner's problems and solutions are in
+`floorwright.sdk.layout`, `.scheduling`, `.storage` and `.fleet`; the test kit is `floorwright.sdk.testing`.
+"""
+
+from floorwright.model.errors import Infeasible
+from floorwright.model.units import HOUR, NEVER, Floats, Ints
+from floorwright.sdk._algorithm import Algorithm, LowerBound, Parameter, Parameters, lazy
+from floorwright.sdk._budget import Budget
+from floorwright.sdk._hooks import hookimpl
+from floorwright.sdk._kernel import kernel
+
+__all__ = [
+    "HOUR",
+    "NEVER",
+    "Algorithm",
+    "Budget",
+    "Floats",
+    "Infeasible",
+    "Ints",
+    "LowerBound",
+    "Parameter",
+    "Parameters",
+    "hookimpl",
+    "kernel",
+    "lazy",
+]

@@ -1,0 +1,1 @@
+"""Decides where loads wait, move by move."""

@@ -1,0 +1,93 @@
+from floorwright.v1 import moves_pb2 as _moves_pb2
+from floorwright.v1 import plant_pb2 as _plant_pb2
+from floorwright.v1 import schedule_pb2 as _schedule_pb2
+from floorwright.v1 import search_pb2 as _search_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class FleetProblem(_message.Message):
+    __slots__ = ("plant", "schedule", "storage_plan")
+    PLANT_FIELD_NUMBER: _ClassVar[int]
+    SCHEDULE_FIELD_NUMBER: _ClassVar[int]
+    STORAGE_PLAN_FIELD_NUMBER: _ClassVar[int]
+    plant: _plant_pb2.Plant
+    schedule: _schedule_pb2.Schedule
+    storage_plan: _moves_pb2.StoragePlan
+    def __init__(self, plant: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ..., schedule: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ..., storage_plan: _Optional[_Union[_moves_pb2.StoragePlan, _Mapping]] = ...) -> None: ...
+
+class FleetResult(_message.Message):
+    __slots__ = ("summary", "sizing")
+    SUMMARY_FIELD_NUMBER: _ClassVar[int]
+    SIZING_FIELD_NUMBER: _ClassVar[int]
+    summary: _search_pb2.Summary
+    sizing: FleetSizing
+    def __init__(self, summary: _Optional[_Union[_search_pb2.Summary, _Mapping]] = ..., sizing: _Optional[_Union[FleetSizing, _Mapping]] = ...) -> None: ...
+
+class FleetSizing(_message.Message):
+    __slots__ = ("vehicles",)
+    VEHICLES_FIELD_NUMBER: _ClassVar[int]
+    vehicles: int
+    def __init__(self, vehicles: _Optional[int] = ...) -> None: ...
+
+class SolveFleetRequest(_message.Message):
+    __slots__ = ("problem", "options", "warm_start")
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    WARM_START_FIELD_NUMBER: _ClassVar[int]
+    problem: FleetProblem
+    options: _search_pb2.SolveOptions
+    warm_start: FleetSizing
+    def __init__(self, problem: _Optional[_Union[FleetProblem, _Mapping]] = ..., options: _Optional[_Union[_search_pb2.SolveOptions, _Mapping]] = ..., warm_start: _Optional[_Union[FleetSizing, _Mapping]] = ...) -> None: ...
+
+class SolveFleetResponse(_message.Message):
+    __slots__ = ("result",)
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    result: FleetResult
+    def __init__(self, result: _Optional[_Union[FleetResult, _Mapping]] = ...) -> None: ...
+
+class StreamFleetRequest(_message.Message):
+    __slots__ = ("problem", "options", "warm_start")
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    WARM_START_FIELD_NUMBER: _ClassVar[int]
+    problem: FleetProblem
+    options: _search_pb2.SolveOptions
+    warm_start: FleetSizing
+    def __init__(self, problem: _Optional[_Union[FleetProblem, _Mapping]] = ..., options: _Optional[_Union[_search_pb2.SolveOptions, _Mapping]] = ..., warm_start: _Optional[_Union[FleetSizing, _Mapping]] = ...) -> None: ...
+
+class StreamFleetResponse(_message.Message):
+    __slots__ = ("result",)
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    result: FleetResult
+    def __init__(self, result: _Optional[_Union[FleetResult, _Mapping]] = ...) -> None: ...
+
+class EvaluateFleetRequest(_message.Message):
+    __slots__ = ("problem", "solution")
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    SOLUTION_FIELD_NUMBER: _ClassVar[int]
+    problem: FleetProblem
+    solution: FleetSizing
+    def __init__(self, problem: _Optional[_Union[FleetProblem, _Mapping]] = ..., solution: _Optional[_Union[FleetSizing, _Mapping]] = ...) -> None: ...
+
+class EvaluateFleetResponse(_message.Message):
+    __slots__ = ("result",)
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    result: FleetResult
+    def __init__(self, result: _Optional[_Union[FleetResult, _Mapping]] = ...) -> None: ...
+
+class ListFleetAlgorithmsRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ListFleetAlgorithmsResponse(_message.Message):
+    __slots__ = ("algorithms", "failures")
+    ALGORITHMS_FIELD_NUMBER: _ClassVar[int]
+    FAILURES_FIELD_NUMBER: _ClassVar[int]
+    algorithms: _containers.RepeatedCompositeFieldContainer[_search_pb2.Algorithm]
+    failures: _containers.RepeatedCompositeFieldContainer[_search_pb2.PluginFailure]
+    def __init__(self, algorithms: _Optional[_Iterable[_Union[_search_pb2.Algorithm, _Mapping]]] = ..., failures: _Optional[_Iterable[_Union[_search_pb2.PluginFailure, _Mapping]]] = ...) -> None: ...

@@ -1,0 +1,57 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class MoveKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    MOVE_KIND_UNSPECIFIED: _ClassVar[MoveKind]
+    MOVE_KIND_RETRIEVE: _ClassVar[MoveKind]
+    MOVE_KIND_STORE: _ClassVar[MoveKind]
+    MOVE_KIND_RESHUFFLE: _ClassVar[MoveKind]
+    MOVE_KIND_SHIP: _ClassVar[MoveKind]
+MOVE_KIND_UNSPECIFIED: MoveKind
+MOVE_KIND_RETRIEVE: MoveKind
+MOVE_KIND_STORE: MoveKind
+MOVE_KIND_RESHUFFLE: MoveKind
+MOVE_KIND_SHIP: MoveKind
+
+class StoragePlan(_message.Message):
+    __slots__ = ("moves",)
+    MOVES_FIELD_NUMBER: _ClassVar[int]
+    moves: _containers.RepeatedCompositeFieldContainer[Move]
+    def __init__(self, moves: _Optional[_Iterable[_Union[Move, _Mapping]]] = ...) -> None: ...
+
+class Move(_message.Message):
+    __slots__ = ("load", "kind", "path", "start_s", "end_s")
+    LOAD_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    PATH_FIELD_NUMBER: _ClassVar[int]
+    START_S_FIELD_NUMBER: _ClassVar[int]
+    END_S_FIELD_NUMBER: _ClassVar[int]
+    load: str
+    kind: MoveKind
+    path: _containers.RepeatedCompositeFieldContainer[Place]
+    start_s: int
+    end_s: int
+    def __init__(self, load: _Optional[str] = ..., kind: _Optional[_Union[MoveKind, str]] = ..., path: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., start_s: _Optional[int] = ..., end_s: _Optional[int] = ...) -> None: ...
+
+class Place(_message.Message):
+    __slots__ = ("yard", "row", "column", "station", "x_m", "y_m")
+    YARD_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
+    COLUMN_FIELD_NUMBER: _ClassVar[int]
+    STATION_FIELD_NUMBER: _ClassVar[int]
+    X_M_FIELD_NUMBER: _ClassVar[int]
+    Y_M_FIELD_NUMBER: _ClassVar[int]
+    yard: str
+    row: int
+    column: int
+    station: str
+    x_m: float
+    y_m: float
+    def __init__(self, yard: _Optional[str] = ..., row: _Optional[int] = ..., column: _Optional[int] = ..., station: _Optional[str] = ..., x_m: _Optional[float] = ..., y_m: _Optional[float] = ...) -> None: ...
