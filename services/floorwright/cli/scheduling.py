@@ -1,5 +1,6 @@
 """`floorwright schedule`."""
 
+from functools import partial
 from typing import Any
 
 from floorwright.cli import flags
@@ -22,7 +23,9 @@ def schedule(
 ) -> None:
     """Decide what runs where and when."""
     with open_client("scheduling", server) as client:
-        source = read_input(file, format_name, {})
+        from floorwright.connectors.shop_formats import FORMATS, read_shop
+
+        source = read_input(file, format_name, {name: partial(read_shop, format_name=name) for name in FORMATS})
         with source.locating():
             options = SearchFlags(algorithm, time_limit, max_evaluations, seed, workers, parameter)
             result = search(client.scheduling, source.plant, options)
