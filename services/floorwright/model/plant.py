@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
 
+from floorwright.model.flows import Flow, build_flows
 from floorwright.model.routes import build_routes
 from floorwright.model.stations import Station, build_stations
 from floorwright.model.validation import Faults
@@ -32,6 +33,7 @@ class Plant:
     objective: Objective
     storage: Storage | None
     vehicles: tuple[VehicleType, ...]
+    flows: tuple[Flow, ...]
 
     @cached_property
     def station_index(self) -> dict[str, int]:
@@ -54,6 +56,7 @@ def build_plant(message: plant_pb2.Plant) -> Plant:
         max_work_in_progress=min(filter(None, caps), default=None),
         objective=_objective(message, faults),
         storage=storage,
+        flows=build_flows(message.flows, stations, faults),
         vehicles=build_vehicles(message.vehicles, faults),
     )
     faults.raise_any()

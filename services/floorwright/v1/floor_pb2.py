@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x66loorwright/v1/floor.proto\x12\x0e\x66loorwright.v1\"@\n\x04\x46low\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x02 \x01(\t\x12\x13\n\x0bloads_per_h\x18\x03 \x01(\x01\"\x07\n\x05\x46loorb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x66loorwright/v1/floor.proto\x12\x0e\x66loorwright.v1\"h\n\x04\x46low\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x02 \x01(\t\x12\x13\n\x0bloads_per_h\x18\x03 \x01(\x01\x12\x17\n\ncost_per_m\x18\x04 \x01(\x01H\x00\x88\x01\x01\x42\r\n\x0b_cost_per_m\"\x07\n\x05\x46loorb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,7 +32,7 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'floorwright.v1.floor_pb2', 
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_FLOW']._serialized_start=46
-  _globals['_FLOW']._serialized_end=110
-  _globals['_FLOOR']._serialized_start=112
-  _globals['_FLOOR']._serialized_end=119
+  _globals['_FLOW']._serialized_end=150
+  _globals['_FLOOR']._serialized_start=152
+  _globals['_FLOOR']._serialized_end=159
 # @@protoc_insertion_point(module_scope)

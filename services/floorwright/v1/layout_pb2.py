@@ -26,35 +26,41 @@ from floorwright.v1 import plant_pb2 as floorwright_dot_v1_dot_plant__pb2
 from floorwright.v1 import search_pb2 as floorwright_dot_v1_dot_search__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x66loorwright/v1/layout.proto\x12\x0e\x66loorwright.v1\x1a\x1a\x66loorwright/v1/plant.proto\x1a\x1b\x66loorwright/v1/search.proto\"5\n\rLayoutProblem\x12$\n\x05plant\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Plant\"d\n\x0cLayoutResult\x12(\n\x07summary\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Summary\x12*\n\x05\x66ront\x18\x02 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\"\r\n\x0bLayoutFront\"\xa4\x01\n\x12SolveLayoutRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.LayoutProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\"C\n\x13SolveLayoutResponse\x12,\n\x06result\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.LayoutResult\"\xa5\x01\n\x13StreamLayoutRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.LayoutProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\"D\n\x14StreamLayoutResponse\x12,\n\x06result\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.LayoutResult\"v\n\x15\x45valuateLayoutRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.LayoutProblem\x12-\n\x08solution\x18\x02 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\"F\n\x16\x45valuateLayoutResponse\x12,\n\x06result\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.LayoutResult\"\x1d\n\x1bListLayoutAlgorithmsRequest\"~\n\x1cListLayoutAlgorithmsResponse\x12-\n\nalgorithms\x18\x01 \x03(\x0b\x32\x19.floorwright.v1.Algorithm\x12/\n\x08\x66\x61ilures\x18\x02 \x03(\x0b\x32\x1d.floorwright.v1.PluginFailure2\x98\x03\n\rLayoutService\x12V\n\x0bSolveLayout\x12\".floorwright.v1.SolveLayoutRequest\x1a#.floorwright.v1.SolveLayoutResponse\x12[\n\x0cStreamLayout\x12#.floorwright.v1.StreamLayoutRequest\x1a$.floorwright.v1.StreamLayoutResponse0\x01\x12_\n\x0e\x45valuateLayout\x12%.floorwright.v1.EvaluateLayoutRequest\x1a&.floorwright.v1.EvaluateLayoutResponse\x12q\n\x14ListLayoutAlgorithms\x12+.floorwright.v1.ListLayoutAlgorithmsRequest\x1a,.floorwright.v1.ListLayoutAlgorithmsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x66loorwright/v1/layout.proto\x12\x0e\x66loorwright.v1\x1a\x1a\x66loorwright/v1/plant.proto\x1a\x1b\x66loorwright/v1/search.proto\"K\n\rLayoutProblem\x12$\n\x05plant\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Plant\x12\x14\n\x0cworkstations\x18\x02 \x03(\r\"d\n\x0cLayoutResult\x12(\n\x07summary\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Summary\x12*\n\x05\x66ront\x18\x02 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\"6\n\x0bLayoutFront\x12\'\n\x07layouts\x18\x01 \x03(\x0b\x32\x16.floorwright.v1.Layout\"\x91\x01\n\x06Layout\x12\x30\n\x05terms\x18\x01 \x03(\x0b\x32!.floorwright.v1.Layout.TermsEntry\x12\x11\n\tdominated\x18\x02 \x01(\x08\x12\x14\n\x0cworkstations\x18\x03 \x01(\r\x1a,\n\nTermsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xa4\x01\n\x12SolveLayoutRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.LayoutProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\"C\n\x13SolveLayoutResponse\x12,\n\x06result\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.LayoutResult\"\xa5\x01\n\x13StreamLayoutRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.LayoutProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\"D\n\x14StreamLayoutResponse\x12,\n\x06result\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.LayoutResult\"v\n\x15\x45valuateLayoutRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.LayoutProblem\x12-\n\x08solution\x18\x02 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\"F\n\x16\x45valuateLayoutResponse\x12,\n\x06result\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.LayoutResult\"\x1d\n\x1bListLayoutAlgorithmsRequest\"~\n\x1cListLayoutAlgorithmsResponse\x12-\n\nalgorithms\x18\x01 \x03(\x0b\x32\x19.floorwright.v1.Algorithm\x12/\n\x08\x66\x61ilures\x18\x02 \x03(\x0b\x32\x1d.floorwright.v1.PluginFailure2\x98\x03\n\rLayoutService\x12V\n\x0bSolveLayout\x12\".floorwright.v1.SolveLayoutRequest\x1a#.floorwright.v1.SolveLayoutResponse\x12[\n\x0cStreamLayout\x12#.floorwright.v1.StreamLayoutRequest\x1a$.floorwright.v1.StreamLayoutResponse0\x01\x12_\n\x0e\x45valuateLayout\x12%.floorwright.v1.EvaluateLayoutRequest\x1a&.floorwright.v1.EvaluateLayoutResponse\x12q\n\x14ListLayoutAlgorithms\x12+.floorwright.v1.ListLayoutAlgorithmsRequest\x1a,.floorwright.v1.ListLayoutAlgorithmsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'floorwright.v1.layout_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_LAYOUT_TERMSENTRY']._loaded_options = None
+  _globals['_LAYOUT_TERMSENTRY']._serialized_options = b'8\001'
   _globals['_LAYOUTPROBLEM']._serialized_start=104
-  _globals['_LAYOUTPROBLEM']._serialized_end=157
-  _globals['_LAYOUTRESULT']._serialized_start=159
-  _globals['_LAYOUTRESULT']._serialized_end=259
-  _globals['_LAYOUTFRONT']._serialized_start=261
-  _globals['_LAYOUTFRONT']._serialized_end=274
-  _globals['_SOLVELAYOUTREQUEST']._serialized_start=277
-  _globals['_SOLVELAYOUTREQUEST']._serialized_end=441
-  _globals['_SOLVELAYOUTRESPONSE']._serialized_start=443
-  _globals['_SOLVELAYOUTRESPONSE']._serialized_end=510
-  _globals['_STREAMLAYOUTREQUEST']._serialized_start=513
-  _globals['_STREAMLAYOUTREQUEST']._serialized_end=678
-  _globals['_STREAMLAYOUTRESPONSE']._serialized_start=680
-  _globals['_STREAMLAYOUTRESPONSE']._serialized_end=748
-  _globals['_EVALUATELAYOUTREQUEST']._serialized_start=750
-  _globals['_EVALUATELAYOUTREQUEST']._serialized_end=868
-  _globals['_EVALUATELAYOUTRESPONSE']._serialized_start=870
-  _globals['_EVALUATELAYOUTRESPONSE']._serialized_end=940
-  _globals['_LISTLAYOUTALGORITHMSREQUEST']._serialized_start=942
-  _globals['_LISTLAYOUTALGORITHMSREQUEST']._serialized_end=971
-  _globals['_LISTLAYOUTALGORITHMSRESPONSE']._serialized_start=973
-  _globals['_LISTLAYOUTALGORITHMSRESPONSE']._serialized_end=1099
-  _globals['_LAYOUTSERVICE']._serialized_start=1102
-  _globals['_LAYOUTSERVICE']._serialized_end=1510
+  _globals['_LAYOUTPROBLEM']._serialized_end=179
+  _globals['_LAYOUTRESULT']._serialized_start=181
+  _globals['_LAYOUTRESULT']._serialized_end=281
+  _globals['_LAYOUTFRONT']._serialized_start=283
+  _globals['_LAYOUTFRONT']._serialized_end=337
+  _globals['_LAYOUT']._serialized_start=340
+  _globals['_LAYOUT']._serialized_end=485
+  _globals['_LAYOUT_TERMSENTRY']._serialized_start=441
+  _globals['_LAYOUT_TERMSENTRY']._serialized_end=485
+  _globals['_SOLVELAYOUTREQUEST']._serialized_start=488
+  _globals['_SOLVELAYOUTREQUEST']._serialized_end=652
+  _globals['_SOLVELAYOUTRESPONSE']._serialized_start=654
+  _globals['_SOLVELAYOUTRESPONSE']._serialized_end=721
+  _globals['_STREAMLAYOUTREQUEST']._serialized_start=724
+  _globals['_STREAMLAYOUTREQUEST']._serialized_end=889
+  _globals['_STREAMLAYOUTRESPONSE']._serialized_start=891
+  _globals['_STREAMLAYOUTRESPONSE']._serialized_end=959
+  _globals['_EVALUATELAYOUTREQUEST']._serialized_start=961
+  _globals['_EVALUATELAYOUTREQUEST']._serialized_end=1079
+  _globals['_EVALUATELAYOUTRESPONSE']._serialized_start=1081
+  _globals['_EVALUATELAYOUTRESPONSE']._serialized_end=1151
+  _globals['_LISTLAYOUTALGORITHMSREQUEST']._serialized_start=1153
+  _globals['_LISTLAYOUTALGORITHMSREQUEST']._serialized_end=1182
+  _globals['_LISTLAYOUTALGORITHMSRESPONSE']._serialized_start=1184
+  _globals['_LISTLAYOUTALGORITHMSRESPONSE']._serialized_end=1310
+  _globals['_LAYOUTSERVICE']._serialized_start=1313
+  _globals['_LAYOUTSERVICE']._serialized_end=1721
 # @@protoc_insertion_point(module_scope)

@@ -9,10 +9,12 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class LayoutProblem(_message.Message):
-    __slots__ = ("plant",)
+    __slots__ = ("plant", "workstations")
     PLANT_FIELD_NUMBER: _ClassVar[int]
+    WORKSTATIONS_FIELD_NUMBER: _ClassVar[int]
     plant: _plant_pb2.Plant
-    def __init__(self, plant: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ...) -> None: ...
+    workstations: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, plant: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ..., workstations: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class LayoutResult(_message.Message):
     __slots__ = ("summary", "front")
@@ -23,8 +25,27 @@ class LayoutResult(_message.Message):
     def __init__(self, summary: _Optional[_Union[_search_pb2.Summary, _Mapping]] = ..., front: _Optional[_Union[LayoutFront, _Mapping]] = ...) -> None: ...
 
 class LayoutFront(_message.Message):
-    __slots__ = ()
-    def __init__(self) -> None: ...
+    __slots__ = ("layouts",)
+    LAYOUTS_FIELD_NUMBER: _ClassVar[int]
+    layouts: _containers.RepeatedCompositeFieldContainer[Layout]
+    def __init__(self, layouts: _Optional[_Iterable[_Union[Layout, _Mapping]]] = ...) -> None: ...
+
+class Layout(_message.Message):
+    __slots__ = ("terms", "dominated", "workstations")
+    class TermsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    TERMS_FIELD_NUMBER: _ClassVar[int]
+    DOMINATED_FIELD_NUMBER: _ClassVar[int]
+    WORKSTATIONS_FIELD_NUMBER: _ClassVar[int]
+    terms: _containers.ScalarMap[str, float]
+    dominated: bool
+    workstations: int
+    def __init__(self, terms: _Optional[_Mapping[str, float]] = ..., dominated: _Optional[bool] = ..., workstations: _Optional[int] = ...) -> None: ...
 
 class SolveLayoutRequest(_message.Message):
     __slots__ = ("problem", "options", "warm_start")
