@@ -33,10 +33,14 @@ orders:
 storage:
   slot_length_m: 4.6
   slot_width_m: 3.6
-  yards: # their positions are made up
-    - {id: yard-1, rows: 6, columns: 23, x_m: 0, y_m: 0}
-    - {id: yard-2, rows: 6, columns: 23, x_m: 0, y_m: 28}
-    - {id: yard-3, rows: 6, columns: 15, x_m: 0, y_m: 56}
+  handover_s: 1800 # made up: the paper's times leave travel out, so each step is taken to include this exchange
+  pass_under_loads: true # made up, as is the dock
+  dock_x_m: 80
+  dock_y_m: 39
+  yards: # their positions and open sides are made up; the workstations line the north side of yard-3
+    - {id: yard-1, rows: 6, columns: 23, x_m: 0, y_m: 0, open_sides: [SIDE_NORTH]}
+    - {id: yard-2, rows: 6, columns: 23, x_m: 0, y_m: 56, open_sides: [SIDE_SOUTH]}
+    - {id: yard-3, rows: 6, columns: 15, x_m: 0, y_m: 28, open_sides: [SIDE_NORTH, SIDE_SOUTH]}
 
 vehicles:
   - id: agv

@@ -46,8 +46,8 @@ def build_plant(message: plant_pb2.Plant) -> Plant:
     faults.topic_level("id", message.id)
     stations = build_stations(message.stations, faults)
     work = build_work(message.orders, build_routes(message, stations, faults), faults)
-    storage = build_storage(message.storage, len(stations), faults)
-    caps = [message.max_work_in_progress, storage.slots - len(stations) if storage else 0]
+    storage = build_storage(message.storage, stations, faults)
+    caps = [message.max_work_in_progress, storage.room if storage else 0]
     plant = Plant(
         id=message.id or "plant",
         start_time=_start_time(message, faults),

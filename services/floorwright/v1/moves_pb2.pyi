@@ -27,18 +27,28 @@ class StoragePlan(_message.Message):
     def __init__(self, moves: _Optional[_Iterable[_Union[Move, _Mapping]]] = ...) -> None: ...
 
 class Move(_message.Message):
-    __slots__ = ("load", "kind", "path", "start_s", "end_s")
+    __slots__ = ("load", "kind", "path", "start_s", "end_s", "vehicle", "step", "ready_s", "due_s", "after")
     LOAD_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
     PATH_FIELD_NUMBER: _ClassVar[int]
     START_S_FIELD_NUMBER: _ClassVar[int]
     END_S_FIELD_NUMBER: _ClassVar[int]
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    READY_S_FIELD_NUMBER: _ClassVar[int]
+    DUE_S_FIELD_NUMBER: _ClassVar[int]
+    AFTER_FIELD_NUMBER: _ClassVar[int]
     load: str
     kind: MoveKind
     path: _containers.RepeatedCompositeFieldContainer[Place]
     start_s: int
     end_s: int
-    def __init__(self, load: _Optional[str] = ..., kind: _Optional[_Union[MoveKind, str]] = ..., path: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., start_s: _Optional[int] = ..., end_s: _Optional[int] = ...) -> None: ...
+    vehicle: int
+    step: str
+    ready_s: int
+    due_s: int
+    after: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, load: _Optional[str] = ..., kind: _Optional[_Union[MoveKind, str]] = ..., path: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., start_s: _Optional[int] = ..., end_s: _Optional[int] = ..., vehicle: _Optional[int] = ..., step: _Optional[str] = ..., ready_s: _Optional[int] = ..., due_s: _Optional[int] = ..., after: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Place(_message.Message):
     __slots__ = ("yard", "row", "column", "station", "x_m", "y_m")
@@ -55,3 +65,11 @@ class Place(_message.Message):
     x_m: float
     y_m: float
     def __init__(self, yard: _Optional[str] = ..., row: _Optional[int] = ..., column: _Optional[int] = ..., station: _Optional[str] = ..., x_m: _Optional[float] = ..., y_m: _Optional[float] = ...) -> None: ...
+
+class LoadPosition(_message.Message):
+    __slots__ = ("load", "place")
+    LOAD_FIELD_NUMBER: _ClassVar[int]
+    PLACE_FIELD_NUMBER: _ClassVar[int]
+    load: str
+    place: Place
+    def __init__(self, load: _Optional[str] = ..., place: _Optional[_Union[Place, _Mapping]] = ...) -> None: ...

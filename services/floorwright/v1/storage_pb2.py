@@ -28,33 +28,33 @@ from floorwright.v1 import schedule_pb2 as floorwright_dot_v1_dot_schedule__pb2
 from floorwright.v1 import search_pb2 as floorwright_dot_v1_dot_search__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x66loorwright/v1/storage.proto\x12\x0e\x66loorwright.v1\x1a\x1a\x66loorwright/v1/moves.proto\x1a\x1a\x66loorwright/v1/plant.proto\x1a\x1d\x66loorwright/v1/schedule.proto\x1a\x1b\x66loorwright/v1/search.proto\"b\n\x0eStorageProblem\x12$\n\x05plant\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Plant\x12*\n\x08schedule\x18\x02 \x01(\x0b\x32\x18.floorwright.v1.Schedule\"l\n\rStorageResult\x12(\n\x07summary\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Summary\x12\x31\n\x0cstorage_plan\x18\x02 \x01(\x0b\x32\x1b.floorwright.v1.StoragePlan\"\xa6\x01\n\x13SolveStorageRequest\x12/\n\x07problem\x18\x01 \x01(\x0b\x32\x1e.floorwright.v1.StorageProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.StoragePlan\"E\n\x14SolveStorageResponse\x12-\n\x06result\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.StorageResult\"\xa7\x01\n\x14StreamStorageRequest\x12/\n\x07problem\x18\x01 \x01(\x0b\x32\x1e.floorwright.v1.StorageProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.StoragePlan\"F\n\x15StreamStorageResponse\x12-\n\x06result\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.StorageResult\"x\n\x16\x45valuateStorageRequest\x12/\n\x07problem\x18\x01 \x01(\x0b\x32\x1e.floorwright.v1.StorageProblem\x12-\n\x08solution\x18\x02 \x01(\x0b\x32\x1b.floorwright.v1.StoragePlan\"H\n\x17\x45valuateStorageResponse\x12-\n\x06result\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.StorageResult\"\x1e\n\x1cListStorageAlgorithmsRequest\"\x7f\n\x1dListStorageAlgorithmsResponse\x12-\n\nalgorithms\x18\x01 \x03(\x0b\x32\x19.floorwright.v1.Algorithm\x12/\n\x08\x66\x61ilures\x18\x02 \x03(\x0b\x32\x1d.floorwright.v1.PluginFailure2\xa5\x03\n\x0eStorageService\x12Y\n\x0cSolveStorage\x12#.floorwright.v1.SolveStorageRequest\x1a$.floorwright.v1.SolveStorageResponse\x12^\n\rStreamStorage\x12$.floorwright.v1.StreamStorageRequest\x1a%.floorwright.v1.StreamStorageResponse0\x01\x12\x62\n\x0f\x45valuateStorage\x12&.floorwright.v1.EvaluateStorageRequest\x1a\'.floorwright.v1.EvaluateStorageResponse\x12t\n\x15ListStorageAlgorithms\x12,.floorwright.v1.ListStorageAlgorithmsRequest\x1a-.floorwright.v1.ListStorageAlgorithmsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x66loorwright/v1/storage.proto\x12\x0e\x66loorwright.v1\x1a\x1a\x66loorwright/v1/moves.proto\x1a\x1a\x66loorwright/v1/plant.proto\x1a\x1d\x66loorwright/v1/schedule.proto\x1a\x1b\x66loorwright/v1/search.proto\"\xbf\x01\n\x0eStorageProblem\x12$\n\x05plant\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Plant\x12*\n\x08schedule\x18\x02 \x01(\x0b\x32\x18.floorwright.v1.Schedule\x12*\n\x08progress\x18\x03 \x01(\x0b\x32\x18.floorwright.v1.Progress\x12/\n\tpositions\x18\x04 \x03(\x0b\x32\x1c.floorwright.v1.LoadPosition\"l\n\rStorageResult\x12(\n\x07summary\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Summary\x12\x31\n\x0cstorage_plan\x18\x02 \x01(\x0b\x32\x1b.floorwright.v1.StoragePlan\"\xa6\x01\n\x13SolveStorageRequest\x12/\n\x07problem\x18\x01 \x01(\x0b\x32\x1e.floorwright.v1.StorageProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.StoragePlan\"E\n\x14SolveStorageResponse\x12-\n\x06result\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.StorageResult\"\xa7\x01\n\x14StreamStorageRequest\x12/\n\x07problem\x18\x01 \x01(\x0b\x32\x1e.floorwright.v1.StorageProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.StoragePlan\"F\n\x15StreamStorageResponse\x12-\n\x06result\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.StorageResult\"x\n\x16\x45valuateStorageRequest\x12/\n\x07problem\x18\x01 \x01(\x0b\x32\x1e.floorwright.v1.StorageProblem\x12-\n\x08solution\x18\x02 \x01(\x0b\x32\x1b.floorwright.v1.StoragePlan\"H\n\x17\x45valuateStorageResponse\x12-\n\x06result\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.StorageResult\"\x1e\n\x1cListStorageAlgorithmsRequest\"\x7f\n\x1dListStorageAlgorithmsResponse\x12-\n\nalgorithms\x18\x01 \x03(\x0b\x32\x19.floorwright.v1.Algorithm\x12/\n\x08\x66\x61ilures\x18\x02 \x03(\x0b\x32\x1d.floorwright.v1.PluginFailure2\xa5\x03\n\x0eStorageService\x12Y\n\x0cSolveStorage\x12#.floorwright.v1.SolveStorageRequest\x1a$.floorwright.v1.SolveStorageResponse\x12^\n\rStreamStorage\x12$.floorwright.v1.StreamStorageRequest\x1a%.floorwright.v1.StreamStorageResponse0\x01\x12\x62\n\x0f\x45valuateStorage\x12&.floorwright.v1.EvaluateStorageRequest\x1a\'.floorwright.v1.EvaluateStorageResponse\x12t\n\x15ListStorageAlgorithms\x12,.floorwright.v1.ListStorageAlgorithmsRequest\x1a-.floorwright.v1.ListStorageAlgorithmsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'floorwright.v1.storage_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_STORAGEPROBLEM']._serialized_start=164
-  _globals['_STORAGEPROBLEM']._serialized_end=262
-  _globals['_STORAGERESULT']._serialized_start=264
-  _globals['_STORAGERESULT']._serialized_end=372
-  _globals['_SOLVESTORAGEREQUEST']._serialized_start=375
-  _globals['_SOLVESTORAGEREQUEST']._serialized_end=541
-  _globals['_SOLVESTORAGERESPONSE']._serialized_start=543
-  _globals['_SOLVESTORAGERESPONSE']._serialized_end=612
-  _globals['_STREAMSTORAGEREQUEST']._serialized_start=615
-  _globals['_STREAMSTORAGEREQUEST']._serialized_end=782
-  _globals['_STREAMSTORAGERESPONSE']._serialized_start=784
-  _globals['_STREAMSTORAGERESPONSE']._serialized_end=854
-  _globals['_EVALUATESTORAGEREQUEST']._serialized_start=856
-  _globals['_EVALUATESTORAGEREQUEST']._serialized_end=976
-  _globals['_EVALUATESTORAGERESPONSE']._serialized_start=978
-  _globals['_EVALUATESTORAGERESPONSE']._serialized_end=1050
-  _globals['_LISTSTORAGEALGORITHMSREQUEST']._serialized_start=1052
-  _globals['_LISTSTORAGEALGORITHMSREQUEST']._serialized_end=1082
-  _globals['_LISTSTORAGEALGORITHMSRESPONSE']._serialized_start=1084
-  _globals['_LISTSTORAGEALGORITHMSRESPONSE']._serialized_end=1211
-  _globals['_STORAGESERVICE']._serialized_start=1214
-  _globals['_STORAGESERVICE']._serialized_end=1635
+  _globals['_STORAGEPROBLEM']._serialized_start=165
+  _globals['_STORAGEPROBLEM']._serialized_end=356
+  _globals['_STORAGERESULT']._serialized_start=358
+  _globals['_STORAGERESULT']._serialized_end=466
+  _globals['_SOLVESTORAGEREQUEST']._serialized_start=469
+  _globals['_SOLVESTORAGEREQUEST']._serialized_end=635
+  _globals['_SOLVESTORAGERESPONSE']._serialized_start=637
+  _globals['_SOLVESTORAGERESPONSE']._serialized_end=706
+  _globals['_STREAMSTORAGEREQUEST']._serialized_start=709
+  _globals['_STREAMSTORAGEREQUEST']._serialized_end=876
+  _globals['_STREAMSTORAGERESPONSE']._serialized_start=878
+  _globals['_STREAMSTORAGERESPONSE']._serialized_end=948
+  _globals['_EVALUATESTORAGEREQUEST']._serialized_start=950
+  _globals['_EVALUATESTORAGEREQUEST']._serialized_end=1070
+  _globals['_EVALUATESTORAGERESPONSE']._serialized_start=1072
+  _globals['_EVALUATESTORAGERESPONSE']._serialized_end=1144
+  _globals['_LISTSTORAGEALGORITHMSREQUEST']._serialized_start=1146
+  _globals['_LISTSTORAGEALGORITHMSREQUEST']._serialized_end=1176
+  _globals['_LISTSTORAGEALGORITHMSRESPONSE']._serialized_start=1178
+  _globals['_LISTSTORAGEALGORITHMSRESPONSE']._serialized_end=1305
+  _globals['_STORAGESERVICE']._serialized_start=1308
+  _globals['_STORAGESERVICE']._serialized_end=1729
 # @@protoc_insertion_point(module_scope)

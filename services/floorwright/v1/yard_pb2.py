@@ -24,15 +24,23 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19\x66loorwright/v1/yard.proto\x12\x0e\x66loorwright.v1\"[\n\x07Storage\x12#\n\x05yards\x18\x01 \x03(\x0b\x32\x14.floorwright.v1.Yard\x12\x15\n\rslot_length_m\x18\x02 \x01(\x01\x12\x14\n\x0cslot_width_m\x18\x03 \x01(\x01\"K\n\x04Yard\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04rows\x18\x02 \x01(\r\x12\x0f\n\x07\x63olumns\x18\x03 \x01(\r\x12\x0b\n\x03x_m\x18\x04 \x01(\x01\x12\x0b\n\x03y_m\x18\x05 \x01(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19\x66loorwright/v1/yard.proto\x12\x0e\x66loorwright.v1\"\x9f\x02\n\x07Storage\x12#\n\x05yards\x18\x01 \x03(\x0b\x32\x14.floorwright.v1.Yard\x12\x15\n\rslot_length_m\x18\x02 \x01(\x01\x12\x14\n\x0cslot_width_m\x18\x03 \x01(\x01\x12\x12\n\nhandover_s\x18\x04 \x01(\x01\x12\x18\n\x10pass_under_loads\x18\x05 \x01(\x08\x12 \n\x18reshuffle_while_settling\x18\x06 \x01(\x08\x12\x15\n\x08\x64ock_x_m\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12\x15\n\x08\x64ock_y_m\x18\x08 \x01(\x01H\x01\x88\x01\x01\x12*\n\x05stock\x18\t \x03(\x0b\x32\x1b.floorwright.v1.StockedLoadB\x0b\n\t_dock_x_mB\x0b\n\t_dock_y_m\"\x92\x02\n\x04Yard\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04rows\x18\x02 \x01(\r\x12\x0f\n\x07\x63olumns\x18\x03 \x01(\r\x12\x10\n\x03x_m\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03y_m\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12(\n\nopen_sides\x18\x06 \x03(\x0e\x32\x14.floorwright.v1.Side\x12#\n\x05gates\x18\x07 \x03(\x0b\x32\x14.floorwright.v1.Slot\x12%\n\x07\x62locked\x18\x08 \x03(\x0b\x32\x14.floorwright.v1.Slot\x12\x35\n\x0cworkstations\x18\t \x03(\x0b\x32\x1f.floorwright.v1.WorkstationSlotB\x06\n\x04_x_mB\x06\n\x04_y_m\"#\n\x04Slot\x12\x0b\n\x03row\x18\x01 \x01(\r\x12\x0e\n\x06\x63olumn\x18\x02 \x01(\r\"?\n\x0fWorkstationSlot\x12\x0b\n\x03row\x18\x01 \x01(\r\x12\x0e\n\x06\x63olumn\x18\x02 \x01(\r\x12\x0f\n\x07station\x18\x03 \x01(\t\"f\n\x0bStockedLoad\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04yard\x18\x02 \x01(\t\x12\x0b\n\x03row\x18\x03 \x01(\r\x12\x0e\n\x06\x63olumn\x18\x04 \x01(\r\x12\x14\n\x07leave_h\x18\x05 \x01(\x01H\x00\x88\x01\x01\x42\n\n\x08_leave_h*Z\n\x04Side\x12\x14\n\x10SIDE_UNSPECIFIED\x10\x00\x12\x0e\n\nSIDE_SOUTH\x10\x01\x12\x0e\n\nSIDE_NORTH\x10\x02\x12\r\n\tSIDE_WEST\x10\x03\x12\r\n\tSIDE_EAST\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'floorwright.v1.yard_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_STORAGE']._serialized_start=45
-  _globals['_STORAGE']._serialized_end=136
-  _globals['_YARD']._serialized_start=138
-  _globals['_YARD']._serialized_end=213
+  _globals['_SIDE']._serialized_start=818
+  _globals['_SIDE']._serialized_end=908
+  _globals['_STORAGE']._serialized_start=46
+  _globals['_STORAGE']._serialized_end=333
+  _globals['_YARD']._serialized_start=336
+  _globals['_YARD']._serialized_end=610
+  _globals['_SLOT']._serialized_start=612
+  _globals['_SLOT']._serialized_end=647
+  _globals['_WORKSTATIONSLOT']._serialized_start=649
+  _globals['_WORKSTATIONSLOT']._serialized_end=712
+  _globals['_STOCKEDLOAD']._serialized_start=714
+  _globals['_STOCKEDLOAD']._serialized_end=816
 # @@protoc_insertion_point(module_scope)
