@@ -6,13 +6,14 @@ from typing import Annotated
 
 import typer
 
-from floorwright.cli import plant_files, plugins, scheduling, serve
+from floorwright.cli import layout, plant_files, plugins, scheduling, serve
 from floorwright.model.errors import Infeasible, InvalidInput
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (
     plant_files.example,
     plant_files.validate,
+    layout.layout,
     scheduling.schedule,
     serve.serve,
     plugins.plugins,

@@ -1,0 +1,1 @@
+"""Sizing a yard: how many of its slots are workstations, and which."""
