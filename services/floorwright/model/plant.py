@@ -5,7 +5,9 @@ from datetime import UTC, datetime
 from functools import cached_property
 
 from floorwright.model.flows import Flow, build_flows
+from floorwright.model.guide_path import GuidePath, build_guide_path
 from floorwright.model.routes import build_routes
+from floorwright.model.service_level import ServiceLevel, build_service_level
 from floorwright.model.stations import Station, build_stations
 from floorwright.model.validation import Faults
 from floorwright.model.vehicles import VehicleType, build_vehicles
@@ -34,6 +36,8 @@ class Plant:
     storage: Storage | None
     vehicles: tuple[VehicleType, ...]
     flows: tuple[Flow, ...]
+    guide_path: GuidePath | None
+    service_level: ServiceLevel
 
     @cached_property
     def station_index(self) -> dict[str, int]:
@@ -57,7 +61,9 @@ def build_plant(message: plant_pb2.Plant) -> Plant:
         objective=_objective(message, faults),
         storage=storage,
         flows=build_flows(message.flows, stations, faults),
-        vehicles=build_vehicles(message.vehicles, faults),
+        vehicles=build_vehicles(message.vehicles, stations, faults),
+        guide_path=build_guide_path(message.guide_path, stations, [kind.id for kind in message.vehicles], faults),
+        service_level=build_service_level(message.service_level, faults),
     )
     faults.raise_any()
     return plant

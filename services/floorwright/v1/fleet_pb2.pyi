@@ -2,13 +2,26 @@ from floorwright.v1 import moves_pb2 as _moves_pb2
 from floorwright.v1 import plant_pb2 as _plant_pb2
 from floorwright.v1 import schedule_pb2 as _schedule_pb2
 from floorwright.v1 import search_pb2 as _search_pb2
+from floorwright.v1 import transport_pb2 as _transport_pb2
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from collections.abc import Iterable as _Iterable, Mapping as _Mapping
 from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class FleetBasis(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    FLEET_BASIS_UNSPECIFIED: _ClassVar[FleetBasis]
+    FLEET_BASIS_FORMULA: _ClassVar[FleetBasis]
+    FLEET_BASIS_ROUNDS: _ClassVar[FleetBasis]
+    FLEET_BASIS_SIMULATION: _ClassVar[FleetBasis]
+FLEET_BASIS_UNSPECIFIED: FleetBasis
+FLEET_BASIS_FORMULA: FleetBasis
+FLEET_BASIS_ROUNDS: FleetBasis
+FLEET_BASIS_SIMULATION: FleetBasis
 
 class FleetProblem(_message.Message):
     __slots__ = ("plant", "schedule", "storage_plan")
@@ -29,10 +42,100 @@ class FleetResult(_message.Message):
     def __init__(self, summary: _Optional[_Union[_search_pb2.Summary, _Mapping]] = ..., sizing: _Optional[_Union[FleetSizing, _Mapping]] = ...) -> None: ...
 
 class FleetSizing(_message.Message):
-    __slots__ = ("vehicles",)
+    __slots__ = ("vehicles", "mix", "basis", "explanation", "service_level", "curve", "congestion", "chargers", "vehicles_with_spare", "seed")
     VEHICLES_FIELD_NUMBER: _ClassVar[int]
+    MIX_FIELD_NUMBER: _ClassVar[int]
+    BASIS_FIELD_NUMBER: _ClassVar[int]
+    EXPLANATION_FIELD_NUMBER: _ClassVar[int]
+    SERVICE_LEVEL_FIELD_NUMBER: _ClassVar[int]
+    CURVE_FIELD_NUMBER: _ClassVar[int]
+    CONGESTION_FIELD_NUMBER: _ClassVar[int]
+    CHARGERS_FIELD_NUMBER: _ClassVar[int]
+    VEHICLES_WITH_SPARE_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
     vehicles: int
-    def __init__(self, vehicles: _Optional[int] = ...) -> None: ...
+    mix: _containers.RepeatedCompositeFieldContainer[VehicleCount]
+    basis: FleetBasis
+    explanation: str
+    service_level: _transport_pb2.ServiceLevel
+    curve: _containers.RepeatedCompositeFieldContainer[FleetSize]
+    congestion: _containers.RepeatedCompositeFieldContainer[Congestion]
+    chargers: int
+    vehicles_with_spare: int
+    seed: int
+    def __init__(self, vehicles: _Optional[int] = ..., mix: _Optional[_Iterable[_Union[VehicleCount, _Mapping]]] = ..., basis: _Optional[_Union[FleetBasis, str]] = ..., explanation: _Optional[str] = ..., service_level: _Optional[_Union[_transport_pb2.ServiceLevel, _Mapping]] = ..., curve: _Optional[_Iterable[_Union[FleetSize, _Mapping]]] = ..., congestion: _Optional[_Iterable[_Union[Congestion, _Mapping]]] = ..., chargers: _Optional[int] = ..., vehicles_with_spare: _Optional[int] = ..., seed: _Optional[int] = ...) -> None: ...
+
+class VehicleCount(_message.Message):
+    __slots__ = ("vehicle", "segment", "count")
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    SEGMENT_FIELD_NUMBER: _ClassVar[int]
+    COUNT_FIELD_NUMBER: _ClassVar[int]
+    vehicle: str
+    segment: str
+    count: int
+    def __init__(self, vehicle: _Optional[str] = ..., segment: _Optional[str] = ..., count: _Optional[int] = ...) -> None: ...
+
+class FleetSize(_message.Message):
+    __slots__ = ("vehicles", "mix", "service_level", "meets", "meets_with_one_down", "mean_wait_s", "loads_per_h", "time", "replications")
+    VEHICLES_FIELD_NUMBER: _ClassVar[int]
+    MIX_FIELD_NUMBER: _ClassVar[int]
+    SERVICE_LEVEL_FIELD_NUMBER: _ClassVar[int]
+    MEETS_FIELD_NUMBER: _ClassVar[int]
+    MEETS_WITH_ONE_DOWN_FIELD_NUMBER: _ClassVar[int]
+    MEAN_WAIT_S_FIELD_NUMBER: _ClassVar[int]
+    LOADS_PER_H_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    REPLICATIONS_FIELD_NUMBER: _ClassVar[int]
+    vehicles: int
+    mix: _containers.RepeatedCompositeFieldContainer[VehicleCount]
+    service_level: Interval
+    meets: bool
+    meets_with_one_down: bool
+    mean_wait_s: Interval
+    loads_per_h: Interval
+    time: TimeShares
+    replications: int
+    def __init__(self, vehicles: _Optional[int] = ..., mix: _Optional[_Iterable[_Union[VehicleCount, _Mapping]]] = ..., service_level: _Optional[_Union[Interval, _Mapping]] = ..., meets: _Optional[bool] = ..., meets_with_one_down: _Optional[bool] = ..., mean_wait_s: _Optional[_Union[Interval, _Mapping]] = ..., loads_per_h: _Optional[_Union[Interval, _Mapping]] = ..., time: _Optional[_Union[TimeShares, _Mapping]] = ..., replications: _Optional[int] = ...) -> None: ...
+
+class Interval(_message.Message):
+    __slots__ = ("mean", "low", "high")
+    MEAN_FIELD_NUMBER: _ClassVar[int]
+    LOW_FIELD_NUMBER: _ClassVar[int]
+    HIGH_FIELD_NUMBER: _ClassVar[int]
+    mean: float
+    low: float
+    high: float
+    def __init__(self, mean: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ...) -> None: ...
+
+class TimeShares(_message.Message):
+    __slots__ = ("loaded", "empty", "blocked", "charging", "idle", "down")
+    LOADED_FIELD_NUMBER: _ClassVar[int]
+    EMPTY_FIELD_NUMBER: _ClassVar[int]
+    BLOCKED_FIELD_NUMBER: _ClassVar[int]
+    CHARGING_FIELD_NUMBER: _ClassVar[int]
+    IDLE_FIELD_NUMBER: _ClassVar[int]
+    DOWN_FIELD_NUMBER: _ClassVar[int]
+    loaded: float
+    empty: float
+    blocked: float
+    charging: float
+    idle: float
+    down: float
+    def __init__(self, loaded: _Optional[float] = ..., empty: _Optional[float] = ..., blocked: _Optional[float] = ..., charging: _Optional[float] = ..., idle: _Optional[float] = ..., down: _Optional[float] = ...) -> None: ...
+
+class Congestion(_message.Message):
+    __slots__ = ("edge", "origin", "destination", "blocked_s_per_h", "passes_per_h")
+    EDGE_FIELD_NUMBER: _ClassVar[int]
+    ORIGIN_FIELD_NUMBER: _ClassVar[int]
+    DESTINATION_FIELD_NUMBER: _ClassVar[int]
+    BLOCKED_S_PER_H_FIELD_NUMBER: _ClassVar[int]
+    PASSES_PER_H_FIELD_NUMBER: _ClassVar[int]
+    edge: str
+    origin: str
+    destination: str
+    blocked_s_per_h: float
+    passes_per_h: float
+    def __init__(self, edge: _Optional[str] = ..., origin: _Optional[str] = ..., destination: _Optional[str] = ..., blocked_s_per_h: _Optional[float] = ..., passes_per_h: _Optional[float] = ...) -> None: ...
 
 class SolveFleetRequest(_message.Message):
     __slots__ = ("problem", "options", "warm_start")
