@@ -1,0 +1,45 @@
+"""The fleet service's planner."""
+
+from collections.abc import Iterable, Set
+
+from floorwright.fleet.bound import lower_bound
+from floorwright.fleet.check import check
+from floorwright.fleet.problem import FleetProblem, poses_question, read_problem
+from floorwright.fleet.samples import samples
+from floorwright.fleet.sizing import Sizing
+from floorwright.runtime.planner import Planner, Verdict
+from floorwright.v1 import fleet_pb2
+
+__all__ = ["PLANNER", "poses_question"]
+
+
+class FleetPlanner(Planner[FleetProblem, Sizing]):
+    name = "fleet"
+    service = fleet_pb2.DESCRIPTOR.services_by_name["FleetService"]
+
+    def read_problem(self, message: fleet_pb2.FleetProblem) -> FleetProblem:
+        return read_problem(message)
+
+    def read_solution(self, problem: FleetProblem, message: fleet_pb2.FleetSizing) -> Sizing:
+        return Sizing((message.vehicles,), message.explanation)
+
+    def features(self, problem: FleetProblem) -> Set[str]:
+        return problem.features
+
+    def check(self, problem: FleetProblem, solution: Sizing) -> Verdict:
+        return check(problem, solution)
+
+    def lower_bound(self, problem: FleetProblem) -> float:
+        return lower_bound(problem)
+
+    def samples(self) -> Iterable[fleet_pb2.FleetProblem]:
+        return samples()
+
+    def write_result(self, problem: FleetProblem, solution: Sizing) -> fleet_pb2.FleetResult:
+        sizing = fleet_pb2.FleetSizing(
+            vehicles=solution.vehicles, explanation=solution.explanation, basis=fleet_pb2.FLEET_BASIS_FORMULA
+        )
+        return fleet_pb2.FleetResult(sizing=sizing)
+
+
+PLANNER = FleetPlanner()

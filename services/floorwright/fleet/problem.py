@@ -1,0 +1,230 @@
+"""The fleet problem."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from floorwright.fleet.demand import from_moves, from_schedule
+from floorwright.model.errors import InvalidInput
+from floorwright.model.plant import Plant, build_plant
+from floorwright.model.schedule import read_schedule
+from floorwright.model.service_level import Measure
+from floorwright.model.timetable import Timetable
+from floorwright.model.units import HOUR, Floats, Ints
+from floorwright.model.validation import Faults, within
+from floorwright.traffic.open_floor import OpenFloor, Yards
+from floorwright.traffic.ways import Ways
+from floorwright.v1 import fleet_pb2, plant_pb2
+
+DEFAULT_WITHIN_S = 300
+MAX_LOADS = 500_000
+"""In one simulated shift."""
+
+
+@dataclass(frozen=True)
+class Legs:
+    """The demand as single trips of one vehicle, with loads that change segment split at the transfers."""
+
+    origin: Ints
+    destination: Ints
+    per_h: Floats
+    """How often each is driven, averaged over the plan for a timetable."""
+    carry_s: Floats
+    """By pool and leg: picking up, driving and putting down. Infinite where the pool cannot."""
+    source: Ints
+    """The flow or the task that each is part of."""
+
+
+@dataclass(frozen=True)
+class FleetProblem:
+    """The demand is `timetable` if there is one, and otherwise the flows. A bare yard has neither."""
+
+    plant: Plant
+    ways: Ways
+    timetable: Timetable | None
+    flow_origin: Ints
+    flow_destination: Ints
+    flow_per_h: Floats
+
+    @property
+    def measure(self) -> Measure:
+        return self.plant.service_level.measure or (Measure.WAITING if self.timetable is None else Measure.ON_TIME)
+
+    @property
+    def within_s(self) -> float:
+        if self.plant.service_level.within_s is not None:
+            return self.plant.service_level.within_s
+        # The due times of a storage plan already allow for the handover.
+        windows = self.measure is Measure.ON_TIME and self.timetable is not None and self.timetable.drive_s is not None
+        return 0 if windows or self.measure is Measure.THROUGHPUT else DEFAULT_WITHIN_S
+
+    @cached_property
+    def period_s(self) -> tuple[float, float]:
+        """When the measured time begins and ends."""
+        level, tasks = self.plant.service_level, self.timetable
+        if tasks is None:
+            return level.warm_up_s, level.warm_up_s + level.shift_s
+        if not len(tasks):
+            return 0, HOUR
+        carry_s = np.bincount(self._split[2], self._carry_s.min(axis=0))
+        ends = np.concatenate([np.maximum(tasks.planned_s, tasks.ready_s) + carry_s, tasks.due_s])
+        begin = float(tasks.ready_s.min())
+        return begin, max(begin + 1, float(ends[np.isfinite(ends)].max()))
+
+    @cached_property
+    def legs(self) -> Legs:
+        origin, destination, source = self._split
+        if self.timetable is None:
+            return Legs(origin, destination, self.flow_per_h[source], self._carry_s, source)
+        begin, end = self.period_s
+        return Legs(origin, destination, np.full(len(source), HOUR / (end - begin)), self._carry_s, source)
+
+    @cached_property
+    def fixed(self) -> tuple[int | None, ...]:
+        """By pool, the vehicles that are not for sizing to decide; None where it is free."""
+        counts = tuple(pool.kind.count for pool in self.ways.pools)
+        return counts if None in counts else (None,) * len(counts)
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        plant, kinds = self.plant, [pool.kind for pool in self.ways.pools]
+        present = {
+            "bare-yard": self.timetable is None and not len(self.flow_per_h),
+            "batteries": any(kind.battery for kind in kinds),
+            "breakdowns": any(kind.breakdowns for kind in kinds),
+            "flows": self.timetable is None and bool(len(self.flow_per_h)),
+            "guide-path": plant.guide_path is not None,
+            "open-floor": isinstance(self.ways, OpenFloor),
+            "segments": plant.guide_path is not None and len(plant.guide_path.segments) > 1,
+            "several-types": len(plant.vehicles) > 1,
+            "timetable": self.timetable is not None,
+            "yard": isinstance(self.ways, Yards),
+        }
+        return frozenset(name for name, used in present.items() if used)
+
+    @property
+    def pairs(self) -> Iterable[tuple[int, int]]:
+        """Origin and destination of each task or flow."""
+        if self.timetable is None:
+            return zip(self.flow_origin.tolist(), self.flow_destination.tolist(), strict=True)
+        return zip(self.timetable.origin.tolist(), self.timetable.destination.tolist(), strict=True)
+
+    @cached_property
+    def _split(self) -> tuple[Ints, Ints, Ints]:
+        rows = [
+            (*leg, source)
+            for source, pair in enumerate(self.pairs)
+            for leg in pairwise(self.ways.relay(*pair) if self.ways.transfers else pair)
+        ]
+        origin, destination, source = np.array(rows, np.int64).reshape(-1, 3).T
+        return origin, destination, source
+
+    @cached_property
+    def _carry_s(self) -> Floats:
+        origin, destination, _ = self._split
+        ways = self.ways
+        if self.timetable is None or self.timetable.drive_s is None:
+            return np.array([ways.carry_s(pool, origin, destination) for pool in range(len(ways.pools))])
+        handling_s = np.array([[2 * pool.kind.handling_s] for pool in ways.pools])
+        return np.where(
+            ways.serves[:, origin] & ways.serves[:, destination], self.timetable.drive_s + handling_s, np.inf
+        )
+
+
+def poses_question(plant: plant_pb2.Plant) -> bool:
+    """Whether a plant has loads to move, and says enough about where things are for a fleet to be sized."""
+    demand = bool(plant.orders) or any(flow.loads_per_h for flow in plant.flows)
+    placed = bool(plant.stations) and all(station.HasField("x_m") for station in plant.stations)
+    return demand and bool(plant.guide_path.nodes or plant.storage.yards or (placed and plant.vehicles))
+
+
+def read_problem(message: fleet_pb2.FleetProblem) -> FleetProblem:
+    moves = bool(message.storage_plan.moves)
+    with within("plant"):
+        plant = build_plant(message.plant)
+        ways = _ways(plant, moves)
+    timetable = None
+    if moves:
+        assert isinstance(ways, Yards)
+        with within("storage_plan"):
+            timetable = from_moves(plant, ways, message.storage_plan)
+    elif message.schedule.steps:
+        with within("schedule"):
+            schedule = read_schedule(plant, message.schedule)
+        # In a yard, loads go by way of slots, which a schedule alone does not name.
+        timetable = None if isinstance(ways, Yards) else from_schedule(plant, ways, schedule)
+    flows = [flow for flow in plant.flows if flow.loads_per_h and timetable is None]
+    problem = FleetProblem(
+        plant,
+        ways,
+        timetable,
+        flow_origin=ways.station_place[[flow.origin for flow in flows]],
+        flow_destination=ways.station_place[[flow.destination for flow in flows]],
+        flow_per_h=np.array([flow.loads_per_h for flow in flows], float),
+    )
+    with within("plant"):
+        _check_demand(problem)
+        _check_reach(problem)
+    return problem
+
+
+def _ways(plant: Plant, moves: bool) -> Ways:
+    if moves and not plant.storage:
+        raise InvalidInput.at("storage.yards", "the storage plan needs the plant's yards; add them")
+    if not plant.guide_path:
+        return Yards(plant) if plant.storage else OpenFloor(plant)
+    if moves:
+        cure = "remove the guide path, or leave the storage plan out"
+        raise InvalidInput.at("guide_path", f"the moves of a storage plan range freely; {cure}")
+    from floorwright.traffic.network import Network  # SciPy is slow to import
+
+    if len(plant.guide_path.segments) > 1 and len({kind.count is None for kind in plant.vehicles}) > 1:
+        raise InvalidInput.at("vehicles", "a count cannot be kept where segments share it; remove the counts")
+    return Network(plant)
+
+
+def _check_demand(problem: FleetProblem) -> None:
+    if "bare-yard" in problem.features and not ("yard" in problem.features and problem.plant.work.steps):
+        raise InvalidInput.at("flows", "there is nothing to move; add flows with loads_per_h, or give a schedule")
+    if problem.timetable is None and (loads := problem.flow_per_h.sum() * problem.period_s[1] / HOUR) > MAX_LOADS:
+        fault = f"they come to {loads:,.0f} loads in a shift, and {MAX_LOADS:,} is the limit"
+        raise InvalidInput.at("flows", f"{fault}; check that they are loads an hour, or shorten service_level.shift_h")
+
+
+def _check_reach(problem: FleetProblem) -> None:
+    faults, ways, plant = Faults(), problem.ways, problem.plant
+    pairs = list(dict.fromkeys(problem.pairs))
+    unserved = {place for pair in pairs for place in pair if not ways.serves[:, place].any()}
+    for station, place in enumerate(ways.station_place.tolist()):
+        if place in unserved:
+            faults.add(*_why_unserved(plant, station))
+    faults.raise_any()
+    if pairs:
+        origins, ends = np.array(pairs).T
+        direct = np.min([ways.carry_s(pool, origins, ends) for pool in range(len(ways.pools))], axis=0)
+        for number in np.flatnonzero(np.isinf(direct)).tolist():
+            if not ways.relay(*pairs[number]):
+                fault = "no vehicle can take a load from {} to {}".format(*map(ways.describe, pairs[number]))
+                faults.add(
+                    "guide_path" if plant.guide_path else "vehicles", f"{fault}; open a way that one type may use"
+                )
+    faults.raise_any()
+
+
+def _why_unserved(plant: Plant, station: int) -> tuple[str, str]:
+    entry, path = plant.stations[station], plant.guide_path
+    if plant.vehicles and all(kind.stations is not None and station not in kind.stations for kind in plant.vehicles):
+        return "vehicles", f'no vehicle type serves station "{entry.id}"; add it to the stations of one'
+    if path is None:
+        return f"stations[{entry.entry}]", f'station "{entry.id}" has no position; give x_m and y_m, or a guide path'
+    nodes = [number for number, node in enumerate(path.nodes) if station in node.stations]
+    if not nodes:
+        return "guide_path.nodes", f'station "{entry.id}" is unreachable: no node serves it; list it under one'
+    fault = f'an empty vehicle cannot drive to node "{path.nodes[nodes[0]].id}" and back again'
+    return (
+        f"guide_path.nodes[{nodes[0]}]",
+        f'station "{entry.id}" is unreachable: {fault}; add an edge or make one two-way',
+    )
