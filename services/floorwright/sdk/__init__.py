@@ -9,7 +9,7 @@ from floorwright.model.units import HOUR, NEVER, Floats, Ints
 from floorwright.sdk._algorithm import Algorithm, LowerBound, Parameter, Parameters, lazy
 from floorwright.sdk._budget import Budget
 from floorwright.sdk._hooks import hookimpl
-from floorwright.sdk._kernel import kernel
+from floorwright.sdk._kernel import inner_kernel, kernel
 
 __all__ = [
     "HOUR",
@@ -23,6 +23,7 @@ __all__ = [
     "Parameter",
     "Parameters",
     "hookimpl",
+    "inner_kernel",
     "kernel",
     "lazy",
 ]

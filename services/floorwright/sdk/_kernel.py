@@ -15,3 +15,15 @@ def kernel(function: F) -> F:
     import numba
 
     return cast(F, numba.njit(cache=True, nogil=True)(function))
+
+
+def inner_kernel(function: F) -> F:
+    """A `kernel` for the innermost loops. It may not create arrays, and division by zero is not checked.
+
+    In return it is inlined into its callers and counts no references, which otherwise costs two atomic operations
+    for each array of a named tuple at each call.
+    """
+    import numba
+
+    options: dict[str, Any] = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
+    return cast(F, numba.njit(cache=True, nogil=True, **options)(function))
