@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from floorwright.cli import fleet, layout, plant_files, plugins, scheduling, serve
+from floorwright.cli import fleet, layout, plant_files, plugins, scheduling, serve, storage
 from floorwright.model.errors import Infeasible, InvalidInput
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -15,6 +15,7 @@ for command in (
     plant_files.validate,
     layout.layout,
     scheduling.schedule,
+    storage.storage,
     fleet.fleet,
     serve.serve,
     plugins.plugins,

@@ -72,6 +72,22 @@ class Site:
         """The station in each place, or NOWHERE."""
         return _positions(self.station_place, self.places)
 
+    @cached_property
+    def reachable(self) -> NDArray[np.bool_]:
+        """Whether a load from the dock could get to each place if the yards were empty."""
+        frontier = self.gates[self.road_s[self.gate_of[self.dock]] < NO_ROAD_S]
+        reached = np.zeros(self.places, bool)
+        while len(frontier):
+            reached[frontier] = True
+            beside = np.unique(self.neighbours[frontier[self.stores[frontier]]])
+            frontier = beside[(beside >= 0) & ~reached[beside]]
+        return reached
+
+    @property
+    def clearing_s(self) -> int:
+        """A load that passes a slot holds it for at most this long before and after it is at the centre."""
+        return max(self.forward_s, self.sideways_s)
+
     def slot(self, spot: Spot) -> int:
         return _slot(self.storage, self.first_slot, spot)
 

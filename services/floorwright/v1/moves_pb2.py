@@ -24,21 +24,27 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x66loorwright/v1/moves.proto\x12\x0e\x66loorwright.v1\"2\n\x0bStoragePlan\x12#\n\x05moves\x18\x01 \x03(\x0b\x32\x14.floorwright.v1.Move\"\xde\x01\n\x04Move\x12\x0c\n\x04load\x18\x01 \x01(\t\x12&\n\x04kind\x18\x02 \x01(\x0e\x32\x18.floorwright.v1.MoveKind\x12#\n\x04path\x18\x03 \x03(\x0b\x32\x15.floorwright.v1.Place\x12\x0f\n\x07start_s\x18\x04 \x01(\x03\x12\r\n\x05\x65nd_s\x18\x05 \x01(\x03\x12\x0f\n\x07vehicle\x18\x06 \x01(\r\x12\x0c\n\x04step\x18\x07 \x01(\t\x12\x0f\n\x07ready_s\x18\x08 \x01(\x03\x12\x12\n\x05\x64ue_s\x18\t \x01(\x03H\x00\x88\x01\x01\x12\r\n\x05\x61\x66ter\x18\n \x03(\rB\x08\n\x06_due_s\"]\n\x05Place\x12\x0c\n\x04yard\x18\x01 \x01(\t\x12\x0b\n\x03row\x18\x02 \x01(\r\x12\x0e\n\x06\x63olumn\x18\x03 \x01(\r\x12\x0f\n\x07station\x18\x04 \x01(\t\x12\x0b\n\x03x_m\x18\x05 \x01(\x01\x12\x0b\n\x03y_m\x18\x06 \x01(\x01\"B\n\x0cLoadPosition\x12\x0c\n\x04load\x18\x01 \x01(\t\x12$\n\x05place\x18\x02 \x01(\x0b\x32\x15.floorwright.v1.Place*\x7f\n\x08MoveKind\x12\x19\n\x15MOVE_KIND_UNSPECIFIED\x10\x00\x12\x16\n\x12MOVE_KIND_RETRIEVE\x10\x01\x12\x13\n\x0fMOVE_KIND_STORE\x10\x02\x12\x17\n\x13MOVE_KIND_RESHUFFLE\x10\x03\x12\x12\n\x0eMOVE_KIND_SHIP\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x66loorwright/v1/moves.proto\x12\x0e\x66loorwright.v1\"2\n\x0bStoragePlan\x12#\n\x05moves\x18\x01 \x03(\x0b\x32\x14.floorwright.v1.Move\"\xfb\x01\n\x04Move\x12\x0c\n\x04load\x18\x01 \x01(\t\x12&\n\x04kind\x18\x02 \x01(\x0e\x32\x18.floorwright.v1.MoveKind\x12#\n\x04path\x18\x03 \x03(\x0b\x32\x15.floorwright.v1.Place\x12\x0f\n\x07start_s\x18\x04 \x01(\x03\x12\r\n\x05\x65nd_s\x18\x05 \x01(\x03\x12\x0f\n\x07vehicle\x18\x06 \x01(\r\x12\x0c\n\x04step\x18\x07 \x01(\t\x12\x0f\n\x07ready_s\x18\x08 \x01(\x03\x12\x12\n\x05\x64ue_s\x18\t \x01(\x03H\x00\x88\x01\x01\x12*\n\x05\x61\x66ter\x18\n \x03(\x0b\x32\x1b.floorwright.v1.PredecessorB\x08\n\x06_due_s\"*\n\x0bPredecessor\x12\x0c\n\x04move\x18\x01 \x01(\r\x12\r\n\x05lag_s\x18\x02 \x01(\x03\"]\n\x05Place\x12\x0c\n\x04yard\x18\x01 \x01(\t\x12\x0b\n\x03row\x18\x02 \x01(\r\x12\x0e\n\x06\x63olumn\x18\x03 \x01(\r\x12\x0f\n\x07station\x18\x04 \x01(\t\x12\x0b\n\x03x_m\x18\x05 \x01(\x01\x12\x0b\n\x03y_m\x18\x06 \x01(\x01\"B\n\x0cLoadPosition\x12\x0c\n\x04load\x18\x01 \x01(\t\x12$\n\x05place\x18\x02 \x01(\x0b\x32\x15.floorwright.v1.Place\"i\n\x04Stay\x12\x0c\n\x04load\x18\x01 \x01(\t\x12$\n\x05place\x18\x02 \x01(\x0b\x32\x15.floorwright.v1.Place\x12\x0f\n\x07start_s\x18\x03 \x01(\x03\x12\x12\n\x05\x65nd_s\x18\x04 \x01(\x03H\x00\x88\x01\x01\x42\x08\n\x06_end_s\"V\n\x08LateLoad\x12\x0c\n\x04load\x18\x01 \x01(\t\x12\x0c\n\x04step\x18\x02 \x01(\t\x12\x0f\n\x07station\x18\x03 \x01(\t\x12\r\n\x05\x64ue_s\x18\x04 \x01(\x03\x12\x0e\n\x06late_s\x18\x05 \x01(\x03*\x7f\n\x08MoveKind\x12\x19\n\x15MOVE_KIND_UNSPECIFIED\x10\x00\x12\x16\n\x12MOVE_KIND_RETRIEVE\x10\x01\x12\x13\n\x0fMOVE_KIND_STORE\x10\x02\x12\x17\n\x13MOVE_KIND_RESHUFFLE\x10\x03\x12\x12\n\x0eMOVE_KIND_SHIP\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'floorwright.v1.moves_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_MOVEKIND']._serialized_start=486
-  _globals['_MOVEKIND']._serialized_end=613
+  _globals['_MOVEKIND']._serialized_start=754
+  _globals['_MOVEKIND']._serialized_end=881
   _globals['_STORAGEPLAN']._serialized_start=46
   _globals['_STORAGEPLAN']._serialized_end=96
   _globals['_MOVE']._serialized_start=99
-  _globals['_MOVE']._serialized_end=321
-  _globals['_PLACE']._serialized_start=323
-  _globals['_PLACE']._serialized_end=416
-  _globals['_LOADPOSITION']._serialized_start=418
-  _globals['_LOADPOSITION']._serialized_end=484
+  _globals['_MOVE']._serialized_end=350
+  _globals['_PREDECESSOR']._serialized_start=352
+  _globals['_PREDECESSOR']._serialized_end=394
+  _globals['_PLACE']._serialized_start=396
+  _globals['_PLACE']._serialized_end=489
+  _globals['_LOADPOSITION']._serialized_start=491
+  _globals['_LOADPOSITION']._serialized_end=557
+  _globals['_STAY']._serialized_start=559
+  _globals['_STAY']._serialized_end=664
+  _globals['_LATELOAD']._serialized_start=666
+  _globals['_LATELOAD']._serialized_end=752
 # @@protoc_insertion_point(module_scope)

@@ -47,8 +47,16 @@ class Move(_message.Message):
     step: str
     ready_s: int
     due_s: int
-    after: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, load: _Optional[str] = ..., kind: _Optional[_Union[MoveKind, str]] = ..., path: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., start_s: _Optional[int] = ..., end_s: _Optional[int] = ..., vehicle: _Optional[int] = ..., step: _Optional[str] = ..., ready_s: _Optional[int] = ..., due_s: _Optional[int] = ..., after: _Optional[_Iterable[int]] = ...) -> None: ...
+    after: _containers.RepeatedCompositeFieldContainer[Predecessor]
+    def __init__(self, load: _Optional[str] = ..., kind: _Optional[_Union[MoveKind, str]] = ..., path: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., start_s: _Optional[int] = ..., end_s: _Optional[int] = ..., vehicle: _Optional[int] = ..., step: _Optional[str] = ..., ready_s: _Optional[int] = ..., due_s: _Optional[int] = ..., after: _Optional[_Iterable[_Union[Predecessor, _Mapping]]] = ...) -> None: ...
+
+class Predecessor(_message.Message):
+    __slots__ = ("move", "lag_s")
+    MOVE_FIELD_NUMBER: _ClassVar[int]
+    LAG_S_FIELD_NUMBER: _ClassVar[int]
+    move: int
+    lag_s: int
+    def __init__(self, move: _Optional[int] = ..., lag_s: _Optional[int] = ...) -> None: ...
 
 class Place(_message.Message):
     __slots__ = ("yard", "row", "column", "station", "x_m", "y_m")
@@ -73,3 +81,29 @@ class LoadPosition(_message.Message):
     load: str
     place: Place
     def __init__(self, load: _Optional[str] = ..., place: _Optional[_Union[Place, _Mapping]] = ...) -> None: ...
+
+class Stay(_message.Message):
+    __slots__ = ("load", "place", "start_s", "end_s")
+    LOAD_FIELD_NUMBER: _ClassVar[int]
+    PLACE_FIELD_NUMBER: _ClassVar[int]
+    START_S_FIELD_NUMBER: _ClassVar[int]
+    END_S_FIELD_NUMBER: _ClassVar[int]
+    load: str
+    place: Place
+    start_s: int
+    end_s: int
+    def __init__(self, load: _Optional[str] = ..., place: _Optional[_Union[Place, _Mapping]] = ..., start_s: _Optional[int] = ..., end_s: _Optional[int] = ...) -> None: ...
+
+class LateLoad(_message.Message):
+    __slots__ = ("load", "step", "station", "due_s", "late_s")
+    LOAD_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    STATION_FIELD_NUMBER: _ClassVar[int]
+    DUE_S_FIELD_NUMBER: _ClassVar[int]
+    LATE_S_FIELD_NUMBER: _ClassVar[int]
+    load: str
+    step: str
+    station: str
+    due_s: int
+    late_s: int
+    def __init__(self, load: _Optional[str] = ..., step: _Optional[str] = ..., station: _Optional[str] = ..., due_s: _Optional[int] = ..., late_s: _Optional[int] = ...) -> None: ...

@@ -23,12 +23,16 @@ class StorageProblem(_message.Message):
     def __init__(self, plant: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ..., schedule: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ..., progress: _Optional[_Union[_schedule_pb2.Progress, _Mapping]] = ..., positions: _Optional[_Iterable[_Union[_moves_pb2.LoadPosition, _Mapping]]] = ...) -> None: ...
 
 class StorageResult(_message.Message):
-    __slots__ = ("summary", "storage_plan")
+    __slots__ = ("summary", "storage_plan", "stays", "late_loads")
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
     STORAGE_PLAN_FIELD_NUMBER: _ClassVar[int]
+    STAYS_FIELD_NUMBER: _ClassVar[int]
+    LATE_LOADS_FIELD_NUMBER: _ClassVar[int]
     summary: _search_pb2.Summary
     storage_plan: _moves_pb2.StoragePlan
-    def __init__(self, summary: _Optional[_Union[_search_pb2.Summary, _Mapping]] = ..., storage_plan: _Optional[_Union[_moves_pb2.StoragePlan, _Mapping]] = ...) -> None: ...
+    stays: _containers.RepeatedCompositeFieldContainer[_moves_pb2.Stay]
+    late_loads: _containers.RepeatedCompositeFieldContainer[_moves_pb2.LateLoad]
+    def __init__(self, summary: _Optional[_Union[_search_pb2.Summary, _Mapping]] = ..., storage_plan: _Optional[_Union[_moves_pb2.StoragePlan, _Mapping]] = ..., stays: _Optional[_Iterable[_Union[_moves_pb2.Stay, _Mapping]]] = ..., late_loads: _Optional[_Iterable[_Union[_moves_pb2.LateLoad, _Mapping]]] = ...) -> None: ...
 
 class SolveStorageRequest(_message.Message):
     __slots__ = ("problem", "options", "warm_start")

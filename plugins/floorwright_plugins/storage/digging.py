@@ -1,0 +1,196 @@
+"""Brings a load where it must go, and moves whatever is in the way."""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from floorwright.sdk import Ints
+from floorwright_plugins.storage.exhaustive import fewest_moves
+from floorwright_plugins.storage.grid import FAR, FREE, spread, trace
+from floorwright_plugins.storage.occupancy import Occupancy
+from floorwright_plugins.storage.sliding import CORRIDOR, EMPTY, LOADED, WALL, make_wave, push, slide
+
+LOAD_TOLL = 10**7
+"""Above any driving time, so that a path has the fewest loads on it first, and is the quickest second."""
+PINNED_TOLL = 100 * LOAD_TOLL
+SHIPPING_TOLL = LOAD_TOLL // 100
+SMALL_YARD = 400
+"""Up to this many slots the sliding search takes the time to use an estimate that is never too high."""
+
+ChooseSlot = Callable[[int, Ints], int]
+"""Given a load and its driving time to each place, FAR where it may not go: its slot, or -1."""
+
+
+class Digger:
+    """Each method returns whether it succeeded, and leaves the yards as they were if not."""
+
+    def __init__(self, yard: Occupancy, choose_slot: ChooseSlot) -> None:
+        self._yard, self._grid, self._choose_slot = yard, yard.grid, choose_slot
+        self._pass_under = yard.site.storage.pass_under_loads
+        self._wave = make_wave(yard.site.places)
+
+    def drive(self, load: int, end: int) -> bool:
+        """Over free slots only."""
+        path = self._yard.free_path(self._yard.place[load], end)
+        if path:
+            self._yard.carry(path, load)
+        return path is not None
+
+    def bring(self, load: int, end: int) -> bool:
+        """With the fewest moves that can be found. A load that is settling is waited for only as a last resort."""
+        return self.drive(load, end) or self._dig_out(load, end, FAR) or self._dig_out(load, end, PINNED_TOLL)
+
+    def store(self, load: int) -> bool:
+        """From a station into a slot, pushing other loads deeper if no free one can be reached."""
+        origin = self._yard.place[load]
+        if self._put_away(load, ()):
+            return True
+        if self._pass_under:
+            return self._push(self._cells(origin, FAR), origin) or self._push(self._cells(origin, 0), origin)
+        return self._make_way_in(load)
+
+    def uncover(self, load: int, end: int, leaving: Sequence[int]) -> None:
+        """Ahead of need: moves what it can of the loads in the way, but for those `leaving` at the same time."""
+        path = self._way(self._yard.place[load], end, FAR, leaving)
+        if path and end != self._yard.place[load]:
+            self._clear(path, leaving)
+
+    def ship_exposed(self) -> None:
+        """Takes away every complete load that can leave with no reshuffle."""
+        yard = self._yard
+        while complete := self._complete():
+            reached = yard.exposed()
+            if not [load for load in complete if reached[yard.place[load]] and self.drive(load, yard.dock)]:
+                return
+
+    def ship_one(self) -> bool:
+        """Digs out a complete load, the shallowest that can be had."""
+        yard, depth = self._yard, self._yard.site.nearest_gate[1]
+        complete = sorted(self._complete(), key=lambda load: depth[yard.place[load]])
+        return any(self.bring(load, yard.dock) for load in complete)
+
+    def _complete(self) -> list[int]:
+        """The parked loads that may leave."""
+        yard = self._yard
+        loads = np.flatnonzero(yard.unhurried & (yard.needed_s <= yard.now_s)).tolist()
+        return [load for load in loads if yard.site.stores[yard.place[load]]]
+
+    def _dig_out(self, load: int, end: int, pinned_toll: int) -> bool:
+        yard = self._yard
+        origin, mark = yard.place[load], len(yard.carries)
+        path = self._way(origin, end, pinned_toll)
+        if path is None:
+            return False
+        fewest = 1 + sum(yard.occupant[place] != FREE for place in path[1:-1])
+        way_in = [] if self._pass_under else self._way(origin, yard.dock, pinned_toll) or []
+        if not (self._clear(way_in, (load,), path) and self._clear(path, (load,), way_in) and self.drive(load, end)):
+            yard.undo(mark)
+            if self._pass_under:
+                self._slide(load, end, pinned_toll)
+        found = len(yard.carries) - mark
+        if (found > fewest or not found) and pinned_toll == FAR:
+            self._improve(load, end, mark)
+        return len(yard.carries) > mark
+
+    def _improve(self, load: int, end: int, mark: int) -> None:
+        yard = self._yard
+        found = yard.carries[mark:]
+        yard.undo(mark)
+        reshuffles = fewest_moves(yard, yard.place[load], end, len(found) or FAR)
+        if reshuffles is None:
+            for carry in found:
+                yard.carry(carry.path, carry.load)
+            return
+        for origin, slot in reshuffles:
+            self.drive(yard.occupant.item(origin), slot)
+        self.drive(load, end)
+
+    def _way(self, origin: int, end: int, pinned_toll: int, leaving: Sequence[int] = ()) -> list[int] | None:
+        yard = self._yard
+        by_load = np.where(yard.unhurried & (yard.needed_s <= yard.now_s), SHIPPING_TOLL, LOAD_TOLL)
+        by_load[yard.pinned_s > yard.now_s] = pinned_toll
+        by_load[[*leaving, FREE]] = 0
+        cost, before = spread(self._grid, np.where(self._grid.stores, by_load[yard.occupant], FAR), origin, end)
+        return trace(before, end) if cost[end] < FAR else None
+
+    def _clear(self, path: list[int], staying: Sequence[int], also_kept: Sequence[int] = ()) -> bool:
+        """One move for each load on the path, from the outside in. Keeps the moves that it made before failing."""
+        yard, kept = self._yard, [*path, *also_kept]
+        blockers = [load for load in yard.occupant[path[-2:0:-1]].tolist() if load != FREE and load not in staying]
+        while blockers:
+            stuck = [
+                load
+                for load in blockers
+                if not (yard.may_ship(load) and self.drive(load, yard.dock)) and not self._put_away(load, kept)
+            ]
+            if len(stuck) == len(blockers):
+                return False
+            blockers = stuck
+        return True
+
+    def _put_away(self, load: int, kept: Sequence[int]) -> bool:
+        yard = self._yard
+        origin = yard.place[load]
+        if not yard.can_pick_up(origin):
+            return False
+        time_s, before = spread(self._grid, yard.toll, origin, -1)
+        time_s[[origin, *kept]] = FAR
+        slot = self._choose_slot(load, time_s) if time_s.min() < FAR else -1
+        if slot >= 0:
+            yard.carry(trace(before, slot), load)
+        return slot >= 0
+
+    def _make_way_in(self, load: int) -> bool:
+        """For a station inside a yard, to which the empty vehicle has no way."""
+        yard = self._yard
+        mark, way = len(yard.carries), self._way(yard.place[load], yard.dock, PINNED_TOLL)
+        if way and self._clear(way, ()) and self._put_away(load, ()):
+            return True
+        yard.undo(mark)
+        return False
+
+    def _cells(self, origin: int, pinned_toll: int) -> Ints:
+        yard = self._yard
+        cells = np.where(self._grid.stores, np.where(yard.occupant == FREE, EMPTY, LOADED), WALL)
+        if pinned_toll == FAR:
+            cells[yard.pinned()] = WALL
+        cells[origin] = WALL
+        return cells
+
+    def _push(self, cells: Ints, origin: int) -> bool:
+        hole = push(self._grid, cells, self._wave, origin)
+        if hole < 0:
+            return False
+        chain = trace(self._wave.before, hole)
+        stops = [0, *(stop for stop in range(1, len(chain)) if cells[chain[stop]] != CORRIDOR)]
+        for first, last in reversed(list(pairwise(stops))):
+            self._yard.carry(chain[first : last + 1])
+        cells[hole] = LOADED
+        return True
+
+    def _slide(self, load: int, end: int, pinned_toll: int) -> None:
+        yard, grid = self._yard, self._grid
+        corridor = [yard.place[load]]
+        cells = self._cells(corridor[0], pinned_toll)
+        steps = slide(grid, cells, self._wave, corridor[0], end, self._quarter_moves_to_go(cells, corridor[0], end))
+        for place, advance in steps.tolist():
+            if advance:
+                yard.carry(corridor, load)
+                cells[corridor] = np.where(grid.stores[corridor], EMPTY, WALL)
+                corridor = corridor[-1:]
+                cells[corridor] = WALL
+            if cells[place] == LOADED:
+                self._push(cells, place)
+            cells[place] = CORRIDOR
+            corridor = [*corridor, place]
+        if len(steps):
+            yard.carry(corridor, load)
+
+    def _quarter_moves_to_go(self, cells: Ints, origin: int, end: int) -> Ints:
+        """Each load on the way takes a move; in a large yard that is nearly full, about three."""
+        toll = np.where(cells == LOADED, LOAD_TOLL, np.where(cells == EMPTY, 0, FAR))
+        toll[origin] = 0
+        cost, _ = spread(self._grid, toll, end, -1)
+        loads = np.maximum(cost - toll, 0) // LOAD_TOLL
+        return np.asarray(loads * (4 if len(cells) <= SMALL_YARD else 11), np.int64)

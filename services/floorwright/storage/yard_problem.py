@@ -1,0 +1,217 @@
+"""The problem of the yards: where each load is, and the visits that it must still make."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from floorwright.model.errors import InvalidInput
+from floorwright.model.moves import Places
+from floorwright.model.plant import Plant
+from floorwright.model.progress import Progress
+from floorwright.model.schedule import Schedule
+from floorwright.model.site import NO_ROAD_S, Site, build_site
+from floorwright.model.units import HOUR, NEVER, show_hours
+from floorwright.model.validation import Faults, within
+from floorwright.model.yards import Storage
+from floorwright.v1 import storage_pb2
+
+RESHUFFLE_COST_H = 0.1
+"""Stands for the empty trip to the load, and for the risk in any lift."""
+LATENESS_WEIGHT = 1000
+MAX_HOP_S = 10 * HOUR
+
+
+class Visit(NamedTuple):
+    """A load's time on a station, or its leaving by the dock. Steps that it takes without moving are one visit."""
+
+    place: int
+    step: str
+    start_s: int
+    """At the dock: the load may not be picked up for it before this."""
+    due_s: int
+    """If it is put down later it is late, and `end_s` and `settled_s` slip by as much. NEVER if nothing waits."""
+    end_s: int
+    settled_s: int
+
+
+class Load(NamedTuple):
+    id: str
+    place: int
+    """Where it is now; the dock if it has not come yet, or has gone."""
+    end_s: int
+    """It may not be picked up before this."""
+    settled_s: int
+    """It may not go to its next visit before this. If this is after `end_s`, it must wait in a slot."""
+    visits: tuple[Visit, ...]
+
+
+@dataclass(frozen=True)
+class YardProblem:
+    site: Site
+    loads: tuple[Load, ...]
+    now_s: int
+    vehicles: int | None
+    """How many moves may be under way at once; None for any number."""
+
+    @property
+    def features(self) -> frozenset[str]:
+        inside = (load for load in self.loads if load.place != self.site.dock)
+        present = {
+            "yards": True,
+            "fleet-limit": self.vehicles is not None,
+            "no-pass-under": not self.site.storage.pass_under_loads,
+            "occupancy": self.now_s > 0 or any(True for _ in inside),
+        }
+        return frozenset(name for name, used in present.items() if used)
+
+    @staticmethod
+    def objective(vehicle_s: int, reshuffles: int, lateness_s: int) -> float:
+        """In hours: loaded vehicle time, with a charge for each reshuffle and a heavy one for lateness."""
+        return (vehicle_s + LATENESS_WEIGHT * lateness_s) / HOUR + RESHUFFLE_COST_H * reshuffles
+
+
+def read_yard_problem(
+    plant: Plant, storage: Storage, schedule: Schedule, progress: Progress, message: storage_pb2.StorageProblem
+) -> YardProblem:
+    with within("plant"):
+        site = build_site(storage, plant.stations, plant.vehicles)
+        _check_site(plant, site, schedule)
+    positions = _read_positions(plant, site, message)
+    follows = _previous_on_station(schedule, progress)
+    faults = Faults()
+    loads = [
+        _ordered_load(plant, site, schedule, progress, follows, load, positions.get(name), faults)
+        for load, name in enumerate(plant.work.load_ids)
+    ]
+    for stock in storage.stock:
+        place = positions.get(stock.id, site.slot(stock.spot))
+        leaves = stock.leave_s < NEVER and place != site.dock
+        visits = (_leaving(site, stock.leave_s, stock.leave_s),) if leaves else ()
+        loads.append(Load(stock.id, place, 0, 0, visits))
+    holders: dict[int, str] = {}
+    for load in loads:
+        if load.place != site.dock and holders.setdefault(load.place, load.id) != load.id:
+            both = f'loads "{holders[load.place]}" and "{load.id}" are both at {site.describe(load.place)}'
+            faults.add("positions", f"{both}; list where each really is")
+    faults.raise_any()
+    counts = [vehicle.count for vehicle in plant.vehicles]
+    limit = sum(filter(None, counts)) if counts and all(counts) else None
+    return YardProblem(site, tuple(loads), progress.now_s, limit)
+
+
+def _check_site(plant: Plant, site: Site, schedule: Schedule) -> None:
+    faults = Faults()
+    if max(site.forward_s, site.sideways_s, site.handling_s, site.road_s[site.road_s < NO_ROAD_S].max()) > MAX_HOP_S:
+        raise InvalidInput.at(
+            "vehicles", "one trip would take over 10 hours; check the speeds and the yards' positions"
+        )
+    for number, stock in enumerate(site.storage.stock):
+        if stock.id in plant.work.load_index:
+            faults.add(f"storage.stock[{number}].id", f'"{stock.id}" is also a load of an order; rename one')
+    reached = site.reachable
+    for station in np.unique(schedule.station).tolist():
+        if not reached[site.station_place[station]]:
+            fault = f'no vehicle can reach station "{plant.stations[station].id}" from the dock'
+            cure = "open more sides of the yards, use fewer stations, or keep it half a slot clear of the yards"
+            faults.add(f"stations[{plant.stations[station].entry}]", f"{fault}; {cure}")
+            break
+    faults.raise_any()
+
+
+def check_schedule(plant: Plant, schedule: Schedule, progress: Progress) -> None:
+    """Only what moves depend on. Steps that have started are facts, so they are not held to it."""
+    faults, work = Faults(), plant.work
+    if len(missing := np.flatnonzero(~schedule.placed)):
+        count = f" and {len(missing) - 1:,} more are" if len(missing) > 1 else " is"
+        raise InvalidInput.at("steps", f"{work.describe(missing[0])}{count} missing; give the plant's whole schedule")
+    planned = ~progress.started.placed
+    for step in np.flatnonzero(planned & (schedule.end_s < schedule.start_s)).tolist():
+        faults.add("steps", f"{work.describe(step)} ends before it starts; correct its end_h")
+    settled = schedule.end_s + work.settle_s
+    early = planned[:-1] & (np.diff(work.step_load) == 0) & (schedule.start_s[1:] < settled[:-1])
+    for step in np.flatnonzero(early).tolist():
+        when = f"the step before has ended and settled, at {show_hours(settled[step])}"
+        faults.add("steps", f"{work.describe(step + 1)} starts before {when}; schedule again")
+    for step, before in _previous_on_station(schedule, progress).items():
+        if planned[step] and planned[before] and schedule.start_s[step] < schedule.end_s[before]:
+            faults.add("steps", f"{work.describe(step)} overlaps {work.describe(before)} on a station; schedule again")
+    faults.raise_any()
+
+
+def _unfinished(schedule: Schedule, progress: Progress) -> np.typing.NDArray[np.bool_]:
+    return ~progress.started.placed | (schedule.end_s > progress.now_s)
+
+
+def _previous_on_station(schedule: Schedule, progress: Progress) -> dict[int, int]:
+    """For each unfinished step but the first of its station, the one before it there."""
+    queues = defaultdict(list)
+    order = np.lexsort((schedule.end_s, schedule.start_s))
+    for step in order[_unfinished(schedule, progress)[order]].tolist():
+        queues[int(schedule.station[step])].append(step)
+    return {step: before for queue in queues.values() for before, step in pairwise(queue)}
+
+
+def _read_positions(plant: Plant, site: Site, message: storage_pb2.StorageProblem) -> dict[str, int]:
+    faults, places = Faults(), Places(site)
+    known = dict.fromkeys([*plant.work.load_ids, *(stock.id for stock in site.storage.stock)], True)
+    positions: dict[str, int] = {}
+    for number, entry in enumerate(message.positions):
+        path = f"positions[{number}]"
+        faults.lookup(f"{path}.load", "load", entry.load, known)
+        if entry.load in positions:
+            faults.add(f"{path}.load", f'load "{entry.load}" is listed twice; remove one')
+        place = positions[entry.load] = places.read(f"{path}.place", entry.place, faults)
+        if place != site.dock and not site.stores[place] and site.station_at[place] < 0:
+            faults.add(f"{path}.place", f"{site.describe(place)} is blocked; give the slot where the load stands")
+    faults.raise_any()
+    return positions
+
+
+def _leaving(site: Site, ready_s: int, wanted_s: int) -> Visit:
+    due_s = NEVER if wanted_s >= NEVER else max(ready_s, wanted_s) + site.storage.handover_s
+    return Visit(site.dock, "", ready_s, due_s, ready_s, ready_s)
+
+
+def _ordered_load(
+    plant: Plant,
+    site: Site,
+    schedule: Schedule,
+    progress: Progress,
+    follows: dict[int, int],
+    load: int,
+    place: int | None,
+    faults: Faults,
+) -> Load:
+    work, name, now_s = plant.work, plant.work.load_ids[load], progress.now_s
+    steps = range(*work.first_step[load : load + 2])
+    started = [step for step in steps if progress.started.placed[step]]
+    done = [step for step in started if step < started[-1] or schedule.end_s[step] <= now_s]
+    ahead = steps[len(done) :]
+    running = len(started) > len(done)
+    visits = _visits(plant, site, schedule, follows, ahead)
+    settled_s = int(schedule.end_s[done[-1]] + work.settle_s[done[-1]] if done else work.release_s[load])
+    if place is None:
+        place = visits[0].place if running else site.dock
+        if done and ahead and not running:
+            faults.add("positions", f'load "{name}" is between two steps; list where it is')
+    if ahead or place != site.dock:
+        visits.append(_leaving(site, visits[-1].settled_s if visits else settled_s, int(work.due_s[load])))
+    if ahead and place == visits[0].place and (running or (ahead[0] not in follows and settled_s <= now_s)):
+        return Load(name, place, visits[0].end_s, visits[0].settled_s, tuple(visits[1:]))
+    return Load(name, place, settled_s if place == site.dock else now_s, settled_s, tuple(visits))
+
+
+def _visits(plant: Plant, site: Site, schedule: Schedule, follows: dict[int, int], steps: range) -> list[Visit]:
+    visits: list[Visit] = []
+    for step in steps:
+        start_s, end_s = int(schedule.start_s[step]), int(schedule.end_s[step])
+        settled_s = end_s + int(plant.work.settle_s[step])
+        if visits and follows.get(step) == step - 1 and visits[-1].settled_s == visits[-1].end_s:
+            visits[-1] = visits[-1]._replace(end_s=end_s, settled_s=settled_s)
+        else:
+            place, due_s = int(site.station_place[schedule.station[step]]), start_s + site.storage.handover_s
+            visits.append(Visit(place, plant.work.route_step(step).id, start_s, due_s, end_s, settled_s))
+    return visits
