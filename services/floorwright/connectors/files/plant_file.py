@@ -1,14 +1,21 @@
-"""A plant read from a file, which remembers where each field came from."""
+"""A plant read from a file in any form, which remembers where each field came from."""
 
 import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
+from floorwright.connectors.files.conventions import Conventions, assuming
+from floorwright.connectors.files.dates import find_zone
+from floorwright.connectors.files.fields import fields_of
+from floorwright.connectors.files.forms import fill_from_document, fill_from_path, parse_document
+from floorwright.connectors.files.reading import Reading, Spot
 from floorwright.connectors.files.text import read_text
-from floorwright.connectors.files.yaml_message import read_message
+from floorwright.connectors.files.values import Values
 from floorwright.model.errors import Fault, InvalidInput
 from floorwright.model.plant import build_plant
 from floorwright.v1 import plant_pb2
@@ -27,27 +34,115 @@ class PlantFile:
         try:
             yield
         except InvalidInput as error:
-            raise InvalidInput(self._locate(fault, prefix) for fault in error.faults) from None
+            raise InvalidInput(locate(fault, prefix, self.places, str(self.path)) for fault in error.faults) from None
 
-    def _locate(self, fault: Fault, prefix: str) -> Fault:
-        if not fault.place.startswith(prefix):
-            return fault
-        path = known = fault.place.removeprefix(prefix).lstrip(".")
-        while known and known not in self.places:
-            known = re.sub(r"\.?[^.\[]*$|\[[^\[]*$", "", known, count=1)
-        place = self.places.get(known, str(self.path))
-        return Fault(f"{place}: {path}" if path else place, fault.message)
+
+def locate(fault: Fault, prefix: str, places: Mapping[str, str], file: str) -> Fault:
+    if not fault.place.startswith(prefix):
+        return fault
+    path = fault.place.removeprefix(prefix).lstrip(".")
+    known = next((outer for outer in _outwards(path) if outer in places), "")
+    place = places.get(known, file)
+    if re.search(r" row \d+(, column .*)?$", place) and "[" in path:
+        path = path.rpartition("]")[2].lstrip(".")  # the row says which entry it is
+    return Fault(f"{place}: {path}" if path else place, fault.message)
 
 
 def read_plant_file(path: Path) -> PlantFile:
-    """Reads YAML or JSON. Checks its form, but not yet what it says."""
-    plant = plant_pb2.Plant()
-    return PlantFile(path, plant, read_message(read_text(path), str(path), plant))
+    """Checks the file's form. What it says is checked only if the form has faults, so that all are listed at once."""
+    plant, reading = plant_pb2.Plant(), Reading()
+    fill_from_path(plant, path, reading)
+    return _finish(PlantFile(path, plant, reading.places), reading)
 
 
-def load_plant(path: str | os.PathLike[str]) -> plant_pb2.Plant:
-    """The plant in a file. Raises InvalidInput with every fault and its place."""
-    file = read_plant_file(Path(path))
+def read_from_to(path: Path) -> PlantFile:
+    """A plant that holds the flows of a from-to table, and a station for each name in it."""
+    from floorwright.connectors.files.sheets import read_sheets
+    from floorwright.connectors.files.tables import fill_plant
+
+    plant, reading = plant_pb2.Plant(), Reading()
+    sheets = [sheet for sheet in read_sheets(path, reading) if sheet.rows]
+    fill_plant(plant, [replace(sheets[0], name="flows")] if len(sheets) == 1 else sheets, reading)
+    if not plant.flows and not reading.faults:
+        raise InvalidInput.at(str(path), "it holds no flows; give a matrix, or the columns from, to and loads per h")
+    return _finish(PlantFile(path, plant, reading.places), reading)
+
+
+def load_plant(
+    path: str | os.PathLike[str],
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    duration_unit: str | None = None,
+    start_time: str | None = None,
+    time_zone: str | None = None,
+) -> plant_pb2.Plant:
+    """The plant in a YAML or JSON file, a workbook, a table or a folder of tables.
+
+    The settings are the command line's. Raises InvalidInput with every fault and its place.
+    """
+    with assuming(Conventions(encoding, decimal, date_order, duration_unit, start_time, time_zone)):
+        file = read_plant_file(Path(path))
     with file.locating(""):
         build_plant(file.plant)
     return file.plant
+
+
+def read_message(path: Path, message: Any) -> dict[str, str]:
+    """Fills any message from YAML or JSON. Returns the place of each field that was read, by its path."""
+    reading = Reading()
+    fill_from_document(message, parse_document(read_text(path), path), str(path), reading)
+    reading.place_instants(None, reading.place_timestamps(""))
+    reading.raise_any()
+    reading.tell()
+    return reading.places
+
+
+def _finish(file: PlantFile, reading: Reading) -> PlantFile:
+    _place_times(file, reading)
+    if reading.faults:
+        raise InvalidInput(sorted([*reading.faults, *_further_faults(file, reading)], key=_reading_order))
+    reading.tell()
+    return file
+
+
+def _place_times(file: PlantFile, reading: Reading) -> None:
+    plant, given = file.plant, reading.conventions
+    if given.time_zone:
+        plant.time_zone, reading.places["time_zone"] = given.time_zone, "--time-zone"
+    reading.settle()
+    if given.start_time:
+        start = fields_of(plant.DESCRIPTOR)["start_time"]
+        Values(reading, True).put(plant, start, given.start_time, None, Spot("--start-time", "start_time"))
+    zone = reading.place_timestamps(plant.time_zone) if reading.timestamps or reading.instants else find_zone("")
+    if reading.instants and not plant.HasField("start_time"):
+        today = datetime.now(zone).replace(hour=0, minute=0, second=0, microsecond=0)
+        plant.start_time.FromDatetime(today)
+        message = f"it has dates and no start time, so the plan starts today, {today:%Y-%m-%d %H:%M %Z}"
+        reading.note(str(file.path), f"{message}; set --start-time for another")
+    reading.place_instants(plant.start_time.ToDatetime(UTC), zone)
+
+
+def _further_faults(file: PlantFile, reading: Reading) -> list[Fault]:
+    """What is wrong with the part of the plant that could be read."""
+    try:
+        build_plant(file.plant)
+    except InvalidInput as error:
+        # A step with no readable duration leaves its alternatives with none.
+        spoiled = reading.spoiled | {path.replace(".duration_h", ".alternatives") for path in reading.spoiled}
+        fresh = (fault for fault in error.faults if spoiled.isdisjoint(_outwards(fault.place)))
+        return [locate(fault, "", file.places, str(file.path)) for fault in fresh] if "" not in spoiled else []
+    return []
+
+
+def _outwards(path: str) -> Iterator[str]:
+    """The path, then that of each message and list around it."""
+    yield path
+    for cut in reversed(list(re.finditer(r"[.\[]", path))):
+        yield path[: cut.start()]
+
+
+def _reading_order(fault: Fault) -> tuple[bool, str, int]:
+    found = re.match(r"(.*?) (?:line|row) (\d+)", fault.place)
+    return (False, found[1], int(found[2])) if found else (fault.message.startswith("stopped"), fault.place, 0)
