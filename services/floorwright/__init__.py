@@ -7,13 +7,14 @@ if TYPE_CHECKING:
     from floorwright.client import Client
     from floorwright.connectors.files import load_plant
     from floorwright.examples import load_example
-    from floorwright.model.errors import InvalidInput
+    from floorwright.model.errors import Infeasible, InvalidInput
 
-__all__ = ["Client", "InvalidInput", "load_example", "load_plant"]
+__all__ = ["Client", "Infeasible", "InvalidInput", "load_example", "load_plant"]
 
 # Imported on first use: every worker and command imports this package, and most need none of these.
 _HOMES = {
     "Client": "client",
+    "Infeasible": "model.errors",
     "InvalidInput": "model.errors",
     "load_example": "examples",
     "load_plant": "connectors.files",

@@ -15,6 +15,7 @@ from floorwright.runtime.service import PlannerService
 from floorwright.v1 import plant_pb2, search_pb2
 
 if TYPE_CHECKING:
+    from floorwright.chain import PlantPlan
     from floorwright.runtime.remote import RemoteService
 
 
@@ -121,6 +122,22 @@ class Client:
     @property
     def fleet(self) -> PlannerClient:
         return self._planner("fleet")
+
+    def plan(
+        self,
+        plant: plant_pb2.Plant,
+        *,
+        time_limit_s: float | None = None,
+        max_evaluations: int | None = None,
+        seed: int = 0,
+        workers: int | None = None,
+    ) -> "PlantPlan":
+        """Asks each planner whose question the plant poses. Raises Infeasible if one of them has no answer."""
+        from floorwright.chain import plan_plant
+
+        return plan_plant(
+            self, plant, time_limit_s=time_limit_s, max_evaluations=max_evaluations, seed=seed, workers=workers
+        )
 
     def close(self) -> None:
         self._finalizer()

@@ -6,13 +6,14 @@ from typing import Annotated
 
 import typer
 
-from floorwright.cli import fleet, layout, plant_files, plugins, scheduling, serve, storage
+from floorwright.cli import fleet, layout, plan, plant_files, plugins, scheduling, serve, storage
 from floorwright.model.errors import Infeasible, InvalidInput
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (
     plant_files.example,
     plant_files.validate,
+    plan.plan,
     layout.layout,
     scheduling.schedule,
     storage.storage,

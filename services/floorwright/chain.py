@@ -1,0 +1,141 @@
+"""The four planners in a row, each given the answers before it, and then a simulated check."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from floorwright.fleet.planner import poses_question as poses_fleet_question
+from floorwright.layout.planner import poses_question as poses_layout_question
+from floorwright.model.errors import Infeasible, InvalidInput
+from floorwright.model.plant import build_plant
+from floorwright.model.schedule import read_schedule
+from floorwright.model.units import hours
+from floorwright.model.validation import within
+from floorwright.simulation import FollowSchedule, simulate
+from floorwright.v1 import plant_pb2
+
+if TYPE_CHECKING:
+    from floorwright.client import Client, Options
+
+TIGHTENING = 0.7
+"""Each time that storage cannot serve the schedule, the cap on work in progress shrinks to this share."""
+
+
+@dataclass
+class PlantPlan:
+    """Each planner's result message, or None where the plant does not pose its question."""
+
+    plant: plant_pb2.Plant
+    """The plant that the results are for: the one given, with a tighter cap on work in progress if need be."""
+    layout: Any = None
+    schedule: Any = None
+    storage: Any = None
+    fleet: Any = None
+    simulated_makespan_h: float | None = None
+    """When the SimPy model, following the schedule, completes the last load."""
+    notes: list[str] = field(default_factory=list)
+
+
+def plan_plant(
+    client: "Client",
+    plant: plant_pb2.Plant,
+    *,
+    time_limit_s: float | None = None,
+    max_evaluations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    on_stage: Callable[[str, Any], None] | None = None,
+) -> PlantPlan:
+    """The limits hold for each search. `on_stage` is given each planner's name and result as they come.
+
+    Raises Infeasible rather than return plans that contradict each other.
+    """
+    options: Options = {
+        "time_limit_s": time_limit_s,
+        "max_evaluations": max_evaluations,
+        "seed": seed,
+        "workers": workers,
+    }
+    return _Chain(client, plant, options, on_stage or (lambda name, result: None)).run()
+
+
+class _Chain:
+    def __init__(
+        self, client: "Client", plant: plant_pb2.Plant, options: "Options", on_stage: Callable[[str, Any], None]
+    ) -> None:
+        self.client = client
+        self.options = options
+        self.on_stage = on_stage
+        self.plan = PlantPlan(plant_pb2.Plant.FromString(plant.SerializeToString()))
+
+    def run(self) -> PlantPlan:
+        plan, plant = self.plan, self.plan.plant
+        with within("problem.plant"):
+            needs_layout = poses_layout_question(plant)
+            if not (needs_layout or plant.orders or poses_fleet_question(plant)):
+                raise InvalidInput.at("orders", "there is nothing to plan; add orders or flows")
+        if needs_layout:
+            plan.layout = self.solve("layout")
+        inputs = {}
+        if plant.orders:
+            plan.schedule = self.solve("scheduling")
+            if plant.storage.yards:
+                self.plan_storage()
+                inputs["storage_plan"] = plan.storage.storage_plan
+            inputs["schedule"] = plan.schedule.schedule
+        if poses_fleet_question(plant):
+            plan.fleet = self.solve("fleet", **inputs)
+        if plan.schedule:
+            self.simulate()
+        return plan
+
+    def solve(self, name: str, **inputs: Any) -> Any:
+        result = getattr(self.client, name).solve({"plant": self.plan.plant, **inputs}, **self.options)
+        if not result.summary.HasField("objective"):
+            raise Infeasible(f"{name}: {result.summary.reason}")
+        self.on_stage(name, result)
+        return result
+
+    def plan_storage(self) -> None:
+        plan = self.plan
+        while True:
+            problem = {"plant": plan.plant, "schedule": plan.schedule.schedule}
+            plan.storage = self.client.storage.solve(problem, **self.options)
+            trouble = plan.storage.summary.reason or _lateness(plan.storage)
+            if not trouble:
+                self.on_stage("storage", plan.storage)
+                return
+            if plan.storage.summary.terms.get("unavoidably_late_loads"):
+                cure = "raise storage.handover_s, the time at the start of a step in which loads are exchanged"
+                raise Infeasible(f"storage: {trouble}; the drive alone takes too long, so {cure}")
+            cap = int(TIGHTENING * self.peak_work_in_progress())
+            if cap < 1:
+                raise Infeasible(f"storage: even with one load at a time, {trouble}")
+            plan.notes.append(f"Rescheduled with at most {cap} loads in progress, because {trouble}.")
+            plan.plant.max_work_in_progress = cap
+            plan.schedule = self.solve("scheduling")
+
+    def peak_work_in_progress(self) -> int:
+        plant = build_plant(self.plan.plant)
+        schedule = read_schedule(plant, self.plan.schedule.schedule)
+        entries, exits = sorted(schedule.start_s[plant.work.first_step[:-1]]), schedule.completion_s(plant)
+        exits.sort()
+        return max(count - int(exits.searchsorted(time, "right")) for count, time in enumerate(entries, 1))
+
+    def simulate(self) -> None:
+        plant = build_plant(self.plan.plant)
+        planned = read_schedule(plant, self.plan.schedule.schedule)
+        simulated = simulate(plant, FollowSchedule(planned))
+        for step in (~simulated.placed | (simulated.end_s > planned.end_s)).nonzero()[0]:
+            raise Infeasible(f"the simulation cannot keep to the schedule at {plant.work.describe(step)}")
+        self.plan.simulated_makespan_h = hours(simulated.makespan_s(plant))
+
+
+def _lateness(storage: Any) -> str:
+    if not storage.late_loads:
+        return ""
+    first = storage.late_loads[0]
+    return (
+        f'{len(storage.late_loads):,} arrivals are late, first that of load "{first.load}" '
+        f"at {first.station or 'the dock'}, due at {hours(first.due_s):,.6g} h"
+    )
