@@ -3,6 +3,13 @@
 from floorwright.sdk import Algorithm, Parameter, hookimpl, lazy
 
 RULES = ("mwkr", "fcfs", "edd", "spt", "cr", "atc")
+SHOP_FEATURES = frozenset(
+    {
+        *("alternatives", "release", "settling", "station-settling", "calendars", "maintenance"),
+        *("tools", "crews", "setups", "buffers", "wip-cap", "transport", "progress", "outages", "pins"),
+        *("tardiness", "earliness", "flow-time", "idle-time", "setup-time", "change"),
+    }
+)
 
 
 @hookimpl
@@ -12,10 +19,10 @@ def floorwright_algorithms() -> list[Algorithm]:
             name="dispatch",
             planner="scheduling",
             description="Compiled dispatch rules: no station idles while a step could run on it.",
-            features={"alternatives", "outages", "progress", "release", "settling", "tardiness", "wip-cap"},
+            features=SHOP_FEATURES,
             parameters=[Parameter("rule", "best", "The rule; best tries them all.", choices=("best", *RULES))],
-            solve=lazy("floorwright_plugins.scheduling.dispatch:solve"),
-            prepare=lazy("floorwright_plugins.scheduling.dispatch:prepare"),
+            solve=lazy("floorwright_plugins.scheduling.dispatching.rules:solve"),
+            prepare=lazy("floorwright_plugins.scheduling.dispatching.rules:prepare"),
             rank=10,
         )
     ]

@@ -84,6 +84,26 @@ def _flexible(numbers: _Numbers) -> plant_pb2.Plant:
     return plant
 
 
+def _with_transport(numbers: _Numbers) -> plant_pb2.Plant:
+    """The flexible format, then a table of travel times whose first row and column are the load/unload station.
+
+    The literature's instances all have two vehicles, which the files do not say.
+    """
+    plant = _flexible(numbers)
+    plant.vehicles.add(id="agv", count=2)
+    plant.travel.scheduled, plant.travel.depot = True, "0"
+    places = [str(place) for place in range(len(plant.stations) + 1)]
+    for origin in places:
+        for destination in places:
+            time_h = numbers.number(f"the travel time from {origin} to {destination}")
+            if origin != destination:
+                plant.travel.times.add(origin=origin, destination=destination, duration_h=time_h)
+            elif time_h:
+                raise numbers.fault(f"the travel time from {origin} to itself is {time_h:g}; give 0")
+        numbers.end_line(f"the {len(places)} travel times from {origin}")
+    return plant
+
+
 def _classic(numbers: _Numbers) -> plant_pb2.Plant:
     plant = _header(numbers, first_machine=0)
     numbers.end_line("the numbers of jobs and machines")
@@ -112,4 +132,8 @@ def _alternative(numbers: _Numbers, step: production_pb2.Step, operation: str, m
     step.alternatives.add(station=station, duration_h=numbers.number(f"the time of {operation}"))
 
 
-FORMATS: dict[str, Callable[[_Numbers], plant_pb2.Plant]] = {"fjs": _flexible, "jsp": _classic}
+FORMATS: dict[str, Callable[[_Numbers], plant_pb2.Plant]] = {
+    "fjs": _flexible,
+    "jsp": _classic,
+    "fjs-transport": _with_transport,
+}

@@ -4,24 +4,21 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
 
+from floorwright.model.calendars import build_calendars
 from floorwright.model.flows import Flow, build_flows
 from floorwright.model.guide_path import GuidePath, build_guide_path
+from floorwright.model.objective import Objective, build_objective
+from floorwright.model.pools import Pool, build_buffers, build_pools
 from floorwright.model.routes import build_routes
 from floorwright.model.service_level import ServiceLevel, build_service_level
+from floorwright.model.setups import Setups, build_setups, number_families
 from floorwright.model.stations import Station, build_stations
+from floorwright.model.travel import Travel, build_travel
 from floorwright.model.validation import Faults
 from floorwright.model.vehicles import VehicleType, build_vehicles
 from floorwright.model.work import Work, build_work
 from floorwright.model.yards import Storage, build_storage
 from floorwright.v1 import plant_pb2
-
-
-@dataclass(frozen=True)
-class Objective:
-    """Weights of the terms that a schedule minimises."""
-
-    makespan: float
-    tardiness: float
 
 
 @dataclass(frozen=True)
@@ -33,6 +30,12 @@ class Plant:
     max_work_in_progress: int | None
     """The cap in force: the lower of the one given and the storage slots. None if there is neither."""
     objective: Objective
+    tools: tuple[Pool, ...]
+    crews: tuple[Pool, ...]
+    buffers: tuple[Pool, ...]
+    setups: Setups | None
+    travel: Travel | None
+    """None unless trips are scheduled together with the stations."""
     storage: Storage | None
     vehicles: tuple[VehicleType, ...]
     flows: tuple[Flow, ...]
@@ -48,22 +51,31 @@ def build_plant(message: plant_pb2.Plant) -> Plant:
     """Raises InvalidInput with every fault, each under its path in the message."""
     faults = Faults()
     faults.topic_level("id", message.id)
-    stations = build_stations(message.stations, faults)
-    work = build_work(message.orders, build_routes(message, stations, faults), faults)
+    start_time = _start_time(message, faults)
+    stations = build_stations(message, build_calendars(message, start_time, faults), faults)
+    families = number_families(message)
+    setups = build_setups(message, stations, families, faults)
+    work = build_work(message.orders, build_routes(message, stations, families, setups, faults), faults)
+    vehicles = build_vehicles(message.vehicles, stations, faults)
     storage = build_storage(message.storage, stations, faults)
     caps = [message.max_work_in_progress, storage.room if storage else 0]
     plant = Plant(
         id=message.id or "plant",
-        start_time=_start_time(message, faults),
+        start_time=start_time,
         stations=stations,
         work=work,
         max_work_in_progress=min(filter(None, caps), default=None),
-        objective=_objective(message, faults),
+        objective=build_objective(message.objective, faults),
+        tools=build_pools("tool", message.tools, faults),
+        crews=build_pools("crew", message.crews, faults),
+        buffers=build_buffers(message.buffers, faults),
+        setups=setups,
+        travel=build_travel(message, stations, vehicles, faults),
         storage=storage,
         flows=build_flows(message.flows, stations, faults),
-        vehicles=build_vehicles(message.vehicles, stations, faults),
         guide_path=build_guide_path(message.guide_path, stations, [kind.id for kind in message.vehicles], faults),
         service_level=build_service_level(message.service_level, faults),
+        vehicles=vehicles,
     )
     faults.raise_any()
     return plant
@@ -77,9 +89,3 @@ def _start_time(message: plant_pb2.Plant, faults: Faults) -> datetime | None:
     except ValueError as error:
         faults.add("start_time", str(error))
         return None
-
-
-def _objective(message: plant_pb2.Plant, faults: Faults) -> Objective:
-    makespan = faults.number("objective.makespan", message.objective.makespan)
-    tardiness = faults.number("objective.tardiness", message.objective.tardiness)
-    return Objective(makespan, tardiness) if makespan or tardiness else Objective(1, 0)

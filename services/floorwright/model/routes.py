@@ -3,31 +3,61 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 
-from floorwright.model.stations import Station
+from floorwright.model.pools import MAX_COUNT
+from floorwright.model.setups import Setups
+from floorwright.model.stations import NO_BUFFER, Station, stations_by_name
 from floorwright.model.validation import Faults, suggest
 from floorwright.v1 import plant_pb2, production_pb2
+
+NO_CREW = -1
+
+
+class Attendance(IntEnum):
+    PAUSABLE = production_pb2.ATTENDANCE_PAUSABLE
+    UNINTERRUPTED = production_pb2.ATTENDANCE_UNINTERRUPTED
+    UNATTENDED = production_pb2.ATTENDANCE_UNATTENDED
 
 
 @dataclass(frozen=True)
 class RouteStep:
     id: str
     durations_s: Mapping[int, int]
-    """Time on each station that can do the step, by the station's index."""
+    """Working time on each station that can do the step, by the station's index."""
     settle_s: int
+    settle_on_station: bool = False
+    attendance: Attendance = Attendance.PAUSABLE
+    overtime: bool = False
+    family: int = 0
+    crew: int = NO_CREW
+    """Index in `Plant.crews`."""
+    crew_size: int = 0
+    tools: tuple[tuple[int, int], ...] = ()
+    """What the load takes at the start: each tool's index, and how many steps on it is given back (0: after this)."""
 
 
 def build_routes(
-    plant: plant_pb2.Plant, stations: Sequence[Station], faults: Faults
+    plant: plant_pb2.Plant,
+    stations: Sequence[Station],
+    families: Mapping[str, int],
+    setups: Setups | None,
+    faults: Faults,
 ) -> dict[str, tuple[RouteStep, ...]]:
     """The route of each product, by the product's id."""
-    by_name: dict[str, list[int]] = defaultdict(list)
+    by_name = stations_by_name(plant, stations)
     by_capability: dict[str, list[int]] = defaultdict(list)
     for index, station in enumerate(stations):
-        for name in {station.id, plant.stations[station.entry].id}:
-            by_name[name].append(index)
         for capability in sorted(station.capabilities):
             by_capability[capability].append(index)
+    crews = {crew.id: index for index, crew in enumerate(plant.crews)}
+    tools = {tool.id: index for index, tool in enumerate(plant.tools)}
+    # Steps of no length that fall on one instant have no order, which set-ups and blocking both need.
+    ordered = {
+        index: station.id
+        for index, station in enumerate(stations)
+        if station.buffer != NO_BUFFER or (setups and setups.needed_on(index))
+    }
 
     faults.index("products", "product", (product.id for product in plant.products))
     routes = {}
@@ -36,7 +66,7 @@ def build_routes(
         if not product.route:
             faults.add(path, f'product "{product.id}" has no steps; give it at least one')
         ids = [step.id or str(position) for position, step in enumerate(product.route, 1)]
-        faults.index(path, "step", ids)
+        taken = _tools(f"products[{number}]", product, faults.index(path, "step", ids), tools, faults)
         route = []
         for position, step in enumerate(product.route):
             place = f"{path}[{position}]"
@@ -44,9 +74,75 @@ def build_routes(
                 durations = _by_alternative(place, step, by_name, faults)
             else:
                 durations = _by_capability(place, step, step.capability or ids[position], by_capability, faults)
-            route.append(RouteStep(ids[position], durations, faults.time(f"{place}.settle_h", step.settle_h)))
+            if ordered and 0 in durations.values():
+                _refuse_instant(place, step, [ordered[s] for s in ordered if durations.get(s) == 0], faults)
+            route.append(
+                RouteStep(
+                    ids[position],
+                    durations,
+                    faults.time(f"{place}.settle_h", step.settle_h),
+                    step.settle_on_station,
+                    _attendance(place, step, faults),
+                    step.overtime,
+                    families[step.family or product.id],
+                    *_crew(place, step, crews, faults),
+                    tuple(taken.get(position, ())),
+                )
+            )
         routes[product.id] = tuple(route)
     return routes
+
+
+def _refuse_instant(path: str, step: production_pb2.Step, stations: Sequence[str], faults: Faults) -> None:
+    if stations and (step.HasField("duration_h") or step.alternatives):
+        faults.add(
+            path,
+            f'the step takes no time on station "{stations[0]}", which has set-ups or a buffer; '
+            "give it a duration, or leave it out",
+        )
+
+
+def _attendance(path: str, step: production_pb2.Step, faults: Faults) -> Attendance:
+    try:
+        return Attendance(step.attendance or Attendance.PAUSABLE)
+    except ValueError:
+        faults.add(f"{path}.attendance", f"{step.attendance} is unknown; choose pausable, uninterrupted or unattended")
+        return Attendance.PAUSABLE
+
+
+def _crew(path: str, step: production_pb2.Step, crews: Mapping[str, int], faults: Faults) -> tuple[int, int]:
+    if not step.crew:
+        if step.HasField("crew_size"):
+            faults.add(f"{path}.crew_size", "the step names no crew; name one, or leave the size out")
+        return NO_CREW, 0
+    if step.attendance == production_pb2.ATTENDANCE_UNATTENDED:
+        faults.add(f"{path}.crew", "an unattended step has no crew; put the crew's part in a step of its own")
+    faults.lookup(f"{path}.crew", "crew", step.crew, crews)
+    size = step.crew_size if step.HasField("crew_size") else 1
+    return crews.get(step.crew, NO_CREW), int(faults.number(f"{path}.crew_size", size, 1, MAX_COUNT))
+
+
+def _tools(
+    path: str, product: production_pb2.Product, steps: Mapping[str, int], tools: Mapping[str, int], faults: Faults
+) -> dict[int, list[tuple[int, int]]]:
+    """`RouteStep.tools` by position in the route."""
+    taken: dict[int, list[tuple[int, int]]] = {}
+    held: list[tuple[int, int, int]] = []
+    for number, use in enumerate(product.tools):
+        place = f"{path}.tools[{number}]"
+        tool = faults.lookup(f"{place}.tool", "tool", use.tool, tools)
+        first = faults.lookup(f"{place}.first_step", "step", use.first_step, steps) if use.first_step else 0
+        last = faults.lookup(f"{place}.last_step", "step", use.last_step, steps) if use.last_step else len(steps) - 1
+        if tool is None or first is None or last is None or not steps:
+            continue
+        if last < first:
+            faults.add(f"{place}.last_step", f'"{use.last_step}" comes before "{use.first_step}"; swap them')
+        elif any(tool == other and first <= until and since <= last for other, since, until in held):
+            faults.add(place, f'the load holds tool "{use.tool}" already; list it once for these steps')
+        else:
+            held.append((tool, first, last))
+            taken.setdefault(first, []).append((tool, last - first))
+    return taken
 
 
 def _by_capability(

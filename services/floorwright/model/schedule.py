@@ -1,16 +1,24 @@
 """A schedule as arrays, and its protobuf form."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from floorwright.model.plant import Plant
-from floorwright.model.units import MAX_HOURS, Ints, hours
+from floorwright.model.station_clock import station_clocks
+from floorwright.model.units import MAX_HOURS, NEVER, Ints, hours
 from floorwright.model.validation import Faults
 from floorwright.v1 import schedule_pb2
 
 UNPLACED = -1
+NO_VEHICLE = -1
+UNSET = -NEVER
+"""In place of a time that is not given."""
+
+
+def _left_out() -> Ints:
+    return np.zeros(0, np.int64)
 
 
 @dataclass(frozen=True)
@@ -20,6 +28,17 @@ class Schedule:
     station: Ints
     start_s: Ints
     end_s: Ints
+    leave_s: Ints = field(default_factory=_left_out)
+    """When the load leaves a station that has a buffer. UNSET means as soon as the step lets it."""
+    vehicle: Ints = field(default_factory=_left_out)
+    """The vehicle that brings the load to the step, counted from 0, or NO_VEHICLE."""
+    pickup_s: Ints = field(default_factory=_left_out)
+    """When that trip begins. UNSET if there is none."""
+
+    def __post_init__(self) -> None:
+        for name, blank in (("leave_s", UNSET), ("vehicle", NO_VEHICLE), ("pickup_s", UNSET)):
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.full(len(self.station), blank, np.int64))
 
     @classmethod
     def empty(cls, steps: int) -> "Schedule":
@@ -30,11 +49,35 @@ class Schedule:
         return np.not_equal(self.station, UNPLACED)
 
     def copy(self) -> "Schedule":
-        return Schedule(self.station.copy(), self.start_s.copy(), self.end_s.copy())
+        return Schedule(*(column.copy() for column in self.columns))
+
+    @property
+    def columns(self) -> tuple[Ints, ...]:
+        return self.station, self.start_s, self.end_s, self.leave_s, self.vehicle, self.pickup_s
+
+    def only(self, steps: np.typing.NDArray[np.bool_]) -> "Schedule":
+        """A copy with every other step left out."""
+        blanks = Schedule.empty(len(steps)).columns
+        return Schedule(*(np.where(steps, own, blank) for own, blank in zip(self.columns, blanks, strict=True)))
+
+    def overlaid(self, other: "Schedule") -> "Schedule":
+        """A copy in which the steps that `other` places are as it has them."""
+        placed = other.placed
+        return Schedule(*(np.where(placed, new, own) for own, new in zip(self.columns, other.columns, strict=True)))
+
+    def settled_s(self, plant: Plant) -> Ints:
+        """When the load of each step has settled after it, and is ready for the next."""
+        settled_s = self.end_s + plant.work.settle_s
+        if len(steps := np.flatnonzero(plant.work.settles_on_station & self.placed)):
+            clocks = station_clocks(plant.stations)
+            for step in steps.tolist():
+                clock = clocks[self.station.item(step)]
+                settled_s[step] = clock.settled(plant.work.route_step(step), self.end_s.item(step))
+        return settled_s
 
     def completion_s(self, plant: Plant) -> Ints:
         """When each load is complete: its last step has ended and settled."""
-        return (self.end_s + plant.work.settle_s)[plant.work.last_step]
+        return self.settled_s(plant)[plant.work.last_step]
 
     def makespan_s(self, plant: Plant) -> int:
         return int(self.completion_s(plant).max(initial=0))
@@ -61,6 +104,11 @@ def read_steps(plant: Plant, path: str, steps: Iterable[schedule_pb2.ScheduledSt
         schedule.station[step] = station
         schedule.start_s[step] = faults.time(f"{place}.start_h", entry.start_h, -MAX_HOURS)
         schedule.end_s[step] = faults.time(f"{place}.end_h", entry.end_h, -MAX_HOURS)
+        schedule.vehicle[step] = entry.vehicle - 1
+        if entry.HasField("leave_h"):
+            schedule.leave_s[step] = faults.time(f"{place}.leave_h", entry.leave_h, -MAX_HOURS)
+        if entry.HasField("pickup_h"):
+            schedule.pickup_s[step] = faults.time(f"{place}.pickup_h", entry.pickup_h, -MAX_HOURS)
     return schedule
 
 
@@ -74,10 +122,10 @@ def read_schedule(plant: Plant, message: schedule_pb2.Schedule) -> Schedule:
 def write_schedule(plant: Plant, schedule: Schedule) -> schedule_pb2.Schedule:
     work = plant.work
     message = schedule_pb2.Schedule()
-    columns = (work.step_load, work.step_kind, schedule.station, schedule.start_s, schedule.end_s)
-    for load, kind, station, start, end in zip(*(column.tolist() for column in columns), strict=True):
+    columns = (work.step_load, work.step_kind, *schedule.columns)
+    for load, kind, station, start, end, leave, vehicle, pickup in zip(*(c.tolist() for c in columns), strict=True):
         if station != UNPLACED:
-            message.steps.add(
+            entry = message.steps.add(
                 load=work.load_ids[load],
                 order=work.load_orders[load],
                 step=work.route_steps[kind].id,
@@ -85,4 +133,8 @@ def write_schedule(plant: Plant, schedule: Schedule) -> schedule_pb2.Schedule:
                 start_h=hours(start),
                 end_h=hours(end),
             )
+            if leave != UNSET:
+                entry.leave_h = hours(leave)
+            if pickup != UNSET:
+                entry.vehicle, entry.pickup_h = vehicle + 1, hours(pickup)
     return message

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from floorwright.model.calendars import Calendar
 from floorwright.model.validation import Faults
-from floorwright.v1 import production_pb2
+from floorwright.v1 import plant_pb2, production_pb2
 
 MAX_STATIONS = 10_000
+NO_BUFFER = -1
 
 
 @dataclass(frozen=True)
@@ -18,9 +20,16 @@ class Station:
     position_m: tuple[float, float] | None
     length_m: float
     width_m: float
+    calendar: Calendar | None = None
+    buffer: int = NO_BUFFER
+    """Index in `Plant.buffers`. With NO_BUFFER there is always room for a load that leaves."""
+    maintenance_s: tuple[tuple[int, int], ...] = ()
 
 
-def build_stations(entries: Sequence[production_pb2.Station], faults: Faults) -> tuple[Station, ...]:
+def build_stations(plant: plant_pb2.Plant, calendars: Sequence[Calendar], faults: Faults) -> tuple[Station, ...]:
+    entries = plant.stations
+    calendar_of = {calendar.id: calendar for calendar in calendars}
+    buffer_of = {buffer.id: index for index, buffer in enumerate(plant.buffers)}
     owners = faults.index("stations", "station", (entry.id for entry in entries))
     stations: list[Station] = []
     for number, entry in enumerate(entries):
@@ -38,8 +47,34 @@ def build_stations(entries: Sequence[production_pb2.Station], faults: Faults) ->
         position = _position(path, entry, faults)
         length = faults.number(f"{path}.length_m", entry.length_m)
         width = faults.number(f"{path}.width_m", entry.width_m)
-        stations += (Station(name, number, frozenset(entry.capabilities), position, length, width) for name in names)
+        calendar = (
+            faults.lookup(f"{path}.calendar", "calendar", entry.calendar, calendar_of) if entry.calendar else None
+        )
+        if entry.buffer:
+            faults.lookup(f"{path}.buffer", "buffer", entry.buffer, buffer_of)
+        limits = calendar, buffer_of.get(entry.buffer, NO_BUFFER), _maintenance(path, entry, faults)
+        capabilities = frozenset(entry.capabilities)
+        stations += (Station(name, number, capabilities, position, length, width, *limits) for name in names)
     return tuple(stations)
+
+
+def stations_by_name(plant: plant_pb2.Plant, stations: Sequence[Station]) -> dict[str, list[int]]:
+    """The id of an entry with a `count` stands for all of its stations."""
+    by_name: dict[str, list[int]] = {}
+    for index, station in enumerate(stations):
+        for name in dict.fromkeys((plant.stations[station.entry].id, station.id)):
+            by_name.setdefault(name, []).append(index)
+    return by_name
+
+
+def _maintenance(path: str, entry: production_pb2.Station, faults: Faults) -> tuple[tuple[int, int], ...]:
+    periods = []
+    for number, period in enumerate(entry.maintenance):
+        place = f"{path}.maintenance[{number}]"
+        periods.append((faults.time(f"{place}.start_h", period.start_h), faults.time(f"{place}.end_h", period.end_h)))
+        if period.end_h <= period.start_h:
+            faults.add(f"{place}.end_h", f"it ends at {period.end_h:g} h, which is not after its start; correct it")
+    return tuple(sorted(period for period in periods if period[0] < period[1]))
 
 
 def _position(path: str, entry: production_pb2.Station, faults: Faults) -> tuple[float, float] | None:

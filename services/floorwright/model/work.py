@@ -1,10 +1,12 @@
 """Orders, expanded into loads and steps and laid out as arrays."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from floorwright.model.routes import RouteStep
 from floorwright.model.units import NEVER, Floats, Ints
@@ -32,6 +34,10 @@ class Work:
     first_step: Ints
     step_kind: Ints
     route_steps: tuple[RouteStep, ...]
+    due_from_s: Ints
+    """0 for a load that is never early."""
+    earliness_per_h: Floats
+    priority: Floats
 
     @property
     def loads(self) -> int:
@@ -56,12 +62,40 @@ class Work:
     @cached_property
     def settle_s(self) -> Ints:
         """Settling time after each step."""
-        return np.array([kind.settle_s for kind in self.route_steps], np.int64)[self.step_kind]
+        return self.per_step(lambda kind: kind.settle_s)
 
     @cached_property
     def shortest_s(self) -> Ints:
         """Each step's time on its fastest station."""
-        return np.array([min(kind.durations_s.values()) for kind in self.route_steps], np.int64)[self.step_kind]
+        return self.per_step(lambda kind: min(kind.durations_s.values()))
+
+    @cached_property
+    def settles_on_station(self) -> NDArray[np.bool_]:
+        return self.per_step(lambda kind: kind.settle_on_station) > 0
+
+    @cached_property
+    def family(self) -> Ints:
+        return self.per_step(lambda kind: kind.family)
+
+    @cached_property
+    def crew(self) -> Ints:
+        return self.per_step(lambda kind: kind.crew)
+
+    @cached_property
+    def crew_size(self) -> Ints:
+        return self.per_step(lambda kind: kind.crew_size)
+
+    @cached_property
+    def tool_holds(self) -> Ints:
+        """Rows of a tool, the step at whose start it is taken, and the step after which it is given back."""
+        if not any(kind.tools for kind in self.route_steps):
+            return np.zeros((0, 3), np.int64)
+        kinds = map(self.route_steps.__getitem__, self.step_kind.tolist())
+        rows = [(tool, step, step + further) for step, kind in enumerate(kinds) for tool, further in kind.tools]
+        return np.array(rows, np.int64).reshape(-1, 3)
+
+    def per_step(self, figure: Callable[[RouteStep], int]) -> Ints:
+        return np.array([figure(kind) for kind in self.route_steps], np.int64)[self.step_kind]
 
     def route_step(self, step: int | np.integer) -> RouteStep:
         return self.route_steps[int(self.step_kind[step])]
@@ -88,7 +122,7 @@ def build_work(
     owners: list[int] = []
     step_kind: list[int] = []
     first_step = [0]
-    release, due, rate = [], [], []
+    release, due, rate, due_from, early_rate, priority = [], [], [], [], [], []
     for number, order in enumerate(orders):
         path = f"orders[{number}]"
         steps = faults.lookup(f"{path}.product", "product", order.product, kinds) or range(0)
@@ -99,8 +133,10 @@ def build_work(
             faults.raise_any()
         release.append(faults.time(f"{path}.release_h", order.release_h))
         due.append(faults.time(f"{path}.due_h", order.due_h, -1e6) if order.HasField("due_h") else NEVER)
-        given = order.tardiness_per_h if order.HasField("tardiness_per_h") else 1
-        rate.append(faults.number(f"{path}.tardiness_per_h", given))
+        due_from.append(_due_from(path, order, due[-1], faults))
+        rate.append(faults.number(f"{path}.tardiness_per_h", _or_one(order, "tardiness_per_h")))
+        early_rate.append(faults.number(f"{path}.earliness_per_h", _or_one(order, "earliness_per_h")))
+        priority.append(faults.positive(f"{path}.priority", _or_one(order, "priority"), 1e6))
         for unit in range(1, quantity + 1 if steps else 1):
             name = order.id if quantity == 1 else f"{order.id}-{unit}"
             if quantity > 1 and name in order_ids:
@@ -120,4 +156,20 @@ def build_work(
         first_step=np.array(first_step, np.int64),
         step_kind=np.array(step_kind, np.int64),
         route_steps=tuple(route_steps),
+        due_from_s=np.array(due_from, np.int64)[owners],
+        earliness_per_h=np.array(early_rate, np.float64)[owners],
+        priority=np.array(priority, np.float64)[owners],
     )
+
+
+def _or_one(order: production_pb2.Order, name: Literal["tardiness_per_h", "earliness_per_h", "priority"]) -> float:
+    return float(getattr(order, name)) if order.HasField(name) else 1
+
+
+def _due_from(path: str, order: production_pb2.Order, due_s: int, faults: Faults) -> int:
+    if not order.HasField("due_from_h"):
+        return 0 if due_s == NEVER else max(0, due_s)
+    due_from_s = faults.time(f"{path}.due_from_h", order.due_from_h, -1e6)
+    if due_from_s > due_s:
+        faults.add(f"{path}.due_from_h", f"{order.due_from_h:g} h is after due_h, {order.due_h:g} h; swap them")
+    return max(0, due_from_s)

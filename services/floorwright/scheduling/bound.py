@@ -1,44 +1,222 @@
 """A lower bound on the objective of a schedule."""
 
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
 import numpy as np
 
 from floorwright.model.errors import Infeasible
-from floorwright.model.units import HOUR, NEVER, hours
+from floorwright.model.routes import Attendance, RouteStep
+from floorwright.model.station_clock import StationClock, station_clocks
+from floorwright.model.units import HOUR, NEVER, Ints, hours, show_hours
+from floorwright.model.work import Work
+from floorwright.scheduling.infeasible import refuse_the_impossible, why_no_station
 from floorwright.scheduling.problem import SchedulingProblem
 
+MAX_NESTED_GROUPS = 500
+"""With more different sets of stations than this, a set is not credited with the work of its subsets."""
+MAX_TURNS = 20_000
 
-def lower_bound(problem: SchedulingProblem) -> float:
-    """The larger of the longest route and the most loaded group of stations; tardiness with no queueing."""
+
+@dataclass(frozen=True)
+class _Alone:
+    """Each step's times if its load had the plant to itself."""
+
+    start_s: Ints
+    settled_s: Ints
+    tail_s: Ints
+    """The least time from its end until its load is complete."""
+
+
+def lower_bound(problem: SchedulingProblem) -> float | None:
+    """Every load alone in the plant; and for the makespan, the work that each group of stations and each pool must
+    get through. A front has none. Raises Infeasible with the cause."""
+    refuse_the_impossible(problem)
+    plant, work, objective = problem.plant, problem.plant.work, problem.plant.objective
+    clocks = station_clocks(plant.stations, problem.progress.outages)
+    alone = _alone(problem, clocks)
+    if objective.front:
+        return None
+    completion_s = alone.settled_s[work.last_step]
+    makespan_s = int(completion_s.max())
+    if objective.makespan:
+        makespan_s = max([makespan_s, *_station_bounds(problem, clocks, alone), *_pool_bounds(problem, alone)])
+    tardiness = float(np.maximum(completion_s - work.due_s, 0) @ (work.tardiness_per_h * work.priority)) / HOUR
+    flow_time = float((completion_s - work.release_s) @ work.priority) / HOUR
+    return objective.makespan * hours(makespan_s) + objective.tardiness * tardiness + objective.flow_time * flow_time
+
+
+def _alone(problem: SchedulingProblem, clocks: list[StationClock]) -> _Alone:
     plant, work, progress = problem.plant, problem.plant.work, problem.progress
-    started = progress.started
-    _require_stations(problem)
-    head = np.zeros(work.steps, np.int64)
-    completion = np.zeros(work.loads, np.int64)
-    span = work.shortest_s + work.settle_s
-    placed, spans, settled = started.placed.tolist(), span.tolist(), (started.end_s + work.settle_s).tolist()
-    for load in range(work.loads):
-        time = int(work.release_s[load])
-        for step in range(work.first_step[load], work.first_step[load + 1]):
-            head[step] = time = max(time, progress.now_s)
-            time = settled[step] if placed[step] else time + spans[step]
-        completion[load] = time
-    tail = completion[work.step_load] - head - work.shortest_s
+    starts, settled = progress.started.start_s.tolist(), progress.started.settled_s(plant).tolist()
+    placed, kinds, trips = progress.started.placed.tolist(), work.step_kind.tolist(), _least_trips_s(problem).tolist()
+    pins = np.where(progress.pinned.placed, progress.pinned.start_s, -1).tolist()
+    distinct = {_likeness(clock): clock for clock in clocks}
+    numbers = {key: number for number, key in enumerate(distinct)}
+    unlike, number_of = list(distinct.values()), [numbers[_likeness(clock)] for clock in clocks]
+    choices: dict[int, set[tuple[int, int]]] = {}
+    known: dict[tuple[int, int], tuple[int, int]] = {}
 
-    makespan = int(completion.max())
-    groups = [frozenset(step.durations_s) for step in work.route_steps]
-    for group in {*groups, frozenset().union(*groups)}:
-        steps = np.array([own <= group for own in groups])[work.step_kind] & ~started.placed
-        if steps.any():
-            busy = -(-int(work.shortest_s[steps].sum()) // len(group))
-            makespan = max(makespan, int(head[steps].min()) + busy + int(tail[steps].min()))
-    tardiness = float(np.maximum(completion - work.due_s, 0) @ work.tardiness_per_h) / HOUR
-    return plant.objective.makespan * hours(makespan) + plant.objective.tardiness * tardiness
+    def earliest(step: int, ready_s: int) -> tuple[int, int]:
+        kind = work.route_steps[kinds[step]]
+        if kinds[step] not in choices:
+            choices[kinds[step]] = {(number_of[station], time_s) for station, time_s in kind.durations_s.items()}
+        start_s = settled_s = NEVER
+        for number, duration_s in choices[kinds[step]]:
+            begins_s, end_s = unlike[number].fit_step(kind, duration_s, ready_s)
+            start_s, settled_s = min(start_s, begins_s), min(settled_s, unlike[number].settled(kind, end_s))
+        if settled_s >= NEVER:
+            raise Infeasible(why_no_station(problem, step, ready_s))
+        return start_s, settled_s
+
+    first_steps = work.first_step.tolist()
+    for load, time_s in enumerate(work.release_s.tolist()):
+        for step in range(first_steps[load], first_steps[load + 1]):
+            if not placed[step]:
+                time_s = max(time_s, progress.now_s) + trips[step]
+                if 0 <= pins[step] < time_s:
+                    cause = f"is pinned at {show_hours(pins[step])}, but cannot start before {show_hours(time_s)}"
+                    raise Infeasible(f"a pin cannot be kept: {work.describe(step)} {cause}")
+                key = kinds[step], max(time_s, pins[step])
+                if key not in known:
+                    known[key] = earliest(step, key[1])
+                starts[step], settled[step] = known[key]
+            time_s = settled[step]
+    elapsed_s = np.cumsum(np.array(trips) + work.shortest_s + work.settle_s)
+    return _Alone(
+        np.array(starts), np.array(settled), elapsed_s[work.last_step][work.step_load] - elapsed_s + work.settle_s
+    )
 
 
-def _require_stations(problem: SchedulingProblem) -> None:
-    plant, progress = problem.plant, problem.progress
-    lost = {o.station for o in progress.outages if o.end_s == NEVER and o.start_s <= progress.now_s}
-    stranded = np.array([step.durations_s.keys() <= lost for step in plant.work.route_steps])
-    for step in np.flatnonzero(stranded[plant.work.step_kind] & ~progress.started.placed):
-        names = ", ".join(plant.stations[station].id for station in plant.work.route_step(step).durations_s)
-        raise Infeasible(f"every station that can do {plant.work.describe(step)} is down with no end: {names}")
+def _likeness(clock: StationClock) -> tuple[str, tuple[tuple[int, int], ...]]:
+    return clock.calendar.id if clock.calendar else "", clock.down_s
+
+
+def _least_trips_s(problem: SchedulingProblem) -> Ints:
+    work, travel, progress = problem.plant.work, problem.plant.travel, problem.progress
+    if travel is None:
+        return np.zeros(work.steps, np.int64)
+    least_s, first = np.zeros(len(work.route_steps), np.int64), set(work.step_kind[work.first_step[:-1]].tolist())
+    for kind in np.unique(work.step_kind).tolist():
+        origins = [travel.depot] if kind in first else list(work.route_steps[kind - 1].durations_s)
+        least_s[kind] = travel.loaded_s[np.ix_(origins, list(work.route_steps[kind].durations_s))].min()
+    # A started step may be on any station, and a load that is on its way may be about to arrive.
+    return np.where(progress.carried.placed | np.roll(progress.started.placed, 1), 0, least_s[work.step_kind])
+
+
+def _station_bounds(problem: SchedulingProblem, clocks: list[StationClock], alone: _Alone) -> Iterator[int]:
+    work, started = problem.plant.work, problem.progress.started
+    groups: dict[frozenset[int], int] = {}
+    group_of = work.per_step(lambda kind: groups.setdefault(frozenset(kind.durations_s), len(groups)))
+    held_s = np.where(work.settles_on_station, work.settle_s, 0)
+    steps = np.flatnonzero(~started.placed)
+    busy_s, head_s, tail_s = np.zeros(len(groups), np.int64), np.full(len(groups), NEVER), np.full(len(groups), NEVER)
+    np.add.at(busy_s, group_of[steps], (work.shortest_s + held_s)[steps])
+    np.minimum.at(head_s, group_of[steps], alone.start_s[steps])
+    np.minimum.at(tail_s, group_of[steps], (alone.tail_s - held_s)[steps])
+    free_s = np.zeros(len(clocks), np.int64)
+    np.maximum.at(free_s, started.station[started.placed], started.end_s[started.placed])
+    off_shift = work.per_step(lambda kind: kind.attendance is Attendance.UNATTENDED or kind.settle_on_station)
+    unattended = set(group_of[off_shift > 0].tolist())
+    grain_s = math.gcd(
+        *(time_s for kind in work.route_steps for time_s in kind.durations_s.values()), *set(held_s.tolist())
+    )
+
+    everything = frozenset().union(*groups)
+    for group in {*groups, everything}:
+        nested = len(groups) <= MAX_NESTED_GROUPS or group == everything
+        members = [number for own, number in groups.items() if own <= group] if nested else [groups[group]]
+        if total_s := int(busy_s[members].sum()):
+            head, by_calendar = int(head_s[members].min()), unattended.isdisjoint(members)
+            stations = [(clocks[station], max(head, free_s.item(station))) for station in group]
+            yield _worked_off_s(stations, total_s, grain_s, by_calendar) + int(tail_s[members].min())
+            if not by_calendar and len(groups) <= MAX_NESTED_GROUPS and clocks[min(group)].calendar:
+                own = steps[np.isin(group_of[steps], members) & work.settles_on_station[steps]]
+                yield _last_turn_s(work, stations, own, (alone.tail_s - held_s)[own])
+
+
+def _last_turn_s(work: Work, stations: list[tuple[StationClock, int]], steps: Ints, tails_s: Ints) -> int:
+    """For steps that hold a station over night, whose turns a calendar stretches far beyond their durations.
+
+    No turn ends sooner than if the stations did the quickest of these steps again and again. At best, the last turns
+    go to the loads with the least left to do.
+    """
+    quickest: dict[tuple[object, ...], tuple[int, RouteStep]] = {}
+    for kind in map(work.route_steps.__getitem__, np.unique(work.step_kind[steps]).tolist()):
+        key, duration_s = (kind.attendance, kind.overtime, kind.settle_s), min(kind.durations_s.values())
+        if duration_s < quickest.get(key, (NEVER,))[0]:
+            quickest[key] = duration_s, kind
+    if not 0 < len(steps) * len(quickest) <= MAX_TURNS:
+        return 0
+
+    def turn(number: int, since_s: int) -> tuple[int, int]:
+        clock = stations[number][0]
+        ends = ((kind, clock.fit_step(kind, duration_s, since_s)[1]) for duration_s, kind in quickest.values())
+        return min(clock.settled(kind, end_s) for kind, end_s in ends), number
+
+    turns, bound_s = sorted(turn(number, since_s) for number, (_, since_s) in enumerate(stations)), 0
+    for tail_s in np.sort(tails_s)[::-1].tolist():
+        end_s, number = turns[0]
+        heapq.heapreplace(turns, turn(number, end_s))
+        bound_s = max(bound_s, end_s + tail_s)
+    return bound_s
+
+
+def _worked_off_s(stations: list[tuple[StationClock, int]], work_s: int, grain_s: int, by_calendar: bool) -> int:
+    """The earliest time by which stations, each from its own time on, can do this much work in whole grains."""
+    alike: dict[tuple[object, int], list[StationClock]] = defaultdict(list)
+    for clock, since_s in stations:
+        alike[_likeness(clock), since_s].append(clock)
+
+    def capacity_s(clock: StationClock, since_s: int, until_s: int) -> int:
+        if by_calendar and clock.calendar:
+            windows = clock.calendar.windows(until_s, overtime=True)
+            return int((windows.closes.clip(since_s, until_s) - windows.opens.clip(since_s, until_s)).sum())
+        if not by_calendar:
+            return until_s - since_s
+        lost_s, up_s = 0, since_s
+        for begins_s, ends_s in clock.down_s:
+            lost_s += max(0, min(ends_s, until_s) - max(begins_s, up_s))
+            up_s = max(up_s, ends_s)
+        return until_s - since_s - lost_s
+
+    def suffices(until_s: int) -> bool:
+        shares = (
+            (len(own), capacity_s(own[0], since, until_s)) for (_, since), own in alike.items() if since < until_s
+        )
+        return sum(count * (time_s // grain_s) for count, time_s in shares) * grain_s >= work_s
+
+    low = min(since_s for _, since_s in stations)
+    high = low + -(-work_s // len(stations))
+    low = high - 1
+    while not suffices(high):
+        if high >= NEVER:
+            raise Infeasible(
+                f"{show_hours(work_s)} of work need stations that close or go down for good before it is done"
+            )
+        low, high = high, high + 8 * (high - low)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if suffices(middle) else (middle, high)
+    return high
+
+
+def _pool_bounds(problem: SchedulingProblem, alone: _Alone) -> Iterator[int]:
+    plant, work, open_ = problem.plant, problem.plant.work, ~problem.progress.started.placed
+    after_s = alone.tail_s - work.settle_s
+    holds = [(tool.count, work.tool_holds[work.tool_holds[:, 0] == n, 1:]) for n, tool in enumerate(plant.tools)]
+    holds.append((plant.max_work_in_progress or work.loads, np.column_stack([work.first_step[:-1], work.last_step])))
+    for count, pairs in holds:
+        taking, giving = pairs[open_[pairs[:, 0]]].T
+        if len(taking):
+            held_s = int((work.shortest_s[taking] + alone.tail_s[taking] - after_s[giving]).sum())
+            yield int(alone.start_s[taking].min() + -(-held_s // count) + after_s[giving].min())
+    for number, crew in enumerate(plant.crews):
+        if len(steps := np.flatnonzero(open_ & (work.crew == number))):
+            held_s = int(work.shortest_s[steps] @ work.crew_size[steps])
+            yield int(alone.start_s[steps].min() + -(-held_s // crew.count) + alone.tail_s[steps].min())
+    if plant.travel and plant.travel.vehicles and open_.any():
+        yield problem.progress.now_s + int(_least_trips_s(problem)[open_].sum()) // plant.travel.vehicles

@@ -1,13 +1,17 @@
 """The scheduling problem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from floorwright.model.errors import InvalidInput
 from floorwright.model.plant import Plant, build_plant
 from floorwright.model.progress import Progress, read_progress
-from floorwright.model.validation import within
+from floorwright.model.schedule import Schedule, read_steps
+from floorwright.model.stations import NO_BUFFER
+from floorwright.model.validation import Faults, within
+from floorwright.scheduling.freeze import freeze
+from floorwright.traffic.travel_times import with_travel_times
 from floorwright.v1 import scheduling_pb2
 
 
@@ -15,25 +19,78 @@ from floorwright.v1 import scheduling_pb2
 class SchedulingProblem:
     plant: Plant
     progress: Progress
+    """Its pins include the frozen steps."""
     features: frozenset[str]
+    previous: Schedule = field(default_factory=lambda: Schedule.empty(0))
+    """The plan in force. It may leave steps out, or all of them."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "plant", with_travel_times(self.plant))
+        if not len(self.previous.station):
+            object.__setattr__(self, "previous", Schedule.empty(self.plant.work.steps))
 
 
 def read_problem(message: scheduling_pb2.ScheduleProblem) -> SchedulingProblem:
     with within("plant"):
-        plant = build_plant(message.plant)
+        plant = with_travel_times(build_plant(message.plant))
         if not plant.work.steps:
             raise InvalidInput.at("orders", "there is nothing to schedule; add an order")
     with within("progress"):
         progress = read_progress(plant, message.progress)
-    work, cap = plant.work, plant.max_work_in_progress
+    faults = Faults()
+    previous = _read_previous(plant, message, faults)
+    frozen_until_s = faults.time("frozen_until_h", message.frozen_until_h)
+    if frozen_until_s and not message.HasField("previous"):
+        faults.add("frozen_until_h", "there is no plan to freeze; give it as previous")
+    faults.raise_any()
+    if frozen_until_s > progress.now_s:
+        progress = freeze(plant, progress, previous, frozen_until_s)
+    return SchedulingProblem(plant, progress, _features(plant, progress, previous), previous)
+
+
+def _read_previous(plant: Plant, message: scheduling_pb2.ScheduleProblem, faults: Faults) -> Schedule:
+    """Orders may have been cancelled or changed since, so names that are no longer known are no fault."""
+    work, steps = plant.work, message.previous.steps
+    routes = {load: work.steps_of(work.load_index[load]) for load in {s.load for s in steps} & work.load_index.keys()}
+    known = [s for s in steps if s.step in routes.get(s.load, ()) and s.station in plant.station_index]
+    if steps and not known:
+        faults.add("previous.steps", "none of these steps is in the plant; give the plan of this plant")
+    return read_steps(plant, "previous.steps", known, faults)
+
+
+def _features(plant: Plant, progress: Progress, previous: Schedule) -> frozenset[str]:
+    work, cap, objective = plant.work, plant.max_work_in_progress, plant.objective
     present = {
         "alternatives": any(len(step.durations_s) > 1 for step in work.route_steps),
-        "calendars": any(station.calendar for station in message.plant.stations),
-        "outages": bool(progress.outages),
-        "progress": progress.now_s > 0 or bool(progress.started.placed.any()),
-        "release": bool(np.any(work.release_s)),
-        "settling": bool(np.any(work.settle_s)),
-        "tardiness": plant.objective.tardiness > 0,
+        "release": np.any(work.release_s),
+        "settling": np.any(work.settle_s),
+        "station-settling": np.any(work.settles_on_station),
+        "calendars": any(station.calendar for station in plant.stations),
+        "maintenance": any(station.maintenance_s for station in plant.stations),
+        "tools": len(work.tool_holds),
+        "crews": np.any(work.crew_size),
+        "setups": plant.setups,
+        "buffers": any(station.buffer != NO_BUFFER for station in plant.stations),
         "wip-cap": cap is not None and cap < work.loads,
+        "transport": plant.travel,
+        "progress": progress.now_s > 0 or progress.started.placed.any() or progress.carried.placed.any(),
+        "outages": progress.outages,
+        "pins": progress.pinned.placed.any(),
+        "tardiness": objective.tardiness,
+        "earliness": objective.earliness,
+        "flow-time": objective.flow_time,
+        "idle-time": objective.idle_time,
+        "setup-time": objective.setup_time,
+        "change": (objective.change or objective.reassignment) and previous.placed.any(),
+        "front": objective.front,
     }
-    return SchedulingProblem(plant, progress, frozenset(name for name, used in present.items() if used))
+    return frozenset(name for name, used in present.items() if used)
+
+
+def smallest_problem() -> SchedulingProblem:
+    """One step on one station: something for an algorithm's `prepare` to compile its kernels on."""
+    message = scheduling_pb2.ScheduleProblem()
+    message.plant.stations.add(id="station", capabilities=["step"])
+    message.plant.products.add(id="product").route.add(id="step", duration_h=1)
+    message.plant.orders.add(id="order", product="product")
+    return read_problem(message)

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 
-from floorwright.v1 import scheduling_pb2
+from floorwright.v1 import production_pb2, scheduling_pb2
 
 
 def samples() -> Iterator[scheduling_pb2.ScheduleProblem]:
-    """A plain job shop; then each feature alone; then all together."""
-    features = (_alternatives, _release, _settling, _tardiness, _wip_cap, _progress, _outages)
-    for chosen in ((), *((feature,) for feature in features), features):
+    """A plain job shop; then each feature alone; then the commonest together, and all together."""
+    common = (_alternatives, _release, _settling, _tardiness, _wip_cap, _progress, _outages)
+    rarer = (_calendars, _maintenance, _curing, _tools, _crews, _setups, _buffers, _transport, _pins, _terms, _change)
+    alone = [(feature,) for feature in (*common, *rarer, _front)]
+    for chosen in ((), *alone, common, common + rarer):
         problem = _job_shop()
         for feature in chosen:
             feature(problem)
@@ -60,3 +62,72 @@ def _progress(problem: scheduling_pb2.ScheduleProblem) -> None:
 
 def _outages(problem: scheduling_pb2.ScheduleProblem) -> None:
     problem.progress.outages.add(station="mill", start_h=4, end_h=9)
+
+
+def _calendars(problem: scheduling_pb2.ScheduleProblem) -> None:
+    calendar = problem.plant.calendars.add(id="day")
+    calendar.shifts.add(start="00:00", end="08:00")
+    calendar.overtime.add(start="08:00", end="10:00")
+    for station in problem.plant.stations:
+        station.calendar = "day"
+    milling, _, painting = problem.plant.products[1].route
+    milling.attendance = production_pb2.ATTENDANCE_UNATTENDED
+    painting.attendance, painting.overtime = production_pb2.ATTENDANCE_UNINTERRUPTED, True
+
+
+def _maintenance(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.plant.stations[2].maintenance.add(start_h=6, end_h=7.5)
+
+
+def _curing(problem: scheduling_pb2.ScheduleProblem) -> None:
+    painting = problem.plant.products[0].route[2]
+    painting.settle_h, painting.settle_on_station = 1.5, True
+
+
+def _tools(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.plant.tools.add(id="jig", count=2)
+    problem.plant.products[0].tools.add(tool="jig", last_step="mill")
+    problem.plant.products[1].tools.add(tool="jig", first_step="saw")
+
+
+def _crews(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.plant.crews.add(id="hands", count=2)
+    sawing, _, painting = problem.plant.products[0].route
+    sawing.crew, painting.crew, painting.crew_size = "hands", "hands", 2
+
+
+def _setups(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.plant.setups.add(duration_h=0.5)
+    problem.plant.setups.add(station="paint", from_family="beam", to_family="plate", duration_h=2)
+
+
+def _buffers(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.plant.buffers.add(id="none")
+    problem.plant.buffers.add(id="rack", capacity=1)
+    problem.plant.stations[0].buffer, problem.plant.stations[1].buffer = "none", "rack"
+
+
+def _transport(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.plant.vehicles.add(id="agv", count=1, speed_m_per_s=0.1)
+    problem.plant.travel.scheduled, problem.plant.travel.depot = True, "saw"
+    for number, station in enumerate(problem.plant.stations):
+        station.x_m, station.y_m = 90 * number, 0
+
+
+def _pins(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.progress.pinned.add(load="plate-3", step="paint", station="paint", start_h=24 * 9)
+
+
+def _terms(problem: scheduling_pb2.ScheduleProblem) -> None:
+    objective = problem.plant.objective
+    objective.earliness, objective.flow_time, objective.idle_time, objective.setup_time = 2, 0.5, 0.5, 1
+    problem.plant.orders[0].due_from_h = 14
+
+
+def _change(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.plant.objective.change, problem.plant.objective.reassignment = 0.5, 1
+    problem.previous.steps.add(load="beam-2", step="saw", station="saw", start_h=6, end_h=9)
+
+
+def _front(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.plant.objective.front.extend(["makespan", "flow_time"])

@@ -1,8 +1,35 @@
 """What a scheduling algorithm is given, and what it yields."""
 
+from floorwright.model.calendars import END_OF_TIME_S, Calendar
+from floorwright.model.objective import TERMS
 from floorwright.model.plant import Plant
-from floorwright.model.schedule import UNPLACED, Schedule
+from floorwright.model.progress import Progress
+from floorwright.model.routes import NO_CREW, Attendance, RouteStep
+from floorwright.model.schedule import NO_VEHICLE, UNPLACED, UNSET, Schedule
+from floorwright.model.setups import NO_FAMILY
+from floorwright.model.stations import NO_BUFFER
 from floorwright.model.work import Work
-from floorwright.scheduling.problem import SchedulingProblem
+from floorwright.scheduling.front import MAX_FRONT, Front
+from floorwright.scheduling.problem import SchedulingProblem, smallest_problem
 
-__all__ = ["UNPLACED", "Plant", "Schedule", "SchedulingProblem", "Work"]
+__all__ = [
+    "END_OF_TIME_S",
+    "MAX_FRONT",
+    "NO_BUFFER",
+    "NO_CREW",
+    "NO_FAMILY",
+    "NO_VEHICLE",
+    "TERMS",
+    "UNPLACED",
+    "UNSET",
+    "Attendance",
+    "Calendar",
+    "Front",
+    "Plant",
+    "Progress",
+    "RouteStep",
+    "Schedule",
+    "SchedulingProblem",
+    "Work",
+    "smallest_problem",
+]

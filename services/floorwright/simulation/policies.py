@@ -12,6 +12,8 @@ from floorwright.model.schedule import Schedule
 
 
 class Policy(Protocol):
+    """The plant refuses a pair that would break a rule, so a policy need know of none."""
+
     def earliest_s(self, step: int) -> int:
         """The step is not offered before this time."""
 
@@ -20,9 +22,14 @@ class Policy(Protocol):
 
 
 class FollowSchedule:
-    """Each station does its planned steps in their planned order, never early; a delay shifts what follows."""
+    """Each station does its planned steps in their planned order, never early; a delay shifts what follows.
+
+    Tools, buffers and vehicles also serve in the planned order, and set-ups and empty trips are made in advance.
+    The plant does so for any policy that has a `plan`.
+    """
 
     def __init__(self, schedule: Schedule, progress: Progress | None = None) -> None:
+        self.plan = schedule
         self._start_s: list[int] = schedule.start_s.tolist()
         self._queues: dict[int, deque[int]] = {}
         open_steps = schedule.placed & ~progress.started.placed if progress else schedule.placed

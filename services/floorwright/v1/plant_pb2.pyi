@@ -14,7 +14,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Plant(_message.Message):
-    __slots__ = ("id", "description", "start_time", "time_zone", "stations", "products", "orders", "calendars", "tools", "max_work_in_progress", "objective", "storage", "guide_path", "vehicles", "flows", "floor", "service_level")
+    __slots__ = ("id", "description", "start_time", "time_zone", "stations", "products", "orders", "calendars", "tools", "max_work_in_progress", "objective", "storage", "guide_path", "vehicles", "flows", "floor", "service_level", "crews", "buffers", "setups", "travel")
     ID_FIELD_NUMBER: _ClassVar[int]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
     START_TIME_FIELD_NUMBER: _ClassVar[int]
@@ -32,6 +32,10 @@ class Plant(_message.Message):
     FLOWS_FIELD_NUMBER: _ClassVar[int]
     FLOOR_FIELD_NUMBER: _ClassVar[int]
     SERVICE_LEVEL_FIELD_NUMBER: _ClassVar[int]
+    CREWS_FIELD_NUMBER: _ClassVar[int]
+    BUFFERS_FIELD_NUMBER: _ClassVar[int]
+    SETUPS_FIELD_NUMBER: _ClassVar[int]
+    TRAVEL_FIELD_NUMBER: _ClassVar[int]
     id: str
     description: str
     start_time: _timestamp_pb2.Timestamp
@@ -49,4 +53,8 @@ class Plant(_message.Message):
     flows: _containers.RepeatedCompositeFieldContainer[_floor_pb2.Flow]
     floor: _floor_pb2.Floor
     service_level: _transport_pb2.ServiceLevel
-    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., time_zone: _Optional[str] = ..., stations: _Optional[_Iterable[_Union[_production_pb2.Station, _Mapping]]] = ..., products: _Optional[_Iterable[_Union[_production_pb2.Product, _Mapping]]] = ..., orders: _Optional[_Iterable[_Union[_production_pb2.Order, _Mapping]]] = ..., calendars: _Optional[_Iterable[_Union[_production_pb2.Calendar, _Mapping]]] = ..., tools: _Optional[_Iterable[_Union[_production_pb2.Tool, _Mapping]]] = ..., max_work_in_progress: _Optional[int] = ..., objective: _Optional[_Union[_production_pb2.Objective, _Mapping]] = ..., storage: _Optional[_Union[_yard_pb2.Storage, _Mapping]] = ..., guide_path: _Optional[_Union[_transport_pb2.GuidePath, _Mapping]] = ..., vehicles: _Optional[_Iterable[_Union[_transport_pb2.VehicleType, _Mapping]]] = ..., flows: _Optional[_Iterable[_Union[_floor_pb2.Flow, _Mapping]]] = ..., floor: _Optional[_Union[_floor_pb2.Floor, _Mapping]] = ..., service_level: _Optional[_Union[_transport_pb2.ServiceLevel, _Mapping]] = ...) -> None: ...
+    crews: _containers.RepeatedCompositeFieldContainer[_production_pb2.Crew]
+    buffers: _containers.RepeatedCompositeFieldContainer[_production_pb2.Buffer]
+    setups: _containers.RepeatedCompositeFieldContainer[_production_pb2.Setup]
+    travel: _production_pb2.Travel
+    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., time_zone: _Optional[str] = ..., stations: _Optional[_Iterable[_Union[_production_pb2.Station, _Mapping]]] = ..., products: _Optional[_Iterable[_Union[_production_pb2.Product, _Mapping]]] = ..., orders: _Optional[_Iterable[_Union[_production_pb2.Order, _Mapping]]] = ..., calendars: _Optional[_Iterable[_Union[_production_pb2.Calendar, _Mapping]]] = ..., tools: _Optional[_Iterable[_Union[_production_pb2.Tool, _Mapping]]] = ..., max_work_in_progress: _Optional[int] = ..., objective: _Optional[_Union[_production_pb2.Objective, _Mapping]] = ..., storage: _Optional[_Union[_yard_pb2.Storage, _Mapping]] = ..., guide_path: _Optional[_Union[_transport_pb2.GuidePath, _Mapping]] = ..., vehicles: _Optional[_Iterable[_Union[_transport_pb2.VehicleType, _Mapping]]] = ..., flows: _Optional[_Iterable[_Union[_floor_pb2.Flow, _Mapping]]] = ..., floor: _Optional[_Union[_floor_pb2.Floor, _Mapping]] = ..., service_level: _Optional[_Union[_transport_pb2.ServiceLevel, _Mapping]] = ..., crews: _Optional[_Iterable[_Union[_production_pb2.Crew, _Mapping]]] = ..., buffers: _Optional[_Iterable[_Union[_production_pb2.Buffer, _Mapping]]] = ..., setups: _Optional[_Iterable[_Union[_production_pb2.Setup, _Mapping]]] = ..., travel: _Optional[_Union[_production_pb2.Travel, _Mapping]] = ...) -> None: ...

@@ -2,6 +2,7 @@ from floorwright.v1 import plant_pb2 as _plant_pb2
 from floorwright.v1 import schedule_pb2 as _schedule_pb2
 from floorwright.v1 import search_pb2 as _search_pb2
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from collections.abc import Iterable as _Iterable, Mapping as _Mapping
@@ -9,21 +10,103 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class ResourceKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    RESOURCE_KIND_UNSPECIFIED: _ClassVar[ResourceKind]
+    RESOURCE_KIND_STATION: _ClassVar[ResourceKind]
+    RESOURCE_KIND_TOOL: _ClassVar[ResourceKind]
+    RESOURCE_KIND_CREW: _ClassVar[ResourceKind]
+    RESOURCE_KIND_VEHICLE: _ClassVar[ResourceKind]
+    RESOURCE_KIND_WORK_IN_PROGRESS: _ClassVar[ResourceKind]
+    RESOURCE_KIND_SHIFT: _ClassVar[ResourceKind]
+    RESOURCE_KIND_DOWN_TIME: _ClassVar[ResourceKind]
+    RESOURCE_KIND_PLAN: _ClassVar[ResourceKind]
+RESOURCE_KIND_UNSPECIFIED: ResourceKind
+RESOURCE_KIND_STATION: ResourceKind
+RESOURCE_KIND_TOOL: ResourceKind
+RESOURCE_KIND_CREW: ResourceKind
+RESOURCE_KIND_VEHICLE: ResourceKind
+RESOURCE_KIND_WORK_IN_PROGRESS: ResourceKind
+RESOURCE_KIND_SHIFT: ResourceKind
+RESOURCE_KIND_DOWN_TIME: ResourceKind
+RESOURCE_KIND_PLAN: ResourceKind
+
 class ScheduleProblem(_message.Message):
-    __slots__ = ("plant", "progress")
+    __slots__ = ("plant", "progress", "previous", "frozen_until_h")
     PLANT_FIELD_NUMBER: _ClassVar[int]
     PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    PREVIOUS_FIELD_NUMBER: _ClassVar[int]
+    FROZEN_UNTIL_H_FIELD_NUMBER: _ClassVar[int]
     plant: _plant_pb2.Plant
     progress: _schedule_pb2.Progress
-    def __init__(self, plant: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ..., progress: _Optional[_Union[_schedule_pb2.Progress, _Mapping]] = ...) -> None: ...
+    previous: _schedule_pb2.Schedule
+    frozen_until_h: float
+    def __init__(self, plant: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ..., progress: _Optional[_Union[_schedule_pb2.Progress, _Mapping]] = ..., previous: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ..., frozen_until_h: _Optional[float] = ...) -> None: ...
 
 class ScheduleResult(_message.Message):
-    __slots__ = ("summary", "schedule")
+    __slots__ = ("summary", "schedule", "late_orders", "bottleneck", "resources", "front")
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
     SCHEDULE_FIELD_NUMBER: _ClassVar[int]
+    LATE_ORDERS_FIELD_NUMBER: _ClassVar[int]
+    BOTTLENECK_FIELD_NUMBER: _ClassVar[int]
+    RESOURCES_FIELD_NUMBER: _ClassVar[int]
+    FRONT_FIELD_NUMBER: _ClassVar[int]
     summary: _search_pb2.Summary
     schedule: _schedule_pb2.Schedule
-    def __init__(self, summary: _Optional[_Union[_search_pb2.Summary, _Mapping]] = ..., schedule: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ...) -> None: ...
+    late_orders: _containers.RepeatedCompositeFieldContainer[LateOrder]
+    bottleneck: ResourceUse
+    resources: _containers.RepeatedCompositeFieldContainer[ResourceUse]
+    front: _containers.RepeatedCompositeFieldContainer[FrontPoint]
+    def __init__(self, summary: _Optional[_Union[_search_pb2.Summary, _Mapping]] = ..., schedule: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ..., late_orders: _Optional[_Iterable[_Union[LateOrder, _Mapping]]] = ..., bottleneck: _Optional[_Union[ResourceUse, _Mapping]] = ..., resources: _Optional[_Iterable[_Union[ResourceUse, _Mapping]]] = ..., front: _Optional[_Iterable[_Union[FrontPoint, _Mapping]]] = ...) -> None: ...
+
+class LateOrder(_message.Message):
+    __slots__ = ("order", "load", "late_h", "waits")
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    LOAD_FIELD_NUMBER: _ClassVar[int]
+    LATE_H_FIELD_NUMBER: _ClassVar[int]
+    WAITS_FIELD_NUMBER: _ClassVar[int]
+    order: str
+    load: str
+    late_h: float
+    waits: _containers.RepeatedCompositeFieldContainer[Wait]
+    def __init__(self, order: _Optional[str] = ..., load: _Optional[str] = ..., late_h: _Optional[float] = ..., waits: _Optional[_Iterable[_Union[Wait, _Mapping]]] = ...) -> None: ...
+
+class Wait(_message.Message):
+    __slots__ = ("kind", "id", "duration_h")
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    ID_FIELD_NUMBER: _ClassVar[int]
+    DURATION_H_FIELD_NUMBER: _ClassVar[int]
+    kind: ResourceKind
+    id: str
+    duration_h: float
+    def __init__(self, kind: _Optional[_Union[ResourceKind, str]] = ..., id: _Optional[str] = ..., duration_h: _Optional[float] = ...) -> None: ...
+
+class ResourceUse(_message.Message):
+    __slots__ = ("kind", "id", "utilization", "steps")
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    ID_FIELD_NUMBER: _ClassVar[int]
+    UTILIZATION_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    kind: ResourceKind
+    id: str
+    utilization: float
+    steps: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, kind: _Optional[_Union[ResourceKind, str]] = ..., id: _Optional[str] = ..., utilization: _Optional[float] = ..., steps: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class FrontPoint(_message.Message):
+    __slots__ = ("terms", "schedule")
+    class TermsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    TERMS_FIELD_NUMBER: _ClassVar[int]
+    SCHEDULE_FIELD_NUMBER: _ClassVar[int]
+    terms: _containers.ScalarMap[str, float]
+    schedule: _schedule_pb2.Schedule
+    def __init__(self, terms: _Optional[_Mapping[str, float]] = ..., schedule: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ...) -> None: ...
 
 class SolveScheduleRequest(_message.Message):
     __slots__ = ("problem", "options", "warm_start")

@@ -14,7 +14,7 @@ import numpy as np
 
 from floorwright.sdk import Budget, Parameters
 from floorwright.sdk.scheduling import Schedule, SchedulingProblem
-from floorwright_plugins.scheduling import dispatch
+from floorwright_plugins.scheduling.dispatching import rules as dispatch
 from floorwright_plugins.scheduling.tabu.graph import NODE, OPTION, Shop, build_shop
 from floorwright_plugins.scheduling.tabu.members import Member, Start, at_random, between, distance, like, search_from
 

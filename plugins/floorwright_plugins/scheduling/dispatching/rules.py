@@ -1,0 +1,108 @@
+"""The dispatch rules, and the algorithm that tries them."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from floorwright.sdk import Budget, Floats, Ints, Parameters
+from floorwright.sdk.scheduling import Schedule, SchedulingProblem, smallest_problem
+from floorwright_plugins.scheduling import RULES
+from floorwright_plugins.scheduling.dispatching.desk import LATEST, build_desk
+from floorwright_plugins.scheduling.dispatching.running import (
+    APPARENT_COST,
+    BY_ARRIVAL,
+    BY_KEY,
+    CRITICAL_RATIO,
+    dispatch,
+)
+from floorwright_plugins.scheduling.dispatching.safety import open_ledger
+from floorwright_plugins.scheduling.shop.arrays import NONE, SLIP, Shop
+from floorwright_plugins.scheduling.shop.building import build_shop, horizons
+from floorwright_plugins.scheduling.shop.standing import Standing, objective_weights
+
+LOOK_AHEAD = 2.0
+"""ATC's scale for slack, in mean step times (Vepsalainen and Morton 1987)."""
+SETUP_SCALE = 0.5
+"""ATC's scale for a set-up, in mean set-up times (Lee, Bhaskaran and Pinedo 1997)."""
+
+
+class Dispatcher:
+    """After a run, `state` holds its schedule and `order` the steps as they were placed."""
+
+    def __init__(self, shop: Shop, standing: Standing) -> None:
+        self.shop, self.standing = shop, standing
+        self.state, self.desk = standing.state(), build_desk(shop)
+        self.ledger = open_ledger(shop, standing, self.state)
+        self._fresh = self.state.words.copy(), self.state.totals.copy(), self.ledger.words.copy()
+        self._evicted = self.state.times["evicted"].copy()
+        self.open_steps = int((shop.loads["end_step"] - shop.loads["open_step"]).sum())
+        self.lead_ins = [np.zeros(0, np.int64)]
+        """Pinned steps are kept clear as the run comes to them; or, which is surer but may leave gaps, placed first."""
+        if len(pins := self._leading_pins()):
+            self.lead_ins.append(pins)
+
+    @property
+    def order(self) -> Ints:
+        return self.desk.order[: self.open_steps]
+
+    def run_rule(self, rule: str, lead_in: Ints) -> bool:
+        steps, load = self.shop.steps, self.shop.loads[self.shop.steps["load"]]
+        due = np.minimum(load["due"], LATEST)
+        kind, keys = {
+            "mwkr": (BY_KEY, -steps["remaining"]),
+            "fcfs": (BY_ARRIVAL, due),
+            "edd": (BY_KEY, due),
+            "spt": (BY_KEY, steps["shortest"]),
+            "cr": (CRITICAL_RATIO, due - steps["remaining"]),
+            "atc": (APPARENT_COST, due - steps["remaining"]),
+        }[rule]
+        setups = self.shop.setups[self.shop.setups > 0]
+        self.desk.rule["look_ahead"] = LOOK_AHEAD * max(1, steps["shortest"].mean())
+        setup_weight = 1 / (SETUP_SCALE * setups.mean()) if rule == "atc" and len(setups) else 0
+        # Keys are whole seconds, so the order's priority decides only where they tie.
+        return self.run(keys + 1 / (1 + load["priority"]), setup_weight, lead_in, kind)
+
+    def run(self, keys: Floats, setup_weight: float, lead_in: Ints, kind: int = BY_KEY) -> bool:
+        """Whether every step was placed. A pin may still have slipped."""
+        self.state.words[:], self.state.totals[:], self.ledger.words[:] = self._fresh
+        self.state.times["evicted"] = self._evicted
+        self.desk.keys[:], self.desk.rule["kind"], self.desk.rule["setup_weight"] = keys, kind, setup_weight
+        return dispatch(self.shop, self.state, self.desk, self.ledger, lead_in) == self.open_steps
+
+    def _leading_pins(self) -> Ints:
+        """The pinned steps before which their load has no free step, in order of time."""
+        steps = self.shop.steps
+        free = np.append(0, np.cumsum(steps["pin"] == NONE))
+        pins = np.flatnonzero((steps["pin"] != NONE) & (free[1:] == free[self.shop.loads["open_step"][steps["load"]]]))
+        return pins[np.argsort(steps["pin"][pins], kind="stable")]
+
+
+def run_rules(problem: SchedulingProblem, rules: Sequence[str], budget: Budget) -> Iterator[Dispatcher]:
+    """The dispatcher after each run that placed every step. The first such run is made whatever the budget."""
+    found = False
+    for horizon_s in horizons(problem):
+        dispatcher = Dispatcher(*build_shop(problem, horizon_s))
+        for rule in rules:
+            for lead_in in dispatcher.lead_ins:
+                budget.spend()
+                if dispatcher.run_rule(rule, lead_in):
+                    found = True
+                    yield dispatcher
+            if found and budget.expired():
+                return
+        if found:
+            return
+
+
+def solve(problem: SchedulingProblem, budget: Budget, parameters: Parameters) -> Iterator[Schedule]:
+    weights, best = objective_weights(problem), math.inf
+    for run in run_rules(problem, RULES if parameters["rule"] == "best" else [parameters["rule"]], budget):
+        if not run.state.totals[SLIP] and (cost := float(run.state.totals @ weights)) < best:
+            best = cost
+            yield run.standing.schedule(run.state.times)
+
+
+def prepare() -> None:
+    dispatcher = Dispatcher(*build_shop(smallest_problem(), 0))
+    dispatcher.run_rule(RULES[0], dispatcher.lead_ins[0])

@@ -1,0 +1,111 @@
+"""Names the cause where it is plain that a problem has no schedule."""
+
+import numpy as np
+
+from floorwright.model.errors import Infeasible
+from floorwright.model.routes import NO_CREW, Attendance
+from floorwright.model.schedule import Schedule
+from floorwright.model.station_clock import StationClock, station_clocks
+from floorwright.model.units import NEVER, show_hours
+from floorwright.scheduling import rules
+from floorwright.scheduling.problem import SchedulingProblem
+from floorwright.scheduling.timeline import Timeline
+
+
+def refuse_the_impossible(problem: SchedulingProblem) -> None:
+    """Raises Infeasible. Steps that fit nowhere, and pins that come too soon, show when the bound is computed."""
+    _require_crews(problem)
+    if "pins" in problem.features:
+        _require_pins(problem)
+    if problem.progress.started.placed.any() and problem.features & {"tools", "buffers"}:
+        _require_a_way_on(problem)
+
+
+def why_no_station(problem: SchedulingProblem, step: int, earliest_s: int) -> str:
+    plant, kind = problem.plant, problem.plant.work.route_step(step)
+    clocks, what = station_clocks(plant.stations, problem.progress.outages), plant.work.describe(step)
+    names = ", ".join(plant.stations[station].id for station in kind.durations_s)
+    if all(any(up_s == NEVER for _, up_s in clocks[station].down_s) for station in kind.durations_s):
+        return f"every station that can do {what} is down with no end: {names}"
+    duration = show_hours(min(kind.durations_s.values()))
+    if kind.attendance is Attendance.UNINTERRUPTED:
+        return (
+            f"{what} takes {duration} and may not pause, but no stretch of working time on {names} is that long "
+            f"after {show_hours(earliest_s)}; allow overtime, lengthen a shift, or let it pause"
+        )
+    return f"{what} takes {duration}, but {names} has not that much working time after {show_hours(earliest_s)}"
+
+
+def _require_crews(problem: SchedulingProblem) -> None:
+    plant, work = problem.plant, problem.plant.work
+    counts = np.array([*(crew.count for crew in plant.crews), 0])[work.crew]
+    for step in np.flatnonzero((work.crew != NO_CREW) & (work.crew_size > counts) & ~problem.progress.started.placed):
+        crew = plant.crews[work.crew[step]]
+        raise Infeasible(
+            f'{work.describe(step)} needs {work.crew_size[step]} of crew "{crew.id}", which has {crew.count}'
+        )
+
+
+def _require_pins(problem: SchedulingProblem) -> None:
+    """Holds the pins to the rules that no other step can help them keep."""
+    plant, progress = problem.plant, problem.progress
+    pinned, clocks = progress.pinned.copy(), station_clocks(plant.stations)
+    for step in np.flatnonzero(pinned.placed).tolist():
+        pinned.end_s[step] = _end_s(problem, clocks[pinned.station[step]], pinned, step)
+    line = Timeline(plant, progress, pinned.overlaid(progress.started))
+    for rule in (rules.fixed_steps, rules.durations, rules.routes, rules.overlaps, rules.down_time):
+        for breach in rule(line):
+            raise Infeasible(f"a pin cannot be kept: {breach.message}")
+    # A tool is held at least until the step that takes it has ended.
+    for holds in line.pools:
+        given_s = np.where(holds.given_s == NEVER, np.maximum(line.end_s[holds.step], progress.now_s), holds.given_s)
+        holds.given_s[:] = given_s
+    for breach in rules.pools(line):
+        raise Infeasible(f"a pin cannot be kept: {breach.message}")
+
+
+def _end_s(problem: SchedulingProblem, clock: StationClock, pinned: Schedule, step: int) -> int:
+    kind, start_s = problem.plant.work.route_step(step), pinned.start_s.item(step)
+    duration_s = kind.durations_s.get(pinned.station.item(step), 0)
+    begins_s, end_s = clock.span(start_s, duration_s, kind.attendance, kind.overtime)
+    return end_s if begins_s == start_s else start_s + duration_s
+
+
+def _require_a_way_on(problem: SchedulingProblem) -> None:
+    """Finds loads in a running plant that each wait for a tool or station which another of them holds."""
+    plant, work, progress = problem.plant, problem.plant.work, problem.progress
+    placed, left_s = progress.started.placed, progress.left_s(plant)
+    upcoming = np.flatnonzero(np.roll(placed, 1) & ~placed & (np.diff(work.step_load, prepend=-1) == 0))
+    stuck = {work.step_load.item(step): step for step in upcoming.tolist()}
+    holds = work.tool_holds[placed[work.tool_holds[:, 1]] & ~placed[work.tool_holds[:, 2]]]
+    holders = [set(work.step_load[holds[holds[:, 0] == tool, 1]].tolist()) for tool in range(len(plant.tools))]
+    blockers: dict[int, int] = {}
+    buffered: list[set[int]] = [set() for _ in plant.buffers]
+    for load, step in stuck.items():
+        station = progress.started.station.item(step - 1)
+        if left_s[step - 1] == NEVER:
+            blockers[station] = load
+        elif left_s[step - 1] >= 0 and not progress.carried.placed[step]:
+            buffered[plant.stations[station].buffer].add(load)
+
+    def is_blocked(station: int, load: int) -> bool:
+        buffer = plant.stations[station].buffer
+        held = blockers.get(station, load) != load and blockers[station] in stuck
+        return held and len(buffered[buffer] & stuck.keys()) >= plant.buffers[buffer].count
+
+    def obstacle(load: int) -> str:
+        kind = work.route_step(stuck[load])
+        for tool, _ in kind.tools:
+            if len(holders[tool] & stuck.keys()) >= plant.tools[tool].count:
+                return f'tool "{plant.tools[tool].id}"'
+        # With vehicles, one load can be on the road while another takes its place.
+        if not plant.travel and all(is_blocked(station, load) for station in kind.durations_s):
+            return "station " + " or ".join(f'"{plant.stations[station].id}"' for station in kind.durations_s)
+        return ""
+
+    while free := [load for load in stuck if not obstacle(load)]:
+        for load in free:
+            del stuck[load]
+    if stuck:
+        waits = "; ".join(f'load "{work.load_ids[load]}" waits for {obstacle(load)}' for load in list(stuck)[:6])
+        raise Infeasible(f"the plant is in a deadlock: {waits}; take one of them out")
