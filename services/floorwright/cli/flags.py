@@ -5,8 +5,17 @@ from typing import Annotated
 
 import typer
 
+
+def _exportable(path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in (".csv", ".json", ".xlsx"):
+        raise typer.BadParameter("name a .csv, .json or .xlsx file")
+    return path
+
+
 File = Annotated[Path, typer.Argument(help="A plant file, or a file in the format given.", show_default=False)]
-PlantPath = Annotated[Path, typer.Argument(help="A plant file.", show_default=False)]
+PlantPath = Annotated[
+    Path, typer.Argument(help="A plant: YAML, JSON, a workbook, a table or a folder of tables.", show_default=False)
+]
 Format = Annotated[str, typer.Option("--format", metavar="NAME", help="The format of FILE.")]
 Algorithm = Annotated[str, typer.Option(metavar="NAME", help="One that `floorwright plugins` lists.")]
 TimeLimit = Annotated[
@@ -23,4 +32,7 @@ Parameters = Annotated[
 ]
 Server = Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Ask this service instead of running here.")]
 Csv = Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Write the result as a table.")]
+Output = Annotated[
+    Path | None, typer.Option(metavar="FILE", callback=_exportable, help="Write the result as .xlsx, .csv or .json.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]

@@ -18,6 +18,7 @@ def layout(
     parameter: flags.Parameters = None,
     server: flags.Server = None,
     csv: flags.Csv = None,
+    output: flags.Output = None,
     json: flags.Json = False,
 ) -> None:
     """Decide where things stand."""
@@ -26,7 +27,7 @@ def layout(
         with source.locating():
             options = SearchFlags(algorithm, time_limit, max_evaluations, seed, workers, parameter)
             result = search(client.layout, source.plant, options)
-    report(result, headline(result), table(result), csv, json)
+    report(result, headline(result), table(result), csv, json, output, source.plant)
 
 
 def headline(result: Any) -> str:

@@ -7,21 +7,25 @@ from typing import Annotated
 import typer
 
 from floorwright.cli import fleet, layout, plan, plant_files, plugins, scheduling, serve, storage
+from floorwright.cli.reading_flags import with_reading_flags
 from floorwright.model.errors import Infeasible, InvalidInput
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (
     plant_files.example,
     plant_files.validate,
+    plant_files.convert,
+    plant_files.schema,
     plan.plan,
     layout.layout,
     scheduling.schedule,
+    plant_files.check,
     storage.storage,
     fleet.fleet,
     serve.serve,
     plugins.plugins,
 ):
-    app.command()(command)
+    app.command()(with_reading_flags(command))
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,30 +1,48 @@
-"""`floorwright example` and `floorwright validate`."""
+"""`floorwright example`, `validate`, `convert`, `schema` and `check`."""
 
+from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from floorwright.cli import flags
-from floorwright.model.errors import InvalidInput
+from floorwright.cli.planning import open_client
+from floorwright.cli.results import as_dict, print_json
+from floorwright.model.errors import Infeasible, InvalidInput
+
+if TYPE_CHECKING:
+    from floorwright.v1.plant_pb2 import Plant
+
+
+class Form(StrEnum):
+    YAML = "yaml"
+    JSON = "json"
+    XLSX = "xlsx"
+    CSV = "csv"
 
 
 def example(
     name: Annotated[str, typer.Argument(help="A bundled plant, such as pbu-yard.", show_default=False)],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write plant.yaml.", show_default=False)],
+    form: Annotated[Form, typer.Option(help="Writes plant.json, plant.xlsx or the folder plant instead.")] = Form.YAML,
 ) -> None:
     """Write a bundled plant, to run or to edit."""
-    from floorwright.connectors.files import write_whole
-    from floorwright.examples import example_path
+    from floorwright.connectors.files import read_bytes, write_plant, write_whole
+    from floorwright.examples import example_path, load_example
 
-    content, target = example_path(name).read_bytes(), folder / "plant.yaml"
+    source, target = example_path(name), folder / ("plant" if form is Form.CSV else f"plant.{form}")
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        if target.exists() and target.read_bytes() != content:
-            raise InvalidInput.at(str(target), "another plant is there already; remove it or choose another folder")
     except OSError as error:
         raise InvalidInput.at(str(folder), f"cannot be written: {error.strerror}") from None
-    write_whole(target, content)
+    if target.exists():
+        if not _holds(target, load_example(name)):
+            raise InvalidInput.at(str(target), "another plant is there already; remove it or choose another folder")
+    elif form is Form.YAML:
+        write_whole(target, read_bytes(source))  # with its comments
+    else:
+        write_plant(load_example(name), target)
     print(target)
 
 
@@ -41,5 +59,64 @@ def validate(file: flags.PlantPath) -> None:
         "loads": plant.work.loads,
         "steps": plant.work.steps,
         "slots": plant.storage.slots if plant.storage else 0,
+        "flows": len(plant.flows),
     }
     print(f"{file} is valid" + "".join(f"; {name}: {count:,}" for name, count in counts.items() if count))
+
+
+def convert(
+    file: flags.PlantPath,
+    target: Annotated[
+        Path, typer.Argument(help="A .yaml, .json or .xlsx file, or a new folder for CSV tables.", show_default=False)
+    ],
+    force: Annotated[bool, typer.Option("--force", help="Replace the target file if it exists.")] = False,
+) -> None:
+    """Write a plant in another form."""
+    from floorwright.connectors.files import read_plant_file, write_plant
+
+    plant = read_plant_file(file).plant
+    if target.is_file() and not force:
+        raise InvalidInput.at(str(target), "the file exists; choose another name, or give --force to replace it")
+    write_plant(plant, target)
+    print(target)
+
+
+def schema() -> None:
+    """Print the JSON Schema of plant files, for an editor to check and complete them."""
+    from floorwright.connectors.files.schema import plant_schema
+
+    print_json(plant_schema())
+
+
+def check(
+    file: flags.PlantPath,
+    schedule: Annotated[Path, typer.Argument(help="A schedule as CSV, JSON or a workbook.", show_default=False)],
+    server: flags.Server = None,
+    json: flags.Json = False,
+) -> None:
+    """Check and score a schedule, such as one that you exported and edited."""
+    with open_client("scheduling", server) as client:
+        from floorwright.cli.scheduling import headline
+        from floorwright.connectors.files import PlantFile, read_plant_file
+        from floorwright.connectors.files.schedule_file import read_schedule_file
+
+        source = read_plant_file(file)
+        solution, places = read_schedule_file(schedule, source.plant)
+        with source.locating(), PlantFile(schedule, source.plant, places).locating("solution"):
+            result = client.scheduling.evaluate(source.plant, solution)
+    if json:
+        print_json(as_dict(result))
+    if not result.summary.HasField("objective"):
+        broken = (violation.message for violation in result.summary.violations)
+        raise Infeasible("\n  ".join([f"{schedule} breaks these rules:", *broken]))
+    if not json:
+        print(f"{schedule} is feasible: {headline(result)}")
+
+
+def _holds(path: Path, plant: "Plant") -> bool:
+    from floorwright.connectors.files import read_plant_file
+
+    try:
+        return read_plant_file(path).plant == plant
+    except InvalidInput:
+        return False

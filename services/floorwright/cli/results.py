@@ -1,12 +1,15 @@
-"""Shows a planner's result: as text, as JSON or as a CSV file."""
+"""Shows a planner's result: as text, as JSON, or as a CSV file or workbook."""
 
-import csv
-import io
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from floorwright.connectors.files.exports import Dating
+    from floorwright.v1.plant_pb2 import Plant
 
 PREVIEW_ROWS = 40
 
@@ -17,20 +20,64 @@ class Table:
     rows: Sequence[Sequence[object]]
 
 
-def report(result: Any, headline: str, table: Table, csv_path: Path | None, as_json: bool) -> None:
-    """Prints first, so that a CSV path that cannot be written does not lose the result."""
-    from floorwright.connectors.files import write_whole
+def report(
+    result: Any,
+    headline: str,
+    table: Table,
+    csv_path: Path | None,
+    as_json: bool,
+    output: Path | None = None,
+    plant: "Plant | None" = None,
+) -> None:
+    """Prints first, so that a path that cannot be written does not lose the result.
 
+    With a `plant` that has a start time, files and JSON have dates beside their hours.
+    """
+    from floorwright.connectors.files import write_whole
+    from floorwright.connectors.files.exports import Dating
+    from floorwright.connectors.files.spreadsheets import workbook_bytes
+
+    dating = Dating.of(plant)
     if as_json:
-        print_json(as_dict(result))
+        print_json(_document(result, dating))
     else:
         print(headline, describe_summary(result.summary), sep="\n")
-        if csv_path is None:
+        if csv_path is None and output is None:
             print("", *preview(table), sep="\n")
-    if csv_path is not None:
-        text = io.StringIO()
-        csv.writer(text).writerows([table.columns, *([_cell(cell) for cell in row] for row in table.rows)])
-        write_whole(csv_path, text.getvalue())
+    files = [(csv_path, ".csv"), (output, output.suffix.lower() if output else "")]
+    for path, form in ((path, form) for path, form in files if path is not None):
+        if form == ".json":
+            write_whole(path, json.dumps(_document(result, dating), indent=2) + "\n")
+            continue
+        rows = dating.widen(table.columns, table.rows) if dating else [table.columns, *table.rows]
+        if form == ".xlsx":
+            write_whole(path, workbook_bytes({"result": rows, "summary": _summary_rows(result, headline, dating)}))
+        else:
+            write_whole(path, _csv(rows))
+
+
+def _document(result: Any, dating: "Dating | None") -> dict[str, Any]:
+    document = as_dict(result)
+    if dating:
+        dating.annotate(document)
+    return document
+
+
+def _csv(rows: Sequence[Sequence[object]]) -> str:
+    from floorwright.connectors.files.spreadsheets import Figure, csv_text
+
+    return csv_text([cell if isinstance(cell, str) else Figure(_cell(cell)) for cell in row] for row in rows)
+
+
+def _summary_rows(result: Any, headline: str, dating: "Dating | None") -> list[Sequence[object]]:
+    rows: list[Sequence[object]] = [
+        ("what", "value"),
+        ("result", headline),
+        ("search", describe_summary(result.summary)),
+    ]
+    if dating:
+        rows += [("hour 0", dating.at(0)), ("time zone", str(dating.zone))]
+    return [*rows, *sorted(result.summary.terms.items())]
 
 
 def as_dict(message: Any) -> dict[str, Any]:
@@ -65,4 +112,6 @@ def preview(table: Table) -> Iterable[str]:
 def _cell(value: object, decimals: int = 9) -> str:
     if isinstance(value, float):
         return f"{value + 0.0:.{decimals}f}".rstrip("0").rstrip(".")
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M:%S}"  # with an offset, no spreadsheet would take it for a date
     return "" if value is None else str(value)

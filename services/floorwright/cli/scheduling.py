@@ -23,6 +23,7 @@ def schedule(
     parameter: flags.Parameters = None,
     server: flags.Server = None,
     csv: flags.Csv = None,
+    output: flags.Output = None,
     json: flags.Json = False,
 ) -> None:
     """Decide what runs where and when."""
@@ -36,7 +37,7 @@ def schedule(
     lines = [headline(result), *findings(result)]
     if algorithm == "nested-ga":
         lines += (f"{use.id} is given {', '.join(use.steps)}." for use in result.resources if use.steps)
-    report(result, "\n".join(lines), table(result, source.plant.travel.scheduled), csv, json)
+    report(result, "\n".join(lines), table(result, source.plant.travel.scheduled), csv, json, output, source.plant)
 
 
 def headline(result: Any) -> str:

@@ -31,6 +31,7 @@ def storage(
     parameter: flags.Parameters = None,
     server: flags.Server = None,
     csv: flags.Csv = None,
+    output: flags.Output = None,
     json: flags.Json = False,
 ) -> None:
     """Decide where loads wait, move by move."""
@@ -42,7 +43,7 @@ def storage(
             if source.plant.orders and source.plant.storage.yards:
                 problem["schedule"] = _schedule(client, source.plant, scheduler, options)
             result = search(client.storage, problem, options)
-    report(result, headline(result), table(result), csv, json)
+    report(result, headline(result), table(result), csv, json, output, source.plant)
 
 
 def _schedule(client: "Client", plant: Any, scheduler: str | None, options: SearchFlags) -> Any:

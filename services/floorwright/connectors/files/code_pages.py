@@ -97,11 +97,15 @@ def _settle(pages: list[str], sample: bytes) -> str:
 def _share(text: str, worth: Callable[[str], float]) -> float:
     """The mean worth of the characters beyond ASCII, each having that of its word."""
     total = count = 0.0
-    for word in re.findall(r"[^\W\d_²³½¼¾µ]+|[^\x00-\x7f]", text):
+    for found in re.finditer(r"[^\W\d_²³½¼¾µ]+|[^\x00-\x7f]", text):
+        word = found[0]
+        is_lone = (text[found.start() - 1 : found.start()] + text[found.end() : found.end() + 1]).isascii()
         size = sum(not letter.isascii() for letter in word)
         cased = word in (word.lower(), word.upper()) or word[1:] == word[1:].lower()
         count += size
-        total += size * (0.9 if word in _SIGNS else worth(word) * (1 if cased else 0.55) if size else 0)
+        total += size * (
+            (1 if is_lone else 0.6) if word in _SIGNS else worth(word) * (1 if cased else 0.55) if size else 0
+        )
     return total / count if count else 0
 
 
@@ -116,7 +120,7 @@ def _latin(alphabets: tuple[str, ...], text: str) -> float:
 
     own = max(_share(text, partial(worth, alphabet)) for alphabet in alphabets)
     # Western names of several languages often share a file.
-    return max(own, _share(text, partial(worth, "".join(alphabets))) - 0.005) if "äöüßé" in alphabets else own
+    return max(own, _share(text, partial(worth, "".join(alphabets))) - 0.015) if "äöüßé" in alphabets else own
 
 
 def _alphabetic(letters: str, vowels: str, text: str) -> float:

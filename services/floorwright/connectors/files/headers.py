@@ -81,7 +81,9 @@ def data_rows(header: Header, columns: tuple[Column, ...]) -> list[Row]:
     titles = header.row[1]
     named = sorted(heading.index for heading in header.headings.values())
     rows = [row for row in rows if row[1] != titles and not _is_total(row[1], named)]
-    if len(rows) > 2 and not header.is_exact and _is_unlabelled_total(header, rows):
+    # In a table that Floorwright wrote, only a column that names an owner is sure to be filled.
+    may_be_bare = header.is_exact and all(heading.column.field for heading in header.headings.values())
+    if len(rows) > 2 and not may_be_bare and _is_unlabelled_total(header, rows):
         rows.pop()
     if sheet.values.point_is_usual:
         for number, _ in (row for row in rows if len(row[1]) > len(titles)):

@@ -1,6 +1,7 @@
 """One reading of one input, which may span several files: its settings, its faults, and where each field stood."""
 
 import logging
+from collections import deque
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from datetime import UTC, datetime, tzinfo
@@ -31,7 +32,7 @@ class Reading:
         self.notes: list[str] = []
         self.spoiled: set[str] = set()
         """Paths of the fields that could not be read; whatever else seems wrong with them follows from that."""
-        self.undecided: list[Callable[[], None]] = []
+        self.undecided: deque[Callable[[], None]] = deque()
         """Settles values that need the clues of their whole file."""
         self.timestamps: list[tuple[Spot, datetime, Callable[[datetime], None]]] = []
         self.instants: list[tuple[Spot, datetime, Callable[[float], None]]] = []
@@ -67,7 +68,7 @@ class Reading:
 
     def settle(self) -> None:
         while self.undecided:
-            self.undecided.pop(0)()
+            self.undecided.popleft()()
 
     def place_timestamps(self, time_zone: str) -> tzinfo:
         """Fills the timestamps, with those that have no offset in the zone. Returns the zone."""

@@ -153,6 +153,8 @@ class _Tables:
             path = f"{join(found[1], kind.holder.key)}[{len(entries)}]"
             self._reading.places[path] = sheet.at(number)
             entry = entries.add()
+            if "loads_per_h" in needed and not header.headings["loads_per_h"].cell(cells):
+                self._reading.fault(Spot(sheet.at(number), path), "the flow has no figure; give one, or 0")
             for heading in headings:
                 if cell := heading.cell(cells):
                     put_cell(sheet, entry, heading, cell, spot_of(sheet, number, heading, path))

@@ -135,6 +135,8 @@ def parse_yaml(text: str, name: str) -> Node | None:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         shown = "".join(text.split("\n", line)[line - 1 : line])
         cure = "check the indentation and brackets, and put text that holds : or # in quotes"
+        if "nesting depth" in str(error.problem):  # the parser looks ahead, and may get there first
+            tree.refuse(line, f"this is nested more than {MAX_DEPTH} deep, which is the limit")
         if re.match(r" *\t", shown):
             cure = "indent with spaces, not tabs"
         tree.refuse(line, f"this is not valid YAML ({error.problem}); {cure}")

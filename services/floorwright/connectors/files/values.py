@@ -71,14 +71,21 @@ class Values:
             if field.kind in (Kind.WHOLE, Kind.REAL):
                 assign(1)  # so that the value is not reported as missing too
 
+    def date(self, text: str, spot: Spot, wait: Callable[[datetime], None]) -> None:
+        """Calls `wait` with the date, now or once the reading is settled."""
+        try:
+            if moment := self._serial_date(text, spot):
+                wait(moment)
+            else:
+                self._date(text[:_MAX_VALUE_TEXT], spot, wait)
+        except ValueError as error:
+            self.reading.fault(spot, str(error))
+
     def _timestamp(self, text: str, spot: Spot, assign: Callable[[Any], None]) -> None:
         def wait(moment: datetime) -> None:
             self.reading.timestamps.append((spot, moment, lambda instant: assign(_stamp(instant, text))))
 
-        if moment := self._serial_date(text, spot):
-            wait(moment)
-        else:
-            self._date(text, spot, wait)
+        self.date(text, spot, wait)
 
     def _measure(self, field: Field, text: str, unit: Unit | None, spot: Spot, assign: Callable[[Any], None]) -> None:
         if field.is_time and self._as_date(field, text, unit, spot, assign):
