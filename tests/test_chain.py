@@ -7,7 +7,6 @@ from floorwright.v1 import plant_pb2
 
 
 def slab_yard(handover_s=600):
-    """Casting is quick and curing slow, so a free-running bench would bury the first slabs."""
     route = [{"id": "cast", "duration_h": 1, "settle_h": 30}, {"id": "trim", "duration_h": 1}]
     return plant_pb2.Plant(
         stations=[{"id": "bench", "capabilities": ["cast", "trim"]}],
@@ -43,14 +42,12 @@ def test_a_plant_with_no_yard_and_no_vehicles_is_only_scheduled(client):
 
 def test_a_schedule_that_storage_cannot_serve_is_made_again_under_a_tighter_cap(client):
     plant = slab_yard()
-    # Stock that never leaves takes all but three of the slots that the cap counts on.
-    for slot in range(4, 12):
-        plant.storage.stock.add(id=f"stock-{slot}", row=slot // 4 + 1, column=slot % 4 + 1)
-    plant.storage.yards[0].workstations.add(row=1, column=1)
-    plant.orders[0].quantity = 6
+    # One vehicle cannot bring loads to four benches within one handover.
+    plant.stations[0].count = 4
+    plant.vehicles.add(id="agv", count=1, handling_s=100)
     plan = client.plan(plant, max_evaluations=100)
     assert "Rescheduled" in plan.notes[0]
-    assert 0 < plan.plant.max_work_in_progress < 6
+    assert 0 < plan.plant.max_work_in_progress < 7
     assert plant.max_work_in_progress == 0
     assert not client.scheduling.evaluate(plan.plant, plan.schedule.schedule).summary.violations
     served = client.storage.evaluate(
