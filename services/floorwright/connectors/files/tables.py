@@ -104,7 +104,7 @@ class _Tables:
         return self._list_task(*max(fits, key=lambda fit: len(fit[1].headings))) if fits else None
 
     def _by_near_name(self, sheet: Sheet, kind: TableKind | None) -> _Task | None:
-        names = {table.path.rpartition(".")[2]: table for table in tables_of(_ROOT)[1:]}
+        names = {table.path.rpartition(".")[2]: table for table in tables_of(_ROOT)[:0:-1]}  # the outermost wins
         near = difflib.get_close_matches(sheet.name.casefold().rpartition(".")[2], names, n=1, cutoff=0.8)
         if kind and _step_keys_found(sheet) < 3:
             message = f"no row names its columns; add a header with {', '.join(c.key for c in kind.columns[:4])}"
