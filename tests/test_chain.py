@@ -16,7 +16,7 @@ def slab_yard(handover_s=600):
             "slot_length_m": 4,
             "slot_width_m": 3,
             "handover_s": handover_s,
-            "yards": [{"id": "yard", "rows": 3, "columns": 4}],
+            "yards": [{"id": "yard", "rows": 3, "columns": 6}],
         },
     )
 
