@@ -6,10 +6,10 @@ import numpy as np
 
 from floorwright.sdk import NEVER, Budget, Ints, Parameters
 from floorwright.sdk.scheduling import Schedule, SchedulingProblem
-from floorwright.sdk.storage import build_site
+from floorwright.sdk.storage import moving_site
 from floorwright_plugins.storage.blocks import Blocks
 from floorwright_plugins.storage.digging import Digger
-from floorwright_plugins.storage.grid import Bools, make_grid
+from floorwright_plugins.storage.grid import FREE, Bools, exposed, make_grid
 from floorwright_plugins.storage.occupancy import Jammed, Occupancy
 
 
@@ -38,6 +38,8 @@ class Batches:
         while (self._done < self._steps).any():
             batch = self._next_batch(now_s)
             if not batch:
+                if self._ready_s.max() <= now_s:
+                    raise Jammed("no load can be brought to a station; open more sides of the yards")
                 now_s = int(self._ready_s[self._ready_s > now_s].min())
                 continue
             ends = {load: self._start(load, station, now_s) for station, load in batch.items()}
@@ -51,7 +53,7 @@ class Batches:
         begun, unfinished = self._done > 0, self._done < self._steps
         room = (self._plant.max_work_in_progress or NEVER) - int((begun & (unfinished | (self._ready_s > now_s))).sum())
         waiting = np.flatnonzero(unfinished & (self._ready_s <= now_s))
-        turns = self._floor.turns(waiting) if self._floor else waiting
+        waiting, turns = self._floor.turns(waiting, now_s) if self._floor else (waiting, waiting)
         batch: dict[int, int] = {}
         for load in waiting[np.lexsort((turns, self._done[waiting]))].tolist():
             able = self._work.route_step(self._work.first_step[load] + self._done[load]).durations_s
@@ -76,7 +78,7 @@ class BlockFloor:
     def __init__(self, problem: SchedulingProblem) -> None:
         plant = problem.plant
         assert plant.storage
-        site = build_site(plant.storage, plant.stations, plant.vehicles)
+        site = moving_site(plant, plant.storage)
         stock = [site.slot(load.spot) for load in plant.storage.stock]
         self._yard = Occupancy(site, make_grid(site), [site.dock] * plant.work.loads + stock)
         self._blocks = Blocks(self._yard)
@@ -85,12 +87,15 @@ class BlockFloor:
         self._turn = np.zeros(site.places, np.int64)
         self._turn[queue] = np.arange(len(queue))
 
-    def turns(self, loads: Ints) -> Ints:
-        return self._turn.take(np.take(self._yard.place, loads))
+    def turns(self, loads: Ints, now_s: int) -> tuple[Ints, Ints]:
+        """Those of the loads that no settling load shuts in, and their turns."""
+        self._advance(now_s)
+        yard, places = self._yard, np.take(self._yard.place, loads)
+        can_go = exposed(yard.grid, np.where(yard.pinned(), yard.occupant, FREE))[places]
+        return loads[can_go], self._turn[places[can_go]]
 
     def serve(self, batch: dict[int, int], now_s: int, ends: dict[int, int], ready_s: Ints, last: Bools) -> None:
         yard, since = self._yard, len(self._yard.carries)
-        self._advance(now_s)
         for station, load in batch.items():
             self._require(self._digger.bring(load, int(yard.site.station_place[station])))
             yard.pinned_s[load] = 0 if yard.site.storage.reshuffle_while_settling else ready_s[load]

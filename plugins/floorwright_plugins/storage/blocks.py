@@ -38,13 +38,13 @@ def columns_per_block(workstations: int, breadth: int) -> int:
 def lay_out_blocks(site: Site) -> list[list[Column]]:
     blocks = []
     for number in range(len(site.storage.yards)):
-        columns = _columns(site, number)
+        columns = columns_of(site, number)
         width = columns_per_block(len(site.station_place), max(map(len, columns), default=1))
         blocks += [columns[first : first + width] for first in range(0, len(columns), width)]
     return blocks
 
 
-def _columns(site: Site, number: int) -> list[Column]:
+def columns_of(site: Site, number: int) -> list[Column]:
     """They run inwards from the side of the yard's first gate, or from the other end where only that is open."""
     yard = site.storage.yards[number]
     slots = np.arange(site.first_slot[number], site.first_slot[number + 1]).reshape(yard.rows, yard.columns)

@@ -1,7 +1,7 @@
 """Brings a load where it must go, and moves whatever is in the way."""
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -54,7 +54,7 @@ class Digger:
         """Ahead of need: moves what it can of the loads in the way, but for those `leaving` at the same time."""
         path = self._way(self._yard.place[load], end, FAR, leaving)
         if path and end != self._yard.place[load]:
-            self._clear(path, leaving)
+            self._clear(path, leaving, path)
 
     def ship_exposed(self) -> None:
         """Takes away every complete load that can leave with no reshuffle."""
@@ -83,8 +83,9 @@ class Digger:
         if path is None:
             return False
         fewest = 1 + sum(yard.occupant[place] != FREE for place in path[1:-1])
-        way_in = [] if self._pass_under else self._way(origin, yard.dock, pinned_toll) or []
-        if not (self._clear(way_in, (load,), path) and self._clear(path, (load,), way_in) and self.drive(load, end)):
+        ways = [path] if self._pass_under else self._ways_to_road(origin, end, pinned_toll)
+        kept = list(chain(*ways))
+        if not (all(self._clear(way, (load,), kept) for way in ways) and self.drive(load, end)):
             yard.undo(mark)
             if self._pass_under:
                 self._slide(load, end, pinned_toll)
@@ -92,6 +93,11 @@ class Digger:
         if (found > fewest or not found) and pinned_toll == FAR:
             self._improve(load, end, mark)
         return len(yard.carries) > mark
+
+    def _ways_to_road(self, origin: int, end: int, pinned_toll: int) -> list[list[int]]:
+        """An empty vehicle that cannot pass under loads works inwards from the road, to both ends of the move."""
+        inner = (place for place in (origin, end) if self._grid.gate_of[place] < 0)
+        return [self._way(place, self._yard.dock, pinned_toll) or [] for place in inner]
 
     def _improve(self, load: int, end: int, mark: int) -> None:
         yard = self._yard
@@ -114,9 +120,12 @@ class Digger:
         cost, before = spread(self._grid, np.where(self._grid.stores, by_load[yard.occupant], FAR), origin, end)
         return trace(before, end) if cost[end] < FAR else None
 
-    def _clear(self, path: list[int], staying: Sequence[int], also_kept: Sequence[int] = ()) -> bool:
-        """One move for each load on the path, from the outside in. Keeps the moves that it made before failing."""
-        yard, kept = self._yard, [*path, *also_kept]
+    def _clear(self, path: list[int], staying: Sequence[int], kept: Sequence[int]) -> bool:
+        """One move for each load on the path, from the outside in, to a slot that is not `kept`.
+
+        Unlike the other methods it keeps the moves that it made before failing.
+        """
+        yard = self._yard
         blockers = [load for load in yard.occupant[path[-2:0:-1]].tolist() if load != FREE and load not in staying]
         while blockers:
             stuck = [
@@ -131,21 +140,29 @@ class Digger:
 
     def _put_away(self, load: int, kept: Sequence[int]) -> bool:
         yard = self._yard
-        origin = yard.place[load]
-        if not yard.can_pick_up(origin):
+        origin, reach = yard.place[load], yard.within_reach()
+        if not reach[origin] or not self._can_stir(origin):
             return False
         time_s, before = spread(self._grid, yard.toll, origin, -1)
         time_s[[origin, *kept]] = FAR
+        if not self._pass_under and not self._grid.stores[origin]:
+            time_s[~reach] = FAR
         slot = self._choose_slot(load, time_s) if time_s.min() < FAR else -1
         if slot >= 0:
+            yard.choices += 1
             yard.carry(trace(before, slot), load)
         return slot >= 0
+
+    def _can_stir(self, place: int) -> bool:
+        """Saves a search for each load that is hemmed in, as most are in a full yard."""
+        beside = (other for other in self._grid.neighbours[place].tolist() if other >= 0)
+        return self._grid.gate_of.item(place) >= 0 or any(self._yard.toll.item(other) == 0 for other in beside)
 
     def _make_way_in(self, load: int) -> bool:
         """For a station inside a yard, to which the empty vehicle has no way."""
         yard = self._yard
         mark, way = len(yard.carries), self._way(yard.place[load], yard.dock, PINNED_TOLL)
-        if way and self._clear(way, ()) and self._put_away(load, ()):
+        if way and self._clear(way, (), way) and self._put_away(load, ()):
             return True
         yard.undo(mark)
         return False
@@ -162,10 +179,10 @@ class Digger:
         hole = push(self._grid, cells, self._wave, origin)
         if hole < 0:
             return False
-        chain = trace(self._wave.before, hole)
-        stops = [0, *(stop for stop in range(1, len(chain)) if cells[chain[stop]] != CORRIDOR)]
+        way = trace(self._wave.before, hole)
+        stops = [0, *(stop for stop in range(1, len(way)) if cells[way[stop]] != CORRIDOR)]
         for first, last in reversed(list(pairwise(stops))):
-            self._yard.carry(chain[first : last + 1])
+            self._yard.carry(way[first : last + 1])
         cells[hole] = LOADED
         return True
 
@@ -188,9 +205,14 @@ class Digger:
             yard.carry(corridor, load)
 
     def _quarter_moves_to_go(self, cells: Ints, origin: int, end: int) -> Ints:
-        """Each load on the way takes a move; in a large yard that is nearly full, about three."""
+        """Each load on the way takes at least one move, and three if there is one free slot.
+
+        With more free slots a large yard is searched greedily, at the four or so that it takes when nearly full.
+        """
         toll = np.where(cells == LOADED, LOAD_TOLL, np.where(cells == EMPTY, 0, FAR))
         toll[origin] = 0
         cost, _ = spread(self._grid, toll, end, -1)
         loads = np.maximum(cost - toll, 0) // LOAD_TOLL
-        return np.asarray(loads * (4 if len(cells) <= SMALL_YARD else 11), np.int64)
+        if len(cells) <= SMALL_YARD:
+            return np.asarray(4 * loads, np.int64)
+        return np.asarray((16 if np.count_nonzero(cells == EMPTY) > 1 else 11) * loads, np.int64)

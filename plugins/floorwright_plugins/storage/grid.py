@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from floorwright.sdk import Ints, kernel
+from floorwright.sdk import Ints, inner_kernel, kernel
 from floorwright.sdk.storage import NO_ROAD_S, Site
 
 Bools = NDArray[np.bool_]
@@ -32,11 +32,12 @@ class Grid(NamedTuple):
 
 
 def make_grid(site: Site) -> Grid:
-    """Gates from which no road leads to the dock are left shut."""
+    """Gates from which no road leads to the dock are left shut, and slots to which none leads are not used."""
     gate_of = np.where(site.road_s[site.gate_of[site.dock], site.gate_of] < NO_ROAD_S, site.gate_of, -1)
     steps = np.array([site.sideways_s, site.sideways_s, site.forward_s, site.forward_s], np.int64)
+    stores = site.stores & site.reachable
     yard = np.ascontiguousarray(site.yard)
-    return Grid(site.neighbours, site.stores, site.gates, gate_of, site.road_s, steps, yard, site.first_slot)
+    return Grid(site.neighbours, stores, site.gates, gate_of, site.road_s, steps, yard, site.first_slot)
 
 
 @kernel
@@ -69,7 +70,7 @@ def spread(grid: Grid, toll: Ints, origin: int, end: int) -> tuple[Ints, Ints]:
     return cost, before
 
 
-@kernel
+@inner_kernel
 def flood(grid: Grid, passable: Bools, opened: Bools, queue: Ints, origin: int) -> int:
     """Opens `origin` and every passable slot that joins it. Returns how many that are."""
     opened[origin] = True
@@ -86,7 +87,7 @@ def flood(grid: Grid, passable: Bools, opened: Bools, queue: Ints, origin: int) 
     return tail
 
 
-@kernel
+@inner_kernel
 def touches_road(grid: Grid, opened: Bools, place: int) -> bool:
     """Whether the place is a gate or lies beside an open slot."""
     for side in range(4):

@@ -1,118 +1,169 @@
-"""The default planner of the yards: each load is placed by when it will be needed."""
+"""The default planner of the yards: each load is put where it is least in the way until it is needed."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from floorwright.sdk import NEVER, Budget, Floats, Ints, Parameters
 from floorwright.sdk.storage import Move, YardProblem
-from floorwright_plugins.storage.blocks import Blocks
+from floorwright_plugins.storage.blocks import Blocks, columns_of
 from floorwright_plugins.storage.grid import FAR, make_grid
-from floorwright_plugins.storage.occupancy import Jammed
+from floorwright_plugins.storage.occupancy import Jammed, Occupancy
 from floorwright_plugins.storage.serving import Serving
 from floorwright_plugins.storage.slots import choose
 from floorwright_plugins.storage.timing import Timing
 
-
-class Weights(NamedTuple):
-    """What a slot costs beyond the drive to it and on from it, in hops of driving."""
-
-    reshuffle: float = 100
-    sealing: float = 30
-    """For each free slot that is cut off, if the yards will be full while the load stays."""
-    depth: float = 4
-    """For each slot by which its depth differs from what the load's turn suggests."""
-    openness: float = 2
-    """For each free neighbour, so that loads stand close and free slots stay together."""
-    remoteness: float = 0.5
-    """The share of the drive that is forgiven to the load that stays longest, to keep near slots for short stays."""
+CROWDED = 0.5
+"""The share of the slots above which order counts for more than short drives."""
 
 
-class Lookahead:
-    looks_ahead = True
+class Style(NamedTuple):
+    """One way to choose slots. Costs are in hops of driving, and those of order grow as the yards fill.
 
-    def __init__(self, serving: Serving, weights: Weights, crowding: "Crowding") -> None:
-        self._serving, self._weights, self._crowding = serving, weights, crowding
-        site = serving.yard.site
-        self._hop_s = (site.forward_s + site.sideways_s) / 2
-        self._depth = np.where(site.stores, site.nearest_gate[1], 0) / self._hop_s
-        self._depths = np.sort(self._depth[site.stores])
-        self._onward_s: dict[int, Floats] = {}
+    Filling column after column keeps the free slots together, as an aisle that sweeps through the yard: loads leave
+    sideways into it, and return behind it.
+    """
 
-    def choose_slot(self, load: int, time_s: Ints) -> int:
-        yard, weights = self._serving.yard, self._weights
-        needed_s = yard.needed_s.item(load)
-        parked_s = yard.needed_s[yard.occupant[yard.site.stores]]
-        crowding = self._crowding.between(yard.now_s, needed_s)
-        turn = np.count_nonzero(parked_s < needed_s) / len(parked_s)
-        drive = (time_s + self._onward(self._serving.bound_for[load])) / self._hop_s
-        wanted_depth = self._depths[min(int(turn * len(parked_s)), len(parked_s) - 1)]
-        free = np.append(yard.toll == 0, False)
-        base = (
-            drive * (1 - weights.remoteness * turn)
-            + weights.depth * np.abs(self._depth - wanted_depth)
-            + weights.openness * free[yard.grid.neighbours].sum(axis=1)
-        )
-        base[time_s >= FAR] = np.inf
-        return choose(yard, load, base, weights.reshuffle, weights.sealing * crowding**2)
-
-    def while_stations_work(self, since: int, until_s: int) -> None:
-        """Nothing more: the timing starts the reshuffles that uncover the next loads as soon as a vehicle is idle."""
-
-    def _onward(self, end: int) -> Floats:
-        if end not in self._onward_s:
-            site = self._serving.yard.site
-            self._onward_s[end] = site.travel_s(np.arange(site.places), np.array(end)).astype(np.float64)
-        return self._onward_s[end]
-
-
-class Crowding:
-    """The share of the slots that the schedule fills over time."""
-
-    def __init__(self, problem: YardProblem) -> None:
-        changes = [(problem.now_s, 0)]
-        for load in problem.loads:
-            if load.place != problem.site.dock:
-                changes += [(problem.now_s, 1), (load.visits[-1].start_s if load.visits else NEVER, -1)]
-            elif load.visits:
-                changes += [(load.visits[0].start_s, 1), (load.visits[-1].start_s, -1)]
-        self._times, steps = np.array(sorted(changes), np.int64).T.copy()
-        self._share = np.cumsum(steps) / max(1, problem.site.stores.sum())
-
-    def between(self, start_s: int, end_s: int) -> float:
-        first, last = np.searchsorted(self._times, (start_s, end_s), side="right")
-        return float(self._share[max(first - 1, 0) : max(first, last, 1)].max())
+    reshuffle: float
+    sealing: float
+    """For each free slot that is cut off."""
+    sweep: float
+    """For each column further along the sweep."""
+    shallow: float
+    """For each slot nearer to the road."""
+    yards: tuple[int, ...]
+    """The order of the sweep."""
+    backwards: tuple[bool, ...]
+    """By yard: whether it is swept from its last column."""
+    nearest_first: bool = False
+    """Sweeps the columns of all yards by their distance from the stations instead."""
+    one_by_one: bool = False
+    blocks: bool = False
+    """Plans by the block heuristic instead, so that a search which gets this far is never worse than that."""
 
 
 def solve(problem: YardProblem, budget: Budget, parameters: Parameters) -> Iterator[list[Move]]:
-    """Each evaluation plans the whole schedule, with weights drawn near the best so far."""
-    grid, crowding, random = make_grid(problem.site), Crowding(problem), np.random.default_rng(budget.seed)
-    best, least, one_by_one = Weights(), math.inf, False
-    jams: list[Jammed] = []
+    """Each evaluation plans the whole schedule: in a few set styles first, then in styles drawn near the best."""
+    grid, outline, random = make_grid(problem.site), Outline(problem), np.random.default_rng(budget.seed)
+    openers = _openers(outline)
+    best, least, jams = openers[0], math.inf, []
+
+    def hopeless(yard: Occupancy) -> bool:
+        return least < math.inf and (budget.remaining_s() == 0 or problem.objective(0, yard.reshuffles, 0) >= least)
+
     for attempt in range(parameters["attempts"]):
-        weights = _vary(best, random) if attempt else best
+        style = openers[attempt] if attempt < len(openers) else _vary(best, random)
         serving = Serving(problem, grid)
-        singly = one_by_one if least < math.inf and attempt % 8 else attempt % 2 == 1 or attempt % 16 == 8
+        policy = Blocks(serving.yard) if style.blocks else Lookahead(serving, style, outline)
         budget.spend()
         try:
-            serving.run(Blocks(serving.yard) if attempt == 2 else Lookahead(serving, weights, crowding), singly)
+            if serving.run(policy, style.one_by_one, hopeless):
+                timing = Timing(problem, grid, serving.yard.carries)
+                if timing.objective < least:
+                    yield timing.moves()
+                    best, least = style, timing.objective
+                if not serving.yard.choices:
+                    return  # every style would give the same plan
         except Jammed as jam:
             jams.append(jam)
-        else:
-            timing = Timing(problem, grid, serving.yard.carries)
-            if timing.objective < least:
-                moves = timing.moves()
-                best, one_by_one = weights, singly
-                least = problem.objective(timing.vehicle_s, timing.reshuffles, timing.lateness_s)
-                yield moves
         if budget.expired():
             break
     if least == math.inf:
         raise jams[0]
 
 
-def _vary(weights: Weights, random: np.random.Generator) -> Weights:
-    varied = Weights(*(np.array(weights) * np.exp(random.normal(0, 0.6, len(weights)))).tolist())
-    return varied._replace(remoteness=min(varied.remoteness, 1))
+def _openers(outline: "Outline") -> list[Style]:
+    away_s = [outline.away_s[list(chain(*columns))].mean() if columns else 0 for columns in outline.columns]
+    near = tuple(np.argsort(away_s, kind="stable").tolist())
+    forwards = Style(1e4, 1e5, 100, 10, near, (False,) * len(near))
+    direct = Style(100, 100, 0.3, 1, near, forwards.backwards, nearest_first=True)
+    orderly = [
+        forwards._replace(backwards=(True,) * len(near)),
+        forwards._replace(nearest_first=True),
+        forwards._replace(yards=near[::-1]),
+        forwards._replace(one_by_one=True),
+        forwards,
+        forwards._replace(blocks=True),
+    ]
+    return [*orderly, direct] if outline.crowding(0, NEVER) > CROWDED else [direct, *orderly]
+
+
+def _vary(style: Style, random: np.random.Generator) -> Style:
+    def flips(chance: float) -> bool:
+        return bool(random.random() < chance)
+
+    reshuffle, sealing, sweep, shallow = (np.array(style[:4]) * np.exp(random.normal(0, 0.8, 4))).tolist()
+    yards = tuple(random.permutation(style.yards).tolist()) if flips(0.3) else style.yards
+    backwards = tuple(way != flips(0.3) for way in style.backwards)
+    nearest_first, one_by_one = style.nearest_first != flips(0.15), style.one_by_one != flips(0.2)
+    return Style(reshuffle, sealing, sweep, shallow, yards, backwards, nearest_first, one_by_one)
+
+
+class Outline:
+    """What all attempts share."""
+
+    def __init__(self, problem: YardProblem) -> None:
+        site = self._site = problem.site
+        self.columns = [columns_of(site, number) for number in range(len(site.storage.yards))]
+        self._onward_s: dict[int, Floats] = {}
+        ends = {visit.place for load in problem.loads for visit in load.visits} or {site.dock}
+        self.away_s = sum(map(self.onward_s, ends), np.zeros(site.places)) / len(ends)
+        self._times, changes = zip(*sorted(_comings_and_goings(problem)), strict=True)
+        self._share = np.cumsum(changes) / max(1, site.stores.sum())
+
+    def onward_s(self, end: int) -> Floats:
+        if end not in self._onward_s:
+            self._onward_s[end] = self._site.travel_s(np.arange(self._site.places), np.array(end)).astype(np.float64)
+        return self._onward_s[end]
+
+    def crowding(self, start_s: int, end_s: int) -> float:
+        """The most loads in the plant during that time, as a share of the slots."""
+        first, last = bisect_right(self._times, start_s), bisect_right(self._times, end_s)
+        return float(self._share[max(first - 1, 0) : max(first, last, 1)].max())
+
+    def disorder(self, style: Style) -> Floats:
+        """What each slot costs for its place in the sweep."""
+        columns = [
+            column for yard in style.yards for column in self.columns[yard][:: -1 if style.backwards[yard] else 1]
+        ]
+        if style.nearest_first:
+            columns.sort(key=lambda column: self.away_s[column[0]])
+        cost = np.zeros(self._site.places)
+        for number, column in enumerate(columns):
+            cost[column] = style.sweep * number - style.shallow * np.arange(len(column))
+        return cost
+
+
+def _comings_and_goings(problem: YardProblem) -> Iterator[tuple[int, int]]:
+    dock = problem.site.dock
+    yield problem.now_s, sum(load.place != dock for load in problem.loads)
+    for load in problem.loads:
+        if load.visits:
+            yield max(problem.now_s, load.visits[0].start_s), load.place == dock
+            yield max(problem.now_s, load.visits[-1].start_s) + 1, -1
+
+
+class Lookahead:
+    looks_ahead = True
+
+    def __init__(self, serving: Serving, style: Style, outline: Outline) -> None:
+        self._serving, self._style, self._outline = serving, style, outline
+        site = serving.yard.site
+        self._hop_s = (site.forward_s + site.sideways_s) / 2
+        self._disorder = outline.disorder(style)
+
+    def choose_slot(self, load: int, time_s: Ints) -> int:
+        yard = self._serving.yard
+        pressure = self._outline.crowding(yard.now_s, yard.needed_s.item(load)) ** 2
+        base = (
+            time_s + self._outline.onward_s(self._serving.bound_for[load])
+        ) / self._hop_s + pressure * self._disorder
+        base[time_s >= FAR] = np.inf
+        return choose(yard, load, base, self._style.reshuffle, self._style.sealing * pressure)
+
+    def while_stations_work(self, since: int, until_s: int) -> None:
+        """Nothing more: the timing starts the reshuffles that uncover the next loads as soon as a vehicle is idle."""

@@ -27,9 +27,13 @@ class Occupancy:
         self.occupant = np.full(site.places, FREE, np.int64)
         self.occupant[self.place] = np.arange(len(places))
         self.occupant[self.dock] = FREE
-        self.toll = np.where(site.stores & (self.occupant == FREE), 0, FAR)
+        self.toll = np.where(grid.stores & (self.occupant == FREE), 0, FAR)
         """0 for a free storage slot, and FAR for any other place."""
         self.carries: list[Carry] = []
+        self._everywhere = np.ones(site.places, np.bool_)
+        self.reshuffles = 0
+        self.choices = 0
+        """How many of the carries, undone ones too, went to a slot that a policy chose."""
         self.now_s = 0
         # By load, with a spare last entry that FREE picks when these are indexed by `occupant`.
         self.needed_s = np.full(len(places) + 1, NEVER, np.int64)
@@ -42,24 +46,27 @@ class Occupancy:
         """The load need be named only at the dock."""
         load = self.occupant.item(path[0]) if load is None else load
         self.carries.append(Carry(load, path))
+        self.reshuffles += self._is_reshuffle(path)
         self._shift(load, path[0], path[-1])
 
     def undo(self, length: int) -> None:
         """Takes back all but the first `length` carries."""
         while len(self.carries) > length:
             load, path = self.carries.pop()
+            self.reshuffles -= self._is_reshuffle(path)
             self._shift(load, path[-1], path[0])
 
     def free_path(self, origin: int, end: int) -> list[int] | None:
         """The quickest over free slots, if the vehicle can get to the load."""
-        if not self.can_pick_up(origin):
+        reach = self.within_reach()
+        if not (reach[origin] and (reach[end] or self.site.stores[origin])):
             return None
         cost, before = spread(self.grid, self.toll, origin, end)
         return trace(before, end) if cost[end] < FAR else None
 
-    def can_pick_up(self, place: int) -> bool:
-        """Having got in, a vehicle can always get out again, by the path along which it has carried the load."""
-        return self.site.storage.pass_under_loads or bool(self.exposed()[place])
+    def within_reach(self) -> Bools:
+        """Where an empty vehicle can go. One that has taken a load from a slot can always go back by that slot."""
+        return self._everywhere if self.site.storage.pass_under_loads else self.exposed()
 
     def exposed(self) -> Bools:
         return exposed(self.grid, self.occupant)
@@ -74,10 +81,13 @@ class Occupancy:
     def free_slots(self) -> Ints:
         return np.flatnonzero(self.toll == 0)
 
+    def _is_reshuffle(self, path: list[int]) -> bool:
+        return bool(self.site.stores[path[0]] and self.site.stores[path[-1]])
+
     def _shift(self, load: int, origin: int, end: int) -> None:
         self.place[load] = end
         self.occupant[origin] = FREE
-        if self.site.stores[origin]:
+        if self.grid.stores[origin]:
             self.toll[origin] = 0
         if end != self.dock:
             self.occupant[end], self.toll[end] = load, FAR

@@ -4,10 +4,10 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from floorwright.sdk import NEVER, Floats, Ints, kernel
+from floorwright.sdk import NEVER, Floats, Ints, inner_kernel, kernel
 from floorwright_plugins.storage.grid import Bools, Grid, flood, touches_road
 
-PINNED_BLOCKER = 25.0
+PINNED_BLOCKER = 1000.0
 """A blocker that is still settling makes a load late, which counts as this many reshuffles."""
 SHUT_IN = 0.1
 """A complete load that cannot leave on time holds its slot for longer, which counts as this many reshuffles."""
@@ -81,7 +81,7 @@ def cheapest_slot(
     return best
 
 
-@kernel
+@inner_kernel
 def _lowest(values: Floats) -> int:
     lowest = 0
     for index in range(len(values)):
@@ -90,7 +90,7 @@ def _lowest(values: Floats) -> int:
     return lowest
 
 
-@kernel
+@inner_kernel
 def _trouble(
     grid: Grid,
     outlook: Outlook,
@@ -123,7 +123,7 @@ def _trouble(
     return cost
 
 
-@kernel
+@inner_kernel
 def _open_from_road(grid: Grid, outlook: Outlook, scratch: Scratch, yard: int, slot: int) -> int:
     """Returns how many free slots stay sealed."""
     sealed = 0
@@ -137,7 +137,7 @@ def _open_from_road(grid: Grid, outlook: Outlook, scratch: Scratch, yard: int, s
     return sealed
 
 
-@kernel
+@inner_kernel
 def _list_turns(grid: Grid, outlook: Outlook, turns: Ints, yard: int, until_s: int, slot: int) -> int:
     count = 0
     for place in outlook.leaving:
@@ -152,7 +152,7 @@ def _list_turns(grid: Grid, outlook: Outlook, turns: Ints, yard: int, until_s: i
     return count
 
 
-@kernel
+@inner_kernel
 def _leave_together(grid: Grid, outlook: Outlook, scratch: Scratch, first: int, last: int) -> float:
     """Loads that are needed at the same time can leave in any order. Returns the reshuffles that they still need."""
     for turn in range(first, last):
@@ -168,7 +168,7 @@ def _leave_together(grid: Grid, outlook: Outlook, scratch: Scratch, first: int, 
     return reshuffles
 
 
-@kernel
+@inner_kernel
 def _dig(grid: Grid, outlook: Outlook, scratch: Scratch, origin: int, time_s: int) -> float:
     """Takes away the fewest loads that shut `origin` in, and counts them. Searches in layers of equal count."""
     queue, blockers, unseen = scratch.queue, scratch.blockers, len(scratch.blockers)

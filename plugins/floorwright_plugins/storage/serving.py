@@ -1,6 +1,7 @@
 """Walks through a schedule and makes the moves that it calls for. A policy says where each load is put."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -34,14 +35,20 @@ class Serving:
         self._end_s = [load.end_s for load in problem.loads]
         self._rests = [load.settled_s > load.end_s for load in problem.loads]
         for number, load in enumerate(problem.loads):
-            self._expect(number, load.settled_s)
+            if load.visits:
+                self._expect(number, load.settled_s)
 
-    def run(self, policy: Policy, one_by_one: bool = False) -> None:
-        """`one_by_one` clears a station only when its next load is fetched, which needs fewer free slots."""
+    def run(self, policy: Policy, one_by_one: bool = False, give_up: Callable[[Occupancy], bool] | None = None) -> bool:
+        """Returns whether it got to the end. Raises Jammed where a load can be neither stored nor fetched.
+
+        `one_by_one` clears a station only when its next load is fetched, which needs fewer free slots.
+        """
         self._digger, self._policy = Digger(self.yard, policy.choose_slot), policy
         calls = self._calls()
         times = sorted(calls)
         for now_s, next_s in zip(times, [*times[1:], NEVER], strict=True):
+            if give_up and give_up(self.yard):
+                return False
             self.yard.now_s, since = now_s, len(self.yard.carries)
             self._digger.ship_exposed()
             for due in self._rounds(calls[now_s]):
@@ -50,6 +57,7 @@ class Serving:
             self._digger.ship_exposed()
             policy.while_stations_work(since, next_s)
         self._ship_the_rest()
+        return True
 
     def _calls(self) -> dict[int, list[tuple[int, int]]]:
         """The load and place of the visits that begin at each time. Times at which a load gets free have an entry."""
@@ -57,6 +65,8 @@ class Serving:
         entries = []
         calls: dict[int, list[tuple[int, int]]] = {now_s: []}
         for number, load in enumerate(self.problem.loads):
+            if not load.visits:
+                continue
             start_s, end_s = now_s, now_s
             if load.place != self.yard.dock:
                 start_s = end_s = max(now_s, load.end_s)
@@ -110,15 +120,13 @@ class Serving:
 
     def _next_to_fetch(self, due: list[int]) -> int:
         """Station to station where the way is clear, then loads that nothing covers, then the shallowest."""
+        if len(due) == 1:
+            return due[0]
         yard = self.yard
-        reached, depth = yard.exposed(), yard.site.nearest_gate[1]
-
-        def rank(load: int) -> tuple[bool, bool, bool, int]:
-            place = yard.place[load]
-            taken = yard.occupant[self.bound_for[load]] != FREE
-            return taken, not reached[place], yard.site.stores[place], 0 if reached[place] else depth[place]
-
-        return min(due, key=rank)
+        places, ends = np.array([(yard.place[load], self.bound_for[load]) for load in due]).T
+        covered = ~yard.exposed()[places]
+        depth = covered * yard.site.nearest_gate[1][places]
+        return due[int(np.lexsort((depth, yard.site.stores[places], covered, yard.occupant[ends] != FREE))[0])]
 
     def _clear_stations(self, due: list[int]) -> None:
         """A load for which there is no slot stays on its station until that is needed."""

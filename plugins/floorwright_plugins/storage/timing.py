@@ -1,10 +1,11 @@
 """Gives each carry a time and a vehicle. Loads pass each slot in the order of the carries, so none can meet."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from floorwright.sdk import HOUR, NEVER, Ints, kernel
+from floorwright.sdk import HOUR, NEVER, Ints, inner_kernel, kernel
 from floorwright.sdk.storage import Move, Site, YardProblem
 from floorwright_plugins.storage.grid import FAR, FREE, Grid, spread, trace
 from floorwright_plugins.storage.occupancy import Carry, Occupancy
@@ -51,18 +52,22 @@ class Timing:
         along_s, across_s = site.column * site.forward_s, site.row * site.sideways_s
         self._ground = Ground(grid.yard, along_s, across_s, *site.nearest_gate, site.road_s)
         self._most = min(problem.vehicles or NEVER, 4 * len(site.station_place) + 16)
-        self.lateness_s = self._dispatch(self._most)[0]
-        self.vehicle_s = int(self._network.duration.sum())
-        self.reshuffles = int((site.stores[self._network.origin] & site.stores[self._network.end]).sum())
-        self.objective = problem.objective(self.vehicle_s, self.reshuffles, self.lateness_s)
+        self._lateness_s = self._dispatch(self._most)[0]
+        reshuffles = int((site.stores[self._network.origin] & site.stores[self._network.end]).sum())
+        self._objective = partial(problem.objective, int(self._network.duration.sum()), reshuffles)
+
+    @property
+    def objective(self) -> float:
+        """That of `moves()` once it has been called, and before that no lower."""
+        return self._objective(self._lateness_s)
 
     def moves(self) -> list[Move]:
         """On the fewest vehicles that bisection finds to be no later than the whole fleet."""
         too_few, enough = 0, self._most
         while enough - too_few > 1:
             middle = (too_few + enough) // 2
-            too_few, enough = (too_few, middle) if self._dispatch(middle)[0] <= self.lateness_s else (middle, enough)
-        self.lateness_s, start, vehicle = self._dispatch(enough)
+            too_few, enough = (too_few, middle) if self._dispatch(middle)[0] <= self._lateness_s else (middle, enough)
+        self._lateness_s, start, vehicle = self._dispatch(enough)
         columns = zip(self._carries, start.tolist(), self._network.duration.tolist(), vehicle.tolist(), strict=True)
         return [Move(load, tuple(path), at, at + length, number + 1) for (load, path), at, length, number in columns]
 
@@ -185,14 +190,14 @@ def _dispatch(network: Network, ground: Ground, latest: Ints, vehicles: int) -> 
     return start, vehicle
 
 
-@kernel
+@inner_kernel
 def _released(network: Network, start: Ints, carry: int) -> int:
     arrival = network.slips_with[carry]
     slip_s = 0 if arrival < 0 else max(0, start[arrival] + network.duration[arrival] - network.due[arrival])
     return int(max(start[carry], network.called[carry], network.ready[carry] + slip_s))
 
 
-@kernel
+@inner_kernel
 def _most_urgent(ready: Ints, size: int, start: Ints, latest: Ints, free_s: Ints) -> int:
     first_carry_s, first_vehicle_s = NEVER, NEVER
     for position in range(size):
@@ -207,7 +212,7 @@ def _most_urgent(ready: Ints, size: int, start: Ints, latest: Ints, free_s: Ints
     return best
 
 
-@kernel
+@inner_kernel
 def _first_vehicle(ground: Ground, free_s: Ints, stands: Ints, origin: int, start_s: int) -> tuple[int, int]:
     """Of those that can be there first, the nearest. One that has not been used yet can be anywhere."""
     best, best_s, best_trip_s = 0, NEVER, NEVER
@@ -222,7 +227,7 @@ def _first_vehicle(ground: Ground, free_s: Ints, stands: Ints, origin: int, star
     return best, best_s
 
 
-@kernel
+@inner_kernel
 def _empty_trip_s(ground: Ground, origin: int, end: int) -> int:
     by_road = ground.to_gate_s[origin] + ground.road_s[ground.gate[origin], ground.gate[end]] + ground.to_gate_s[end]
     if ground.yard[origin] != ground.yard[end] or ground.yard[end] < 0:

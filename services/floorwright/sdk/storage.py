@@ -1,12 +1,12 @@
 """What a storage algorithm is given, and what it yields: a list of `Move` for a `YardProblem`."""
 
 from floorwright.model.moves import Move
-from floorwright.model.site import NO_ROAD_S, NOWHERE, Site, build_site
+from floorwright.model.site import NO_ROAD_S, NOWHERE, Site
 from floorwright.storage.problem import read_problem
 from floorwright.storage.samples import full_yard
-from floorwright.storage.yard_problem import Load, Visit, YardProblem
+from floorwright.storage.yard_problem import Load, Visit, YardProblem, moving_site
 
-__all__ = ["NOWHERE", "NO_ROAD_S", "Load", "Move", "Site", "Visit", "YardProblem", "build_site", "sample_yard"]
+__all__ = ["NOWHERE", "NO_ROAD_S", "Load", "Move", "Site", "Visit", "YardProblem", "moving_site", "sample_yard"]
 
 
 def sample_yard() -> YardProblem:

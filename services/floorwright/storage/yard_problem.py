@@ -1,7 +1,7 @@
 """The problem of the yards: where each load is, and the visits that it must still make."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -18,8 +18,8 @@ from floorwright.model.validation import Faults, within
 from floorwright.model.yards import Storage
 from floorwright.v1 import storage_pb2
 
-RESHUFFLE_COST_H = 0.1
-"""Stands for the empty trip to the load, and for the risk in any lift."""
+RESHUFFLE_COST_H = 1
+"""Far above the drive itself: a reshuffle also takes an empty trip, and every needless lift risks damage."""
 LATENESS_WEIGHT = 1000
 MAX_HOP_S = 10 * HOUR
 
@@ -77,7 +77,7 @@ def read_yard_problem(
     plant: Plant, storage: Storage, schedule: Schedule, progress: Progress, message: storage_pb2.StorageProblem
 ) -> YardProblem:
     with within("plant"):
-        site = build_site(storage, plant.stations, plant.vehicles)
+        site = moving_site(plant, storage)
         _check_site(plant, site, schedule)
     positions = _read_positions(plant, site, message)
     follows = _previous_on_station(schedule, progress)
@@ -100,6 +100,12 @@ def read_yard_problem(
     counts = [vehicle.count for vehicle in plant.vehicles]
     limit = sum(filter(None, counts)) if counts and all(counts) else None
     return YardProblem(site, tuple(loads), progress.now_s, limit)
+
+
+def moving_site(plant: Plant, storage: Storage) -> Site:
+    """With times that every vehicle can keep, laden or not. Speeding up and braking count as handling."""
+    kinds = [replace(kind, handling_s=kind.handling_s + kind.ramp_s / 2) for kind in plant.vehicles]
+    return build_site(storage, plant.stations, [*kinds, *(kind.carrying() for kind in kinds)])
 
 
 def _check_site(plant: Plant, site: Site, schedule: Schedule) -> None:
