@@ -6,12 +6,13 @@ from typing import Annotated
 
 import typer
 
-from floorwright.cli import fleet, layout, plan, plant_files, plugins, scheduling, serve, storage
+from floorwright.cli import demo, emulate, fleet, layout, plan, plant_files, plugins, scheduling, serve, storage, up
 from floorwright.cli.reading_flags import with_reading_flags
 from floorwright.model.errors import Infeasible, InvalidInput
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (
+    demo.demo,
     plant_files.example,
     plant_files.validate,
     plant_files.convert,
@@ -22,7 +23,9 @@ for command in (
     plant_files.check,
     storage.storage,
     fleet.fleet,
+    up.up,
     serve.serve,
+    emulate.emulate,
     plugins.plugins,
 ):
     app.command()(with_reading_flags(command))

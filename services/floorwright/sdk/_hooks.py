@@ -1,10 +1,14 @@
 """The hooks that a plugin can implement."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import pluggy
 
 from floorwright.sdk._algorithm import Algorithm
+
+if TYPE_CHECKING:
+    from floorwright.sdk.decoding import Decoder
 
 PROJECT = "floorwright"
 """The name of the pluggy project, and of the entry point group."""
@@ -16,4 +20,10 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 @hookspec
 def floorwright_algorithms() -> Iterable[Algorithm]:
     """The algorithms that this plugin offers. Called once in each worker process."""
+    raise NotImplementedError
+
+
+@hookspec
+def floorwright_decoders() -> Iterable["Decoder"]:
+    """The device protocols that this plugin can read. Called once, in the twin's process."""
     raise NotImplementedError

@@ -1,0 +1,70 @@
+"""Floorwright's own JSON for stations, RFID reads and the clock."""
+
+from typing import Any
+
+from floorwright.sdk.decoding import Decode, Event, Listening, Message, StepAction, read_json, read_time
+
+ACTIONS = {
+    "started": StepAction.STEP_ACTION_STARTED,
+    "finished": StepAction.STEP_ACTION_FINISHED,
+    "rework": StepAction.STEP_ACTION_REWORK,
+    "scrapped": StepAction.STEP_ACTION_SCRAPPED,
+}
+
+
+def open_decoder(listening: Listening) -> Decode:
+    return _decode
+
+
+def _decode(message: Message) -> list[Event]:
+    if not message.payload:  # how a retained message is withdrawn
+        return []
+    fields = read_json(message.payload)
+    if not isinstance(fields, dict):
+        raise ValueError("the payload is not a JSON object; send one event as {...}")
+    *_, device, last = "", *message.topic.rsplit("/", 2)
+    event = Event(id=_name(fields, "event_id"), source=device, time_us=_time(fields, "time"))
+    if last == "clock":
+        event.source = "clock"
+        event.tick.SetInParent()
+    elif last == "reads":
+        event.sighting.load = _name(fields, "order")
+        event.sighting.place = _name(fields, "place") if fields.get("place") is not None else device
+    else:
+        _station_event(event, device, fields)
+    return [event]
+
+
+def _station_event(event: Event, station: str, fields: dict[str, Any]) -> None:
+    kind = _name(fields, "type").lower()
+    if kind in ACTIONS:
+        report = event.step
+        report.action, report.station, report.load = ACTIONS[kind], station, _name(fields, "order")
+        if kind != "scrapped":
+            report.step = _name(fields, "step")
+    elif kind in ("down", "up"):
+        event.station.station, event.station.down = station, kind == "down"
+        if kind == "down" and fields.get("expected_end") is not None:
+            event.station.expected_end_us = _time(fields, "expected_end")
+    else:
+        raise ValueError(f'type "{kind[:60]}" is unknown; choose from {", ".join(ACTIONS)}, down, up')
+
+
+def _name(fields: dict[str, Any], key: str) -> str:
+    value = fields.get(key)
+    if isinstance(value, str) and value:
+        return value
+    if isinstance(value, int | float) and not isinstance(value, bool) and value % 1 == 0:
+        return str(int(value))
+    if value is None or value == "":
+        raise ValueError(f'"{key}" is missing; add it')
+    raise ValueError(f'"{key}" is {str(value)[:60]}; give text or a whole number')
+
+
+def _time(fields: dict[str, Any], key: str) -> int:
+    if fields.get(key) is None:
+        raise ValueError(f'"{key}" is missing; add it')
+    try:
+        return read_time(fields[key])
+    except ValueError as error:
+        raise ValueError(f'"{key}": {error}') from None

@@ -1,0 +1,137 @@
+"""Starts the processes of a whole Floorwright, and stops them in order."""
+
+import socket
+import threading
+from collections.abc import Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from floorwright.cli.planning import progress
+from floorwright.runtime.processes import Child
+
+if TYPE_CHECKING:
+    from floorwright.client import Client, PlannerClient
+    from floorwright.twin.config import Config
+    from floorwright.twin.live import LiveTwin
+    from floorwright.twin.planners import Planners
+    from floorwright.v1.plan_pb2 import Plan
+    from floorwright.v1.plant_pb2 import Plant
+
+USUAL_PORTS = {"layout": 50051, "scheduling": 50052, "storage": 50053, "fleet": 50054, "twin": 50055}
+
+
+class Stack(ExitStack):
+    """Each service takes its usual port if `usual_ports` is set and that port is free, and otherwise any free one."""
+
+    def __init__(self, usual_ports: bool) -> None:
+        super().__init__()
+        self.addresses: dict[str, str] = {}
+        self._usual_ports = usual_ports
+        self._children: dict[str, Child] = {}
+        self._connected = threading.Event()
+        self.callback(self._stop_children)
+
+    def start_planners(self, names: Iterable[str]) -> None:
+        for name in names:
+            arguments = ["serve", name, "--listen", self._listen(name), "--lazy"]
+            self._children[name] = Child(f"the {name} service", arguments)
+
+    def start_broker(self) -> None:
+        from floorwright.connectors.mqtt.broker import USUAL_PORT, start_broker
+
+        self._children["broker"] = start_broker(USUAL_PORT if self._usual_ports else 0)
+
+    def address(self, name: str) -> str:
+        """Waits until that process is ready."""
+        if name not in self.addresses:
+            self.addresses[name] = self._children[name].address()
+        return self.addresses[name]
+
+    def connect(self, names: Iterable[str]) -> "Client":
+        from floorwright.client import Client
+
+        self._client = self.enter_context(Client({name: self.address(name) for name in names}))
+        self._connected.set()
+        return self._client
+
+    @property
+    def scheduling(self) -> "PlannerClient":
+        """Waits for `connect`, as does the next: a twin that restarts need not wait for its planners."""
+        self._connected.wait()
+        return self._client.scheduling
+
+    @property
+    def storage(self) -> "PlannerClient":
+        self._connected.wait()
+        return self._client.storage
+
+    def open_twin(self, plant: "Plant", config: "Config", data: Path) -> "LiveTwin":
+        from floorwright.twin.live import LiveTwin
+
+        twin = LiveTwin(plant, config, data)
+        self.callback(twin.close)
+        return twin
+
+    def start_twin(
+        self,
+        twin: "LiveTwin",
+        broker: str | None,
+        planners: "Planners",
+        listen: str | None = None,
+        insecure: bool = False,
+        first: "Plan | None" = None,
+    ) -> None:
+        """With no `broker`, on the embedded one."""
+        from floorwright.runtime.rpc import Server
+        from floorwright.twin.servicer import SERVICE_NAME, add_twin
+
+        self._server = server = Server(listen or self._listen("twin"), [SERVICE_NAME], insecure)
+        self.addresses["broker"] = broker or self.address("broker")
+        twin.start(self.addresses["broker"], planners, first)
+        self.callback(twin.close)  # again, so that it stops before the planners that it talks to
+        add_twin(server, twin.desk)
+        server.grpc.start()
+        self.callback(server.stop)
+        self.addresses["twin"] = server.address
+        server.ready(twin.healthy)
+
+    def wait_for_plan(self, twin: "LiveTwin", stop: threading.Event) -> None:
+        twin.wait_for_plan(stop)
+        self._server.ready(twin.healthy)
+
+    def describe(self) -> str:
+        return "\n".join(f"{name:<11}{address}" for name, address in sorted(self.addresses.items()))
+
+    def watch(self, twin: "LiveTwin", stop: threading.Event) -> None:
+        """Until `stop`: keeps the twin's health check true, and starts a process again if it has died."""
+        while True:
+            self._server.ready(twin.healthy)
+            if stop.wait(0.5):
+                return
+            for name, child in self._children.items():
+                if (status := child.process.poll()) is not None and name in self.addresses:
+                    progress(f"warning: {child.name} ended with status {status}; starting it again")
+                    child.stop()
+                    self._children[name] = self._again(name, child)
+                    stop.wait(5)
+
+    def _again(self, name: str, child: Child) -> Child:
+        from floorwright.connectors.mqtt.broker import start_broker
+
+        if name == "broker":
+            return start_broker(int(self.addresses[name].rpartition(":")[2]))
+        return Child(child.name, ["serve", name, "--listen", self.addresses[name], "--lazy"])
+
+    def _listen(self, name: str) -> str:
+        try:
+            with socket.create_server(("127.0.0.1", USUAL_PORTS[name] if self._usual_ports else 0)) as probe:
+                return f"127.0.0.1:{probe.getsockname()[1] if self._usual_ports else 0}"
+        except OSError:
+            return "127.0.0.1:0"
+
+    def _stop_children(self) -> None:
+        for child in self._children.values():
+            child.ask_to_stop()
+        for child in self._children.values():
+            child.stop()

@@ -1,0 +1,18 @@
+"""The flags that the twin's commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Broker = Annotated[str | None, typer.Option(metavar="HOST:PORT", help="An MQTT broker. Default: an embedded one.")]
+Data = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The twin's journal and plans. Default: floorwright-data/<plant>.")
+]
+Config = Annotated[Path | None, typer.Option(metavar="FILE", help="The twin's configuration, as YAML or JSON.")]
+Insecure = Annotated[bool, typer.Option("--insecure", help="Allow an address beyond loopback.")]
+
+
+def data_folder(given: Path | None, plant_id: str) -> Path:
+    safe = "".join(character if character.isalnum() or character in "-_" else "_" for character in plant_id)
+    return given or Path("floorwright-data", safe or "plant")

@@ -1,0 +1,43 @@
+"""The topics of one plant."""
+
+from dataclasses import dataclass
+
+DEFAULT_PREFIX = "floorwright/v1"
+
+
+@dataclass(frozen=True)
+class Topics:
+    root: str
+
+    @classmethod
+    def of(cls, plant_id: str, prefix: str = "") -> "Topics":
+        return cls(f"{prefix.rstrip('/') or DEFAULT_PREFIX}/{plant_id or 'plant'}")
+
+    @property
+    def plan(self) -> str:
+        return f"{self.root}/plan"
+
+    @property
+    def moves(self) -> str:
+        return f"{self.root}/moves"
+
+    @property
+    def status(self) -> str:
+        return f"{self.root}/status"
+
+    @property
+    def alerts(self) -> str:
+        return f"{self.root}/alerts"
+
+    @property
+    def clock(self) -> str:
+        return f"{self.root}/clock"
+
+    def station_events(self, station: str) -> str:
+        return f"{self.root}/stations/{station}/events"
+
+    def work_list(self, station: str) -> str:
+        return f"{self.root}/stations/{station}/work"
+
+    def reads(self, reader: str) -> str:
+        return f"{self.root}/rfid/{reader}/reads"

@@ -1,0 +1,1 @@
+"""The twin: journal, state, forecast, replanner and outbox of one running plant."""

@@ -1,0 +1,139 @@
+"""The policy by which the simulation mends a plan."""
+
+from bisect import insort
+from collections.abc import Iterator, Reversible, Set
+from heapq import merge
+
+import numpy as np
+from numpy.typing import NDArray
+
+from floorwright.model.plant import Plant
+from floorwright.model.progress import Progress
+from floorwright.model.schedule import UNPLACED, UNSET, Schedule
+from floorwright.model.units import NEVER, Ints
+
+
+class AlongPlan:
+    """Steps go in the order of the plan, but no station waits for a late one while another is ready.
+
+    A step keeps its station and is never early, unless the plan is to be `loose`. One that has no station, or whose
+    station is down at its time, takes any that comes free, though not from under a frozen step.
+    """
+
+    def __init__(
+        self, plant: Plant, progress: Progress, plan: Schedule, *, loose: bool = False, frozen_until_s: int = 0
+    ) -> None:
+        self._work = plant.work
+        hurried = _hurried(plant, progress, plan)
+        kept = _can_stay(progress, plan) & ~hurried
+        frozen = kept & (plan.start_s < frozen_until_s)
+        kept &= frozen | (not loose)
+        self._planned: list[int] = plan.station.tolist()
+        self._kept: list[bool] = kept.tolist()
+        timed = kept | (plan.placed & ~hurried & (not loose))
+        self._earliest_s: list[int] = np.where(timed, _call_s(plant, plan), 0).tolist()
+        turn_s = np.where(plan.placed, plan.start_s, _latest_start_s(plant, plan))
+        order = np.lexsort((plan.end_s, turn_s, ~frozen, ~hurried))
+        self._steps: list[int] = order.tolist()
+        self._ranks: list[int] = np.argsort(order).tolist()
+        self._frozen: list[set[int]] = [set() for _ in plant.stations]
+        for step in np.flatnonzero(frozen).tolist():
+            self._frozen[self._planned[step]].add(step)
+        self._queues: dict[int, list[int]] = {}
+        """The ranks of the waiting steps: by station for those that keep theirs, under UNPLACED for the rest."""
+        self._queued: set[int] = set()
+
+    def earliest_s(self, step: int) -> int:
+        return self._earliest_s[step]
+
+    def candidates(self, waiting: Set[int], free: Set[int]) -> Iterator[tuple[int, int]]:
+        if len(waiting) > len(self._queued):
+            self._enqueue(waiting)
+        queues = [queue for key, queue in self._queues.items() if key in free or key == UNPLACED] if free else []
+        taken = []
+        for rank in queues[0] if len(queues) == 1 else merge(*queues):
+            step = self._steps[rank]
+            for station in self._choices(step, free):
+                yield step, station
+                if step not in waiting:
+                    taken.append(step)
+                    break
+            if not free:
+                break
+        for step in taken:
+            self._dequeue(step)
+
+    def _choices(self, step: int, free: Set[int]) -> list[int]:
+        planned, durations = self._planned[step], self._work.route_step(step).durations_s
+        if self._kept[step] and planned in durations:
+            return [planned] if planned in free else []
+        able = [station for station in free if station in durations and not self._frozen[station]]
+        return sorted(able, key=lambda station: (station != planned, durations[station], station))
+
+    def _home(self, step: int) -> int:
+        return self._planned[step] if self._kept[step] else UNPLACED
+
+    def _enqueue(self, waiting: Set[int]) -> None:
+        # The newest come last, so that there is no need to look at every waiting step at every instant.
+        for step in reversed(waiting) if isinstance(waiting, Reversible) else waiting:
+            if step not in self._queued:
+                self._queued.add(step)
+                insort(self._queues.setdefault(self._home(step), []), self._ranks[step])
+                if len(self._queued) == len(waiting):
+                    return
+
+    def _dequeue(self, step: int) -> None:
+        home = self._home(step)
+        self._queued.remove(step)
+        self._frozen[home].discard(step)
+        self._queues[home].remove(self._ranks[step])
+        if not self._queues[home]:
+            del self._queues[home]
+
+
+def is_whole(progress: Progress, plan: Schedule) -> bool:
+    """Whether every step that has not started can stay on its planned station."""
+    return bool((_can_stay(progress, plan) | progress.started.placed).all())
+
+
+def _can_stay(progress: Progress, plan: Schedule) -> NDArray[np.bool_]:
+    pinned = progress.pinned
+    able = plan.placed & ~progress.started.placed
+    able &= ~pinned.placed | ((pinned.station == plan.station) & (pinned.start_s == plan.start_s))
+    for outage in progress.outages:
+        during = (np.maximum(plan.end_s, progress.now_s + 1) > outage.start_s) & (plan.start_s < outage.end_s)
+        able &= ~((plan.station == outage.station) & during)
+    return able
+
+
+def _hurried(plant: Plant, progress: Progress, plan: Schedule) -> NDArray[np.bool_]:
+    """The steps of loads that have a pin sooner than the plan would bring them to it."""
+    pinned = progress.pinned
+    sooner = pinned.placed & (~plan.placed | (pinned.start_s < plan.start_s))
+    return np.isin(plant.work.step_load, plant.work.step_load[sooner])
+
+
+def _call_s(plant: Plant, plan: Schedule) -> Ints:
+    """When a step must be offered to start on time: its trip and its set-up begin only then."""
+    call_s = np.where(plan.pickup_s == UNSET, plan.start_s, plan.pickup_s)
+    if plant.setups:
+        order = np.lexsort((plan.start_s, plan.station))
+        before, step = order[:-1], order[1:]
+        follows = plan.station[before] == plan.station[step]
+        call_s[step] = np.minimum(call_s[step], np.where(follows, plan.end_s[before], 0))
+        call_s[order[:1]] = 0
+    return call_s
+
+
+def _latest_start_s(plant: Plant, plan: Schedule) -> Ints:
+    """Where a step that the plan lacks goes: as late as its due time allows, or last, with the most work first."""
+    work = plant.work
+    own_s = work.shortest_s + work.settle_s
+    elapsed_s = np.cumsum(own_s)
+    remaining_s = elapsed_s[work.last_step][work.step_load] - elapsed_s + own_s
+    last_s = plan.end_s.max(initial=0) + remaining_s.max(initial=0)
+    # Twice the remaining work leaves as long again for waiting.
+    latest_s: Ints = np.where(
+        (work.due_s < NEVER)[work.step_load], work.due_s[work.step_load] - 2 * remaining_s, last_s - remaining_s
+    )
+    return latest_s

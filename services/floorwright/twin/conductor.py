@@ -1,0 +1,77 @@
+"""The twin's parts, put together. Each method is one turn of work; threads or a test decide when it is taken."""
+
+from collections.abc import Callable
+
+from floorwright.connectors.mqtt.link import Outgoing
+from floorwright.connectors.mqtt.topics import Topics
+from floorwright.twin.alerts import reconcile_alerts
+from floorwright.twin.intake import Intake
+from floorwright.twin.moves import MovePlanner
+from floorwright.twin.outbox import Outbox
+from floorwright.twin.planners import Planners
+from floorwright.twin.replanner import Replanner
+from floorwright.twin.twin import Twin
+from floorwright.v1.plan_pb2 import Plan
+
+
+class Conductor:
+    def __init__(self, twin: Twin, planners: Planners | None, send: Callable[[Outgoing], None]) -> None:
+        self.twin = twin
+        self.topics = Topics.of(twin.plant_id, twin.config.message.mqtt.prefix)
+        self.intake = Intake(twin, self.topics, lambda topic, payload: send(Outgoing(topic, payload, qos=0)))
+        self.replanner = Replanner(twin, planners)
+        self.moves = MovePlanner(twin, planners)
+        self.outbox = Outbox(twin, self.topics, send)
+        self.searching = False
+
+    @property
+    def tick_id(self) -> str:
+        """Of the floor's last tick. The status repeats it, so that an emulator knows when the twin has caught up."""
+        ticks = [fact for source, fact in self.twin.facts.ticks.items() if source]
+        return max(ticks).event.id if ticks else ""
+
+    @property
+    def has_slow_work(self) -> bool:
+        return self.replanner.search_wanted.is_set() or self.moves.wanted
+
+    def begin(self, first: Plan | None = None) -> None:
+        """Issues a first plan without asking a planner: the one given, or else by a dispatch rule."""
+        with self.twin.lock:
+            self.replanner.begin(first.schedule if first else None)
+            if first and first.HasField("storage_plan") and self.twin.in_force:
+                self.moves.attach(self.twin.in_force, first.storage_plan, [], 0)
+
+    def retry(self) -> None:
+        """Asks again for what a planner failed to give."""
+        self.moves.retry()
+        if self.replanner.alerts:
+            self.replanner.search_wanted.set()
+
+    def react(self) -> None:
+        """The fast turn: moves the clock on, repairs the plan, and publishes. It asks no planner."""
+        twin = self.twin
+        with twin.lock:
+            if tick := twin.clock.tick():
+                twin.journal.add(tick)
+            self.replanner.review(self.moves.misplaced())
+            time_us, tick_id = twin.facts.now_us, self.tick_id
+            busy = self.searching or self.has_slow_work or twin.in_force is None
+        self.outbox.flush_plan()
+        with twin.lock:
+            reconcile_alerts(twin, self.intake.heard, [*self.replanner.alerts.values(), *self.moves.alerts])
+            twin.journal.commit()
+        self.outbox.flush_alerts()
+        self.outbox.flush_status(time_us, tick_id, busy)
+
+    def deliberate(self) -> None:
+        """The slow turn: searches for a better schedule if one is wanted, or else works out the storage moves."""
+        with self.twin.lock:
+            self.searching, search = True, self.replanner.search_wanted.is_set()
+            self.replanner.search_wanted.clear()
+        try:
+            if search:
+                self.replanner.improve()
+            else:
+                self.moves.plan()
+        finally:
+            self.searching = False

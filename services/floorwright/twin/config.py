@@ -1,0 +1,89 @@
+"""The twin's configuration, validated and with its defaults filled in."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from floorwright.model.errors import Fault, InvalidInput
+from floorwright.model.instants import SECOND_US
+from floorwright.model.validation import Faults
+from floorwright.v1 import twin_config_pb2
+
+MAX_SEARCH_S = 3600
+
+
+@dataclass(frozen=True)
+class Config:
+    message: twin_config_pb2.TwinConfig
+    name: str
+    """Of its file, for messages."""
+    max_skew_us: int
+    max_leap_us: int
+    tolerance_s: int
+    frozen_s: int
+    search_s: float
+    min_gain: float
+    forecast_runs: int
+    forecast_interval_s: float
+    kept_events: int
+    kept_plans: int
+    kept_unreadable: int
+
+
+def build_config(message: twin_config_pb2.TwinConfig | None = None, name: str = "configuration") -> Config:
+    message = message or twin_config_pb2.TwinConfig()
+    faults = Faults()
+
+    def number(path: str, default: float, low: float = 0, high: float = 1e6) -> float:
+        section, field = path.split(".")
+        holder: Any = getattr(message, section)
+        given = not holder.DESCRIPTOR.fields_by_name[field].has_presence or holder.HasField(field)
+        return faults.number(path, getattr(holder, field), low, high) if given else default
+
+    if set(message.mqtt.prefix) & set("+#\0"):
+        faults.add("mqtt.prefix", f'"{message.mqtt.prefix}" holds a wildcard; write one such as floorwright/v1')
+    for position, source in enumerate(message.sources):
+        faults.number(f"sources[{position}].stale_after_s", source.stale_after_s)
+        for index, topic in enumerate(source.topics):
+            _check_filter(f"sources[{position}].topics[{index}]", topic, faults)
+    config = Config(
+        message,
+        name,
+        max_skew_us=round(number("clock.max_skew_s", 60, 0.001) * SECOND_US),
+        max_leap_us=round(number("clock.max_leap_h", 2160, 0.001) * 3600 * SECOND_US),
+        tolerance_s=round(number("replanning.tolerance_h", 0.25, 0.001) * 3600),
+        frozen_s=round(number("replanning.frozen_h", 0) * 3600),
+        search_s=number("replanning.search_s", 2, high=MAX_SEARCH_S),
+        min_gain=number("replanning.min_gain", 0.005, high=1),
+        forecast_runs=int(number("forecast.runs", 40, 1, 10_000)),
+        forecast_interval_s=number("forecast.interval_s", 30),
+        kept_events=int(number("retention.events", 2_000_000, 1000, 2**32)),
+        kept_plans=int(number("retention.plans", 500, 2, 2**32)),
+        kept_unreadable=int(number("retention.unreadable", 10_000, 1, 2**32)),
+    )
+    faults.raise_any()
+    return config
+
+
+def _check_filter(path: str, topic: str, faults: Faults) -> None:
+    levels = topic.split("/")
+    if not topic or "#" in levels[:-1] or any(len(level) > 1 and set(level) & set("+#") for level in levels):
+        faults.add(path, f'"{topic}" is not a topic filter; "+" stands for one whole level, and "#" for the last')
+
+
+def load_config(path: Path | None) -> Config:
+    """The configuration in a YAML or JSON file; with no file, the defaults."""
+    from floorwright.connectors.files import read_message, read_text
+
+    if path is None:
+        return build_config()
+    message = twin_config_pb2.TwinConfig()
+    text = read_text(path)
+    blank = all(line.strip()[:1] in ("", "#") for line in text.splitlines())
+    places = {} if blank else read_message(path, message)
+    try:
+        return build_config(message, str(path))
+    except InvalidInput as error:
+        raise InvalidInput(
+            Fault(f"{places.get(fault.place, path)}: {fault.place}", fault.message) for fault in error.faults
+        ) from None

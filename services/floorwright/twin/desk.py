@@ -1,0 +1,209 @@
+"""What callers can ask of the twin, with no transport. Bad input raises InvalidInput."""
+
+import secrets
+from collections.abc import Callable
+
+from floorwright.model.errors import InvalidInput
+from floorwright.model.instants import SECOND_US
+from floorwright.model.units import hours
+from floorwright.model.validation import Faults, within
+from floorwright.twin.conductor import Conductor
+from floorwright.twin.config import MAX_SEARCH_S
+from floorwright.twin.forecast import forecast
+from floorwright.twin.orders import cancel_order, describe_change, put_order
+from floorwright.twin.plans import Revision, compare
+from floorwright.twin.repair import refit
+from floorwright.twin.views import write_order, write_state
+from floorwright.twin.what_if import Trial, check_pin, describe_pin, imagine, plan_trial
+from floorwright.v1.events_pb2 import Event, OrderChange, Pin
+from floorwright.v1.forecast_pb2 import Forecast, Scenario, WhatIfResult
+from floorwright.v1.production_pb2 import Order, Product
+from floorwright.v1.twin_state_pb2 import OrderState, TwinState
+
+KEPT_TRIALS = 16
+
+
+class NotFound(LookupError):
+    """There is no such plan, or none yet."""
+
+
+class Desk:
+    """`changed` is called after each change, and `give_way` during long work."""
+
+    def __init__(
+        self,
+        conductor: Conductor,
+        changed: Callable[[], object] = lambda: None,
+        give_way: Callable[[], object] = lambda: None,
+    ) -> None:
+        self.twin = conductor.twin
+        self._replanner = conductor.replanner
+        self._changed = changed
+        self._give_way = give_way
+        self._trials: dict[str, Trial | Revision] = {}
+        """Recent what-ifs; for one that was adopted, the revision that came of it."""
+        self._rolling: tuple[int, Forecast] | None = None
+
+    def state(self, at_h: float | None = None) -> TwinState:
+        twin, faults = self.twin, Faults()
+        at_s = None if at_h is None else faults.time("at_h", at_h)
+        faults.raise_any()
+        with twin.lock:
+            twin.journal.commit()
+            if at_s is None:
+                state = write_state(twin.situation, twin.facts, twin.journal.sequence)
+                state.unreadable = twin.journal.unreadable
+                return state
+            if at_s > twin.facts.now_s:
+                raise InvalidInput.at("at_h", f"{at_h:g} h is yet to come; give at most {hours(twin.facts.now_s):g}")
+        facts, sequence = twin.journal.history.facts_at(twin.facts.start_us + at_s * SECOND_US)
+        book = twin.book_of(facts)
+        with twin.lock:
+            return write_state(twin.situation_of(facts, book), facts, sequence)
+
+    def revision(self, number: int = 0) -> Revision:
+        """0 for the one in force."""
+        in_force = self.twin.in_force
+        if in_force and number in (0, in_force.plan.revision):
+            return in_force
+        if plan := self.twin.journal.history.plan(number):
+            return Revision(plan)
+        raise NotFound(f"revision {number} was never made, or is past retention" if number else "there is no plan yet")
+
+    def forecast(self, fresh: bool = False) -> Forecast:
+        rolling = self._rolling
+        if fresh or rolling is None or rolling[1].revision != self.revision().plan.revision:
+            return self.roll_forecast()
+        return rolling[1] if self.twin.config.forecast_interval_s else self.roll_forecast()
+
+    def roll_forecast(self) -> Forecast:
+        twin = self.twin
+        with twin.lock:
+            situation, revision, version = twin.situation, self.revision(), twin.facts.version
+        if self._rolling is None or (self._rolling[0], self._rolling[1].revision) != (version, revision.plan.revision):
+            self._rolling = version, forecast(situation, revision, twin.config.forecast_runs, between=self._give_way)
+        return self._rolling[1]
+
+    def put_order(self, order: Order, product: Product | None = None) -> tuple[OrderState, bool]:
+        with self.twin.lock:
+            return self._change(put_order(self.twin.situation, self.twin.plant_file, order, product))
+
+    def cancel_order(self, name: str) -> tuple[OrderState, bool]:
+        with self.twin.lock:
+            return self._change(cancel_order(self.twin.situation, name))
+
+    def pin(self, pin: Pin) -> None:
+        twin = self.twin
+        with twin.lock, within("pin"):
+            pin = check_pin(twin.situation, pin)
+            held = twin.facts.pins.get((pin.load, pin.step))
+            if pin == (held.event.pin if held else Pin(load=pin.load, step=pin.step)):
+                return
+        if pin.station:
+            try:
+                trial = self._try(Scenario(pins=[pin]), 0, "")
+            except InvalidInput as error:
+                raise InvalidInput.at("pin", error.faults[0].message) from None
+            self._adopt(trial)
+        else:
+            with twin.lock:
+                twin.record(Event(pin=pin))
+                twin.causes.append(describe_pin(pin))
+                twin.journal.commit()
+        self._changed()
+
+    def what_if(self, scenario: Scenario, search_s: float | None = None) -> WhatIfResult:
+        twin, faults = self.twin, Faults()
+        search_s = twin.config.search_s if search_s is None else faults.number("search_s", search_s, 0, MAX_SEARCH_S)
+        faults.raise_any()
+        with twin.lock:
+            present, in_force = twin.situation, self.revision()
+        with within("scenario"):
+            trial = self._try(scenario, search_s, "a what-if was adopted: ")
+        runs = twin.config.forecast_runs
+        result = WhatIfResult(
+            id=secrets.token_hex(8),
+            plan=trial.revision.plan,
+            difference=compare(in_force, trial.revision),
+            forecast=forecast(trial.situation, trial.revision, runs, between=self._give_way),
+            baseline=forecast(present, in_force, runs, between=self._give_way),
+        )
+        with twin.lock:
+            self._trials[result.id] = trial
+            for name in list(self._trials)[:-KEPT_TRIALS]:
+                del self._trials[name]
+        return result
+
+    def adopt(self, name: str) -> Revision:
+        with self.twin.lock:
+            trial = self._trials.get(name)
+            if trial is None:
+                raise NotFound(f'what-if "{name}" is unknown, or too old; run it again')
+            if not isinstance(trial, Revision):
+                with within("id"):
+                    trial = self._trials[name] = self._adopt(trial, approved=True)
+        self._changed()
+        return trial
+
+    def replan(self, search_s: float | None = None) -> bool:
+        faults = Faults()
+        if search_s is not None:
+            faults.positive("search_s", search_s, MAX_SEARCH_S)
+        faults.raise_any()
+        changed = self._replanner.review() | self._replanner.improve(search_s, any_gain=True)
+        self._changed()
+        if alert := self._replanner.alerts.get("planner") or self._replanner.alerts.get("no-plan"):
+            raise ConnectionError(alert.message)
+        return changed
+
+    def approve(self, number: int, reject: bool = False) -> None:
+        self._replanner.decide(number, reject)
+        self._changed()
+
+    def acknowledge(self, consumer: str, sequence: int) -> None:
+        journal = self.twin.journal
+        if not 0 < len(consumer) <= 200:
+            raise InvalidInput.at("consumer", "give the consumer a name of 1 to 200 characters")
+        if sequence > journal.stored:
+            raise InvalidInput.at("sequence", f"the journal ends at {journal.stored}; give a number that you were sent")
+        with self.twin.lock:
+            journal.move_consumer(consumer, sequence)
+            journal.commit()
+
+    def _try(self, scenario: Scenario, search_s: float, lead: str) -> Trial:
+        self.revision()
+        with self.twin.lock:
+            copy, basis = imagine(self.twin, scenario), self.twin.proposed or self.revision()
+            start = basis.schedule(copy.situation.book)
+        return plan_trial(copy, start, self._replanner.planners, self.twin.config, search_s, lead)
+
+    def _adopt(self, trial: Trial, approved: bool = False) -> Revision:
+        """The floor has moved on since the trial, so its changes and its plan are checked again."""
+        twin = self.twin
+        with twin.lock:
+            copy, plan = imagine(twin, trial.scenario), trial.revision.plan
+            fitted = refit(copy.situation, trial.revision.schedule(copy.situation.book), twin.config, plan.algorithm)
+            if fitted is None or not fitted.keeps_pins:
+                raise InvalidInput.at("", "the plant has moved on, and this plan no longer fits it; try again")
+            for event in copy.events:
+                twin.journal.add(event)
+            return self._replanner.issue(fitted, plan.reason, approved=approved)
+
+    def _change(self, change: OrderChange) -> tuple[OrderState, bool]:
+        twin = self.twin
+        before = twin.book.orders.get(change.order.id)
+        changed = before is None or _plain(before) != _plain(change)
+        if changed:
+            twin.record(Event(order=change))
+            twin.causes.append(describe_change(before, change))
+        twin.journal.commit()
+        self._changed()
+        return write_order(twin.situation, change.order.id), changed
+
+
+def _plain(change: OrderChange) -> OrderChange:
+    """A quantity of 1 is the same as none."""
+    plain = OrderChange()
+    plain.CopyFrom(change)
+    plain.order.quantity = change.order.quantity or 1
+    return plain

@@ -1,0 +1,73 @@
+"""Publishes what the store holds. Nothing goes out before it is stored, and nothing stored fails to go out."""
+
+from collections.abc import Callable
+from functools import partial
+
+from floorwright.connectors.mqtt.link import Outgoing
+from floorwright.connectors.mqtt.topics import Topics
+from floorwright.model.instants import write_time
+from floorwright.twin.payloads import Document, alert_document, encode, moves_document, plan_document, work_lists
+from floorwright.twin.twin import Twin
+from floorwright.v1.plan_pb2 import Plan
+
+CONSUMER = "floorwright/mqtt"
+
+
+class Outbox:
+    """Of plans only the one in force matters, and it is sent at every start. Alerts are sent from a stored position."""
+
+    def __init__(self, twin: Twin, topics: Topics, send: Callable[[Outgoing], None]) -> None:
+        self._twin = twin
+        self._topics = topics
+        self._send = send
+        self._revision = 0
+        self._moves: Plan | None = None
+        self._status: Document = {}
+        history = twin.journal.history
+        self._sent = self._delivered = self._recorded = max(history.position(CONSUMER) or 0, history.dropped())
+        self._last_alert = self._sent
+
+    def flush_plan(self) -> None:
+        twin, topics = self._twin, self._topics
+        with twin.lock:
+            twin.journal.commit()
+            plan, book = twin.in_force.plan if twin.in_force else None, twin.book
+        if plan and plan.revision != self._revision:
+            self._revision = plan.revision
+            document = plan_document(plan, book)
+            self._retain(topics.plan, document)
+            for station, work in work_lists(document, list(book.plant.station_index)).items():
+                self._retain(topics.work_list(station), work)
+        if plan and plan is not self._moves and plan.HasField("storage_plan"):
+            self._moves = plan
+            self._retain(topics.moves, moves_document(plan))
+
+    def flush_alerts(self) -> None:
+        journal = self._twin.journal
+        until = journal.stored
+        for sequence, event in journal.history.events(max(self._sent, journal.history.dropped()), until, ["alert"]):
+            self._last_alert = sequence
+            payload = encode(alert_document(sequence, event))
+            self._send(Outgoing(self._topics.alerts, payload, on_delivered=partial(self._note_delivery, sequence)))
+        self._sent = until
+        position = until if self._delivered >= self._last_alert else self._delivered
+        if position > self._recorded:
+            self._recorded = position
+            with self._twin.lock:
+                journal.move_consumer(CONSUMER, position)  # stored with the next commit
+
+    def flush_status(self, time_us: int, tick: str, replanning: bool) -> None:
+        status = {"online": True, "revision": self._revision, "replanning": replanning, "tick": tick or None}
+        if status != self._status:
+            self._status = status
+            self._retain(self._topics.status, {**status, "time": write_time(time_us)})
+
+    def _note_delivery(self, sequence: int) -> None:
+        self._delivered = sequence
+
+    def _retain(self, topic: str, document: Document) -> None:
+        self._send(Outgoing(topic, encode(document), retain=True))
+
+
+def farewell(topics: Topics) -> Outgoing:
+    return Outgoing(topics.status, encode({"online": False}), retain=True)

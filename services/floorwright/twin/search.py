@@ -1,0 +1,59 @@
+"""Asks the scheduling service for a better schedule. It needs no lock."""
+
+import os
+
+from floorwright.model.schedule import read_schedule, write_schedule
+from floorwright.model.units import NEVER, hours
+from floorwright.twin.config import Config
+from floorwright.twin.planners import Planners
+from floorwright.twin.plans import Revision
+from floorwright.twin.repair import Candidate, judge
+from floorwright.twin.situation import Situation
+from floorwright.v1 import scheduling_pb2
+
+
+class NoPlan(Exception):
+    """The scheduling service gave no schedule. The message says why."""
+
+
+def can_gain(situation: Situation) -> bool:
+    """While steps are blocked, their far-off times would outweigh everything else in the objective."""
+    return situation.blocked_from_s == NEVER and not situation.progress.started.placed.all()
+
+
+def search(
+    planners: Planners | None, situation: Situation, start: Candidate | None, config: Config, search_s: float
+) -> Revision:
+    """Pins that no plan can keep are set aside, so that they do not stop all improvement."""
+    try:
+        return _solve(planners, situation, start, config, search_s)
+    except NoPlan:
+        if start is None or start.keeps_pins:
+            raise
+        return _solve(planners, situation.without_pins(), start, config, search_s)
+
+
+def _solve(
+    planners: Planners | None, situation: Situation, start: Candidate | None, config: Config, search_s: float
+) -> Revision:
+    if planners is None:
+        raise NoPlan("there is no scheduling service")
+    problem = scheduling_pb2.ScheduleProblem(plant=situation.book.message, progress=situation.progress_message())
+    if start:
+        problem.previous.CopyFrom(write_schedule(situation.plant, start.schedule))
+        problem.frozen_until_h = hours(situation.now_s + config.frozen_s) if config.frozen_s else 0
+    try:
+        result = planners.scheduling.solve(
+            problem,
+            time_limit_s=search_s,
+            workers=max(1, (os.cpu_count() or 1) - 1),  # leave a core for repairs
+            warm_start=problem.previous if start else None,
+        )
+    except Exception as error:  # whatever ails a planner, repairs go on
+        raise NoPlan(f"the scheduling service failed, so plans are only repaired: {error}") from error
+    if not result.summary.HasField("objective"):
+        raise NoPlan(f"the scheduling service found no plan: {result.summary.reason}")
+    candidate = judge(situation, read_schedule(situation.plant, result.schedule), result.summary.algorithm)
+    if candidate is None:
+        raise NoPlan("the scheduling service gave a plan that breaks a rule")
+    return Revision.of(situation, candidate, "")

@@ -1,0 +1,171 @@
+"""Offers the twin over gRPC."""
+
+# ruff: noqa: N802  (gRPC names the methods)
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import grpc
+from sqlalchemy.exc import DBAPIError
+
+from floorwright.model.errors import InvalidInput
+from floorwright.model.validation import Faults
+from floorwright.runtime.rpc import Server, as_status
+from floorwright.twin.desk import Desk, NotFound
+from floorwright.twin.history import Forgotten
+from floorwright.twin.plans import compare
+from floorwright.v1 import twin_pb2 as api
+from floorwright.v1 import twin_pb2_grpc
+from floorwright.v1.events_pb2 import Event
+
+SERVICE_NAME = api.DESCRIPTOR.services_by_name["TwinService"].full_name
+KINDS = {field.name: field.name for field in Event.DESCRIPTOR.oneofs_by_name["kind"].fields}
+WATCH_PAGE = 2000
+MAX_WATCHERS = 24
+"""Each holds one of the server's 32 threads."""
+
+Context = grpc.ServicerContext
+
+
+def add_twin(server: Server, desk: Desk) -> None:
+    twin_pb2_grpc.add_TwinServiceServicer_to_server(TwinServicer(desk), server.grpc)
+
+
+class TwinServicer(twin_pb2_grpc.TwinServiceServicer):
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+        self._twin = desk.twin
+        self._history = desk.twin.journal.history
+        self._watchers = threading.Semaphore(MAX_WATCHERS)
+
+    def GetPlant(self, request: api.GetPlantRequest, context: Context) -> api.GetPlantResponse:
+        with self._twin.lock:
+            return api.GetPlantResponse(plant=self._twin.book.whole)
+
+    def GetState(self, request: api.GetStateRequest, context: Context) -> api.GetStateResponse:
+        with _statuses(context):
+            return api.GetStateResponse(state=self._desk.state(_given(request, "at_h")))
+
+    def WatchChanges(self, request: api.WatchChangesRequest, context: Context) -> Iterator[api.WatchChangesResponse]:
+        if not self._watchers.acquire(blocking=False):
+            context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, f"{MAX_WATCHERS} streams are open, which is the limit")
+        try:
+            with _statuses(context):
+                yield from self._watch(request, context)
+        finally:
+            self._watchers.release()
+
+    def AcknowledgeChanges(
+        self, request: api.AcknowledgeChangesRequest, context: Context
+    ) -> api.AcknowledgeChangesResponse:
+        with _statuses(context):
+            self._desk.acknowledge(request.consumer, request.sequence)
+        return api.AcknowledgeChangesResponse()
+
+    def ListUnreadable(self, request: api.ListUnreadableRequest, context: Context) -> api.ListUnreadableResponse:
+        with _statuses(context):
+            return api.ListUnreadableResponse(messages=self._history.unreadable(_limit(request.limit)))
+
+    def GetPlan(self, request: api.GetPlanRequest, context: Context) -> api.GetPlanResponse:
+        with _statuses(context):
+            return api.GetPlanResponse(plan=self._desk.revision(request.revision).plan)
+
+    def ListPlans(self, request: api.ListPlansRequest, context: Context) -> api.ListPlansResponse:
+        with _statuses(context):
+            return api.ListPlansResponse(plans=self._history.plan_headings(_limit(request.limit)))
+
+    def ComparePlans(self, request: api.ComparePlansRequest, context: Context) -> api.ComparePlansResponse:
+        with _statuses(context):
+            before, after = self._desk.revision(request.before), self._desk.revision(request.after)
+            return api.ComparePlansResponse(difference=compare(before, after))
+
+    def GetForecast(self, request: api.GetForecastRequest, context: Context) -> api.GetForecastResponse:
+        with _statuses(context):
+            return api.GetForecastResponse(forecast=self._desk.forecast(request.fresh))
+
+    def WhatIf(self, request: api.WhatIfRequest, context: Context) -> api.WhatIfResponse:
+        with _statuses(context):
+            return api.WhatIfResponse(result=self._desk.what_if(request.scenario, _given(request, "search_s")))
+
+    def AdoptWhatIf(self, request: api.AdoptWhatIfRequest, context: Context) -> api.AdoptWhatIfResponse:
+        with _statuses(context):
+            return api.AdoptWhatIfResponse(plan=self._desk.adopt(request.id).plan)
+
+    def PinStep(self, request: api.PinStepRequest, context: Context) -> api.PinStepResponse:
+        with _statuses(context):
+            self._desk.pin(request.pin)
+        return api.PinStepResponse()
+
+    def PutOrder(self, request: api.PutOrderRequest, context: Context) -> api.PutOrderResponse:
+        with _statuses(context):
+            order, changed = self._desk.put_order(request.order, _given(request, "product"))
+        return api.PutOrderResponse(order=order, changed=changed)
+
+    def CancelOrder(self, request: api.CancelOrderRequest, context: Context) -> api.CancelOrderResponse:
+        with _statuses(context):
+            order, changed = self._desk.cancel_order(request.id)
+        return api.CancelOrderResponse(order=order, changed=changed)
+
+    def Replan(self, request: api.ReplanRequest, context: Context) -> api.ReplanResponse:
+        with _statuses(context):
+            changed = self._desk.replan(_given(request, "search_s"))
+            return api.ReplanResponse(plan=(self._twin.proposed or self._desk.revision()).plan, changed=changed)
+
+    def ApprovePlan(self, request: api.ApprovePlanRequest, context: Context) -> api.ApprovePlanResponse:
+        with _statuses(context):
+            self._desk.approve(request.revision, request.reject)
+            return api.ApprovePlanResponse(plan=self._desk.revision().plan)
+
+    def _watch(self, request: api.WatchChangesRequest, context: Context) -> Iterator[api.WatchChangesResponse]:
+        journal, faults = self._twin.journal, Faults()
+        for number, kind in enumerate(request.kinds):
+            faults.lookup(f"kinds[{number}]", "kind", kind, KINDS)
+        faults.raise_any()
+        sent = _given(request, "after_sequence")
+        if sent is None and request.consumer:
+            sent = self._history.position(request.consumer)
+        if sent is None:
+            sent = journal.stored
+        elif sent > journal.stored:
+            raise InvalidInput.at("after_sequence", f"the journal ends at {journal.stored}; is this another store?")
+        if request.consumer and self._history.position(request.consumer) is None:
+            self._desk.acknowledge(request.consumer, sent)
+        told = None
+        while context.is_active():
+            until = min(journal.stored, sent + WATCH_PAGE)
+            found = self._history.events(sent, until, list(request.kinds))
+            # A watcher of rare kinds is told of the distance covered too, so that it can acknowledge it.
+            if found or told is None or until - told >= WATCH_PAGE:
+                changes = (api.Change(sequence=sequence, event=event) for sequence, event in found)
+                yield api.WatchChangesResponse(changes=changes, sequence=until)
+                told = until
+            sent = until
+            while context.is_active() and not journal.wait_beyond(sent, 0.5):
+                pass
+
+
+def _given(request: Any, name: str) -> Any:
+    return getattr(request, name) if request.HasField(name) else None
+
+
+def _limit(limit: int) -> int:
+    if limit > 1000:
+        raise InvalidInput.at("limit", f"{limit} is out of range; give at most 1,000")
+    return limit or 100
+
+
+@contextmanager
+def _statuses(context: Context) -> Iterator[None]:
+    try:
+        with as_status(context):
+            yield
+    except NotFound as error:
+        context.abort(grpc.StatusCode.NOT_FOUND, str(error))
+    except Forgotten as error:
+        context.abort(grpc.StatusCode.OUT_OF_RANGE, str(error))
+    except ConnectionError as error:
+        context.abort(grpc.StatusCode.UNAVAILABLE, str(error))
+    except DBAPIError as error:
+        context.abort(grpc.StatusCode.UNAVAILABLE, f"the twin's store failed: {error.orig}")

@@ -1,0 +1,229 @@
+from floorwright.v1 import events_pb2 as _events_pb2
+from floorwright.v1 import forecast_pb2 as _forecast_pb2
+from floorwright.v1 import plan_pb2 as _plan_pb2
+from floorwright.v1 import plant_pb2 as _plant_pb2
+from floorwright.v1 import production_pb2 as _production_pb2
+from floorwright.v1 import twin_state_pb2 as _twin_state_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class GetPlantRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class GetPlantResponse(_message.Message):
+    __slots__ = ("plant",)
+    PLANT_FIELD_NUMBER: _ClassVar[int]
+    plant: _plant_pb2.Plant
+    def __init__(self, plant: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ...) -> None: ...
+
+class GetStateRequest(_message.Message):
+    __slots__ = ("at_h",)
+    AT_H_FIELD_NUMBER: _ClassVar[int]
+    at_h: float
+    def __init__(self, at_h: _Optional[float] = ...) -> None: ...
+
+class GetStateResponse(_message.Message):
+    __slots__ = ("state",)
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    state: _twin_state_pb2.TwinState
+    def __init__(self, state: _Optional[_Union[_twin_state_pb2.TwinState, _Mapping]] = ...) -> None: ...
+
+class WatchChangesRequest(_message.Message):
+    __slots__ = ("after_sequence", "consumer", "kinds")
+    AFTER_SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    CONSUMER_FIELD_NUMBER: _ClassVar[int]
+    KINDS_FIELD_NUMBER: _ClassVar[int]
+    after_sequence: int
+    consumer: str
+    kinds: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, after_sequence: _Optional[int] = ..., consumer: _Optional[str] = ..., kinds: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class WatchChangesResponse(_message.Message):
+    __slots__ = ("changes", "sequence")
+    CHANGES_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    changes: _containers.RepeatedCompositeFieldContainer[Change]
+    sequence: int
+    def __init__(self, changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., sequence: _Optional[int] = ...) -> None: ...
+
+class Change(_message.Message):
+    __slots__ = ("sequence", "event")
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    EVENT_FIELD_NUMBER: _ClassVar[int]
+    sequence: int
+    event: _events_pb2.Event
+    def __init__(self, sequence: _Optional[int] = ..., event: _Optional[_Union[_events_pb2.Event, _Mapping]] = ...) -> None: ...
+
+class AcknowledgeChangesRequest(_message.Message):
+    __slots__ = ("consumer", "sequence")
+    CONSUMER_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    consumer: str
+    sequence: int
+    def __init__(self, consumer: _Optional[str] = ..., sequence: _Optional[int] = ...) -> None: ...
+
+class AcknowledgeChangesResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ListUnreadableRequest(_message.Message):
+    __slots__ = ("limit",)
+    LIMIT_FIELD_NUMBER: _ClassVar[int]
+    limit: int
+    def __init__(self, limit: _Optional[int] = ...) -> None: ...
+
+class ListUnreadableResponse(_message.Message):
+    __slots__ = ("messages",)
+    MESSAGES_FIELD_NUMBER: _ClassVar[int]
+    messages: _containers.RepeatedCompositeFieldContainer[_twin_state_pb2.UnreadableMessage]
+    def __init__(self, messages: _Optional[_Iterable[_Union[_twin_state_pb2.UnreadableMessage, _Mapping]]] = ...) -> None: ...
+
+class GetPlanRequest(_message.Message):
+    __slots__ = ("revision",)
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    revision: int
+    def __init__(self, revision: _Optional[int] = ...) -> None: ...
+
+class GetPlanResponse(_message.Message):
+    __slots__ = ("plan",)
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    plan: _plan_pb2.Plan
+    def __init__(self, plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ...) -> None: ...
+
+class ListPlansRequest(_message.Message):
+    __slots__ = ("limit",)
+    LIMIT_FIELD_NUMBER: _ClassVar[int]
+    limit: int
+    def __init__(self, limit: _Optional[int] = ...) -> None: ...
+
+class ListPlansResponse(_message.Message):
+    __slots__ = ("plans",)
+    PLANS_FIELD_NUMBER: _ClassVar[int]
+    plans: _containers.RepeatedCompositeFieldContainer[_plan_pb2.Plan]
+    def __init__(self, plans: _Optional[_Iterable[_Union[_plan_pb2.Plan, _Mapping]]] = ...) -> None: ...
+
+class ComparePlansRequest(_message.Message):
+    __slots__ = ("before", "after")
+    BEFORE_FIELD_NUMBER: _ClassVar[int]
+    AFTER_FIELD_NUMBER: _ClassVar[int]
+    before: int
+    after: int
+    def __init__(self, before: _Optional[int] = ..., after: _Optional[int] = ...) -> None: ...
+
+class ComparePlansResponse(_message.Message):
+    __slots__ = ("difference",)
+    DIFFERENCE_FIELD_NUMBER: _ClassVar[int]
+    difference: _plan_pb2.PlanDifference
+    def __init__(self, difference: _Optional[_Union[_plan_pb2.PlanDifference, _Mapping]] = ...) -> None: ...
+
+class GetForecastRequest(_message.Message):
+    __slots__ = ("fresh",)
+    FRESH_FIELD_NUMBER: _ClassVar[int]
+    fresh: bool
+    def __init__(self, fresh: _Optional[bool] = ...) -> None: ...
+
+class GetForecastResponse(_message.Message):
+    __slots__ = ("forecast",)
+    FORECAST_FIELD_NUMBER: _ClassVar[int]
+    forecast: _forecast_pb2.Forecast
+    def __init__(self, forecast: _Optional[_Union[_forecast_pb2.Forecast, _Mapping]] = ...) -> None: ...
+
+class WhatIfRequest(_message.Message):
+    __slots__ = ("scenario", "search_s")
+    SCENARIO_FIELD_NUMBER: _ClassVar[int]
+    SEARCH_S_FIELD_NUMBER: _ClassVar[int]
+    scenario: _forecast_pb2.Scenario
+    search_s: float
+    def __init__(self, scenario: _Optional[_Union[_forecast_pb2.Scenario, _Mapping]] = ..., search_s: _Optional[float] = ...) -> None: ...
+
+class WhatIfResponse(_message.Message):
+    __slots__ = ("result",)
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    result: _forecast_pb2.WhatIfResult
+    def __init__(self, result: _Optional[_Union[_forecast_pb2.WhatIfResult, _Mapping]] = ...) -> None: ...
+
+class AdoptWhatIfRequest(_message.Message):
+    __slots__ = ("id",)
+    ID_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    def __init__(self, id: _Optional[str] = ...) -> None: ...
+
+class AdoptWhatIfResponse(_message.Message):
+    __slots__ = ("plan",)
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    plan: _plan_pb2.Plan
+    def __init__(self, plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ...) -> None: ...
+
+class PutOrderRequest(_message.Message):
+    __slots__ = ("order", "product")
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    PRODUCT_FIELD_NUMBER: _ClassVar[int]
+    order: _production_pb2.Order
+    product: _production_pb2.Product
+    def __init__(self, order: _Optional[_Union[_production_pb2.Order, _Mapping]] = ..., product: _Optional[_Union[_production_pb2.Product, _Mapping]] = ...) -> None: ...
+
+class PutOrderResponse(_message.Message):
+    __slots__ = ("order", "changed")
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    CHANGED_FIELD_NUMBER: _ClassVar[int]
+    order: _twin_state_pb2.OrderState
+    changed: bool
+    def __init__(self, order: _Optional[_Union[_twin_state_pb2.OrderState, _Mapping]] = ..., changed: _Optional[bool] = ...) -> None: ...
+
+class CancelOrderRequest(_message.Message):
+    __slots__ = ("id",)
+    ID_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    def __init__(self, id: _Optional[str] = ...) -> None: ...
+
+class CancelOrderResponse(_message.Message):
+    __slots__ = ("order", "changed")
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    CHANGED_FIELD_NUMBER: _ClassVar[int]
+    order: _twin_state_pb2.OrderState
+    changed: bool
+    def __init__(self, order: _Optional[_Union[_twin_state_pb2.OrderState, _Mapping]] = ..., changed: _Optional[bool] = ...) -> None: ...
+
+class PinStepRequest(_message.Message):
+    __slots__ = ("pin",)
+    PIN_FIELD_NUMBER: _ClassVar[int]
+    pin: _events_pb2.Pin
+    def __init__(self, pin: _Optional[_Union[_events_pb2.Pin, _Mapping]] = ...) -> None: ...
+
+class PinStepResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ReplanRequest(_message.Message):
+    __slots__ = ("search_s",)
+    SEARCH_S_FIELD_NUMBER: _ClassVar[int]
+    search_s: float
+    def __init__(self, search_s: _Optional[float] = ...) -> None: ...
+
+class ReplanResponse(_message.Message):
+    __slots__ = ("plan", "changed")
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    CHANGED_FIELD_NUMBER: _ClassVar[int]
+    plan: _plan_pb2.Plan
+    changed: bool
+    def __init__(self, plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., changed: _Optional[bool] = ...) -> None: ...
+
+class ApprovePlanRequest(_message.Message):
+    __slots__ = ("revision", "reject")
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    REJECT_FIELD_NUMBER: _ClassVar[int]
+    revision: int
+    reject: bool
+    def __init__(self, revision: _Optional[int] = ..., reject: _Optional[bool] = ...) -> None: ...
+
+class ApprovePlanResponse(_message.Message):
+    __slots__ = ("plan",)
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    plan: _plan_pb2.Plan
+    def __init__(self, plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ...) -> None: ...
