@@ -97,14 +97,14 @@ class Client:
     """`server` is "HOST:PORT" for all planners, or such addresses by planner name. Planners that are given no
     address run in this process, with their algorithms in worker processes that end when the client does."""
 
-    def __init__(self, server: str | Mapping[str, str] | None = None) -> None:
+    def __init__(self, server: str | Mapping[str, str] | None = None, *, _pool: WorkerPool | None = None) -> None:
         self._addresses = dict.fromkeys(PLANNERS, server) if isinstance(server, str) else dict(server or {})
         for name in self._addresses.keys() - set(PLANNERS):
             raise InvalidInput.at("server", f'planner "{name}" is unknown; {suggest(name, PLANNERS)}')
-        self._pool = WorkerPool()
+        self._pool = _pool or WorkerPool()
         self._remotes: dict[str, RemoteService] = {}
         self._finalizer = weakref.finalize(self, _release, self._pool, self._remotes)
-        if len(self._addresses) < len(PLANNERS):
+        if not self._addresses:
             self._pool.start()
 
     @property

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from floorwright.cli import flags, fleet, layout, scheduling, storage
-from floorwright.cli.planning import naming_flags, progress
+from floorwright.cli.planning import naming_flags, open_client, progress
 from floorwright.cli.results import as_dict, print_json
 
 if TYPE_CHECKING:
@@ -33,9 +33,7 @@ def plan(
     json: flags.Json = False,
 ) -> None:
     """Layout, schedule, storage plan and fleet size, then a simulated check."""
-    from floorwright.client import Client
-
-    with Client() as client:
+    with open_client("scheduling", None) as client:
         from floorwright.chain import plan_plant
         from floorwright.connectors.files import read_plant_file
 

@@ -28,10 +28,15 @@ class SearchFlags:
 
 
 def open_client(planner: str, server: str | None) -> "Client":
-    """Open it before reading the file, so that the worker starts up meanwhile."""
+    """Open it before reading the file or importing anything else, so that the worker starts up meanwhile."""
+    from floorwright.runtime.pool import WorkerPool
+
+    pool = WorkerPool()
+    if not server:
+        pool.start()
     from floorwright.client import Client
 
-    return Client({planner: server} if server else None)
+    return Client({planner: server} if server else None, _pool=pool)
 
 
 def read_input(path: Path, format_name: str, readers: Mapping[str, Callable[[Path], Any]]) -> "PlantFile":

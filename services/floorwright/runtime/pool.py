@@ -3,9 +3,12 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-from floorwright.runtime.catalogue import Catalogue
 from floorwright.runtime.worker import PluginCrashed, Worker
+
+if TYPE_CHECKING:
+    from floorwright.runtime.catalogue import Catalogue
 
 POLL_S = 0.02
 
@@ -32,7 +35,7 @@ class WorkerPool:
             if not self._all:
                 self._idle.append(self._spawn())
 
-    def catalogue(self) -> Catalogue:
+    def catalogue(self) -> "Catalogue":
         if self._catalogue is None:
             with self.borrow() as worker:
                 self._catalogue = worker.catalogue()

@@ -10,10 +10,12 @@ import sys
 import threading
 import time
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from floorwright.runtime.catalogue import Catalogue
 from floorwright.runtime.channel import Kind, receive, send
+
+if TYPE_CHECKING:
+    from floorwright.runtime.catalogue import Catalogue
 
 LOAD_TIMEOUT_S = 60
 BACKLOG = 64
@@ -55,7 +57,7 @@ class Worker:
     def alive(self) -> bool:
         return not self._killed and self._process.poll() is None
 
-    def catalogue(self) -> Catalogue:
+    def catalogue(self) -> "Catalogue":
         """Waits until the plugins are loaded."""
         plugin = None
         silence: tuple[Kind, Any] = Kind.DIED, f"did not answer in {LOAD_TIMEOUT_S} s"

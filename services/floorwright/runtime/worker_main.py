@@ -1,5 +1,6 @@
 """A worker process: loads the plugins, then runs one job after another for the service that started it."""
 
+import gc
 import json
 import logging
 import os
@@ -7,6 +8,7 @@ import pickle
 import queue
 import sys
 import threading
+import time
 from typing import IO
 
 from floorwright.model.errors import Infeasible
@@ -14,8 +16,11 @@ from floorwright.runtime.catalogue import Catalogue, Entry
 from floorwright.runtime.channel import Job, Kind, receive, send
 from floorwright.runtime.plugins import PluginHost, describe
 from floorwright.sdk import Algorithm, Budget, LowerBound
+from floorwright.sdk._kernel import start_numba
 
 log = logging.getLogger("floorwright.worker")
+
+FIRST_JOB_WAIT_S = 0.02
 
 
 def main() -> None:
@@ -32,6 +37,11 @@ def main() -> None:
         else:
             host.failures[plugin] = f'the name "{algorithm.name}" is taken by another {algorithm.planner} algorithm'
     send(outbox, Kind.READY, Catalogue(entries, host.failures))
+
+    # Most algorithms need Numba, which is slow to start: use the time while the service is still reading its input.
+    time.sleep(FIRST_JOB_WAIT_S)
+    if jobs.empty():
+        start_numba()
 
     prepared: set[tuple[str, str]] = set()
     while True:
@@ -93,4 +103,6 @@ def _solve(algorithm: Algorithm, job: Job, cancelled: threading.Event, outbox: I
 if __name__ == "__main__":
     logging.basicConfig(level=os.environ.get("FLOORWRIGHT_PLUGIN_LOG", "warning").upper())
     logging.getLogger("numba").setLevel(logging.WARNING)
+    # Imports make many objects and next to no garbage, so the default threshold spends a tenth of start-up in vain.
+    gc.set_threshold(50_000)
     main()

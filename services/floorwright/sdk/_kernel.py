@@ -1,9 +1,30 @@
 """Compiles a function with Numba, the way that searches need."""
 
+import functools
+import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+@functools.cache
+def start_numba() -> Any:
+    """Imports Numba and loads its implementations, which the first call of a kernel would otherwise do."""
+    import numba
+    from numba.core.registry import cpu_target
+
+    # Numba imports all of scipy.linalg here only to choose how np.convolve adds up, a quarter of the whole start-up.
+    # Hiding it for this moment makes that a plain loop; np.dot and np.linalg look for it again when they compile.
+    hidden = "scipy.linalg" not in sys.modules
+    if hidden:
+        sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
+    try:
+        cpu_target.target_context.refresh()
+    finally:
+        if hidden:
+            del sys.modules["scipy.linalg"]
+    return numba
 
 
 def kernel(function: F) -> F:
@@ -12,9 +33,7 @@ def kernel(function: F) -> F:
     Numba renews a kernel's cache only when the kernel's own file changes. After editing a kernel that is
     called from another file, delete the caller's `__pycache__`.
     """
-    import numba
-
-    return cast(F, numba.njit(cache=True, nogil=True)(function))
+    return cast(F, start_numba().njit(cache=True, nogil=True)(function))
 
 
 def inner_kernel(function: F) -> F:
@@ -23,7 +42,5 @@ def inner_kernel(function: F) -> F:
     In return it is inlined into its callers and counts no references, which otherwise costs two atomic operations
     for each array of a named tuple at each call.
     """
-    import numba
-
     options: dict[str, Any] = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
-    return cast(F, numba.njit(cache=True, nogil=True, **options)(function))
+    return cast(F, start_numba().njit(cache=True, nogil=True, **options)(function))
