@@ -1,15 +1,38 @@
 """`floorwright fleet`."""
 
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 from floorwright.cli import flags
-from floorwright.cli.planning import SearchFlags, open_client, read_input, search
+from floorwright.cli.planning import SearchFlags, open_client, progress, search
 from floorwright.cli.results import Table, report
+
+if TYPE_CHECKING:
+    from floorwright.client import Client
+
+PLANNING_TIME_LIMIT_S = 1
+SHOWN_EDGES = 3
+TIME_USES = ("loaded", "empty", "blocked", "charging", "idle", "down")
+
+
+def _option(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, show_default=False)
 
 
 def fleet(
-    file: flags.File,
+    file: Annotated[Path, typer.Argument(help="A plant file, or a map in openTCS or LIF format.", show_default=False)],
     format_name: flags.Format = "plant",
+    flows: Annotated[Path | None, _option("--flows", "FILE", "A from-to table, in loads an hour.")] = None,
+    map_path: Annotated[Path | None, _option("--map", "FILE", "A map to use as the plant's guide path.")] = None,
+    measure: Annotated[str | None, _option("--measure", "NAME", "waiting, on-time or throughput.")] = None,
+    share: Annotated[float | None, _option("--share", "0..1", "The share of loads to serve well.")] = None,
+    within: Annotated[float | None, _option("--within", "SECONDS", "The measure's allowance.")] = None,
+    confidence: Annotated[float | None, _option("--confidence", "0.5..1", "How sure the answer must be.")] = None,
+    speed: Annotated[float | None, _option("--speed", "M/S", "The speed of every vehicle type.")] = None,
+    handling: Annotated[float | None, _option("--handling", "SECONDS", "To pick up, and to put down.")] = None,
+    save_plant: Annotated[Path | None, _option("--save-plant", "FILE", "Write the plant as put together.")] = None,
     algorithm: flags.Algorithm = "auto",
     time_limit: flags.TimeLimit = None,
     max_evaluations: flags.MaxEvaluations = None,
@@ -23,18 +46,69 @@ def fleet(
 ) -> None:
     """Decide how many vehicles the plant needs."""
     with open_client("fleet", server) as client:
-        source = read_input(file, format_name, {})
+        from floorwright.cli.fleet_input import assemble, override
+        from floorwright.connectors.files import write_plant
+
+        level = {"share": share, "within_s": within, "confidence": confidence}
+        vehicle = {"speed_m_per_s": speed, "handling_s": handling}
+        source = override(assemble(file, format_name, map_path, flows), level, vehicle, measure)
+        if save_plant:
+            write_plant(source.plant, save_plant)
         with source.locating():
             options = SearchFlags(algorithm, time_limit, max_evaluations, seed, workers, parameter)
-            result = search(client.fleet, source.plant, options)
+            result = search(client.fleet, _problem(client, source.plant, options, flows is not None), options)
     report(result, headline(result), table(result), csv, json, output, source.plant)
+
+
+def _problem(client: "Client", plant: Any, options: SearchFlags, flows_given: bool) -> dict[str, Any]:
+    """Orders are planned first, except where flows describe the demand or the algorithm has no use for a plan."""
+    problem = {"plant": plant}
+    yard = bool(plant.storage.yards) and not plant.guide_path.nodes
+    by_flows = flows_given or (not yard and any(flow.loads_per_h for flow in plant.flows))
+    if not plant.orders or by_flows or options.algorithm == "worst-case":
+        return problem
+    limit_s = None if options.max_evaluations else min(PLANNING_TIME_LIMIT_S, (options.time_limit_s or 4) / 4)
+    result = search(client.scheduling, plant, SearchFlags("auto", limit_s, options.max_evaluations, options.seed))
+    progress(f"scheduled by {result.summary.algorithm}: {result.summary.terms['makespan_h']:,.6g} h")
+    problem["schedule"] = result.schedule
+    if yard:
+        result = search(client.storage, problem, SearchFlags(max_evaluations=1, seed=options.seed))
+        progress(f"storage planned by {result.summary.algorithm}: {len(result.storage_plan.moves):,} moves")
+        problem["storage_plan"] = result.storage_plan
+    return problem
 
 
 def headline(result: Any) -> str:
     sizing = result.sizing
-    return f"{sizing.vehicles} vehicle{'s' * (sizing.vehicles != 1)}. {sizing.explanation}"
+    parts = [f"{m.count} {m.vehicle}" + f" in segment {m.segment}" * bool(m.segment) for m in sizing.mix if m.count]
+    mix = f" ({', '.join(parts)})" if len(sizing.mix) > 1 else ""
+    lines = [f"{sizing.vehicles} vehicle{'s' * (sizing.vehicles != 1)}{mix}. {sizing.explanation}"]
+    if sizing.HasField("vehicles_with_spare"):
+        lines.append(f"To hold the level with any one vehicle down it takes {sizing.vehicles_with_spare}.")
+    elif sizing.curve:
+        lines.append("No fleet was found that holds the level with any one vehicle down.")
+    if sizing.HasField("chargers"):
+        lines.append(f"Chargers needed: {sizing.chargers}.")
+    if sizing.congestion:
+        worst = (f"{jam.edge} ({jam.blocked_s_per_h:,.0f} s an hour)" for jam in sizing.congestion[:SHOWN_EDGES])
+        lines.append(f"Vehicles wait longest before {', '.join(worst)}.")
+    return "\n".join(lines)
 
 
 def table(result: Any) -> Table:
+    sizing = result.sizing
     columns = ("vehicles", "service_level", "low", "high", "recommended")
-    return Table(columns, [(result.sizing.vehicles, None, None, None, 1)])
+    if not sizing.curve:
+        return Table(columns, [(sizing.vehicles, None, None, None, 1)])
+    rows = [
+        (
+            size.vehicles,
+            *(size.service_level.mean, size.service_level.low, size.service_level.high),
+            int(size.vehicles == sizing.vehicles),
+            round(size.mean_wait_s.mean, 1),
+            *(getattr(size.time, use) for use in TIME_USES),
+            size.replications,
+        )
+        for size in sizing.curve
+    ]
+    return Table((*columns, "mean_wait_s", *TIME_USES, "runs"), rows)

@@ -1,16 +1,17 @@
 """The transports that follow from a schedule, or from its storage plan."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from floorwright.fleet.lanes import calling_order, crossings
+from floorwright.model.moves import Move, read_moves
 from floorwright.model.plant import Plant
 from floorwright.model.schedule import Schedule
-from floorwright.model.site import NO_ROAD_S, Site
-from floorwright.model.timetable import Timetable
+from floorwright.model.site import NO_ROAD_S, Site, build_site
+from floorwright.model.timetable import Crossing, Lanes, Timetable
 from floorwright.model.units import HOUR, MAX_HOURS, Floats
 from floorwright.model.validation import Faults
-from floorwright.model.yards import read_cell
 from floorwright.traffic.open_floor import Yards
 from floorwright.traffic.ways import Ways, with_ramps
 from floorwright.v1 import moves_pb2
@@ -23,11 +24,6 @@ def from_schedule(plant: Plant, ways: Ways, schedule: Schedule) -> Timetable:
     here, there = schedule.station[steps], schedule.station[steps + 1]
     steps = steps[(here != there) & (here >= 0) & (there >= 0)]
     steps = steps[np.argsort(schedule.end_s[steps], kind="stable")]
-    last: dict[int, int] = {}
-    after: list[tuple[int, ...]] = []
-    for task, load in enumerate(work.step_load[steps].tolist()):
-        after.append((last[load],) if load in last else ())
-        last[load] = task
     ready_s = schedule.end_s[steps].astype(float)
     return Timetable(
         origin=ways.station_place[schedule.station[steps]],
@@ -35,71 +31,78 @@ def from_schedule(plant: Plant, ways: Ways, schedule: Schedule) -> Timetable:
         ready_s=ready_s,
         due_s=schedule.start_s[steps + 1].astype(float),
         planned_s=ready_s,
-        after=tuple(after),
+        after=tuple(_same_load(work.step_load[steps].tolist())),
     )
 
 
 def from_moves(plant: Plant, yards: Yards, plan: moves_pb2.StoragePlan) -> Timetable:
     """A move may shift inside the window that the storage planner gave it. In a plan without windows, its own
     start and end are the window."""
-    faults = Faults()
-    paths = [_path(f"moves[{n}]", move, plant, yards.site, faults) for n, move in enumerate(plan.moves)]
-    for number, move in enumerate(plan.moves):
-        for field in ("start_s", "end_s", "ready_s", "due_s"):
-            faults.number(f"moves[{number}].{field}", getattr(move, field), -MAX_HOURS * HOUR, MAX_HOURS * HOUR)
-    faults.raise_any()
-    order = sorted(range(len(paths)), key=lambda number: plan.moves[number].start_s)
-    moves, paths = [plan.moves[number] for number in order], [paths[number] for number in order]
-    drive_s = np.array([_along_s(yards, pool, paths) for pool in range(len(yards.pools))])
-    for task in np.flatnonzero(np.isinf(drive_s).all(axis=0)).tolist():
-        faults.add(f"moves[{order[task]}].path", "two of its places are neither neighbours nor joined by road")
-    faults.raise_any()
-    windows = any(move.ready_s or move.HasField("due_s") for move in moves)
-    due_s = [(move.due_s if move.HasField("due_s") else np.inf) if windows else move.end_s for move in moves]
+    site = build_site(yards.site.storage, plant.stations, plant.vehicles)  # with the times that the plan was made for
+    listed = read_moves(site, list(dict.fromkeys(move.load for move in plan.moves)), plan)
+    _check_moves(site, listed, plan)
+    planned = sorted(range(len(listed)), key=lambda number: listed[number].start_s)
+    moves = [listed[number] for number in planned]
+    passing = crossings(site, moves, _hops_s(site, moves))
+    leaders = [
+        {*earlier, *(crossing.before for crossing in slots if crossing.before is not None)}
+        for earlier, slots in zip(_same_load(move.load for move in moves), passing, strict=True)
+    ]
+    behind = dict(calling_order(leaders))
+    task_of = {move: task for task, move in enumerate(behind)}
+    moves, entries = [moves[move] for move in behind], [plan.moves[planned[move]] for move in behind]
+
+    def renumbered(crossing: Crossing) -> Crossing:
+        place, enter, leave, before, after = crossing
+        return Crossing(place, enter, leave, *(None if move is None else task_of[move] for move in (before, after)))
+
+    windows = any(entry.ready_s or entry.HasField("due_s") for entry in entries)
+    due_s = [(entry.due_s if entry.HasField("due_s") else np.inf) if windows else entry.end_s for entry in entries]
     return Timetable(
-        origin=np.array([path[0] for path in paths], np.int64),
-        destination=np.array([path[-1] for path in paths], np.int64),
-        ready_s=np.array([move.ready_s if windows else move.start_s for move in moves], float),
+        origin=np.array([move.path[0] for move in moves], np.int64),
+        destination=np.array([move.path[-1] for move in moves], np.int64),
+        ready_s=np.array([entry.ready_s if windows else entry.start_s for entry in entries], float),
         due_s=np.array(due_s, float),
         planned_s=np.array([move.start_s for move in moves], float),
-        after=tuple(_order_of_passage([move.load for move in moves], paths, yards.site.dock)),
-        drive_s=drive_s,
+        after=tuple(_same_load(move.load for move in moves)),
+        lanes=Lanes(
+            drive_s=np.array([_drive_s(yards, pool, moves) for pool in range(len(yards.pools))]),
+            crossings=tuple(tuple(map(renumbered, passing[move])) for move in behind),
+            behind=tuple(tuple(sorted(task_of[move] for move in earlier)) for earlier in behind.values()),
+        ),
     )
 
 
-def _path(path: str, move: moves_pb2.Move, plant: Plant, site: Site, faults: Faults) -> list[int]:
-    if len(move.path) < 2:
-        faults.add(f"{path}.path", "it needs the place where the load is picked up and that where it is put down")
-    yards = {yard.id: number for number, yard in enumerate(site.storage.yards)}
-    places = []
-    for number, place in enumerate(move.path):
-        if place.yard:
-            yard = faults.lookup(f"{path}.path[{number}].yard", "yard", place.yard, yards)
-            if yard is not None and (
-                cell := read_cell(f"{path}.path[{number}]", site.storage.yards[yard], place, faults)
-            ):
-                places.append(site.slot((yard, *cell)))
-        elif place.station:
-            station = faults.lookup(f"{path}.path[{number}].station", "station", place.station, plant.station_index)
-            places.append(int(site.station_place[station or 0]) if plant.stations else site.dock)
-        else:
-            places.append(site.dock)
-    return places
+def _same_load(loads: Iterable[int]) -> Iterator[tuple[int, ...]]:
+    """For each task, the last before it that carried its load."""
+    last: dict[int, int] = {}
+    for task, load in enumerate(loads):
+        yield (last[load],) if load in last else ()
+        last[load] = task
 
 
-def _along_s(yards: Yards, pool: int, paths: list[list[int]]) -> Floats:
-    origins = np.array([place for path in paths for place in path[:-1]], np.int64)
-    ends = np.array([place for path in paths for place in path[1:]], np.int64)
-    hops = yards.timed(pool, True).hop_s(origins, ends)
-    task = np.repeat(np.arange(len(paths)), [len(path) - 1 for path in paths])
-    cruise_s = np.bincount(task, np.where(hops < NO_ROAD_S, hops, np.inf), len(paths)).astype(float)
+def _check_moves(site: Site, moves: Sequence[Move], plan: moves_pb2.StoragePlan) -> None:
+    """Whether the plan keeps its loads apart is for the storage planner to say."""
+    faults = Faults()
+    for number, (move, entry) in enumerate(zip(moves, plan.moves, strict=True)):
+        if len(move.path) < 2 or len(set(move.path)) < len(move.path):
+            faults.add(f"moves[{number}].path", "it needs two or more places, each passed once")
+        faults.number(f"moves[{number}].ready_s", entry.ready_s, 0, 10 * MAX_HOURS * HOUR)
+        faults.number(f"moves[{number}].due_s", entry.due_s, 0, 10 * MAX_HOURS * HOUR)
+    faults.raise_any()
+    for number, hops_s in enumerate(_hops_s(site, moves)):
+        if max(hops_s) >= NO_ROAD_S:
+            faults.add(f"moves[{number}].path", "two of its places are neither neighbours nor joined by road")
+    faults.raise_any()
+
+
+def _hops_s(site: Site, moves: Sequence[Move]) -> list[list[int]]:
+    places = np.array([place for move in moves for place in move.path], np.int64)
+    hops_s = site.hop_s(places[:-1], places[1:]).tolist()
+    ends = np.cumsum([len(move.path) for move in moves]).tolist()
+    return [hops_s[end - len(move.path) : end - 1] for move, end in zip(moves, ends, strict=True)]
+
+
+def _drive_s(yards: Yards, pool: int, moves: Sequence[Move]) -> Floats:
+    cruise_s = np.array([sum(hops_s) for hops_s in _hops_s(yards.timed(pool, True), moves)], float)
     return with_ramps(cruise_s, yards.kind(pool, True).ramp_s)
-
-
-def _order_of_passage(loads: list[str], paths: list[list[int]], dock: int) -> Iterator[tuple[int, ...]]:
-    """Each move follows the last that carried its load or used one of its slots. The dock has room for all."""
-    last: dict[str | int, int] = {}
-    for task, (load, path) in enumerate(zip(loads, paths, strict=True)):
-        used: list[str | int] = [load, *(place for place in path if place != dock)]
-        yield tuple(sorted({last[thing] for thing in used if thing in last}))
-        last.update(dict.fromkeys(used, task))

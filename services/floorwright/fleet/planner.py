@@ -4,6 +4,7 @@ from collections.abc import Iterable, Set
 
 from floorwright.fleet.bound import lower_bound
 from floorwright.fleet.check import check
+from floorwright.fleet.messages import read_sizing, write_sizing
 from floorwright.fleet.problem import FleetProblem, poses_question, read_problem
 from floorwright.fleet.samples import samples
 from floorwright.fleet.sizing import Sizing
@@ -21,7 +22,7 @@ class FleetPlanner(Planner[FleetProblem, Sizing]):
         return read_problem(message)
 
     def read_solution(self, problem: FleetProblem, message: fleet_pb2.FleetSizing) -> Sizing:
-        return Sizing((message.vehicles,), message.explanation)
+        return read_sizing(problem, message)
 
     def features(self, problem: FleetProblem) -> Set[str]:
         return problem.features
@@ -36,10 +37,7 @@ class FleetPlanner(Planner[FleetProblem, Sizing]):
         return samples()
 
     def write_result(self, problem: FleetProblem, solution: Sizing) -> fleet_pb2.FleetResult:
-        sizing = fleet_pb2.FleetSizing(
-            vehicles=solution.vehicles, explanation=solution.explanation, basis=fleet_pb2.FLEET_BASIS_FORMULA
-        )
-        return fleet_pb2.FleetResult(sizing=sizing)
+        return fleet_pb2.FleetResult(sizing=write_sizing(problem, solution))
 
 
 PLANNER = FleetPlanner()

@@ -1,7 +1,7 @@
 """The fleet problem."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -16,7 +16,7 @@ from floorwright.model.timetable import Timetable
 from floorwright.model.units import HOUR, Floats, Ints
 from floorwright.model.validation import Faults, within
 from floorwright.traffic.open_floor import OpenFloor, Yards
-from floorwright.traffic.ways import Ways
+from floorwright.traffic.ways import Mask, Ways
 from floorwright.v1 import fleet_pb2, plant_pb2
 
 DEFAULT_WITHIN_S = 300
@@ -58,8 +58,21 @@ class FleetProblem:
         if self.plant.service_level.within_s is not None:
             return self.plant.service_level.within_s
         # The due times of a storage plan already allow for the handover.
-        windows = self.measure is Measure.ON_TIME and self.timetable is not None and self.timetable.drive_s is not None
+        windows = self.measure is Measure.ON_TIME and self.timetable is not None and self.timetable.lanes is not None
         return 0 if windows or self.measure is Measure.THROUGHPUT else DEFAULT_WITHIN_S
+
+    @property
+    def random(self) -> bool:
+        """Whether two runs differ. Those of steady flows do, by the moment at which each flow begins."""
+        kinds = [pool.kind for pool in self.ways.pools]
+        return self.timetable is None or any(k.breakdowns or k.travel_variation or k.handling_variation for k in kinds)
+
+    def counted(self, tasks: Timetable) -> Mask:
+        """The tasks of a run by which the service level is measured."""
+        if self.timetable is None:
+            return (tasks.ready_s >= self.period_s[0]) & (tasks.ready_s < self.period_s[1])
+        due = np.isfinite(tasks.due_s)
+        return due if self.measure is Measure.ON_TIME and due.any() else np.ones(len(tasks), bool)
 
     @cached_property
     def period_s(self) -> tuple[float, float]:
@@ -69,18 +82,22 @@ class FleetProblem:
             return level.warm_up_s, level.warm_up_s + level.shift_s
         if not len(tasks):
             return 0, HOUR
-        carry_s = np.bincount(self._split[2], self._carry_s.min(axis=0))
-        ends = np.concatenate([np.maximum(tasks.planned_s, tasks.ready_s) + carry_s, tasks.due_s])
+        ends = np.concatenate([np.maximum(tasks.planned_s, tasks.ready_s) + self.carry_s, tasks.due_s])
         begin = float(tasks.ready_s.min())
         return begin, max(begin + 1, float(ends[np.isfinite(ends)].max()))
+
+    @cached_property
+    def carry_s(self) -> Floats:
+        """By task or flow, the least time for which a load occupies vehicles."""
+        return np.bincount(self._split[2], self._leg_carry_s.min(axis=0)).astype(float)
 
     @cached_property
     def legs(self) -> Legs:
         origin, destination, source = self._split
         if self.timetable is None:
-            return Legs(origin, destination, self.flow_per_h[source], self._carry_s, source)
+            return Legs(origin, destination, self.flow_per_h[source], self._leg_carry_s, source)
         begin, end = self.period_s
-        return Legs(origin, destination, np.full(len(source), HOUR / (end - begin)), self._carry_s, source)
+        return Legs(origin, destination, np.full(len(source), HOUR / (end - begin)), self._leg_carry_s, source)
 
     @cached_property
     def fixed(self) -> tuple[int | None, ...]:
@@ -123,14 +140,14 @@ class FleetProblem:
         return origin, destination, source
 
     @cached_property
-    def _carry_s(self) -> Floats:
+    def _leg_carry_s(self) -> Floats:
         origin, destination, _ = self._split
         ways = self.ways
-        if self.timetable is None or self.timetable.drive_s is None:
+        if self.timetable is None or self.timetable.lanes is None:
             return np.array([ways.carry_s(pool, origin, destination) for pool in range(len(ways.pools))])
         handling_s = np.array([[2 * pool.kind.handling_s] for pool in ways.pools])
         return np.where(
-            ways.serves[:, origin] & ways.serves[:, destination], self.timetable.drive_s + handling_s, np.inf
+            ways.serves[:, origin] & ways.serves[:, destination], self.timetable.lanes.drive_s + handling_s, np.inf
         )
 
 
@@ -168,6 +185,10 @@ def read_problem(message: fleet_pb2.FleetProblem) -> FleetProblem:
     with within("plant"):
         _check_demand(problem)
         _check_reach(problem)
+    if timetable is not None and not moves:
+        # A schedule may leave no time for the drive, which no number of vehicles can make up for.
+        due_s = np.maximum(timetable.due_s, timetable.ready_s + problem.carry_s)
+        return replace(problem, timetable=replace(timetable, due_s=due_s))
     return problem
 
 
@@ -183,7 +204,12 @@ def _ways(plant: Plant, moves: bool) -> Ways:
 
     if len(plant.guide_path.segments) > 1 and len({kind.count is None for kind in plant.vehicles}) > 1:
         raise InvalidInput.at("vehicles", "a count cannot be kept where segments share it; remove the counts")
-    return Network(plant)
+    network = Network(plant)
+    for number, pool in enumerate(network.pools):
+        if pool.kind.battery and network.serves[number].any() and not network.chargers_of(number):
+            fault = f"vehicles of type {pool} have batteries and can reach no charger"
+            raise InvalidInput.at("guide_path.nodes", f"{fault}; set charger on a node")
+    return network
 
 
 def _check_demand(problem: FleetProblem) -> None:

@@ -59,6 +59,7 @@ class Edge:
 class GuidePath:
     nodes: tuple[Node, ...]
     edges: tuple[Edge, ...]
+    """In the order of the nodes that they leave."""
     control: Control
     depot: int | None
 
@@ -68,7 +69,7 @@ class GuidePath:
 
     @cached_property
     def segments(self) -> tuple[str, ...]:
-        """In order of first mention. A guide path that has none is the one segment with the empty name."""
+        """In the order of their first edges. A guide path that has none is the one segment with the empty name."""
         return tuple(dict.fromkeys(edge.segment for edge in self.edges)) or ("",)
 
     @cached_property
@@ -108,7 +109,7 @@ def build_guide_path(
         faults.add(f"guide_path.edges[{named.index(False)}].segment", "other edges name a segment; name one here too")
     if any(named) and control is Control.GCT and len({edge.segment for edge in edges}) > 1:
         faults.add("guide_path.control", "GCT has one depot, which the vehicles of segments cannot share; use FTCT")
-    return GuidePath(nodes, edges, control, depot)
+    return GuidePath(nodes, tuple(sorted(edges, key=lambda edge: edge.origin)), control, depot)
 
 
 def _control(message: transport_pb2.GuidePath, index: Mapping[str, int], faults: Faults) -> tuple[Control, int | None]:

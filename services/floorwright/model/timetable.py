@@ -1,8 +1,32 @@
 """Transports that are asked for at known times."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from floorwright.model.units import Floats, Ints
+
+
+class Crossing(NamedTuple):
+    """A slot on a load's path. It takes the slot and frees it at these shares of its drive."""
+
+    place: int
+    enter: float
+    leave: float
+    before: int | None
+    """The task that must have freed the slot first."""
+    after: int | None
+    """The task that takes it next."""
+
+
+@dataclass(frozen=True)
+class Lanes:
+    """The paths of tasks that are the moves of a storage plan."""
+
+    drive_s: Floats
+    """By pool and task, the loaded drive."""
+    crossings: tuple[tuple[Crossing, ...], ...]
+    behind: tuple[tuple[int, ...], ...]
+    """By task, the earlier tasks that must have been picked up before it calls for a vehicle."""
 
 
 @dataclass(frozen=True)
@@ -18,9 +42,9 @@ class Timetable:
     planned_s: Floats
     """When the plan has it picked up."""
     after: tuple[tuple[int, ...], ...]
-    """The earlier tasks that must have ended before it begins."""
-    drive_s: Floats | None = None
-    """By pool and task, the loaded drive along the task's own path. None where loads take the quickest way."""
+    """The earlier tasks that must have ended before it calls for a vehicle."""
+    lanes: Lanes | None = None
+    """None where loads take the quickest way."""
 
     def __len__(self) -> int:
         return len(self.origin)

@@ -9,6 +9,7 @@ from floorwright.sdk._algorithm import Algorithm
 
 if TYPE_CHECKING:
     from floorwright.sdk.decoding import Decoder
+    from floorwright.traffic.policy import DispatchPolicy
 
 PROJECT = "floorwright"
 """The name of the pluggy project, and of the entry point group."""
@@ -26,4 +27,10 @@ def floorwright_algorithms() -> Iterable[Algorithm]:
 @hookspec
 def floorwright_decoders() -> Iterable["Decoder"]:
     """The device protocols that this plugin can read. Called once, in the twin's process."""
+    raise NotImplementedError
+
+
+@hookspec
+def floorwright_dispatch_policies() -> Iterable["DispatchPolicy"]:
+    """The rules for giving tasks to vehicles that this plugin offers, to fleet sizing and to the twin."""
     raise NotImplementedError

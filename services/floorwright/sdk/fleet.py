@@ -1,7 +1,24 @@
-"""What a fleet algorithm is given, and what it yields."""
+"""What a fleet algorithm is given and yields, and what a dispatch policy is given."""
 
+from floorwright.fleet.bound import lower_bound
 from floorwright.fleet.problem import FleetProblem
-from floorwright.fleet.sizing import Sizing
+from floorwright.fleet.sizing import Mix, Size, Sizing
+from floorwright.model.service_level import Measure
+from floorwright.traffic.look_ahead import look_ahead
 from floorwright.traffic.open_floor import Yards
+from floorwright.traffic.policy import DispatchPolicy, Offer, Task, find_policy
 
-__all__ = ["FleetProblem", "Sizing", "Yards"]
+__all__ = [
+    "DispatchPolicy",
+    "FleetProblem",
+    "Measure",
+    "Mix",
+    "Offer",
+    "Size",
+    "Sizing",
+    "Task",
+    "Yards",
+    "find_policy",
+    "look_ahead",
+    "lower_bound",
+]

@@ -4,13 +4,14 @@ from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from floorwright.model.guide_path import Edge, GuidePath
+from floorwright.model.guide_path import Control, Edge, GuidePath
 from floorwright.model.plant import Plant
 from floorwright.model.units import NEVER, Floats, Ints
-from floorwright.traffic.ways import Mask, Ways
+from floorwright.traffic.ways import Mask, Ways, with_ramps
 
 MS = 1000
 """Traffic counts whole milliseconds, so that the order of two reservations never hangs on rounding."""
@@ -33,7 +34,7 @@ class Graph(NamedTuple):
 
 
 class Network(Ways):
-    """The places are the stations, then the transfer nodes. `edges` are in the order of `graph`.
+    """The places are the stations, then the transfer nodes.
 
     A pool's `home` is the part of the guide path in which its empty vehicles can get from every node to every
     other. They stop nowhere else, so none ever ends up where it cannot leave.
@@ -45,6 +46,7 @@ class Network(Ways):
         stations = len(plant.stations)
         super().__init__(plant, np.arange(stations), stations + len(path.transfers))
         self.transfers = tuple(range(stations, stations + len(path.transfers)))
+        self.by_depot = path.control is Control.GCT
         self._names = [f'station "{station.id}"' for station in plant.stations]
         self._names += (f'transfer node "{path.nodes[node].id}"' for node in path.transfers)
         self.place_nodes: list[list[int]] = [*([] for _ in range(stations)), *([node] for node in path.transfers)]
@@ -52,7 +54,7 @@ class Network(Ways):
             for station in node.stations:
                 self.place_nodes[station].append(number)
 
-        self.edges = sorted(path.edges, key=lambda edge: edge.origin)
+        self.edges = path.edges
         self.tail = np.array([edge.origin for edge in self.edges], np.int64)
         node_holds, edge_holds, self.resources = _resources(path, self.edges)
         self.graph = Graph(
@@ -66,6 +68,7 @@ class Network(Ways):
         self.home: Mask = np.array([self._home(pool) for pool in range(len(self.pools))])
         for place, nodes in enumerate(self.place_nodes):
             self.serves[:, place] &= self.home[:, nodes].any(axis=1)
+        self._chargers = [number for number, node in enumerate(path.nodes) if node.charger]
         self._remaining: dict[tuple[int, tuple[int, ...]], Ints] = {}
 
     def describe(self, place: int) -> str:
@@ -74,6 +77,9 @@ class Network(Ways):
     def nodes_of(self, pool: int, place: int) -> tuple[int, ...]:
         """The nodes from which the pool serves the place."""
         return tuple(node for node in self.place_nodes[place] if self.home[pool, node])
+
+    def chargers_of(self, pool: int) -> list[int]:
+        return [node for node in self._chargers if self.home[pool, node]]
 
     def remaining_ms(self, gait: int, goals: tuple[int, ...]) -> Ints:
         """From every node to the nearest goal with nothing in the way; NEVER where there is no way."""
@@ -97,6 +103,16 @@ class Network(Ways):
             )
         times = table[row.reshape(origins.shape), column.reshape(ends.shape)]
         return np.where(times < NEVER, times / MS, np.inf)
+
+    def between_s(self, pool: int, drops: ArrayLike, picks: ArrayLike) -> Floats:
+        if self.path.depot is None or not self.by_depot:
+            return super().between_s(pool, drops, picks)
+        gait, homeward = 2 * pool, self.remaining_ms(2 * pool, (self.path.depot,))
+        places = [self.nodes_of(pool, place) for place in range(len(self.place_nodes))]
+        back = np.array([homeward[list(nodes)].min() / MS if nodes else np.inf for nodes in places])
+        out = np.array([self.remaining_ms(gait, nodes)[self.path.depot] / MS if nodes else np.inf for nodes in places])
+        ramp_s = self.kind(pool, False).ramp_s
+        return np.asarray(with_ramps(back, ramp_s)[np.asarray(drops)] + with_ramps(out, ramp_s)[np.asarray(picks)])
 
     def _travel_ms(self, gait: int) -> list[int]:
         pool, loaded = self.pools[gait // 2], bool(gait % 2)

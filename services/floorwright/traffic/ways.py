@@ -47,6 +47,8 @@ class Ways(ABC):
     """By pool and place: whether its vehicles can pick up and put down there."""
     transfers: tuple[int, ...] = ()
     """The places at which a load can pass from one vehicle to another."""
+    by_depot = False
+    """Whether vehicles return to a depot between any two tasks."""
 
     def __init__(self, plant: Plant, station_place: Ints, places: int) -> None:
         self.pools = pools_of(plant)
@@ -77,6 +79,10 @@ class Ways(ABC):
     def carry_s(self, pool: int, origins: ArrayLike, ends: ArrayLike) -> Floats:
         """Picking up, driving and putting down."""
         return self.drive_s(pool, True, origins, ends) + 2 * self.pools[pool].kind.handling_s
+
+    def between_s(self, pool: int, drops: ArrayLike, picks: ArrayLike) -> Floats:
+        """The empty drive from the end of one task to the start of the next, as the traffic control has it."""
+        return self.drive_s(pool, False, drops, picks)
 
     def relay(self, origin: int, destination: int) -> tuple[int, ...]:
         """The quickest chain of places from one to the other, handed over only at transfers. Empty if none."""

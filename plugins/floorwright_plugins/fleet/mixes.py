@@ -1,0 +1,140 @@
+"""Searches the fleets for the smallest that meets the level, without assuming that more vehicles do better."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import permutations
+
+import numpy as np
+
+from floorwright.sdk.fleet import Mix, Size, lower_bound
+from floorwright.sdk.fleet_study import LOOKS, Outcome, Study, Trial
+
+PLATEAU_STEPS = 4
+"""The climb ends when this many larger fleets in a row have done no better."""
+SPARE_STEPS = 3
+
+
+def merit(size: Size) -> tuple[bool, bool, float, float]:
+    """Orders fleets of one size. Where two fail nearly every load, only the waiting tells them apart."""
+    return size.meets, not size.trouble, round(size.level.mean, 2), -size.mean_wait_s.mean
+
+
+def changed(mix: Mix, pool: int, by: int) -> Mix:
+    return (*mix[:pool], mix[pool] + by, *mix[pool + 1 :])
+
+
+class MixSearch:
+    """With one pool it tries every size that is not plainly overloaded. With several it adds the vehicle that helps
+    most, and then takes away what it can."""
+
+    def __init__(self, study: Study, run_all: Callable[[Sequence[Trial]], list[Outcome]]) -> None:
+        self.study, self.run_all = study, run_all
+        self.tried: dict[Mix, Size] = {}
+        self.full = False
+        """Whether the climb ended for want of room on the guide path."""
+        problem = study.problem
+        self._capable = np.isfinite(problem.legs.carry_s)
+        self._free = [pool for pool, count in enumerate(problem.fixed) if count is None and self._capable[pool].any()]
+        self._bound = lower_bound(problem)
+
+    @property
+    def fleets(self) -> list[Size]:
+        """Those that were tried and could be bought: one with a vehicle down may lack one that the plant keeps."""
+        fixed = self.study.problem.fixed
+        return [
+            size for mix, size in self.tried.items() if all(f in (None, n) for f, n in zip(fixed, mix, strict=True))
+        ]
+
+    @property
+    def best(self) -> Size | None:
+        meeting = (size for size in self.fleets if size.meets)
+        return min(meeting, key=lambda size: (size.vehicles, -size.level.low), default=None)
+
+    def assess(self, mix: Mix, looks: Sequence[int] = LOOKS) -> Size:
+        size = self.study.assess(mix, run_all=self.run_all, looks=looks)
+        if mix not in self.tried or len(size.loads) > len(self.tried[mix].loads):
+            self.tried[mix] = size
+        return self.tried[mix]
+
+    def possible(self, mix: Mix) -> bool:
+        return self._sufficient(mix) and self.study.fits(mix)
+
+    def climb(self, start: Mix) -> None:
+        while not self.possible(start) and (fewer := self._fewer(start, self._sufficient)):
+            start = min(fewer, key=max)
+        self.full = not self.possible(start)
+        if self.full:
+            return
+        size = leader = self.assess(start)
+        idle_steps = 0
+        while not size.meets and idle_steps < PLATEAU_STEPS:
+            if not (larger := self._more(size.mix, max(1, size.vehicles // 8)) or self._more(size.mix, 1)):
+                self.full = bool(self._free)
+                return
+            size = self.assess(self._most_promising(larger))
+            gains = (
+                size.level.mean > leader.level.mean + 0.002 or size.mean_wait_s.mean < 0.95 * leader.mean_wait_s.mean
+            )
+            leader, idle_steps = (size, 0) if gains else (leader, idle_steps + 1)
+
+    def descend(self) -> None:
+        if len(self._free) == 1 and self.tried:
+            self._scan(self._free[0], self.best.mix if self.best else max(self.tried, key=sum))
+        while len(self._free) > 1 and (best := self.best):
+            smaller = [*self._fewer(best.mix, self.possible), *self._trades(best.mix)]
+            if not any(self.assess(mix).meets for mix in smaller):
+                return
+
+    def with_spare(self, mix: Mix) -> Mix | None:
+        """The first larger fleet that meets the level, and still does with any one vehicle down."""
+        for _ in range(SPARE_STEPS + len(self._free)):
+            weak = [pool for pool in self._free if mix[pool] and not self._meets(changed(mix, pool, -1))]
+            if not weak and all(self._meets(down) for down in (mix, *self.one_down(mix))):
+                return mix
+            larger = [changed(mix, pool, 1) for pool in weak or self._free]
+            if not larger or not self.possible(larger[0]):
+                return None
+            mix = larger[0]
+        return None
+
+    def one_down(self, mix: Mix) -> list[Mix]:
+        return [changed(mix, pool, -1) for pool, count in enumerate(mix) if count]
+
+    def meets_with_one_down(self, mix: Mix) -> bool | None:
+        """From what has been tried."""
+        known = [
+            self.tried[down].meets if down in self.tried else self.possible(down) and None
+            for down in self.one_down(mix)
+        ]
+        return False if False in known else (None if None in known else True)
+
+    def _meets(self, mix: Mix) -> bool:
+        return self.possible(mix) and self.assess(mix).meets
+
+    def _scan(self, pool: int, mix: Mix) -> None:
+        """Downwards. Once the vehicles are always at work and still fail, fewer cannot do better."""
+        while self.possible(mix := changed(mix, pool, -1)):
+            size = self.assess(mix)
+            hopeless = size.level.high < self.study.problem.plant.service_level.share
+            if hopeless and size.time.idle < 0.05 and size.time.blocked < 0.1:
+                return
+
+    def _sufficient(self, mix: Mix) -> bool:
+        """Whether there is a vehicle for every leg, and enough of them for the carrying."""
+        return min(mix) >= 0 and sum(mix) >= self._bound and bool(self._capable[np.array(mix) > 0].any(axis=0).all())
+
+    def _more(self, mix: Mix, by: int) -> list[Mix]:
+        return list(filter(self.possible, (changed(mix, pool, by) for pool in self._free)))
+
+    def _fewer(self, mix: Mix, allowed: Callable[[Mix], bool]) -> list[Mix]:
+        return list(filter(allowed, (changed(mix, pool, -1) for pool in self._free)))
+
+    def _trades(self, mix: Mix) -> Iterator[Mix]:
+        """One vehicle for two of another type."""
+        pools = self.study.problem.ways.pools
+        for give, take in permutations(self._free, 2):
+            traded = changed(changed(mix, give, -2), take, 1)
+            if pools[give].segment == pools[take].segment and self.possible(traded):
+                yield traded
+
+    def _most_promising(self, mixes: Sequence[Mix]) -> Mix:
+        return mixes[0] if len(mixes) == 1 else max(mixes, key=lambda mix: merit(self.assess(mix, LOOKS[:1])))

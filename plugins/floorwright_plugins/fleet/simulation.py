@@ -1,0 +1,132 @@
+"""Sizes the fleet by simulation."""
+
+import math
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from dataclasses import replace
+
+from floorwright.sdk import Budget, Infeasible, Parameters
+from floorwright.sdk.fleet import FleetProblem, Measure, Size, Sizing, find_policy
+from floorwright.sdk.fleet_study import OutOfTime, Study, warm_up
+from floorwright_plugins.fleet.formulas import estimate, least_work_s
+from floorwright_plugins.fleet.mixes import MixSearch, merit
+from floorwright_plugins.fleet.replications import Replications
+
+
+def prepare() -> None:
+    warm_up()
+
+
+def solve(problem: FleetProblem, budget: Budget, parameters: Parameters) -> Iterator[Sizing]:
+    try:
+        policy = find_policy(parameters["dispatch"])
+    except ValueError as error:
+        raise Infeasible(str(error)) from None
+    guess = estimate(problem, least_work_s, "With the least possible empty travel")
+    if not len(problem.legs.source):
+        yield replace(guess, explanation="No load has to change its station.")
+        return
+    study = Study(problem, budget.seed, policy.choose, give_up=lambda: not budget.remaining_s())
+    chargers = spare = None
+    searched = False
+    with closing(Replications(study, budget)) as replications, suppress(OutOfTime):
+        search = MixSearch(study, replications)
+        search.climb(guess.mix)
+        search.descend()
+        searched = True
+        if best := search.best:
+            chargers = _chargers(search, best)
+            spare = search.with_spare(best.mix)
+    if best := search.best:
+        yield Sizing(
+            mix=best.mix,
+            explanation=_explain(problem, best, searched),
+            curve=_curve(search, best),
+            trace=study.trace(best.mix),
+            chargers=chargers,
+            vehicles_with_spare=sum(spare) if spare else None,
+            seed=budget.seed,
+        )
+    elif searched:
+        raise Infeasible(_limit(search))
+    else:
+        failed = ", ".join(map(str, sorted({size.vehicles for size in search.fleets}))) or "none"
+        fault = f"The search ended before any fleet was shown to meet the level (sizes tried: {failed})"
+        yield replace(guess, explanation=f"{fault}, so this is only a lower estimate. {guess.explanation}")
+
+
+def _curve(search: MixSearch, best: Size) -> tuple[Size, ...]:
+    by_size = {size.vehicles: size for size in sorted(search.fleets, key=merit)} | {best.vehicles: best}
+    sizes = (size for _, size in sorted(by_size.items()))
+    return tuple(replace(size, meets_with_one_down=search.meets_with_one_down(size.mix)) for size in sizes)
+
+
+def _chargers(search: MixSearch, best: Size) -> int | None:
+    pools = search.study.problem.ways.pools
+    if not any(count and pool.kind.battery for pool, count in zip(pools, best.mix, strict=True)):
+        return None
+    # Fewer than half of the mean number in use cannot keep up.
+    for chargers in range(max(1, math.ceil(best.time.charging * best.vehicles / 2)), best.peak_chargers):
+        if search.study.assess(best.mix, chargers, search.run_all).meets:
+            return chargers
+    return max(1, best.peak_chargers)
+
+
+def _served(problem: FleetProblem) -> str:
+    within = f"{problem.within_s:,.6g} s"
+    if problem.measure is Measure.WAITING:
+        return f"wait at most {within} for a vehicle"
+    if problem.measure is Measure.THROUGHPUT:
+        return "are delivered by the end" + f", or {within} after it" * bool(problem.within_s)
+    if problem.timetable is None:
+        return f"are delivered within {within} of calling"
+    return f"arrive at most {within} late" if problem.within_s else "arrive on time"
+
+
+def _explain(problem: FleetProblem, best: Size, searched: bool) -> str:
+    wanted, level = problem.plant.service_level, best.level
+    if problem.random:
+        confidence = f"{100 * wanted.confidence:g}% confidence"
+        evidence = f"{level.low:.1%} to {level.high:.1%} with {confidence}, from {len(best.loads)} runs"
+    else:
+        evidence = "exactly, as nothing in this plant is random"
+    text = f"{level.mean:.1%} of loads {_served(problem)} ({evidence}); {100 * wanted.share:g}% must."
+    return text + " The search ended early, so a smaller fleet may do." * (not searched)
+
+
+def _limit(search: MixSearch) -> str:
+    """Why no fleet meets the level."""
+    problem = search.study.problem
+    if not search.fleets:
+        return "the guide path has no room for the vehicles that the carrying alone takes; add nodes or bypasses"
+    wanted, sizes = problem.plant.service_level, [size.vehicles for size in search.fleets]
+    best = max(search.fleets, key=lambda size: (not size.trouble, round(size.level.mean, 3), -size.vehicles))
+    largest = max(search.fleets, key=lambda size: size.vehicles)
+    found = (
+        f"no fleet of {min(sizes)} to {max(sizes)} vehicles is shown to make {100 * wanted.share:g}% of loads "
+        f"{_served(problem).replace('are ', 'be ', 1)}; the best is {best.level.mean:.1%}, with {best.vehicles}"
+    )
+    return f"{found}. The limit: {_cause(search, best, largest)}"
+
+
+def _cause(search: MixSearch, best: Size, largest: Size) -> str:
+    problem = search.study.problem
+    if best.trouble:
+        return best.trouble
+    if best.level.mean >= problem.plant.service_level.share:
+        return "chance; the runs cannot show so high a share, so lower it or the confidence, or lengthen the shift"
+    if largest.time.charging > 0.3:
+        return (
+            f"chargers; {largest.vehicles} vehicles spend {largest.time.charging:.0%} of their time on it, so add some"
+        )
+    if (path := problem.plant.guide_path) and largest.time.blocked > 0.1 and largest.congestion:
+        edge = path.edges[largest.congestion[0].edge]
+        return (
+            f"traffic; {largest.vehicles} vehicles are blocked {largest.time.blocked:.0%} of the time, most of all "
+            f'before node "{path.nodes[edge.destination].id}", so add a bypass or another way there'
+        )
+    if largest.trouble or search.full:
+        return "room; the guide path lets no more vehicles work, so add bypasses or split it into more segments"
+    if largest.time.down > 0.01:
+        return "breakdowns and the drive itself, not the number of vehicles; allow more time, or repair sooner"
+    return "the drive itself, as vehicles stand idle and are still too late; allow more time, or use faster ones"

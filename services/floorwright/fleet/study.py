@@ -1,0 +1,218 @@
+"""Simulates a fleet shift after shift, until it is clear whether it meets the service level."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from floorwright.fleet.problem import FleetProblem, read_problem
+from floorwright.fleet.samples import samples
+from floorwright.fleet.sizing import Congestion, Mix, Size
+from floorwright.fleet.statistics import ratio_interval, share_interval
+from floorwright.model.service_level import Measure
+from floorwright.model.timetable import Timetable
+from floorwright.model.units import HOUR, Floats, Ints
+from floorwright.simulation.fleet_run import Run, Shift, TimeUse, Trace
+from floorwright.simulation.starts import start_positions
+from floorwright.simulation.vehicles import simulate_vehicles
+from floorwright.traffic.look_ahead import look_ahead
+from floorwright.traffic.network import MS
+from floorwright.traffic.policy import Choose, Offer, Task
+
+LOOKS = (4, 8, 16, 32, 64)
+"""The numbers of replications after which the interval is looked at. The first can only reject a fleet."""
+ARRIVALS = 99
+WORST_EDGES = 10
+
+
+class OutOfTime(Exception):
+    """The study was given up."""
+
+
+class Trial(NamedTuple):
+    """One replication of one fleet."""
+
+    mix: Mix
+    replication: int
+    chargers: float = math.inf
+
+
+@dataclass(frozen=True)
+class Outcome:
+    served: int
+    loads: int
+    waited_s: float
+    delivered: int
+    """Within the measured period."""
+    time: TimeUse
+    pool_idle: Floats
+    edge_use: Ints
+    peak_chargers: int
+    trouble: str
+
+
+class Study:
+    """Replication `n` has the same loads, handling times and breakdowns for every fleet."""
+
+    def __init__(
+        self,
+        problem: FleetProblem,
+        seed: int = 0,
+        choose: Choose = look_ahead,
+        give_up: Callable[[], bool] = lambda: False,
+    ) -> None:
+        """A replication raises OutOfTime soon after `give_up()` is true. The trace is never given up."""
+        self.problem, self.seed, self._choose, self._give_up = problem, seed, choose, give_up
+        self._outcomes: dict[Trial, Outcome] = {}
+        # Each look is another chance to be misled, so they share the risk that the confidence allows.
+        self._risk = (1 - problem.plant.service_level.confidence) / len(LOOKS)
+
+    def fits(self, mix: Mix) -> bool:
+        """Whether the guide path has room for the fleet to stand."""
+        return start_positions(self.problem.ways, mix, self._tasks(0)) is not None
+
+    def assess(
+        self,
+        mix: Mix,
+        chargers: float = math.inf,
+        run_all: Callable[[Sequence[Trial]], Iterable[Outcome]] | None = None,
+        looks: Sequence[int] = LOOKS,
+    ) -> Size:
+        """`run_all` gives the outcome of each trial, perhaps in parallel. Nothing is simulated twice."""
+        share = self.problem.plant.service_level.share
+        for runs in looks if self.problem.random else (1,):
+            trials = [Trial(mix, replication, chargers) for replication in range(runs)]
+            new = [trial for trial in trials if trial not in self._outcomes]
+            self._outcomes.update(zip(new, run_all(new) if run_all else map(self.run, new), strict=True))
+            size = self._summarise(mix, [self._outcomes[trial] for trial in trials])
+            # It is no use going on if the lower bound would fall short even with the mean at today's upper bound.
+            last_margin = (size.level.mean - size.level.low) * math.sqrt(runs / looks[-1]) * (runs >= LOOKS[2])
+            if size.meets or size.trouble or size.level.high - last_margin < share:
+                break
+        return size
+
+    def run(self, trial: Trial) -> Outcome:
+        problem = self.problem
+        tasks, run = self._simulate(trial, False)
+        begin, end = problem.period_s
+        counted = problem.counted(tasks)
+        if problem.measure is Measure.WAITING:
+            well = (run.waited_s <= problem.within_s + 1e-6) & np.isfinite(run.delivered_s)
+        else:
+            due_s = tasks.due_s if problem.measure is Measure.ON_TIME else end
+            well = (run.delivered_s <= due_s + problem.within_s + 1e-6) & np.isfinite(run.delivered_s)
+        trouble = "batteries run flat before they are charged; raise battery.low" if run.flat_batteries else ""
+        return Outcome(
+            served=int(np.count_nonzero(well & counted)),
+            loads=int(np.count_nonzero(counted)),
+            waited_s=float(run.waited_s[counted].sum()),
+            delivered=int(np.count_nonzero((run.delivered_s > begin) & (run.delivered_s <= end))),
+            time=run.time,
+            pool_idle=run.pool_idle,
+            edge_use=run.edge_use,
+            peak_chargers=run.peak_chargers,
+            trouble="some loads are never moved, as no vehicle can get through to them" if run.stalled else trouble,
+        )
+
+    def trace(self, mix: Mix, replication: int = 0) -> Trace:
+        """The replication once more, with all that happens in it."""
+        trace = self._simulate(Trial(mix, replication), True)[1].trace
+        assert trace
+        return trace
+
+    def _simulate(self, trial: Trial, traced: bool) -> tuple[Timetable, Run]:
+        problem, tasks = self.problem, self._tasks(trial.replication)
+        starts = start_positions(problem.ways, trial.mix, tasks)
+        if starts is None:
+            raise ValueError(f"the guide path has no room for {sum(trial.mix)} vehicles")
+        begin, end = problem.period_s
+
+        def choose(offer: Offer) -> Iterable[tuple[int, Task]]:
+            if self._give_up():
+                raise OutOfTime
+            return self._choose(offer)
+
+        shift = Shift(
+            tasks=tasks,
+            pick_up_by_s=tasks.ready_s if problem.timetable is None else self._latest_s,
+            choose=self._choose if traced else choose,
+            period_s=problem.period_s,
+            cutoff_s=end + problem.within_s + 4 * problem.carry_s.max(initial=0) + max(HOUR, (end - begin) / 4),
+            seed=(self.seed, trial.replication),
+            patience_s=max(1800, 3 * problem.within_s),
+            chargers=trial.chargers,
+            traced=traced,
+        )
+        return tasks, simulate_vehicles(problem.ways, starts, shift)
+
+    def _tasks(self, replication: int) -> Timetable:
+        """Loads go on calling for a while after the shift, as they compete with its last ones."""
+        problem, level = self.problem, self.problem.plant.service_level
+        if problem.timetable is not None:
+            return problem.timetable
+        draw = np.random.default_rng([self.seed, replication, ARRIVALS])
+        until_s = problem.period_s[1] + min(problem.within_s, level.shift_s)
+        expected = problem.flow_per_h * until_s / HOUR
+        if level.steady_flows:
+            phase = draw.random(len(expected))
+            counts = np.ceil(expected - phase).astype(np.int64)
+            flow = np.repeat(np.arange(len(counts)), counts)
+            turn = np.arange(len(flow)) - (np.cumsum(counts) - counts)[flow]
+            ready_s = (phase[flow] + turn) * HOUR / problem.flow_per_h[flow]
+        else:
+            flow = np.repeat(np.arange(len(expected)), draw.poisson(expected))
+            ready_s = draw.uniform(0, until_s, len(flow))
+        order = np.argsort(ready_s)
+        flow, ready_s = flow[order], ready_s[order].round(3)
+        origin, destination = problem.flow_origin[flow], problem.flow_destination[flow]
+        return Timetable(origin, destination, ready_s, ready_s, ready_s, ((),) * len(flow))
+
+    @cached_property
+    def _latest_s(self) -> Floats:
+        """The last time to pick up each task that keeps it, and all that must follow it, on time."""
+        problem, tasks = self.problem, self.problem.timetable
+        assert tasks is not None
+        if problem.measure is Measure.WAITING:
+            return tasks.ready_s
+        carry_s = problem.carry_s.tolist()
+        latest_s = np.minimum(tasks.due_s, problem.period_s[1]).tolist()
+        for task in reversed(range(len(tasks))):
+            latest_s[task] -= carry_s[task]
+            for earlier in tasks.after[task]:
+                latest_s[earlier] = min(latest_s[earlier], latest_s[task])
+            for ahead in tasks.lanes.behind[task] if tasks.lanes else ():
+                latest_s[ahead] = min(latest_s[ahead], latest_s[task] + carry_s[ahead] / 2)
+        return np.array(latest_s, float)
+
+    def _summarise(self, mix: Mix, outcomes: Sequence[Outcome]) -> Size:
+        begin, end = self.problem.period_s
+        hours = [(end - begin) / HOUR] * len(outcomes)
+        served, loads = tuple(each.served for each in outcomes), tuple(each.loads for each in outcomes)
+        level = share_interval(served, loads, self._risk, self.problem.random)
+        share = self.problem.plant.service_level.share
+        trouble = next((each.trouble for each in outcomes if each.trouble), "")
+        passes, blocked_ms = np.sum([each.edge_use for each in outcomes], axis=0).T / sum(hours)
+        worst = np.argsort(-blocked_ms, kind="stable")[: min(WORST_EDGES, np.count_nonzero(blocked_ms))].tolist()
+        return Size(
+            mix=mix,
+            served=served,
+            loads=loads,
+            level=level,
+            meets=level.low >= share and not trouble and (len(outcomes) > LOOKS[0] or not self.problem.random),
+            mean_wait_s=ratio_interval([each.waited_s for each in outcomes], loads, self._risk),
+            loads_per_h=ratio_interval([each.delivered for each in outcomes], hours, self._risk),
+            time=TimeUse(*np.mean([each.time for each in outcomes], axis=0).tolist()),
+            pool_idle=tuple(np.mean([each.pool_idle for each in outcomes], axis=0).tolist()),
+            congestion=tuple(Congestion(edge, float(blocked_ms[edge]) / MS, float(passes[edge])) for edge in worst),
+            peak_chargers=max(each.peak_chargers for each in outcomes),
+            trouble=trouble,
+        )
+
+
+def warm_up() -> None:
+    """Compiles the kernels, or loads them from their cache."""
+    sample = next(sample for sample in samples() if sample.plant.guide_path.nodes)
+    Study(read_problem(sample)).assess((2,), looks=(2,))

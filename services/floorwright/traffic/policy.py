@@ -1,0 +1,82 @@
+"""What a dispatch policy is given, and what it answers."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+
+from floorwright.model.validation import Faults
+from floorwright.traffic.movement import Movement
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A load to be taken from one place to another. On a guide path, a station's place is its index."""
+
+    id: Hashable
+    origin: int
+    destination: int
+    called_s: float
+    """When the load became ready."""
+    pick_up_by_s: float
+    """When it should be picked up; the earlier, the more urgent."""
+
+
+class Offer:
+    """`free` vehicles can start at once, `busy` ones later. `tasks` are the most urgent of those that wait, the most
+    urgent first. A load that must change vehicles is offered one leg at a time."""
+
+    def __init__(
+        self,
+        now_s: float,
+        free: Sequence[int],
+        busy: Sequence[int],
+        tasks: Sequence[Task],
+        movement: Movement,
+        able: Callable[[int, Task], bool],
+    ) -> None:
+        self.now_s, self.free, self.busy, self.tasks = now_s, free, busy, tasks
+        self._movement, self._able = movement, able
+        self._outlooks: dict[int, tuple[int, float]] = {}
+
+    def free_in_s(self, vehicle: int) -> float:
+        """How long it is expected to be before the vehicle can turn towards a new load."""
+        return self._outlook(vehicle)[1]
+
+    def travel_s(self, vehicle: int, task: Task) -> float:
+        """Its empty drive from there to the load, with nothing in the way. Infinite if it cannot do the task."""
+        if not self._able(vehicle, task):
+            return math.inf
+        return self._movement.approach_s(self._movement.pools[vehicle], task.origin)[self._outlook(vehicle)[0]]
+
+    def _outlook(self, vehicle: int) -> tuple[int, float]:
+        if vehicle not in self._outlooks:
+            self._outlooks[vehicle] = self._movement.outlook(vehicle, self.now_s)
+        return self._outlooks[vehicle]
+
+
+Choose = Callable[[Offer], Iterable[tuple[int, Task]]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DispatchPolicy:
+    """`choose(offer)` gives pairs of vehicle and task, the most pressing first.
+
+    A pair is passed over if its vehicle is busy, is taken or cannot do the task, or if the task is taken. So a task
+    that is paired with a busy vehicle waits. The policy is asked again whenever a load calls or a vehicle comes free.
+    """
+
+    name: str
+    description: str
+    choose: Choose
+
+
+def find_policy(name: str) -> DispatchPolicy:
+    """An installed policy. This loads the plugins into the calling process. Raises InvalidInput."""
+    from floorwright.runtime.plugins import PluginHost
+
+    offers = PluginHost().collect("floorwright_dispatch_policies", DispatchPolicy)
+    faults = Faults()
+    policy = faults.lookup("", "dispatch policy", name, {policy.name: policy for _, policy in reversed(offers)})
+    faults.raise_any()
+    assert policy
+    return policy
