@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 GROUNDS = frozenset({"guide-path", "open-floor", "yard"})
 AVERAGED = GROUNDS | {"batteries", "breakdowns", "flows", "segments", "timetable"}
 """What a formula over mean rates can take into account."""
+MATCHED = GROUNDS | {"timetable"}
 
 
 @hookimpl
@@ -61,7 +62,7 @@ def floorwright_algorithms() -> list[Algorithm]:
             name="matching",
             planner="fleet",
             description="The exact minimum for tasks that start at their planned times, traffic left out.",
-            features=GROUNDS | {"timetable"},
+            features=MATCHED,
             solve=lazy("floorwright_plugins.fleet.matching:solve"),
             rank=-2,
         ),

@@ -95,6 +95,10 @@ def least_work_s(work: Workload) -> float:
     return work.carrying_s + work.least_empty_s()
 
 
+def first_come_work_s(work: Workload) -> float:
+    return work.carrying_s + work.first_come_empty_s()
+
+
 def egbelu(problem: FleetProblem, budget: Budget, parameters: Parameters) -> Iterator[Sizing]:
     method, efficiency = parameters["method"], float(parameters["efficiency"])
     stretch = float(1 + parameters["blocking"] + parameters["idling"])
@@ -103,12 +107,9 @@ def egbelu(problem: FleetProblem, budget: Budget, parameters: Parameters) -> Ite
         if method == 2:
             return work.loaded_s * stretch / efficiency + work.handling_s
         if method == 4 or problem.ways.by_depot:
-            empty_s = work.first_come_empty_s()
-        elif method == 3:
-            empty_s = work.loaded_s * np.maximum(work.surplus, 0).sum() / work.per_h.sum()
-        else:
-            empty_s = work.loaded_s
-        return float(work.carrying_s + empty_s) / efficiency
+            return first_come_work_s(work) / efficiency
+        empty_trips = float(np.maximum(work.surplus, 0).sum() / work.per_h.sum()) if method == 3 else 1
+        return (work.carrying_s + empty_trips * work.loaded_s) / efficiency
 
     budget.spend()
     yield estimate(problem, work_s, f"By Egbelu's method {method}, at {efficiency:.0%} efficiency")

@@ -18,6 +18,11 @@ SLACK_S = 1e-7
 
 
 def solve(problem: FleetProblem, budget: Budget, parameters: Parameters) -> Iterator[Sizing]:
+    budget.spend()
+    yield fewest_rounds(problem)
+
+
+def fewest_rounds(problem: FleetProblem) -> Sizing:
     tasks = problem.timetable
     assert tasks is not None
     order = np.lexsort((problem.carry_s, tasks.planned_s))
@@ -28,8 +33,7 @@ def solve(problem: FleetProblem, budget: Budget, parameters: Parameters) -> Iter
         while tour[-1] in following:
             tour.append(following[tour[-1]])
         rounds.append(tuple(order[tour].tolist()))
-    budget.spend()
-    yield Sizing(
+    return Sizing(
         (len(rounds),),
         f"No fewer can start all {len(order):,} tasks exactly at their planned times. Traffic and chance are left "
         "out, and so is any freedom to move a task.",

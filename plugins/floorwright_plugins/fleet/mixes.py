@@ -33,7 +33,8 @@ class MixSearch:
         """Whether the climb ended for want of room on the guide path."""
         problem = study.problem
         self._capable = np.isfinite(problem.legs.carry_s)
-        self._free = [pool for pool, count in enumerate(problem.fixed) if count is None and self._capable[pool].any()]
+        self.free = [pool for pool, count in enumerate(problem.fixed) if count is None and self._capable[pool].any()]
+        """The pools whose size is to be decided."""
         self._bound = lower_bound(problem)
 
     @property
@@ -68,7 +69,7 @@ class MixSearch:
         idle_steps = 0
         while not size.meets and idle_steps < PLATEAU_STEPS:
             if not (larger := self._more(size.mix, max(1, size.vehicles // 8)) or self._more(size.mix, 1)):
-                self.full = bool(self._free)
+                self.full = bool(self.free)
                 return
             size = self.assess(self._most_promising(larger))
             gains = (
@@ -77,20 +78,20 @@ class MixSearch:
             leader, idle_steps = (size, 0) if gains else (leader, idle_steps + 1)
 
     def descend(self) -> None:
-        if len(self._free) == 1 and self.tried:
-            self._scan(self._free[0], self.best.mix if self.best else max(self.tried, key=sum))
-        while len(self._free) > 1 and (best := self.best):
+        if len(self.free) == 1 and self.tried:
+            self._scan(self.free[0], self.best.mix if self.best else max(self.tried, key=sum))
+        while len(self.free) > 1 and (best := self.best):
             smaller = [*self._fewer(best.mix, self.possible), *self._trades(best.mix)]
             if not any(self.assess(mix).meets for mix in smaller):
                 return
 
     def with_spare(self, mix: Mix) -> Mix | None:
         """The first larger fleet that meets the level, and still does with any one vehicle down."""
-        for _ in range(SPARE_STEPS + len(self._free)):
-            weak = [pool for pool in self._free if mix[pool] and not self._meets(changed(mix, pool, -1))]
+        for _ in range(SPARE_STEPS + len(self.free)):
+            weak = [pool for pool in self.free if mix[pool] and not self._meets(changed(mix, pool, -1))]
             if not weak and all(self._meets(down) for down in (mix, *self.one_down(mix))):
                 return mix
-            larger = [changed(mix, pool, 1) for pool in weak or self._free]
+            larger = [changed(mix, pool, 1) for pool in weak or self.free]
             if not larger or not self.possible(larger[0]):
                 return None
             mix = larger[0]
@@ -123,15 +124,15 @@ class MixSearch:
         return min(mix) >= 0 and sum(mix) >= self._bound and bool(self._capable[np.array(mix) > 0].any(axis=0).all())
 
     def _more(self, mix: Mix, by: int) -> list[Mix]:
-        return list(filter(self.possible, (changed(mix, pool, by) for pool in self._free)))
+        return list(filter(self.possible, (changed(mix, pool, by) for pool in self.free)))
 
     def _fewer(self, mix: Mix, allowed: Callable[[Mix], bool]) -> list[Mix]:
-        return list(filter(allowed, (changed(mix, pool, -1) for pool in self._free)))
+        return list(filter(allowed, (changed(mix, pool, -1) for pool in self.free)))
 
     def _trades(self, mix: Mix) -> Iterator[Mix]:
         """One vehicle for two of another type."""
         pools = self.study.problem.ways.pools
-        for give, take in permutations(self._free, 2):
+        for give, take in permutations(self.free, 2):
             traded = changed(changed(mix, give, -2), take, 1)
             if pools[give].segment == pools[take].segment and self.possible(traded):
                 yield traded

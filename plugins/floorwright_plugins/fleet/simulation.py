@@ -8,8 +8,10 @@ from dataclasses import replace
 from floorwright.sdk import Budget, Infeasible, Parameters
 from floorwright.sdk.fleet import FleetProblem, Measure, Size, Sizing, find_policy
 from floorwright.sdk.fleet_study import OutOfTime, Study, warm_up
-from floorwright_plugins.fleet.formulas import estimate, least_work_s
-from floorwright_plugins.fleet.mixes import MixSearch, merit
+from floorwright_plugins.fleet import MATCHED
+from floorwright_plugins.fleet.formulas import estimate, first_come_work_s, least_work_s
+from floorwright_plugins.fleet.matching import fewest_rounds
+from floorwright_plugins.fleet.mixes import MixSearch, changed, merit
 from floorwright_plugins.fleet.replications import Replications
 
 
@@ -50,9 +52,21 @@ def solve(problem: FleetProblem, budget: Budget, parameters: Parameters) -> Iter
     elif searched:
         raise Infeasible(_limit(search))
     else:
-        failed = ", ".join(map(str, sorted({size.vehicles for size in search.fleets}))) or "none"
-        fault = f"The search ended before any fleet was shown to meet the level (sizes tried: {failed})"
-        yield replace(guess, explanation=f"{fault}, so this is only a lower estimate. {guess.explanation}")
+        yield _unproven(problem, search)
+
+
+def _unproven(problem: FleetProblem, search: MixSearch) -> Sizing:
+    """The best that can be said without the simulation."""
+    if problem.features <= MATCHED:
+        sizing = fewest_rounds(problem)
+    else:
+        sizing = estimate(problem, first_come_work_s, "With loads served as they come")
+    failed = [size for size in search.fleets if size.level.high < problem.plant.service_level.share]
+    if (largest := max(failed, key=lambda size: size.vehicles, default=None)) and largest.vehicles >= sizing.vehicles:
+        mix = changed(largest.mix, max(search.free, key=largest.mix.__getitem__, default=0), bool(search.free))
+        sizing = Sizing(mix, f"{largest.vehicles} vehicles were found too few.")
+    fault = "The search ended before any fleet was shown to meet the level, so this is only an estimate."
+    return replace(sizing, explanation=f"{fault} {sizing.explanation}")
 
 
 def _curve(search: MixSearch, best: Size) -> tuple[Size, ...]:
@@ -91,6 +105,8 @@ def _explain(problem: FleetProblem, best: Size, searched: bool) -> str:
     else:
         evidence = "exactly, as nothing in this plant is random"
     text = f"{level.mean:.1%} of loads {_served(problem)} ({evidence}); {100 * wanted.share:g}% must."
+    if problem.timetable is not None and problem.timetable.lanes:
+        text += " Loads keep clear of each other in the slots; empty vehicles and those on the roads never meet."
     return text + " The search ended early, so a smaller fleet may do." * (not searched)
 
 
