@@ -1,10 +1,41 @@
 """`floorwright layout`."""
 
-from typing import Any
+import itertools
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 from floorwright.cli import flags
-from floorwright.cli.planning import SearchFlags, open_client, read_input, search
-from floorwright.cli.results import Table, report
+from floorwright.cli.layout_results import choices_text, comparison_table, headline, table
+from floorwright.cli.planning import SearchFlags, open_client, progress, read_input, search
+from floorwright.cli.results import report
+from floorwright.model.errors import Fault, InvalidInput
+from floorwright.model.validation import suggest
+
+if TYPE_CHECKING:
+    from floorwright.client import PlannerClient
+
+__all__ = ["headline", "layout"]
+
+Arrangement = Annotated[str | None, typer.Option(metavar="NAME", help="Overrides the floor's, such as tandem.")]
+MaxMoves = Annotated[int | None, typer.Option(metavar="K", min=0, max=10**6, help="Move at most this many stations.")]
+Workstations = Annotated[
+    list[int] | None, typer.Option(metavar="N", min=1, max=10**6, help="In a yard, try only this number. Repeatable.")
+]
+Travel = Annotated[bool, typer.Option("--travel", help="In a yard, count travel time and choose the slots too.")]
+Simulate = Annotated[int | None, typer.Option(metavar="N", min=1, help="Simulate and rank this many of the best.")]
+Compare = Annotated[bool, typer.Option("--compare", help="On an AGV loop, compare all 24 ways to run it.")]
+Choose = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="The layout to write and draw: its number, or in a yard its workstations."),
+]
+WritePlant = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the plant with the chosen layout.")]
+Svg = Annotated[Path | None, typer.Option("--svg", metavar="FILE", help="Draw the chosen layout as SVG.")]
+Dxf = Annotated[Path | None, typer.Option("--dxf", metavar="FILE", help="Draw the chosen layout as DXF.")]
+
+FLAGS = {"max_moves": "--max-moves", "workstations": "--workstations", "travel": "--travel", "trials": "--simulate"}
 
 
 def layout(
@@ -18,31 +49,126 @@ def layout(
     parameter: flags.Parameters = None,
     server: flags.Server = None,
     csv: flags.Csv = None,
-    output: flags.Output = None,
     json: flags.Json = False,
+    output: flags.Output = None,
+    arrangement: Arrangement = None,
+    max_moves: MaxMoves = None,
+    workstations: Workstations = None,
+    travel: Travel = False,
+    simulate: Simulate = None,
+    compare: Compare = False,
+    choose: Choose = None,
+    write_plant: WritePlant = None,
+    svg: Svg = None,
+    dxf: Dxf = None,
 ) -> None:
     """Decide where things stand."""
+    options = SearchFlags(algorithm, time_limit, max_evaluations, seed, workers, parameter)
     with open_client("layout", server) as client:
-        source = read_input(file, format_name, {})
-        with source.locating():
-            options = SearchFlags(algorithm, time_limit, max_evaluations, seed, workers, parameter)
-            result = search(client.layout, source.plant, options)
-    report(result, headline(result), table(result), csv, json, output, source.plant)
+        from floorwright.connectors.layout_formats import FORMATS, read_layout_file
+        from floorwright.v1 import layout_pb2
 
-
-def headline(result: Any) -> str:
-    layouts = result.front.layouts
-    fastest = min(layouts, key=lambda layout: layout.terms["makespan_h"])
-    return (
-        f"{len(layouts)} sizes of the yard, {sum(not layout.dominated for layout in layouts)} on the front; "
-        f"the fastest takes {fastest.terms['makespan_h']:,.6g} h with {fastest.workstations} workstations."
+        source = read_input(file, format_name, {name: partial(read_layout_file, format_name=name) for name in FORMATS})
+        problem = layout_pb2.LayoutProblem(
+            plant=source.plant, max_moves=max_moves, workstations=workstations, travel=travel
+        )
+        if arrangement is not None:
+            problem.plant.floor.arrangement = _arrangement(arrangement)
+        if compare and (simulate or choose or write_plant or svg or dxf or output):
+            raise InvalidInput.at("--compare", "it chooses no layout to simulate, write or draw; use --csv or --json")
+        try:
+            with source.locating():
+                if compare:
+                    _compare(client.layout, problem, options, csv, json)
+                    return
+                result = _solve(client.layout, problem, options, simulate)
+        except InvalidInput as error:
+            raise InvalidInput(map(_naming_flag, error.faults)) from None
+    report(
+        result,
+        "\n".join([headline(result), *choices_text(result)]),
+        table(result, format_name),
+        csv,
+        json,
+        output,
+        source.plant,
     )
+    if write_plant or svg or dxf:
+        _write(problem.plant, _chosen(problem.plant, result, choose), write_plant, svg, dxf)
 
 
-def table(result: Any) -> Table:
-    terms = ("storage_slots", "makespan_h", "utilization", "makespan_bound_h")
-    rows = [
-        (layout.workstations, *(layout.terms[name] for name in terms), int(layout.dominated))
-        for layout in result.front.layouts
-    ]
-    return Table(("workstations", *terms, "dominated"), rows)
+def _solve(planner: "PlannerClient", problem: Any, options: SearchFlags, simulate: int | None) -> Any:
+    if not simulate:
+        return search(planner, problem, options)
+    from floorwright.layout.planner import PLANNER
+    from floorwright.model.validation import within
+
+    tried = type(problem)(trials={"seed": options.seed % 2**32})
+    tried.MergeFrom(problem)
+    with within("problem"):
+        PLANNER.read_problem(tried)  # so that a plant that cannot be simulated is told before the search
+    result = search(planner, problem, options)
+    progress("simulating")
+    del result.front.layouts[simulate:]
+    ranked = planner.evaluate(tried, result.front)
+    ranked.summary.CopyFrom(result.summary)
+    return ranked
+
+
+def _compare(planner: "PlannerClient", problem: Any, options: SearchFlags, csv: Path | None, as_json: bool) -> None:
+    from google.protobuf.struct_pb2 import Struct
+
+    from floorwright.v1 import floor_pb2, transport_pb2
+
+    if problem.plant.floor.arrangement != floor_pb2.ARRANGEMENT_AGV_LOOP:
+        raise InvalidInput.at("--compare", "it compares the ways to run an AGV loop, and this plant has none")
+    runs = []
+    controls, rules = transport_pb2.TrafficControl.keys()[1:], floor_pb2.PriorityRule.keys()[1:]
+    for control, two_way, rule in itertools.product(controls, (False, True), rules):
+        loop = floor_pb2.AgvLoop(control=control, two_way=two_way, rule=rule)
+        problem.plant.floor.agv_loop.CopyFrom(loop)
+        runs.append((loop, search(planner, problem, options)))
+    found = comparison_table(runs)
+    document, best = Struct(), min((result for _, result in runs), key=lambda result: result.summary.objective)
+    ways: list[Any] = [dict(zip(found.columns, row, strict=True)) for row in found.rows]
+    document.update({"combinations": ways})
+    words = f"The best of {len(runs)} ways: {headline(best)}"
+    report(document if as_json else best, words, found, csv, as_json)
+
+
+def _arrangement(word: str) -> Any:
+    from floorwright.model.floor import enum_words
+    from floorwright.v1 import floor_pb2
+
+    values = {name: value for value, name in enum_words(floor_pb2.Arrangement).items() if name}
+    if word not in values:
+        raise InvalidInput.at("--arrangement", f'"{word}" is unknown; {suggest(word, values)}')
+    return values[word]
+
+
+def _naming_flag(fault: Fault) -> Fault:
+    field = fault.place.removeprefix("problem.").partition("[")[0].partition(".")[0]
+    return Fault(FLAGS[field], fault.message) if fault.place.startswith("problem.") and field in FLAGS else fault
+
+
+def _chosen(plant: Any, result: Any, number: int | None) -> Any:
+    from floorwright.layout.apply import choose
+
+    layouts = {each.workstations or position: each for position, each in enumerate(result.front.layouts, 1)}
+    if number is None:
+        return choose(plant, result)
+    if number not in layouts:
+        raise InvalidInput.at("--choose", f"there is no layout {number}; they go from {min(layouts)} to {max(layouts)}")
+    return layouts[number]
+
+
+def _write(plant: Any, chosen: Any, plant_path: Path | None, svg: Path | None, dxf: Path | None) -> None:
+    from floorwright.connectors.drawings import layout_dxf, layout_svg
+    from floorwright.connectors.files import write_plant, write_whole
+    from floorwright.layout.apply import apply_layout
+
+    if plant_path:
+        write_plant(apply_layout(plant, chosen), plant_path)
+    for path, draw in ((svg, layout_svg), (dxf, layout_dxf)):
+        if path:
+            write_whole(path, draw(plant, chosen))

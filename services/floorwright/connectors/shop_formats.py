@@ -1,75 +1,24 @@
 """Reads the job-shop formats of the literature as plants. One time unit of the file is one hour."""
 
 import math
-import re
 from collections.abc import Callable
 from pathlib import Path
 
-from floorwright.connectors.files import read_text
-from floorwright.model.errors import InvalidInput
+from floorwright.connectors.numbers import Numbers
 from floorwright.model.stations import MAX_STATIONS
-from floorwright.model.units import MAX_HOURS
 from floorwright.model.work import MAX_STEPS
 from floorwright.v1 import plant_pb2, production_pb2
-
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-
-
-class _Numbers:
-    """The numbers of a file in order, each with its line. Text after a `#` is a comment."""
-
-    def __init__(self, path: Path, format_name: str) -> None:
-        self._path, self._format = path, format_name
-        lines = enumerate(read_text(path).rstrip("\x1a").split("\n"), 1)
-        self._words = [(line, word) for line, text in lines for word in text.partition("#")[0].split()][::-1]
-        self._line = 1
-
-    def more_on_line(self) -> bool:
-        return bool(self._words) and self._words[-1][0] == self._line
-
-    def number(self, what: str, low: float = 0, high: float = MAX_HOURS) -> float:
-        if not self._words:
-            raise self.fault(f"the file ends before {what}; check that it is whole and in the {self._format} format")
-        self._line, word = self._words.pop()
-        if not _NUMBER.fullmatch(word):
-            raise self.fault(f'{what} is "{word[:40]}"; write a number such as 12 or 2.5, with spaces between numbers')
-        if not low <= float(word) <= high:
-            raise self.fault(
-                f"{what} is {word}; give a number from {low:,} to {high:,}, "
-                f"or check that the file is in the {self._format} format"
-            )
-        return float(word)
-
-    def whole(self, what: str, low: int, high: int) -> int:
-        value = self.number(what, low, high)
-        if not value.is_integer():
-            raise self.fault(f"{what} is {value:g}; give a whole number")
-        return int(value)
-
-    def end_line(self, what: str) -> None:
-        if self.more_on_line():
-            raise self.fault(f"the line goes on after {what}; check its counts, and that the format is {self._format}")
-
-    def end(self) -> None:
-        if self._words:
-            self._line = self._words[-1][0]
-            raise self.fault(
-                f"the file goes on after its last job; check the number of jobs, and that the format is {self._format}"
-            )
-
-    def fault(self, message: str) -> InvalidInput:
-        return InvalidInput.at(f"{self._path} line {self._line}", message)
 
 
 def read_shop(path: Path, format_name: str) -> plant_pb2.Plant:
     """Jobs become the orders "1", "2" and so on. Stations keep the numbers that the file gives its machines."""
-    numbers = _Numbers(path, format_name)
+    numbers = Numbers(path, format_name)
     plant = FORMATS[format_name](numbers)
-    numbers.end()
+    numbers.end("its last job", "jobs")
     return plant
 
 
-def _flexible(numbers: _Numbers) -> plant_pb2.Plant:
+def _flexible(numbers: Numbers) -> plant_pb2.Plant:
     plant = _header(numbers, first_machine=1)
     if numbers.more_on_line():
         numbers.number("the mean number of machines per operation", 0, math.inf)
@@ -84,7 +33,7 @@ def _flexible(numbers: _Numbers) -> plant_pb2.Plant:
     return plant
 
 
-def _with_transport(numbers: _Numbers) -> plant_pb2.Plant:
+def _with_transport(numbers: Numbers) -> plant_pb2.Plant:
     """The flexible format, then a table of travel times whose first row and column are the load/unload station.
 
     The literature's instances all have two vehicles, which the files do not say.
@@ -104,7 +53,7 @@ def _with_transport(numbers: _Numbers) -> plant_pb2.Plant:
     return plant
 
 
-def _classic(numbers: _Numbers) -> plant_pb2.Plant:
+def _classic(numbers: Numbers) -> plant_pb2.Plant:
     plant = _header(numbers, first_machine=0)
     numbers.end_line("the numbers of jobs and machines")
     machines = range(len(plant.stations))
@@ -115,7 +64,7 @@ def _classic(numbers: _Numbers) -> plant_pb2.Plant:
     return plant
 
 
-def _header(numbers: _Numbers, first_machine: int) -> plant_pb2.Plant:
+def _header(numbers: Numbers, first_machine: int) -> plant_pb2.Plant:
     plant = plant_pb2.Plant()
     for job in range(1, numbers.whole("the number of jobs", 1, MAX_STEPS) + 1):
         plant.products.add(id=str(job))
@@ -125,14 +74,14 @@ def _header(numbers: _Numbers, first_machine: int) -> plant_pb2.Plant:
     return plant
 
 
-def _alternative(numbers: _Numbers, step: production_pb2.Step, operation: str, machines: range) -> None:
+def _alternative(numbers: Numbers, step: production_pb2.Step, operation: str, machines: range) -> None:
     station = str(numbers.whole(f"a machine of {operation}", machines[0], machines[-1]))
     if any(other.station == station for other in step.alternatives):
         raise numbers.fault(f"{operation} lists machine {station} twice; remove one")
     step.alternatives.add(station=station, duration_h=numbers.number(f"the time of {operation}"))
 
 
-FORMATS: dict[str, Callable[[_Numbers], plant_pb2.Plant]] = {
+FORMATS: dict[str, Callable[[Numbers], plant_pb2.Plant]] = {
     "fjs": _flexible,
     "jsp": _classic,
     "fjs-transport": _with_transport,

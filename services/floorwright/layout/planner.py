@@ -1,51 +1,79 @@
-"""The layout service's planner."""
+"""The layout service's planner. It hands each problem to the question of its arrangement."""
 
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Sequence, Set
 from typing import Any
 
+from floorwright.layout.conveyor.question import ConveyorQuestion
+from floorwright.layout.locations.question import LocationsQuestion
+from floorwright.layout.loop.question import LoopQuestion
+from floorwright.layout.problem import FloorProblem
+from floorwright.layout.question import Question
+from floorwright.layout.rows.question import RowsQuestion
 from floorwright.layout.samples import samples
-from floorwright.layout.yard.problem import YardProblem, unlike_stations
+from floorwright.layout.yard.problem import YardProblem, obstacles
 from floorwright.layout.yard.question import YardQuestion
-from floorwright.model.plant import build_plant
+from floorwright.model.plant import Plant, build_plant
 from floorwright.model.validation import within
 from floorwright.runtime.planner import Planner, Verdict
 from floorwright.v1 import layout_pb2, plant_pb2
 
-YARD = YardQuestion()
+Problem = YardProblem | FloorProblem
+
+QUESTIONS: dict[str, Question[Any, Any]] = {
+    "yard": YardQuestion(),
+    "locations": LocationsQuestion(),
+    **dict.fromkeys(("single-row", "double-row", "multi-row", "tandem"), RowsQuestion()),
+    "agv-loop": LoopQuestion(),
+    "conveyor-loop": ConveyorQuestion(),
+}
 
 
 def poses_question(message: plant_pb2.Plant) -> bool:
-    """Whether there is anything to lay out. Raises InvalidInput if the plant is not valid."""
+    """Whether the plant asks to be laid out: it has a floor, a yard to size, or flows between unplaced stations.
+
+    Raises InvalidInput if the plant is not valid.
+    """
     plant = build_plant(message)
-    return bool(plant.storage and plant.work.steps and not unlike_stations(plant))
+    if _arrangement(plant) == "yard":
+        return not any(obstacles(message, plant))
+    unplaced = not message.HasField("guide_path") and any(station.position_m is None for station in plant.stations)
+    return bool(plant.floor.arrangement or plant.floor.locations or (plant.flows and unplaced))
 
 
-class LayoutPlanner(Planner[YardProblem, Any]):
+def _arrangement(plant: Plant) -> str:
+    return plant.floor.arrangement or ("yard" if plant.storage and not plant.floor.locations else "locations")
+
+
+def _question(problem: Problem) -> Question[Any, Any]:
+    return QUESTIONS[_arrangement(problem.plant)]
+
+
+class LayoutPlanner(Planner[Problem, Sequence[Any]]):
     name = "layout"
     service = layout_pb2.DESCRIPTOR.services_by_name["LayoutService"]
 
-    def read_problem(self, message: layout_pb2.LayoutProblem) -> YardProblem:
+    def read_problem(self, message: layout_pb2.LayoutProblem) -> Any:
         with within("plant"):
             plant = build_plant(message.plant)
-        return YARD.read_problem(message, plant)
+        return QUESTIONS[_arrangement(plant)].read_problem(message, plant)
 
-    def read_solution(self, problem: YardProblem, message: layout_pb2.LayoutFront) -> Any:
-        return YARD.read_solution(problem, message)
+    def read_solution(self, problem: Problem, message: layout_pb2.LayoutFront) -> Sequence[Any]:
+        return _question(problem).read_solution(problem, message)
 
-    def features(self, problem: YardProblem) -> Set[str]:
+    def features(self, problem: Problem) -> Set[str]:
         return problem.features
 
-    def check(self, problem: YardProblem, solution: Any) -> Verdict:
-        return YARD.check(problem, solution)
+    def check(self, problem: Problem, solution: Sequence[Any]) -> Verdict:
+        return _question(problem).check(problem, solution)
 
-    def lower_bound(self, problem: YardProblem) -> float | None:
-        return YARD.lower_bound(problem)
+    def lower_bound(self, problem: Problem) -> float | None:
+        return _question(problem).lower_bound(problem)
 
     def samples(self) -> Iterable[layout_pb2.LayoutProblem]:
         return samples()
 
-    def write_result(self, problem: YardProblem, solution: Any) -> layout_pb2.LayoutResult:
-        return YARD.write_result(problem, solution)
+    def write_result(self, problem: Problem, solution: Sequence[Any]) -> layout_pb2.LayoutResult:
+        return _question(problem).write_result(problem, solution)
 
 
 PLANNER = LayoutPlanner()

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from functools import cached_property
 
 from floorwright.model.calendars import build_calendars
+from floorwright.model.floor import Floor, build_floor
 from floorwright.model.flows import Flow, build_flows
 from floorwright.model.guide_path import GuidePath, build_guide_path
 from floorwright.model.objective import Objective, build_objective
@@ -39,6 +40,7 @@ class Plant:
     storage: Storage | None
     vehicles: tuple[VehicleType, ...]
     flows: tuple[Flow, ...]
+    floor: Floor
     guide_path: GuidePath | None
     service_level: ServiceLevel
 
@@ -72,6 +74,7 @@ def build_plant(message: plant_pb2.Plant) -> Plant:
         setups=setups,
         travel=build_travel(message, stations, vehicles, faults),
         storage=storage,
+        floor=build_floor(message.floor, message.stations, stations, faults),
         flows=build_flows(message.flows, stations, faults),
         guide_path=build_guide_path(message.guide_path, stations, [kind.id for kind in message.vehicles], faults),
         service_level=build_service_level(message.service_level, faults),

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floorwright.sdk import Ints, kernel
+from floorwright.sdk import Ints, inner_kernel, kernel
 from floorwright.sdk.layout import YardProblem
 from floorwright_plugins.layout.yard.heap import pop, push
 
@@ -36,12 +36,12 @@ def remaining_s(routes: Routes) -> Ints:
     return np.asarray(elapsed[np.arange(len(span)) + routes.to_go] - elapsed + span)
 
 
-@kernel
+@inner_kernel
 def event(time: int, kind: int, step: int) -> int:
     return (time << 2 | kind) << STEP_BITS | step
 
 
-@kernel
+@inner_kernel
 def next_waiting(entering: Ints, inside: Ints, room: int) -> int:
     """Which queue holds the most urgent step that may start: 0 for `entering`, 1 for `inside`, or -1."""
     if room > 0 and entering[0] > 0 and (inside[0] == 0 or entering[1] < inside[1]):

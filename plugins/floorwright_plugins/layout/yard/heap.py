@@ -1,9 +1,9 @@
 """A binary min-heap in an int64 array. Element 0 holds its size."""
 
-from floorwright.sdk import Ints, kernel
+from floorwright.sdk import Ints, inner_kernel
 
 
-@kernel
+@inner_kernel
 def push(heap: Ints, key: int) -> None:
     heap[0] += 1
     hole = heap[0]
@@ -13,7 +13,7 @@ def push(heap: Ints, key: int) -> None:
     heap[hole] = key
 
 
-@kernel
+@inner_kernel
 def pop(heap: Ints) -> int:
     least: int = heap[1]
     key = heap[heap[0]]

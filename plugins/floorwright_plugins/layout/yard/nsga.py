@@ -9,6 +9,7 @@ from deap import tools
 from floorwright.sdk import NEVER, Budget, Parameters
 from floorwright.sdk.layout import YardLayout, YardProblem
 from floorwright_plugins.layout.evolution import Genes, TwoCosts
+from floorwright_plugins.layout.yard import travel
 from floorwright_plugins.layout.yard.dispatch import dispatch, remaining_s, routes_of
 
 
@@ -19,27 +20,37 @@ class ResultPool:
         self._problem = problem
         self._routes = routes_of(problem)
         self._priority = -remaining_s(self._routes)
+        self._ground = travel.ground_of(problem.grounds) if problem.grounds else None
         self._makespans: dict[Hashable, int] = {}
         self.best: dict[int, tuple[int, YardLayout]] = {}
         self.improved = False
 
     def identity(self, bits: Genes) -> Hashable:
         """With no travel time, strings with as many ones are the same layout."""
-        return sum(bits)
+        return bytes(bits) if self._ground else sum(bits)
 
     def score(self, bits: Genes) -> None:
         """Utilization is work over paid station time, so raising it is lowering the latter."""
         key, count = self.identity(bits), sum(bits)
-        if not 0 < count < len(bits):
-            bits.fitness.values = NEVER, NEVER
-            return
         if key not in self._makespans:
+            makespan, layout = self._simulate(bits, count)
+            self._makespans[key] = makespan
+            if layout and makespan < self.best.get(count, (NEVER,))[0]:
+                self.best[count], self.improved = (makespan, layout), True
+        bits.fitness.values = self._makespans[key], max(1, count) * self._makespans[key]
+
+    def _simulate(self, bits: Genes, count: int) -> tuple[int, YardLayout | None]:
+        """A yard with no workstation, with no storage or with a slot out of reach never finishes."""
+        if not 0 < count < len(bits):
+            return NEVER, None
+        if self._ground is None:
             start = np.empty_like(self._priority)
             makespan = dispatch(self._routes, count, self._problem.cap(count), self._priority, start)
-            self._makespans[key] = makespan
-            if count not in self.best or makespan < self.best[count][0]:
-                self.best[count], self.improved = (makespan, YardLayout(count, start)), True
-        bits.fitness.values = self._makespans[key], count * self._makespans[key]
+            return makespan, YardLayout(count, start)
+        slots = travel.choose_slots(self._ground, np.flatnonzero(bits), count)
+        if len(slots) < count:
+            return NEVER, None
+        return travel.run(self._problem, self._routes, self._ground, slots, self._priority)
 
 
 def solve(problem: YardProblem, budget: Budget, parameters: Parameters) -> Iterator[list[YardLayout]]:

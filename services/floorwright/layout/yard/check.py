@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from floorwright.layout.yard.problem import YardLayout, YardProblem
+from floorwright.layout.yard.travel import first_excess, trace, travel_violations
 from floorwright.model.units import NEVER, Ints, show_hours
 from floorwright.runtime.planner import Violation
 
@@ -21,6 +22,8 @@ def violations(problem: YardProblem, layouts: Sequence[YardLayout]) -> Iterator[
 
 def completion_s(problem: YardProblem, layout: YardLayout) -> Ints:
     work = problem.plant.work
+    if problem.grounds:
+        return trace(problem, problem.grounds, layout).completion
     return (layout.start_s + work.shortest_s + work.settle_s)[work.last_step]
 
 
@@ -32,20 +35,21 @@ def _violations(problem: YardProblem, layout: YardLayout) -> Iterator[Violation]
     if start.shape != (work.steps,) or start.dtype != np.int64 or start.max() >= NEVER:
         yield Violation("malformed", f"start_s must hold {work.steps} int64 values below NEVER")
         return
+    if problem.grounds:
+        yield from travel_violations(problem, problem.grounds, layout)
+    else:
+        yield from _timing_violations(problem, layout)
+
+
+def _timing_violations(problem: YardProblem, layout: YardLayout) -> Iterator[Violation]:
+    work, start, count = problem.plant.work, layout.start_s, layout.workstations
     end = start + work.shortest_s
     ready = np.roll(end + work.settle_s, 1)
     ready[work.first_step[:-1]] = work.release_s
     for step in np.flatnonzero(start < ready):
         yield Violation("route", f"{work.describe(step)} starts before it is ready, at {show_hours(ready[step])}")
-    if (time := _first_excess(start, end, count)) is not None:
+    if (time := first_excess(start, end, count)) is not None:
         yield Violation("overlap", f"more steps than that are under way at {show_hours(time)}")
     cap = problem.cap(count)
-    if (time := _first_excess(start[work.first_step[:-1]], completion_s(problem, layout), cap)) is not None:
+    if (time := first_excess(start[work.first_step[:-1]], completion_s(problem, layout), cap)) is not None:
         yield Violation("wip-cap", f"more than {cap} loads are in the yard at {show_hours(time)}")
-
-
-def _first_excess(begin: Ints, end: Ints, places: int) -> int | None:
-    """When more than `places` intervals are first open. Alike places can serve any intervals that never are."""
-    later = np.sort(begin)[places:]
-    early = np.flatnonzero(later < np.sort(end)[: len(later)])
-    return int(later[early[0]]) if len(early) else None

@@ -7,25 +7,34 @@ import numpy as np
 from floorwright.layout.question import Question
 from floorwright.layout.yard.bound import makespan_bounds_s
 from floorwright.layout.yard.check import completion_s, violations
-from floorwright.layout.yard.problem import YardLayout, YardProblem, read_problem
+from floorwright.layout.yard.problem import Grounds, YardLayout, YardProblem, read_problem
 from floorwright.layout.yard.resize import with_workstations
+from floorwright.model.geometry import SAME_PLACE_M, rectilinear_m
 from floorwright.model.plant import Plant, build_plant
-from floorwright.model.units import hours
+from floorwright.model.units import Ints, hours
 from floorwright.model.validation import Faults
 from floorwright.runtime.planner import Verdict
 from floorwright.v1 import layout_pb2
 
 
-class YardQuestion(Question[YardProblem, Sequence[YardLayout]]):
+class YardQuestion(Question[YardProblem, YardLayout]):
     def read_problem(self, message: layout_pb2.LayoutProblem, plant: Plant) -> YardProblem:
         return read_problem(message, plant)
 
-    def read_solution(self, problem: YardProblem, front: layout_pb2.LayoutFront) -> list[YardLayout]:
+    def read_layout(self, problem: YardProblem, message: layout_pb2.Layout) -> YardLayout:
+        """A layout that a user brings has no schedule, so it is run with the most work remaining first."""
         faults = Faults()
-        for number, layout in enumerate(front.layouts):
-            faults.number(f"layouts[{number}].workstations", layout.workstations, 1, problem.slots - 1)
+        count = int(
+            faults.number("workstations", message.workstations or len(message.placements), 1, problem.slots - 1)
+        )
         faults.raise_any()
-        return [_simulated(problem, layout.workstations) for layout in front.layouts]
+        if problem.grounds:
+            slots = _read_slots(problem.grounds, message, count)
+            return simulate_with_travel(problem, problem.grounds, slots, _most_work_first(problem))
+        from floorwright.simulation import ByPriority, simulate
+
+        plant = build_plant(with_workstations(problem.message, count))
+        return YardLayout(count, simulate(plant, ByPriority(plant, _most_work_first(problem))).start_s)
 
     def check(self, problem: YardProblem, solution: Sequence[YardLayout]) -> Verdict:
         """The objective is minus the mean, over the counts asked for, of bound over makespan; 0 for one left out."""
@@ -57,16 +66,40 @@ class YardQuestion(Question[YardProblem, Sequence[YardLayout]]):
                 "makespan_bound_h": hours(bound),
                 "utilization": work_s / max(1, paid),
             }
-            result.front.layouts.add(workstations=counts[number], terms=terms, dominated=bool(better.any()))
+            message = result.front.layouts.add(workstations=counts[number], terms=terms, dominated=bool(better.any()))
+            if problem.grounds:
+                for copy, (x_m, y_m) in enumerate(problem.grounds.centre_m[layouts[number].slots].tolist(), 1):
+                    message.placements.add(id=f"{problem.message.stations[0].id}-{copy}", x_m=x_m, y_m=y_m)
         return result
 
 
-def _simulated(problem: YardProblem, workstations: int) -> YardLayout:
-    """A layout that a user brings has no schedule, so it is run with the most work remaining first."""
-    from floorwright.simulation import ByPriority, simulate
+def simulate_with_travel(problem: YardProblem, grounds: Grounds, slots: Ints, priority: Sequence[int]) -> YardLayout:
+    from floorwright.simulation.yard import run_yard
 
-    plant = build_plant(with_workstations(problem.message, workstations))
-    work = plant.work
-    before = np.cumsum(work.shortest_s + work.settle_s) - work.shortest_s - work.settle_s
-    remaining = (before + work.shortest_s + work.settle_s)[work.last_step][work.step_load] - before
-    return YardLayout(workstations, simulate(plant, ByPriority(plant, (-remaining).tolist())).start_s)
+    start, step_slot, rest_slot = run_yard(
+        problem.plant.work, grounds.travel_s, slots, problem.cap(len(slots)), priority
+    )
+    return YardLayout(len(slots), start, slots, step_slot, rest_slot)
+
+
+def _most_work_first(problem: YardProblem) -> list[int]:
+    work = problem.plant.work
+    span = work.shortest_s + work.settle_s
+    elapsed = np.cumsum(span)
+    return list((elapsed - span - elapsed[work.last_step][work.step_load]).tolist())
+
+
+def _read_slots(grounds: Grounds, message: layout_pb2.Layout, count: int) -> Ints:
+    faults, slots = Faults(), set()
+    for number, placement in enumerate(message.placements):
+        offset = rectilinear_m(grounds.centre_m[:-1], np.array([placement.x_m, placement.y_m]))
+        slots.add(int(offset.argmin()))
+        if not offset.min() <= SAME_PLACE_M:
+            x_m, y_m = grounds.centre_m[offset.argmin()]
+            faults.add(
+                f"placements[{number}]", f"this is the centre of no free slot; the nearest is ({x_m:g}, {y_m:g})"
+            )
+    if len(slots) != count:
+        faults.add("placements", f"they name {len(slots)} slots for {count} workstations; give one for each")
+    faults.raise_any()
+    return np.array(sorted(slots), np.int64)

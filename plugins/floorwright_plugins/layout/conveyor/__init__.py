@@ -1,0 +1,1 @@
+"""Cells and shortcuts on a loop conveyor."""

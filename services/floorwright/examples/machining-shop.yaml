@@ -1,0 +1,292 @@
+# A shop that machines structural components, with 22 machines along a winding AGV path.
+# Figures: Li and Li (2023), "Bi-Objective Optimization for Multi-Row Facility Layout Problem Integrating
+# Automated Guided Vehicle Path", section V and Tables 1 and 2.
+# Made up: today's positions (the machines in order, in rows that wrap at the wall), the vehicle, and the trips an
+# hour, which take a load as 25 kg and a day as 8 hours. Handling cost is in kg m a day, as in the paper.
+id: machining-shop
+description: 22 machines in a hall of 42 m by 30 m
+
+floor:
+  arrangement: ARRANGEMENT_MULTI_ROW
+  length_m: 42
+  width_m: 30
+  clearance_m: 2
+
+vehicles:
+  - {id: agv, speed_m_per_s: 1.0, handling_s: 10}
+
+stations:
+  - {id: "1", length_m: 2.6, width_m: 1.8, x_m: 3.3, y_m: 26.9}
+  - {id: "2", length_m: 3.5, width_m: 2.0, x_m: 8.35, y_m: 26.9}
+  - {id: "3", length_m: 2.2, width_m: 2.0, x_m: 13.2, y_m: 26.9}
+  - {id: "4", length_m: 3.5, width_m: 2.2, x_m: 18.05, y_m: 26.9}
+  - {id: "5", length_m: 2.8, width_m: 2.2, x_m: 23.2, y_m: 26.9}
+  - {id: "6", length_m: 3.2, width_m: 2.0, x_m: 28.2, y_m: 26.9}
+  - {id: "7", length_m: 2.4, width_m: 2.2, x_m: 33, y_m: 26.9}
+  - {id: "8", length_m: 2.4, width_m: 2.0, x_m: 37.4, y_m: 26.9}
+  - {id: "9", length_m: 2.4, width_m: 2.0, x_m: 37.4, y_m: 22.7}
+  - {id: "10", length_m: 2.5, width_m: 2.2, x_m: 32.95, y_m: 22.7}
+  - {id: "11", length_m: 2.5, width_m: 2.2, x_m: 28.45, y_m: 22.7}
+  - {id: "12", length_m: 3.0, width_m: 1.8, x_m: 23.7, y_m: 22.7}
+  - {id: "13", length_m: 3.0, width_m: 2.0, x_m: 18.7, y_m: 22.7}
+  - {id: "14", length_m: 2.0, width_m: 1.8, x_m: 14.2, y_m: 22.7}
+  - {id: "15", length_m: 2.0, width_m: 2.2, x_m: 10.2, y_m: 22.7}
+  - {id: "16", length_m: 2.4, width_m: 2.0, x_m: 6, y_m: 22.7}
+  - {id: "17", length_m: 2.6, width_m: 1.8, x_m: 3.3, y_m: 18.5}
+  - {id: "18", length_m: 2.8, width_m: 2.2, x_m: 8, y_m: 18.5}
+  - {id: "19", length_m: 2.5, width_m: 2.2, x_m: 12.65, y_m: 18.5}
+  - {id: "20", length_m: 2.6, width_m: 1.8, x_m: 17.2, y_m: 18.5}
+  - {id: "21", length_m: 2.8, width_m: 2.0, x_m: 21.9, y_m: 18.5}
+  - {id: "22", length_m: 2.8, width_m: 1.8, x_m: 26.7, y_m: 18.5}
+
+flows: # cost_per_m is kilograms a day
+  - {origin: "1", destination: "4", cost_per_m: 90, loads_per_h: 0.45}
+  - {origin: "1", destination: "5", cost_per_m: 44, loads_per_h: 0.22}
+  - {origin: "1", destination: "6", cost_per_m: 28, loads_per_h: 0.14}
+  - {origin: "1", destination: "10", cost_per_m: 29, loads_per_h: 0.145}
+  - {origin: "1", destination: "11", cost_per_m: 89, loads_per_h: 0.445}
+  - {origin: "1", destination: "12", cost_per_m: 100, loads_per_h: 0.5}
+  - {origin: "1", destination: "13", cost_per_m: 90, loads_per_h: 0.45}
+  - {origin: "1", destination: "17", cost_per_m: 69, loads_per_h: 0.345}
+  - {origin: "1", destination: "18", cost_per_m: 20, loads_per_h: 0.1}
+  - {origin: "1", destination: "19", cost_per_m: 27, loads_per_h: 0.135}
+  - {origin: "1", destination: "20", cost_per_m: 58, loads_per_h: 0.29}
+  - {origin: "1", destination: "21", cost_per_m: 148, loads_per_h: 0.74}
+  - {origin: "1", destination: "22", cost_per_m: 110, loads_per_h: 0.55}
+  - {origin: "2", destination: "4", cost_per_m: 31, loads_per_h: 0.155}
+  - {origin: "2", destination: "5", cost_per_m: 24, loads_per_h: 0.12}
+  - {origin: "2", destination: "6", cost_per_m: 111, loads_per_h: 0.555}
+  - {origin: "2", destination: "10", cost_per_m: 85, loads_per_h: 0.425}
+  - {origin: "2", destination: "11", cost_per_m: 124, loads_per_h: 0.62}
+  - {origin: "2", destination: "12", cost_per_m: 44, loads_per_h: 0.22}
+  - {origin: "2", destination: "13", cost_per_m: 36, loads_per_h: 0.18}
+  - {origin: "2", destination: "17", cost_per_m: 122, loads_per_h: 0.61}
+  - {origin: "2", destination: "18", cost_per_m: 77, loads_per_h: 0.385}
+  - {origin: "2", destination: "19", cost_per_m: 134, loads_per_h: 0.67}
+  - {origin: "2", destination: "20", cost_per_m: 48, loads_per_h: 0.24}
+  - {origin: "2", destination: "21", cost_per_m: 115, loads_per_h: 0.575}
+  - {origin: "2", destination: "22", cost_per_m: 77, loads_per_h: 0.385}
+  - {origin: "3", destination: "1", cost_per_m: 148, loads_per_h: 0.74}
+  - {origin: "3", destination: "2", cost_per_m: 126, loads_per_h: 0.63}
+  - {origin: "3", destination: "4", cost_per_m: 142, loads_per_h: 0.71}
+  - {origin: "3", destination: "5", cost_per_m: 117, loads_per_h: 0.585}
+  - {origin: "3", destination: "6", cost_per_m: 89, loads_per_h: 0.445}
+  - {origin: "3", destination: "7", cost_per_m: 126, loads_per_h: 0.63}
+  - {origin: "3", destination: "8", cost_per_m: 81, loads_per_h: 0.405}
+  - {origin: "3", destination: "9", cost_per_m: 104, loads_per_h: 0.52}
+  - {origin: "3", destination: "10", cost_per_m: 106, loads_per_h: 0.53}
+  - {origin: "3", destination: "11", cost_per_m: 59, loads_per_h: 0.295}
+  - {origin: "3", destination: "12", cost_per_m: 72, loads_per_h: 0.36}
+  - {origin: "3", destination: "13", cost_per_m: 46, loads_per_h: 0.23}
+  - {origin: "3", destination: "17", cost_per_m: 37, loads_per_h: 0.185}
+  - {origin: "3", destination: "18", cost_per_m: 57, loads_per_h: 0.285}
+  - {origin: "3", destination: "19", cost_per_m: 30, loads_per_h: 0.15}
+  - {origin: "3", destination: "20", cost_per_m: 145, loads_per_h: 0.725}
+  - {origin: "3", destination: "21", cost_per_m: 92, loads_per_h: 0.46}
+  - {origin: "3", destination: "22", cost_per_m: 93, loads_per_h: 0.465}
+  - {origin: "4", destination: "1", cost_per_m: 95, loads_per_h: 0.475}
+  - {origin: "4", destination: "2", cost_per_m: 130, loads_per_h: 0.65}
+  - {origin: "4", destination: "12", cost_per_m: 46, loads_per_h: 0.23}
+  - {origin: "4", destination: "13", cost_per_m: 73, loads_per_h: 0.365}
+  - {origin: "4", destination: "17", cost_per_m: 78, loads_per_h: 0.39}
+  - {origin: "4", destination: "20", cost_per_m: 86, loads_per_h: 0.43}
+  - {origin: "4", destination: "22", cost_per_m: 92, loads_per_h: 0.46}
+  - {origin: "5", destination: "1", cost_per_m: 32, loads_per_h: 0.16}
+  - {origin: "5", destination: "2", cost_per_m: 145, loads_per_h: 0.725}
+  - {origin: "5", destination: "12", cost_per_m: 61, loads_per_h: 0.305}
+  - {origin: "5", destination: "13", cost_per_m: 129, loads_per_h: 0.645}
+  - {origin: "5", destination: "17", cost_per_m: 73, loads_per_h: 0.365}
+  - {origin: "5", destination: "20", cost_per_m: 46, loads_per_h: 0.23}
+  - {origin: "5", destination: "22", cost_per_m: 75, loads_per_h: 0.375}
+  - {origin: "6", destination: "1", cost_per_m: 54, loads_per_h: 0.27}
+  - {origin: "6", destination: "2", cost_per_m: 106, loads_per_h: 0.53}
+  - {origin: "6", destination: "12", cost_per_m: 67, loads_per_h: 0.335}
+  - {origin: "6", destination: "13", cost_per_m: 85, loads_per_h: 0.425}
+  - {origin: "6", destination: "17", cost_per_m: 44, loads_per_h: 0.22}
+  - {origin: "6", destination: "20", cost_per_m: 95, loads_per_h: 0.475}
+  - {origin: "6", destination: "22", cost_per_m: 54, loads_per_h: 0.27}
+  - {origin: "7", destination: "1", cost_per_m: 107, loads_per_h: 0.535}
+  - {origin: "7", destination: "2", cost_per_m: 128, loads_per_h: 0.64}
+  - {origin: "7", destination: "4", cost_per_m: 90, loads_per_h: 0.45}
+  - {origin: "7", destination: "5", cost_per_m: 15, loads_per_h: 0.075}
+  - {origin: "7", destination: "6", cost_per_m: 129, loads_per_h: 0.645}
+  - {origin: "7", destination: "10", cost_per_m: 62, loads_per_h: 0.31}
+  - {origin: "7", destination: "11", cost_per_m: 55, loads_per_h: 0.275}
+  - {origin: "7", destination: "12", cost_per_m: 102, loads_per_h: 0.51}
+  - {origin: "7", destination: "13", cost_per_m: 126, loads_per_h: 0.63}
+  - {origin: "7", destination: "17", cost_per_m: 23, loads_per_h: 0.115}
+  - {origin: "7", destination: "18", cost_per_m: 123, loads_per_h: 0.615}
+  - {origin: "7", destination: "19", cost_per_m: 147, loads_per_h: 0.735}
+  - {origin: "7", destination: "20", cost_per_m: 140, loads_per_h: 0.7}
+  - {origin: "7", destination: "21", cost_per_m: 115, loads_per_h: 0.575}
+  - {origin: "7", destination: "22", cost_per_m: 47, loads_per_h: 0.235}
+  - {origin: "8", destination: "1", cost_per_m: 56, loads_per_h: 0.28}
+  - {origin: "8", destination: "2", cost_per_m: 85, loads_per_h: 0.425}
+  - {origin: "8", destination: "4", cost_per_m: 47, loads_per_h: 0.235}
+  - {origin: "8", destination: "5", cost_per_m: 94, loads_per_h: 0.47}
+  - {origin: "8", destination: "6", cost_per_m: 131, loads_per_h: 0.655}
+  - {origin: "8", destination: "10", cost_per_m: 37, loads_per_h: 0.185}
+  - {origin: "8", destination: "11", cost_per_m: 34, loads_per_h: 0.17}
+  - {origin: "8", destination: "12", cost_per_m: 73, loads_per_h: 0.365}
+  - {origin: "8", destination: "13", cost_per_m: 17, loads_per_h: 0.085}
+  - {origin: "8", destination: "17", cost_per_m: 60, loads_per_h: 0.3}
+  - {origin: "8", destination: "18", cost_per_m: 40, loads_per_h: 0.2}
+  - {origin: "8", destination: "19", cost_per_m: 34, loads_per_h: 0.17}
+  - {origin: "8", destination: "20", cost_per_m: 127, loads_per_h: 0.635}
+  - {origin: "8", destination: "21", cost_per_m: 17, loads_per_h: 0.085}
+  - {origin: "8", destination: "22", cost_per_m: 54, loads_per_h: 0.27}
+  - {origin: "9", destination: "1", cost_per_m: 90, loads_per_h: 0.45}
+  - {origin: "9", destination: "2", cost_per_m: 88, loads_per_h: 0.44}
+  - {origin: "9", destination: "4", cost_per_m: 86, loads_per_h: 0.43}
+  - {origin: "9", destination: "5", cost_per_m: 150, loads_per_h: 0.75}
+  - {origin: "9", destination: "6", cost_per_m: 101, loads_per_h: 0.505}
+  - {origin: "9", destination: "10", cost_per_m: 80, loads_per_h: 0.4}
+  - {origin: "9", destination: "11", cost_per_m: 10, loads_per_h: 0.05}
+  - {origin: "9", destination: "12", cost_per_m: 75, loads_per_h: 0.375}
+  - {origin: "9", destination: "13", cost_per_m: 99, loads_per_h: 0.495}
+  - {origin: "9", destination: "17", cost_per_m: 76, loads_per_h: 0.38}
+  - {origin: "9", destination: "18", cost_per_m: 63, loads_per_h: 0.315}
+  - {origin: "9", destination: "19", cost_per_m: 61, loads_per_h: 0.305}
+  - {origin: "9", destination: "20", cost_per_m: 110, loads_per_h: 0.55}
+  - {origin: "9", destination: "21", cost_per_m: 87, loads_per_h: 0.435}
+  - {origin: "9", destination: "22", cost_per_m: 39, loads_per_h: 0.195}
+  - {origin: "10", destination: "1", cost_per_m: 134, loads_per_h: 0.67}
+  - {origin: "10", destination: "2", cost_per_m: 144, loads_per_h: 0.72}
+  - {origin: "10", destination: "12", cost_per_m: 102, loads_per_h: 0.51}
+  - {origin: "10", destination: "13", cost_per_m: 126, loads_per_h: 0.63}
+  - {origin: "10", destination: "17", cost_per_m: 84, loads_per_h: 0.42}
+  - {origin: "10", destination: "20", cost_per_m: 68, loads_per_h: 0.34}
+  - {origin: "10", destination: "22", cost_per_m: 114, loads_per_h: 0.57}
+  - {origin: "11", destination: "1", cost_per_m: 96, loads_per_h: 0.48}
+  - {origin: "11", destination: "2", cost_per_m: 115, loads_per_h: 0.575}
+  - {origin: "11", destination: "12", cost_per_m: 64, loads_per_h: 0.32}
+  - {origin: "11", destination: "13", cost_per_m: 76, loads_per_h: 0.38}
+  - {origin: "11", destination: "17", cost_per_m: 75, loads_per_h: 0.375}
+  - {origin: "11", destination: "20", cost_per_m: 67, loads_per_h: 0.335}
+  - {origin: "11", destination: "22", cost_per_m: 119, loads_per_h: 0.595}
+  - {origin: "12", destination: "4", cost_per_m: 105, loads_per_h: 0.525}
+  - {origin: "12", destination: "5", cost_per_m: 22, loads_per_h: 0.11}
+  - {origin: "12", destination: "6", cost_per_m: 10, loads_per_h: 0.05}
+  - {origin: "12", destination: "10", cost_per_m: 55, loads_per_h: 0.275}
+  - {origin: "12", destination: "11", cost_per_m: 102, loads_per_h: 0.51}
+  - {origin: "12", destination: "17", cost_per_m: 45, loads_per_h: 0.225}
+  - {origin: "12", destination: "18", cost_per_m: 136, loads_per_h: 0.68}
+  - {origin: "12", destination: "19", cost_per_m: 22, loads_per_h: 0.11}
+  - {origin: "12", destination: "20", cost_per_m: 41, loads_per_h: 0.205}
+  - {origin: "12", destination: "21", cost_per_m: 10, loads_per_h: 0.05}
+  - {origin: "12", destination: "22", cost_per_m: 78, loads_per_h: 0.39}
+  - {origin: "13", destination: "4", cost_per_m: 35, loads_per_h: 0.175}
+  - {origin: "13", destination: "5", cost_per_m: 68, loads_per_h: 0.34}
+  - {origin: "13", destination: "6", cost_per_m: 114, loads_per_h: 0.57}
+  - {origin: "13", destination: "10", cost_per_m: 57, loads_per_h: 0.285}
+  - {origin: "13", destination: "11", cost_per_m: 15, loads_per_h: 0.075}
+  - {origin: "13", destination: "17", cost_per_m: 40, loads_per_h: 0.2}
+  - {origin: "13", destination: "18", cost_per_m: 64, loads_per_h: 0.32}
+  - {origin: "13", destination: "19", cost_per_m: 76, loads_per_h: 0.38}
+  - {origin: "13", destination: "20", cost_per_m: 63, loads_per_h: 0.315}
+  - {origin: "13", destination: "21", cost_per_m: 61, loads_per_h: 0.305}
+  - {origin: "13", destination: "22", cost_per_m: 110, loads_per_h: 0.55}
+  - {origin: "14", destination: "1", cost_per_m: 63, loads_per_h: 0.315}
+  - {origin: "14", destination: "2", cost_per_m: 47, loads_per_h: 0.235}
+  - {origin: "14", destination: "4", cost_per_m: 44, loads_per_h: 0.22}
+  - {origin: "14", destination: "5", cost_per_m: 36, loads_per_h: 0.18}
+  - {origin: "14", destination: "6", cost_per_m: 120, loads_per_h: 0.6}
+  - {origin: "14", destination: "7", cost_per_m: 127, loads_per_h: 0.635}
+  - {origin: "14", destination: "8", cost_per_m: 78, loads_per_h: 0.39}
+  - {origin: "14", destination: "9", cost_per_m: 102, loads_per_h: 0.51}
+  - {origin: "14", destination: "10", cost_per_m: 48, loads_per_h: 0.24}
+  - {origin: "14", destination: "11", cost_per_m: 115, loads_per_h: 0.575}
+  - {origin: "14", destination: "12", cost_per_m: 77, loads_per_h: 0.385}
+  - {origin: "14", destination: "13", cost_per_m: 20, loads_per_h: 0.1}
+  - {origin: "14", destination: "15", cost_per_m: 59, loads_per_h: 0.295}
+  - {origin: "14", destination: "17", cost_per_m: 120, loads_per_h: 0.6}
+  - {origin: "14", destination: "18", cost_per_m: 135, loads_per_h: 0.675}
+  - {origin: "14", destination: "19", cost_per_m: 103, loads_per_h: 0.515}
+  - {origin: "14", destination: "20", cost_per_m: 140, loads_per_h: 0.7}
+  - {origin: "14", destination: "21", cost_per_m: 56, loads_per_h: 0.28}
+  - {origin: "14", destination: "22", cost_per_m: 64, loads_per_h: 0.32}
+  - {origin: "15", destination: "1", cost_per_m: 55, loads_per_h: 0.275}
+  - {origin: "15", destination: "2", cost_per_m: 102, loads_per_h: 0.51}
+  - {origin: "15", destination: "4", cost_per_m: 115, loads_per_h: 0.575}
+  - {origin: "15", destination: "5", cost_per_m: 57, loads_per_h: 0.285}
+  - {origin: "15", destination: "6", cost_per_m: 15, loads_per_h: 0.075}
+  - {origin: "15", destination: "10", cost_per_m: 55, loads_per_h: 0.275}
+  - {origin: "15", destination: "11", cost_per_m: 41, loads_per_h: 0.205}
+  - {origin: "15", destination: "12", cost_per_m: 103, loads_per_h: 0.515}
+  - {origin: "15", destination: "13", cost_per_m: 146, loads_per_h: 0.73}
+  - {origin: "15", destination: "17", cost_per_m: 73, loads_per_h: 0.365}
+  - {origin: "15", destination: "18", cost_per_m: 71, loads_per_h: 0.355}
+  - {origin: "15", destination: "19", cost_per_m: 67, loads_per_h: 0.335}
+  - {origin: "15", destination: "20", cost_per_m: 128, loads_per_h: 0.64}
+  - {origin: "15", destination: "21", cost_per_m: 30, loads_per_h: 0.15}
+  - {origin: "15", destination: "22", cost_per_m: 13, loads_per_h: 0.065}
+  - {origin: "16", destination: "1", cost_per_m: 102, loads_per_h: 0.51}
+  - {origin: "16", destination: "2", cost_per_m: 59, loads_per_h: 0.295}
+  - {origin: "16", destination: "4", cost_per_m: 102, loads_per_h: 0.51}
+  - {origin: "16", destination: "5", cost_per_m: 72, loads_per_h: 0.36}
+  - {origin: "16", destination: "6", cost_per_m: 132, loads_per_h: 0.66}
+  - {origin: "16", destination: "7", cost_per_m: 37, loads_per_h: 0.185}
+  - {origin: "16", destination: "8", cost_per_m: 54, loads_per_h: 0.27}
+  - {origin: "16", destination: "9", cost_per_m: 53, loads_per_h: 0.265}
+  - {origin: "16", destination: "10", cost_per_m: 50, loads_per_h: 0.25}
+  - {origin: "16", destination: "11", cost_per_m: 132, loads_per_h: 0.66}
+  - {origin: "16", destination: "12", cost_per_m: 136, loads_per_h: 0.68}
+  - {origin: "16", destination: "13", cost_per_m: 72, loads_per_h: 0.36}
+  - {origin: "16", destination: "15", cost_per_m: 146, loads_per_h: 0.73}
+  - {origin: "16", destination: "17", cost_per_m: 102, loads_per_h: 0.51}
+  - {origin: "16", destination: "18", cost_per_m: 59, loads_per_h: 0.295}
+  - {origin: "16", destination: "19", cost_per_m: 15, loads_per_h: 0.075}
+  - {origin: "16", destination: "20", cost_per_m: 45, loads_per_h: 0.225}
+  - {origin: "16", destination: "21", cost_per_m: 27, loads_per_h: 0.135}
+  - {origin: "16", destination: "22", cost_per_m: 68, loads_per_h: 0.34}
+  - {origin: "17", destination: "1", cost_per_m: 55, loads_per_h: 0.275}
+  - {origin: "17", destination: "2", cost_per_m: 41, loads_per_h: 0.205}
+  - {origin: "17", destination: "4", cost_per_m: 122, loads_per_h: 0.61}
+  - {origin: "17", destination: "5", cost_per_m: 140, loads_per_h: 0.7}
+  - {origin: "17", destination: "6", cost_per_m: 44, loads_per_h: 0.22}
+  - {origin: "17", destination: "10", cost_per_m: 81, loads_per_h: 0.405}
+  - {origin: "17", destination: "11", cost_per_m: 90, loads_per_h: 0.45}
+  - {origin: "17", destination: "18", cost_per_m: 117, loads_per_h: 0.585}
+  - {origin: "17", destination: "19", cost_per_m: 85, loads_per_h: 0.425}
+  - {origin: "17", destination: "21", cost_per_m: 94, loads_per_h: 0.47}
+  - {origin: "18", destination: "1", cost_per_m: 84, loads_per_h: 0.42}
+  - {origin: "18", destination: "2", cost_per_m: 135, loads_per_h: 0.675}
+  - {origin: "18", destination: "12", cost_per_m: 39, loads_per_h: 0.195}
+  - {origin: "18", destination: "13", cost_per_m: 71, loads_per_h: 0.355}
+  - {origin: "18", destination: "17", cost_per_m: 54, loads_per_h: 0.27}
+  - {origin: "18", destination: "20", cost_per_m: 36, loads_per_h: 0.18}
+  - {origin: "18", destination: "22", cost_per_m: 71, loads_per_h: 0.355}
+  - {origin: "19", destination: "1", cost_per_m: 19, loads_per_h: 0.095}
+  - {origin: "19", destination: "2", cost_per_m: 39, loads_per_h: 0.195}
+  - {origin: "19", destination: "12", cost_per_m: 117, loads_per_h: 0.585}
+  - {origin: "19", destination: "13", cost_per_m: 85, loads_per_h: 0.425}
+  - {origin: "19", destination: "17", cost_per_m: 32, loads_per_h: 0.16}
+  - {origin: "19", destination: "20", cost_per_m: 52, loads_per_h: 0.26}
+  - {origin: "19", destination: "22", cost_per_m: 33, loads_per_h: 0.165}
+  - {origin: "20", destination: "1", cost_per_m: 94, loads_per_h: 0.47}
+  - {origin: "20", destination: "2", cost_per_m: 146, loads_per_h: 0.73}
+  - {origin: "20", destination: "4", cost_per_m: 67, loads_per_h: 0.335}
+  - {origin: "20", destination: "5", cost_per_m: 128, loads_per_h: 0.64}
+  - {origin: "20", destination: "6", cost_per_m: 30, loads_per_h: 0.15}
+  - {origin: "20", destination: "10", cost_per_m: 22, loads_per_h: 0.11}
+  - {origin: "20", destination: "11", cost_per_m: 41, loads_per_h: 0.205}
+  - {origin: "20", destination: "18", cost_per_m: 48, loads_per_h: 0.24}
+  - {origin: "20", destination: "19", cost_per_m: 149, loads_per_h: 0.745}
+  - {origin: "20", destination: "21", cost_per_m: 41, loads_per_h: 0.205}
+  - {origin: "21", destination: "1", cost_per_m: 71, loads_per_h: 0.355}
+  - {origin: "21", destination: "2", cost_per_m: 69, loads_per_h: 0.345}
+  - {origin: "21", destination: "12", cost_per_m: 81, loads_per_h: 0.405}
+  - {origin: "21", destination: "13", cost_per_m: 96, loads_per_h: 0.48}
+  - {origin: "21", destination: "17", cost_per_m: 67, loads_per_h: 0.335}
+  - {origin: "21", destination: "20", cost_per_m: 25, loads_per_h: 0.125}
+  - {origin: "21", destination: "22", cost_per_m: 48, loads_per_h: 0.24}
+  - {origin: "22", destination: "1", cost_per_m: 122, loads_per_h: 0.61}
+  - {origin: "22", destination: "2", cost_per_m: 140, loads_per_h: 0.7}
+  - {origin: "22", destination: "4", cost_per_m: 47, loads_per_h: 0.235}
+  - {origin: "22", destination: "5", cost_per_m: 68, loads_per_h: 0.34}
+  - {origin: "22", destination: "6", cost_per_m: 91, loads_per_h: 0.455}
+  - {origin: "22", destination: "10", cost_per_m: 87, loads_per_h: 0.435}
+  - {origin: "22", destination: "11", cost_per_m: 121, loads_per_h: 0.605}
+  - {origin: "22", destination: "18", cost_per_m: 22, loads_per_h: 0.11}
+  - {origin: "22", destination: "19", cost_per_m: 41, loads_per_h: 0.205}
+  - {origin: "22", destination: "21", cost_per_m: 61, loads_per_h: 0.305}

@@ -1,0 +1,1 @@
+"""Cells on a loop conveyor with shortcuts, judged by their work in progress."""

@@ -1,0 +1,51 @@
+"""Fixed locations: the quadratic assignment problem."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from floorwright.layout.locations import placing
+from floorwright.layout.locations.problem import Assignment, LocationsProblem, first_fit, read_problem
+from floorwright.layout.question import FloorQuestion, Terms
+from floorwright.layout.trials import Run
+from floorwright.model.plant import Plant
+from floorwright.runtime.planner import Violation
+from floorwright.v1 import layout_pb2
+
+
+class LocationsQuestion(FloorQuestion[LocationsProblem, Assignment]):
+    def read_problem(self, message: layout_pb2.LayoutProblem, plant: Plant) -> LocationsProblem:
+        return read_problem(message, plant, {"placement_costs"})
+
+    def read_layout(self, problem: LocationsProblem, message: layout_pb2.Layout) -> Assignment:
+        return Assignment(placing.read_locations(problem, message))
+
+    def objectives(self, problem: LocationsProblem) -> tuple[str, ...]:
+        return ("cost",)
+
+    def violations(self, problem: LocationsProblem, layout: Assignment) -> Iterator[Violation]:
+        return placing.location_violations(problem, layout.location)
+
+    def terms(self, problem: LocationsProblem, layout: Assignment) -> Terms:
+        terms = placing.location_terms(problem, layout.location, problem.distance_m)
+        placement = float(problem.placement_cost[np.arange(problem.stations), layout.location].sum())
+        return {"cost": terms["handling_cost"] + placement, **terms}
+
+    def write_layout(self, problem: LocationsProblem, layout: Assignment) -> layout_pb2.Layout:
+        return placing.write_locations(problem, layout.location)
+
+    def today(self, problem: LocationsProblem) -> Assignment | None:
+        location = placing.todays_locations(problem)
+        return None if location is None else Assignment(location)
+
+    def trial(self, problem: LocationsProblem, layout: Assignment) -> Run:
+        from floorwright.layout.traffic import one_zone_trial
+
+        return one_zone_trial(problem, problem.distance_m[np.ix_(layout.location, layout.location)])
+
+    def lower_bound(self, problem: LocationsProblem) -> float:
+        """The heaviest flows over the shortest distances, and each station in its cheapest location."""
+        first_fit(problem)
+        flows = np.sort(problem.cost_per_m[~np.eye(problem.stations, dtype=bool)])[::-1]
+        distances = np.sort(problem.distance_m[~np.eye(problem.locations, dtype=bool)])
+        return float(flows @ distances[: len(flows)] + problem.placement_cost.min(axis=1).sum())

@@ -1,0 +1,93 @@
+"""What the problems of all arrangements on a floor have in common."""
+
+from collections.abc import Set
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from floorwright.layout.fields import other_fields
+from floorwright.layout.flows import flow_matrices
+from floorwright.layout.trials import Trials, read_trials
+from floorwright.model.errors import InvalidInput
+from floorwright.model.floor import MAX_METRES, Floor
+from floorwright.model.plant import Plant
+from floorwright.model.units import Floats
+from floorwright.model.validation import Faults
+from floorwright.v1 import layout_pb2
+
+Flags = NDArray[np.bool_]
+
+MAX_STATIONS = 1000
+FLOOR_FIELDS = {
+    *("arrangement", "length_m", "width_m", "clearance_m", "period_h"),
+    *("fixed_stations", "rotatable_stations", "keep_clear", "pairs"),
+}
+
+
+@dataclass(frozen=True)
+class FloorProblem:
+    """Arrays are by station. A solution is a list of layouts: a front, or the best one and some runners-up."""
+
+    plant: Plant
+    arrangement: str
+    size_m: Floats
+    """Length and width."""
+    today_m: Floats
+    """Today's centre; NaN for a station that has none."""
+    loads_per_h: Floats
+    """From the station of each row to that of each column."""
+    cost_per_m: Floats
+    max_moves: int | None
+    trials: Trials | None
+    features: frozenset[str]
+
+    @property
+    def floor(self) -> Floor:
+        return self.plant.floor
+
+    @property
+    def stations(self) -> int:
+        return len(self.size_m)
+
+    def name(self, station: int | np.integer) -> str:
+        return f'station "{self.plant.stations[station].id}"'
+
+    def sizes_m(self, turned: Flags) -> Floats:
+        """Along x and y."""
+        return np.where(turned[:, None], self.size_m[:, ::-1], self.size_m)
+
+
+def read_floor_problem(message: layout_pb2.LayoutProblem, plant: Plant, fields: Set[str]) -> FloorProblem:
+    """`fields` are those of the floor that this arrangement honours beyond the common ones."""
+    floor, arrangement = plant.floor, plant.floor.arrangement or "locations"
+    if not 0 < len(plant.stations) <= MAX_STATIONS:
+        fault = f"there are {len(plant.stations):,} stations; a layout takes from 1 to {MAX_STATIONS:,}"
+        raise InvalidInput.at("plant.stations", fault)
+    faults = Faults()
+    if not plant.flows and not plant.work.steps:
+        faults.add("plant.flows", "nothing moves between the stations; add a from-to table, or routes and orders")
+    for path in other_fields("plant.floor.", message.plant.floor, FLOOR_FIELDS | fields):
+        faults.add(path, f"the {arrangement} arrangement cannot honour this; remove it, or change floor.arrangement")
+    for path in other_fields("", message, {"plant", "max_moves", "trials"}):
+        faults.add(path, f"this is for a yard, and the arrangement is {arrangement}; leave it out")
+    size = np.array([(station.length_m, station.width_m) for station in plant.stations], float)
+    for station in np.flatnonzero(size.max(axis=1) > MAX_METRES):
+        faults.add(f"plant.stations[{plant.stations[station].entry}]", f"it is over {MAX_METRES:,.0f} m in size")
+    today = np.array([station.position_m or (np.nan, np.nan) for station in plant.stations], float)
+    max_moves = message.max_moves if message.HasField("max_moves") else None
+    if max_moves is not None and np.isnan(today).all():
+        faults.add("max_moves", "no station has a position to move from; give the stations their x_m and y_m")
+    loads, cost = flow_matrices(plant)
+    trials = read_trials(message, plant, loads, faults)
+    faults.raise_any()
+    present = {
+        arrangement: True,
+        "fixed": floor.fixed,
+        "keep-clear": floor.keep_clear,
+        "max-moves": max_moves is not None,
+        "pairs": floor.pairs,
+        "rotation": floor.rotatable,
+    }
+    features = frozenset(name for name, used in present.items() if used)
+    return FloorProblem(plant, arrangement, size, today, loads, cost, max_moves, trials, features)

@@ -1,0 +1,1 @@
+"""Stations in rows: single row, double row, multi-row and tandem."""
