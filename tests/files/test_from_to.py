@@ -13,6 +13,9 @@ FORMS = {
     "matrix with titles and totals": "Hall 2\n\n,,007,B,C,Total\n,007,,12,1.5,13.5\n,B,,,4,4\n,Total,,12,5.5,17.5\n",
     "matrix with a remark": "from,007,B,C,remark\n007,0,12,1.5,heavy\nB,0,0,4,light\n",
     "matrix per day": "Trips per day\nfrom,B,C\n007,288,36\nB,,96\n",
+    "matrix with headers in another case": "from,007,b,c\n007,0,12,1.5\nB,0,0,4\nC,0,0,0\n",
+    "matrix with its names on the right": "007,B,C,from\n0,12,1.5,007\n0,0,4,B\n0,0,0,C\n",
+    "list with a row of units": "from,to,flow\n-,-,trips/h\n007,B,12\n007,C,1.5\nB,C,4\n",
     "turned matrix": "to \\ from,007,B,C\n007,,,\nB,12,,\nC,1.5,4,\n",
 }
 

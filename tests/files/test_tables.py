@@ -78,6 +78,8 @@ def test_a_table_of_steps_gives_the_same_plant_however_it_was_saved(save, form):
         ("cp1251", "Токарный станок"),
         ("cp1253", "Τόρνος μεγάλος"),
         ("gbk", "数控车床"),
+        ("gbk", "车床"),
+        ("cp949", "선반"),
         ("cp932", "旋盤ライン"),
         ("cp949", "용접 작업대"),
         ("cp950", "數控車床"),
@@ -211,15 +213,17 @@ def test_a_folder_of_tables_is_told_by_names_or_by_headers(save, refusal):
     save("Part,Op,Machine,Minutes\nbeam,10,saw,30\n", "plant/export (2).csv")
     save("Work order,Part,Qty,Customer\nA,beam,3,someone\n", "plant/list.csv")
     save("Call the supplier\n", "plant/notes.txt")
-    folder = save("setting,value\nmax work in progress,4\n", "plant/plant.csv").parent
+    folder = save("Value,Setting\n4,max work in progress\n", "plant/plant.csv").parent
     plant = load_plant(folder)
     assert steps_of(plant) == [("A", "10", {"saw": 0.5})]
     assert (plant.stations[0].count, plant.stations[0].length_m, plant.orders[0].quantity) == (2, 2.5, 3)
     assert plant.max_work_in_progress == 4
 
     save("Part,Op,Machine,Minutes\nbeam,10,sow,30\n", "plant/export (2).csv")
+    save("", "plant/vehicles.csv")
     save("id,count\nmould,2\n", "plant/tols.csv")
     assert refusal(folder) == [
         'plant/export (2).csv row 2: station: station "sow" is unknown; did you mean "saw"?',
         'plant/tols.csv: table "tols" is unknown; did you mean "tools"?',
+        "plant/vehicles.csv: it is empty, as a failed export leaves it; fill or remove it",
     ]

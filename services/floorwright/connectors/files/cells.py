@@ -1,6 +1,8 @@
 """Puts a cell of a table into a field."""
 
 import re
+import unicodedata
+from collections.abc import Iterable
 from typing import Any
 
 from floorwright.connectors.files.document import Document
@@ -45,6 +47,20 @@ def name_in(sheet: Sheet, row: int, heading: Heading | None, cells: list[str]) -
     except ValueError as error:
         sheet.values.reading.fault(spot_of(sheet, row, heading, "?"), str(error))
         return "?"
+
+
+def note_lookalikes(sheet: Sheet, things: str, names: Iterable[str]) -> None:
+    """Where things come into being by being named, a slip of the finger makes one more."""
+    seen: dict[str, str] = {}
+    for name in sorted(names):
+        if (other := seen.setdefault(look_of(name), name)) != name:
+            sheet.values.reading.note(sheet.place, f'"{other}" and "{name}" are read as two {things}', once=things)
+
+
+def look_of(name: str) -> str:
+    """The same for names that differ only in case, spacing and punctuation."""
+    plain = unicodedata.normalize("NFKC", name).casefold()
+    return re.sub(r"(?<!\d)[\W_]+|[\W_]+(?!\d)", "", plain) or plain
 
 
 def split_list(cell: str) -> list[str]:

@@ -35,6 +35,7 @@ _EVERYDAY = {
     "cp932": ((0x8140, 0x8396), (0x889F, 0x9872)),
     "cp950": ((0xA140, 0xC67E),),
 }
+_USUAL_ENDINGS, _DOUBLED_ONSETS = (0, 1, 4, 8, 16, 17, 21), (1, 4, 8, 10, 13)
 _SIGNS = set("\u00a0°±µ²³\u00d7€£§©®«»\u2013—\u2018\u2019“”„…·½¼¾№Øø")
 
 
@@ -51,8 +52,10 @@ def decode_as(data: bytes, page: str) -> str:
 
 def find_code_page(data: bytes) -> str | None:
     """The page under which most of the text reads as words, or None if it does under none."""
-    runs = (run[0] for run in re.finditer(rb"[^\x00-\x3f]+", data) if not run[0].isascii())
-    sample = b" ".join(dict.fromkeys(run[:2000] for run in islice(runs, _SAMPLE_WORDS)))
+    runs = (
+        run[0] for run in re.finditer(rb"[^\x00-\x3f]+(?: [\x80-\xff][^\x00-\x3f]*)*", data) if not run[0].isascii()
+    )
+    sample = b"\n".join(dict.fromkeys(run[:2000] for run in islice(runs, _SAMPLE_WORDS)))
     judges: dict[str, Callable[[str], float]] = {
         **{page: partial(_latin, alphabets) for page, alphabets in _ALPHABETS.items()},
         **{page: partial(_alphabetic, *script) for page, script in _SCRIPTS.items()},
@@ -143,5 +146,11 @@ def _ideographic(page: str, text: str) -> float:
 
     letters = [letter for letter in text if not letter.isascii()]
     share = sum(map(is_everyday, letters)) / len(letters) if letters else 0
-    # Hangul's codes are a part of hanzi's, so a text that keeps within them for long is Korean.
-    return share * (0.96 if page == "cp949" and len(letters) < 4 else 0.98)
+    return share * ((0.995 if _reads_as_korean(text) else 0.96) if page == "cp949" else 0.98)
+
+
+def _reads_as_korean(text: str) -> bool:
+    """Hangul's codes are a part of hanzi's. Korean has spaces between words, and few syllables with rare endings."""
+    codes = [ord(letter) - 0xAC00 for letter in re.findall("[\uac00-\ud7a3]", text)]
+    usual = sum(code % 28 in _USUAL_ENDINGS and code // 588 not in _DOUBLED_ONSETS for code in codes)
+    return usual >= 0.85 * len(codes) or bool(re.search("[\uac00-\ud7a3] [\uac00-\ud7a3]", text))

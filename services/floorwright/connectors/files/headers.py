@@ -3,11 +3,11 @@
 import difflib
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from floorwright.connectors.files.fields import Kind
-from floorwright.connectors.files.quantities import DECIMALS, parse_number, plain
+from floorwright.connectors.files.quantities import COUNTED, DECIMALS, parse_number, plain
 from floorwright.connectors.files.reading import Spot
 from floorwright.connectors.files.sheets import Row, Sheet
 from floorwright.connectors.files.synonyms import TOTALS
@@ -39,9 +39,9 @@ class Header:
     sheet: Sheet
     position: int
     """Among the sheet's rows."""
-    headings: dict[str, Heading] = field(default_factory=dict)
+    headings: dict[str, Heading]
     """By the column's key."""
-    rivals: list[Heading] = field(default_factory=list)
+    rivals: list[Heading]
     """Headings of a column that a better one has taken."""
 
     @property
@@ -89,9 +89,10 @@ def data_rows(header: Header, columns: tuple[Column, ...]) -> list[Row]:
         for number, _ in (row for row in rows if len(row[1]) > len(titles)):
             cure = "put a cell that holds a comma in quotes, or give the column a header"
             sheet.values.reading.fault(Spot(sheet.at(number), "?"), f"more cells than the header has; {cure}")
-    return [row for row in rows if any(index < len(row[1]) and row[1][index] for index in named)]
+    return [row for row in rows if (0 in named and row[1][0]) or any(row[1][i] for i in named if i < len(row[1]))]
 
 
+@lru_cache(maxsize=1024)
 def is_total(label: str) -> bool:
     return len(label) <= 14 and label[:1] != '"' and fold(label) in TOTALS
 
@@ -107,7 +108,7 @@ def as_number(cell: str) -> float | None:
 
 
 def _header(sheet: Sheet, position: int, columns: tuple[Column, ...]) -> Header:
-    header = Header(sheet, position)
+    header = Header(sheet, position, {}, [])
     found = (match(text, columns, index) for index, text in enumerate(sheet.rows[position][1]))
     for heading in sorted(filter(None, found), key=lambda heading: heading.rank):
         if header.headings.setdefault(heading.column.key, heading) is not heading:
@@ -158,17 +159,18 @@ def _unit_in_brackets(text: str, own: Unit | None) -> Unit | None:
 
 def _take_units(header: Header, cells: Sequence[str]) -> bool:
     """Whether the row under the header holds units, which then count as the header's."""
-    measured = [heading for heading in header.headings.values() if heading.column.field and heading.column.field.unit]
-    if any(letter.isdigit() for heading in measured for letter in heading.cell(cells)):
+    fields = {heading: heading.column.field for heading in header.headings.values() if heading.column.field}
+    numeric = {heading: field for heading, field in fields.items() if field.kind in (Kind.REAL, Kind.WHOLE)}
+    if any(letter.isdigit() for heading in numeric for letter in heading.cell(cells)):
         return False
     found = False
-    for heading in measured:
-        assert heading.column.field
-        assert heading.column.field.unit
-        if unit := find_unit(heading.cell(cells), heading.column.field.unit.dimension):
+    for heading, field in numeric.items():
+        cell, dimension = heading.cell(cells)[:40], field.unit.dimension if field.unit else ""
+        if unit := find_unit(cell, dimension) or find_unit(f"per {cell.rpartition('/')[2]}", dimension):
             header.headings[heading.column.key] = replace(heading, unit=unit)
             found = True
-    return found
+    has_no_names = all(fold(cell[:40]) in ("", *COUNTED) or _BRACKETS.fullmatch(cell) for cell in cells)
+    return found or (has_no_names and any(heading.cell(cells) for heading in numeric))
 
 
 def _report_others(header: Header, columns: tuple[Column, ...]) -> None:
@@ -209,7 +211,7 @@ def misspelt(text: str, columns: Sequence[Column]) -> Column | None:
 
 def _is_total(cells: Sequence[str], named: Sequence[int]) -> bool:
     """A label such as "Total", and then only figures. An order that is called so has words beside it."""
-    label = next(cell for cell in cells if cell)
+    label = cells[0] or next(filter(None, cells))
     if not is_total(label):
         return False
     others = (cells[index] for index in named if index < len(cells) and cells[index] is not label)

@@ -1,8 +1,9 @@
 """A from-to table in the form of a matrix: a row for each station that loads leave, a column for each they go to."""
 
+from collections import Counter
 from dataclasses import dataclass
 
-from floorwright.connectors.files.cells import is_sound
+from floorwright.connectors.files.cells import is_sound, look_of
 from floorwright.connectors.files.fields import fields_of
 from floorwright.connectors.files.headers import MAX_TITLE_ROWS, as_number, is_total
 from floorwright.connectors.files.reading import Spot
@@ -36,10 +37,11 @@ def find_matrix(sheet: Sheet, expected: bool) -> Matrix | None:
     for position in range(min(len(sheet.rows) - 1, MAX_TITLE_ROWS)):
         titles = sheet.rows[position][1]
         first = next(index for index, cell in enumerate(titles) if cell)
-        for side in range(max(first - 1, 0), min(first + 2, len(titles) - 1)):
+        sides = {max(first - 1, 0), first, min(first + 1, len(titles) - 1), len(titles) - 1}
+        for side in (side for side in sorted(sides) if _may_head(sheet, position, side, expected)):
             matrix = _matrix(sheet, position, side)
             shared = len({name for name, _ in matrix.rows} & set(matrix.columns.values()))
-            is_marked = "from" in words_of(titles[side][:100]) or (expected and not titles[side])
+            is_marked = _is_marked(titles[side], expected)
             fits = shared >= max(2, len(matrix.columns) / 2) or (is_marked and len(matrix.columns) > 1)
             score = shared + len(matrix.columns) / 1e4
             if fits and matrix.rows and score > best_score:
@@ -51,12 +53,20 @@ def fill_flows(plant: plant_pb2.Plant, matrix: Matrix) -> None:
     sheet, reading = matrix.sheet, matrix.sheet.values.reading
     unit = _unit(matrix.caption)
     is_turned = matrix.caption[-2:] == ("to", "from") or matrix.caption[-3:] == ("to", "per", "from")
-    for kind, names in (("row", [name for name, _ in matrix.rows]), ("column", list(matrix.columns.values()))):
+    for kind, names in (("row", [name for name, _ in matrix.rows if name]), ("column", list(matrix.columns.values()))):
         if len(set(names)) < len(names):
-            twice = next(name for name in names if names.count(name) > 1)
+            twice = Counter(names).most_common(1)[0][0]
             reading.fault(Spot(sheet.place, "?"), f'station "{twice}" heads more than one {kind}; remove one')
+    heads, sides = set(matrix.columns.values()), {name for name, _ in matrix.rows if name}
+    if heads - sides and sides - heads:  # a plant's first and last stations, or one station under two names
+        message = (
+            f'"{min(sides - heads)}" has only a row and "{min(heads - sides)}" only a column; they are two stations'
+        )
+        reading.note(sheet.place, message)
+    rank = {name: position for position, name in enumerate(matrix.stations)}
+    columns = sorted(matrix.columns.items(), key=lambda column: rank[column[1]])
     for origin, (number, cells) in matrix.rows:
-        for index, destination in matrix.columns.items():
+        for index, destination in columns:
             cell = cells[index] if index < len(cells) else ""
             if cell in _NOTHING or as_number(cell) == 0:
                 continue
@@ -76,21 +86,37 @@ def fill_flows(plant: plant_pb2.Plant, matrix: Matrix) -> None:
 
 
 def _matrix(sheet: Sheet, position: int, side: int) -> Matrix:
+    """With its header at a position among the rows, and the rows' names in the column `side`."""
     titles = sheet.rows[position][1]
+    heads = {index: _label(titles, index) for index, title in enumerate(titles) if title and index != side}
+    looks = {look_of(name) for name in heads.values()}
     rows = [
-        (_label(row[1], side), row) for row in sheet.rows[position + 1 :] if not any(map(is_total, row[1][: side + 1]))
+        (name, (number, cells))
+        for number, cells in sheet.rows[position + 1 :]
+        if not is_total(name := _label(cells, side)) and not is_total(cells[0])
+        if look_of(name) in looks or _has_figures(cells[:side] + cells[side + 1 :])
     ]
     names = {name for name, _ in rows}
-    rows = [(name, row) for name, row in rows if name in titles or _has_figures(row[1][side + 1 :])]
+    spellings = {look_of(name): name for name in names}
     columns = {
-        index: _label(titles, index)
-        for index in range(side + 1, len(titles))
-        if titles[index] and not is_total(titles[index])
-        if _label(titles, index) in names
-        or _has_only_figures([cells[index] for _, (_, cells) in rows if index < len(cells)])
+        index: name if name in names else spellings.get(look_of(name), name)
+        for index, name in heads.items()
+        if not is_total(name)
+        if look_of(name) in spellings or _has_only_figures([row[1][index] for _, row in rows if index < len(row[1])])
     }
     above = [cell for _, cells in sheet.rows[:position] for cell in cells[:5]]
     return Matrix(sheet, columns, rows, words_of(" ".join([*above, titles[side]])[-2000:]))
+
+
+def _may_head(sheet: Sheet, position: int, side: int, expected: bool) -> bool:
+    """A quick test, so that no long table is laid out for every guess."""
+    titles = sheet.rows[position][1]
+    below = {look_of(_label(cells, side)) for _, cells in sheet.rows[position + 1 : position + 20]}
+    return _is_marked(titles[side], expected) or len(below & set(map(look_of, titles))) > 1
+
+
+def _is_marked(corner: str, expected: bool) -> bool:
+    return "from" in words_of(corner[:100]) or (expected and not corner)
 
 
 def _label(cells: list[str], index: int) -> str:

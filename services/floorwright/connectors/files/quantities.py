@@ -18,7 +18,7 @@ _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?(?:h|hrs?|h
 _ISO = re.compile(
     r"(-?)P(?=.)(?:0+Y)?(?:0+M)?(?:#W)?(?:#D)?(?:T(?=.)(?:#H)?(?:#M)?(?:#S)?)?".replace("#", r"([\d.,]+)")
 )
-_COUNTED = {"pc", "pcs", "piece", "pieces", "unit", "units", "ea", "each", "stk", "x"}
+COUNTED = {"pc", "pcs", "piece", "pieces", "unit", "units", "ea", "each", "st", "stk", "pce", "x"}
 
 
 class Exact(str):
@@ -77,7 +77,7 @@ def _terms(text: str) -> list[tuple[str, str]]:
 
 def _convert(value: float, word: str, stated: Unit | None, wanted: Unit | None, text: str) -> float:
     if wanted is None:
-        if word and word != "%" and word.lower().rstrip(".") not in _COUNTED:
+        if word and word != "%" and word.lower().rstrip(".") not in COUNTED:
             raise ValueError(f'"{text}" is not a number')
         return value / 100 if word == "%" else value
     if not word:

@@ -10,14 +10,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
-from floorwright.connectors.files.cells import name_in, put_cell, spot_of
+from floorwright.connectors.files.cells import name_in, note_lookalikes, put_cell, spot_of
 from floorwright.connectors.files.fields import fields_of
 from floorwright.connectors.files.headers import Header, Heading, as_number, data_rows
 from floorwright.connectors.files.reading import Spot
 from floorwright.connectors.files.sheets import Row
 from floorwright.connectors.files.synonyms import names_for, names_for_id
 from floorwright.connectors.files.tabulation import Column, columns_of
-from floorwright.connectors.files.units import fold
 from floorwright.v1 import plant_pb2, production_pb2
 
 _STEP = production_pb2.Step.DESCRIPTOR
@@ -78,8 +77,8 @@ class _Routings:
             product = self._add_order(name, group, groups) if self._owner == "order" else name
             if product is not None:
                 self._add_route(product, group)
-        self._note_lookalikes("stations", self._stations)
-        self._note_lookalikes(f"{self._owner}s", set(groups))
+        note_lookalikes(self._sheet, "stations", self._stations)
+        note_lookalikes(self._sheet, f"{self._owner}s", set(groups))
 
     def _add_order(self, name: str, rows: list[Row], groups: dict[str, list[Row]]) -> str | None:
         """Returns the product to give the rows' route to; None if an earlier order has given it the same."""
@@ -197,15 +196,6 @@ class _Routings:
                 self._fault(row, f'{what} has "{cell}" under "{heading.text}" here, but "{before}" in row {first[0]}')
                 break
         return first
-
-    def _note_lookalikes(self, things: str, names: set[str]) -> None:
-        seen: dict[str, str] = {}
-        for name in sorted(names):
-            other = seen.setdefault(
-                "".join(name.casefold().split()).rstrip(".") if name.isascii() else fold(name), name
-            )
-            if other != name and name.isascii() == other.isascii():
-                self._reading.note(self._sheet.place, f'"{other}" and "{name}" are read as two {things}', once=things)
 
     def _name(self, key: str, row: Row) -> str:
         return name_in(self._sheet, row[0], self._header.headings.get(key), row[1])

@@ -86,7 +86,7 @@ def needs_quotes(text: str) -> bool:
 def text_of(cell: str) -> str:
     """Undoes `shield` and `quote`, and the ="007" with which exports keep a name from becoming a number."""
     if not cell or cell[0] not in "'\"=":
-        return cell
+        return cell.replace("\xa0", " ") if "\xa0" in cell else cell  # nobody can see the difference
     if cell[0] == "'":
         return cell[1:] if _FORMULA.match(cell) else cell
     try:

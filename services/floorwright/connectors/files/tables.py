@@ -1,14 +1,16 @@
 """Fills a plant from sheets: tells what each holds, by its name or its header, and reads it."""
 
 import difflib
+import itertools
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from floorwright.connectors.files.cells import name_in, put_cell, spot_of
+from floorwright.connectors.files.cells import name_in, note_lookalikes, put_cell, spot_of
 from floorwright.connectors.files.fields import join
-from floorwright.connectors.files.headers import Header, data_rows, find_header, match, misspelt
+from floorwright.connectors.files.headers import MAX_TITLE_ROWS, Header, data_rows, find_header, match, misspelt
 from floorwright.connectors.files.matrix import Matrix, fill_flows, find_matrix
 from floorwright.connectors.files.reading import Reading, Spot
 from floorwright.connectors.files.routings import fill_routings, lists_steps, step_columns
@@ -22,6 +24,7 @@ from floorwright.v1 import plant_pb2
 _ROOT = plant_pb2.Plant.DESCRIPTOR
 _SETTINGS, _LISTS, _ROUTINGS, _FLOWS = 0, 1, 1.5, 100
 """Turns: a table is read after those whose entries it refers to."""
+_KEY_TITLES = ("key", "setting", "field")
 _STEP_KEYS = ("order", "step", "station", "duration_h")
 
 
@@ -35,6 +38,9 @@ def fill_plant(plant: plant_pb2.Plant, sheets: Sequence[Sheet], reading: Reading
     """A sheet that holds no table is passed over with a note, unless it is the only one or `all_needed`."""
     tables = _Tables(plant, reading)
     tasks = [(sheet, tables.recognise(sheet)) for sheet in sheets if sheet.rows]
+    for sheet in sheets:
+        if not sheet.rows and (tables_named(_ROOT, sheet.name) or fold(sheet.name) == "plant"):
+            reading.fault(Spot(sheet.place, "?"), "it is empty, as a failed export leaves it; fill or remove it")
     for task in sorted((task for _, task in tasks if task), key=lambda task: task.turn):
         task.run()
     others = [sheet for sheet, task in tasks if task is None]
@@ -50,8 +56,7 @@ def is_settings(sheet: Sheet) -> bool:
     if fold(sheet.name) not in names_for("plant") or not sheet.rows or lists_steps(find_header(sheet, step_columns())):
         return False
     root = tables_of(_ROOT)[0]
-    keys = [next(cell for cell in cells if cell) for _, cells in sheet.rows]
-    return any(fold(key) in ("key", "setting") or match(key, root.columns) for key in keys[:100])
+    return any(fold(key) in _KEY_TITLES or match(key, root.columns) for _, key, _ in _settings(sheet)[:100])
 
 
 def read_conventions(sheet: Sheet, reading: Reading) -> None:
@@ -130,12 +135,12 @@ class _Tables:
             elif heading and value:
                 self._reading.places[spot.path] = sheet.at(number)
                 put_cell(sheet, self._plant, heading, value, spot)
-            elif heading or key[0] == "#" or words_of(key)[:1] in (("reading",), ("key",), ("setting",)):
+            elif heading or key[:1] == "#" or words_of(key)[:1] == ("reading",) or fold(key) in _KEY_TITLES:
                 pass
             elif value and (begun or misspelt(key, columns)):
                 cure = suggest(key, (column.key for column in columns))
                 self._reading.fault(Spot(sheet.at(number), "?"), f'key "{key}" is unknown; {cure}')
-            begun = begun or bool(heading) or fold(key) == "key"
+            begun = begun or bool(heading) or fold(key) in _KEY_TITLES
 
     def _fill_list(self, kind: TableKind, header: Header) -> None:
         sheet = header.sheet
@@ -192,15 +197,19 @@ class _Tables:
             self._reading.places["stations"] = sheet.place
             for name in filter(None, dict.fromkeys(names)):
                 self._plant.stations.add(id=name)
+            note_lookalikes(sheet, "stations", set(names))
 
 
 def _settings(sheet: Sheet) -> list[tuple[int, str, str]]:
     """Each row's number, key and value. Cells further right are remarks."""
-    settings = []
-    for number, cells in sheet.rows:
-        first = next(index for index, cell in enumerate(cells) if cell)
-        settings.append((number, cells[first][:100], cells[first + 1] if first + 1 < len(cells) else ""))
-    return settings
+    for position, (_, titles) in enumerate(sheet.rows[:MAX_TITLE_ROWS]):
+        folded = [fold(title[:20]) for title in titles]
+        if "value" in folded and (label := next(filter(folded.__contains__, _KEY_TITLES), None)):
+            key, value = folded.index(label), folded.index("value")
+            padded = ((number, cells + [""] * len(titles)) for number, cells in sheet.rows[position:])
+            return [(number, cells[key][:100], cells[value]) for number, cells in padded if cells[key] or cells[value]]
+    trimmed = ((number, [*itertools.dropwhile(operator.not_, cells), ""]) for number, cells in sheet.rows)
+    return [(number, cells[0][:100], cells[1]) for number, cells in trimmed]
 
 
 def _step_keys_found(sheet: Sheet) -> int:

@@ -124,7 +124,8 @@ def parse_yaml(text: str, name: str) -> Node | None:
             kind, line = type(event), event.start_mark.line + 1
             if kind is yaml.ScalarEvent:
                 is_null = not event.style and not event.tag and event.value in ("", "~", "null")
-                tree.scalar(None if is_null else event.value, line, event.anchor)
+                value = event.value if event.style else event.value.replace("\xa0", " ")
+                tree.scalar(None if is_null else value, line, event.anchor)
             elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
                 tree.open(kind is yaml.MappingStartEvent, line, event.anchor)
             elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:

@@ -21,6 +21,7 @@ _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "on", "1", "x", "wahr", "ja", "vrai", "oui", "verdadero", "si"), True),
     **dict.fromkeys(("false", "no", "n", "off", "0", "falsch", "nein", "faux", "non", "falso"), False),
 }
+_SIMPLE_NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{1,2})?")
 _MAX_VALUE_TEXT = 400
 """Longer than any number or date, so that no pattern is ever tried on a long text."""
 
@@ -88,6 +89,12 @@ class Values:
         self.date(text, spot, wait)
 
     def _measure(self, field: Field, text: str, unit: Unit | None, spot: Spot, assign: Callable[[Any], None]) -> None:
+        if (unit or not field.is_time) and _SIMPLE_NUMBER.fullmatch(text):  # nearly all, so spared the general case
+            if "." in text and not isinstance(text, Exact):
+                self._decimals.add("point")
+            if "." not in text or self.reading.conventions.decimal != "comma":
+                assign(_fit(field, unit.to(field.unit, float(text)) if unit and field.unit else float(text)))
+                return
         if field.is_time and self._as_date(field, text, unit, spot, assign):
             return
         conventions = self.reading.conventions

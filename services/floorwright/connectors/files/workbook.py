@@ -154,7 +154,7 @@ class _Workbook:
     def _cell(self, cell: Any) -> str:
         kind, content = cell.get("t"), cell[0]
         if kind == "inlineStr":
-            return _rich_text(cell[-1])
+            return _rich_text(content if len(content) else cell[-1])
         if content.tag[-1] == "f":
             content = cell.find("{*}v")
             if content is None or (content.text is None and kind != "str"):
@@ -165,7 +165,7 @@ class _Workbook:
         if kind == "s":
             return self._strings[int(text)]
         if kind is None or kind == "n":
-            return Exact(self._shows.get(cell.get("s"), _show_number)(float(text)))
+            return _shown(self._shows.get(cell.get("s"), _show_number), text)
         return ("false", "true")[text == "1"] if kind == "b" else _unescape(text)
 
 
@@ -185,6 +185,11 @@ def _styles(styles: Any, epoch: datetime) -> dict[str, Show]:
         elif unit := re.fullmatch(r'[#0,.]+\\? ?" ?(s|min|h) ?"', code):
             shows[str(number)] = partial(_show_with_unit, unit[1])
     return shows
+
+
+@lru_cache(maxsize=1 << 14)
+def _shown(show: Show, stored: str) -> str:
+    return Exact(show(float(stored)))
 
 
 def _show_number(value: float) -> str:
@@ -213,8 +218,8 @@ def _show_clock(epoch: datetime, days: float) -> str:
 
 
 def _rich_text(item: Any) -> str:
-    if len(item) == 1 and item[0].tag[-1] == "t":
-        return _unescape(item[0].text or "")
+    if len(item) == 1 and not len(only := item[0]):
+        return _unescape(only.text or "")
     runs = (*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t"))  # not the phonetic guides
     return _unescape("".join(run.text or "" for run in runs))
 
