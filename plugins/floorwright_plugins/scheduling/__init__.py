@@ -16,6 +16,16 @@ SHOP_FEATURES = frozenset(
 def floorwright_algorithms() -> list[Algorithm]:
     return [
         Algorithm(
+            name="anneal",
+            planner="scheduling",
+            description="Searches dispatch priorities, then anneals the order of steps, on all cores. The full model.",
+            features=SHOP_FEATURES | {"front"},
+            solve=lazy("floorwright_plugins.scheduling.anneal.engine:solve"),
+            prepare=lazy("floorwright_plugins.scheduling.anneal.engine:prepare"),
+            rank=50,
+            default_time_limit_s=5,
+        ),
+        Algorithm(
             name="dispatch",
             planner="scheduling",
             description="Compiled dispatch rules: no station idles while a step could run on it.",
@@ -24,5 +34,5 @@ def floorwright_algorithms() -> list[Algorithm]:
             solve=lazy("floorwright_plugins.scheduling.dispatching.rules:solve"),
             prepare=lazy("floorwright_plugins.scheduling.dispatching.rules:prepare"),
             rank=10,
-        )
+        ),
     ]

@@ -35,7 +35,7 @@ class Dispatcher:
         self.state, self.desk = standing.state(), build_desk(shop)
         self.ledger = open_ledger(shop, standing, self.state)
         self._fresh = self.state.words.copy(), self.state.totals.copy(), self.ledger.words.copy()
-        self._evicted = self.state.times["evicted"].copy()
+        self.evicted = self.state.times["evicted"].copy()
         self.open_steps = int((shop.loads["end_step"] - shop.loads["open_step"]).sum())
         self.lead_ins = [np.zeros(0, np.int64)]
         """Pinned steps are kept clear as the run comes to them; or, which is surer but may leave gaps, placed first."""
@@ -45,6 +45,10 @@ class Dispatcher:
     @property
     def order(self) -> Ints:
         return self.desk.order[: self.open_steps]
+
+    def twin(self) -> "Dispatcher":
+        """Another for the same shop, for another thread."""
+        return Dispatcher(self.shop, self.standing)
 
     def run_rule(self, rule: str, lead_in: Ints) -> bool:
         steps, load = self.shop.steps, self.shop.loads[self.shop.steps["load"]]
@@ -66,7 +70,7 @@ class Dispatcher:
     def run(self, keys: Floats, setup_weight: float, lead_in: Ints, kind: int = BY_KEY) -> bool:
         """Whether every step was placed. A pin may still have slipped."""
         self.state.words[:], self.state.totals[:], self.ledger.words[:] = self._fresh
-        self.state.times["evicted"] = self._evicted
+        self.state.times["evicted"] = self.evicted
         self.desk.keys[:], self.desk.rule["kind"], self.desk.rule["setup_weight"] = keys, kind, setup_weight
         return dispatch(self.shop, self.state, self.desk, self.ledger, lead_in) == self.open_steps
 
@@ -76,6 +80,11 @@ class Dispatcher:
         free = np.append(0, np.cumsum(steps["pin"] == NONE))
         pins = np.flatnonzero((steps["pin"] != NONE) & (free[1:] == free[self.shop.loads["open_step"][steps["load"]]]))
         return pins[np.argsort(steps["pin"][pins], kind="stable")]
+
+
+def promising_rules(problem: SchedulingProblem) -> Sequence[str]:
+    """All of them, the likeliest first."""
+    return RULES[::-1] if problem.features & {"tardiness", "setups", "flow-time"} else RULES
 
 
 def run_rules(problem: SchedulingProblem, rules: Sequence[str], budget: Budget) -> Iterator[Dispatcher]:
@@ -97,7 +106,9 @@ def run_rules(problem: SchedulingProblem, rules: Sequence[str], budget: Budget) 
 
 def solve(problem: SchedulingProblem, budget: Budget, parameters: Parameters) -> Iterator[Schedule]:
     weights, best = objective_weights(problem), math.inf
-    for run in run_rules(problem, RULES if parameters["rule"] == "best" else [parameters["rule"]], budget):
+    for run in run_rules(
+        problem, promising_rules(problem) if parameters["rule"] == "best" else [parameters["rule"]], budget
+    ):
         if not run.state.totals[SLIP] and (cost := float(run.state.totals @ weights)) < best:
             best = cost
             yield run.standing.schedule(run.state.times)

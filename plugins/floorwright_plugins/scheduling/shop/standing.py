@@ -5,6 +5,7 @@ import numpy as np
 from floorwright.sdk import HOUR, NEVER, Floats, Ints
 from floorwright.sdk.scheduling import NO_BUFFER, NO_FAMILY, NO_VEHICLE, UNSET, Plant, Schedule, SchedulingProblem
 from floorwright_plugins.scheduling.shop.arrays import (
+    CHANGE,
     MAKESPAN,
     NONE,
     POOL_STATE,
@@ -92,6 +93,8 @@ class Standing:
             settled=self.settled_s,
             evicted=np.where(self.buffered_in == NONE, NEVER, self.left_s),
             evicts=NONE,
+            vehicle=NO_VEHICLE,
+            pickup=UNSET,
         )
         return State(words, stations, pools, vehicles, units, totals, times)
 
@@ -192,4 +195,5 @@ def objective_weights(problem: SchedulingProblem) -> Floats:
     weights = np.zeros(TOTALS)
     weights[: REASSIGNMENT + 1] = list(problem.plant.objective.weights.values())
     weights[:REASSIGNMENT] /= HOUR
+    weights[CHANGE : REASSIGNMENT + 1] *= bool(problem.features & {"change", "front"})
     return weights
