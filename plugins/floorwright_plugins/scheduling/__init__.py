@@ -35,4 +35,37 @@ def floorwright_algorithms() -> list[Algorithm]:
             prepare=lazy("floorwright_plugins.scheduling.dispatching.rules:prepare"),
             rank=10,
         ),
+        Algorithm(
+            name="cp-sat",
+            planner="scheduling",
+            description="OR-Tools CP-SAT: proves small plants optimal, and improves large ones stretch by stretch.",
+            features=SHOP_FEATURES,
+            parameters=[
+                Parameter(
+                    "method", "auto", "The whole plant at once, or stretches of time.", choices=("auto", "whole", "lns")
+                )
+            ],
+            solve=lazy("floorwright_plugins.scheduling.cpsat.solving:solve"),
+            prepare=lazy("floorwright_plugins.scheduling.cpsat.solving:prepare"),
+        ),
+        Algorithm(
+            name="nested-ga",
+            planner="scheduling",
+            description="Chen, Phang and Tiong's GA: assigns operations, then finds preference lists. No waiting.",
+            features=SHOP_FEATURES - {"transport", "progress", "pins", "change"} | {"front"},
+            parameters=[
+                Parameter("population", 20, "Individuals in each of the two populations.", 2, 10_000),
+                Parameter("generations", 100, "Generations of assignments.", 1),
+                Parameter("inner_generations", 100, "Generations of preference lists for each assignment.", 1),
+                Parameter("runs", 10, "Separate runs.", 1, 10_000),
+                Parameter("crossover", 0.95, "The chance that two parents are crossed.", 0, 1),
+                Parameter("mutation", 0.2, "The chance that a child is mutated.", 0, 1),
+                Parameter("elite", 0.25, "The share of a generation that goes on unchanged.", 0, 1),
+                Parameter("normalised", False, "Minimise the paper's normalised sums, not the plant's objective."),
+                Parameter("assignment_weight", 0.5, "If normalised: the weight of makespan against idle time.", 0, 1),
+                Parameter("scheduling_weight", 0.5, "If normalised: the weight of makespan against the penalty.", 0, 1),
+            ],
+            solve=lazy("floorwright_plugins.scheduling.nested_ga.nesting:solve"),
+            prepare=lazy("floorwright_plugins.scheduling.nested_ga.nesting:prepare"),
+        ),
     ]
