@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from floorwright.connectors.maps import read_map
 from floorwright.fleet.problem import read_problem
-from floorwright.v1 import fleet_pb2, plant_pb2, transport_pb2
+from floorwright.v1 import fleet_pb2, plant_pb2, schedule_pb2, transport_pb2
 
 
 def problem_of(plant, **demand):
@@ -127,4 +128,59 @@ def queue(loads_per_h, handling_s, variation=0.0, apart_m=0.0):
     plant.stations.add(id="b", x_m=apart_m, y_m=0)
     plant.flows.add(origin="a", destination="b", loads_per_h=loads_per_h)
     plant.vehicles.add(id="agv", handling_s=handling_s, handling_variation=variation)
+    return plant
+
+
+def scheduled(loads, seed=0):
+    """The fields of a problem in which each load goes once from one station to another, within ten minutes."""
+    plant, schedule, draw = plant_pb2.Plant(), schedule_pb2.Schedule(), np.random.default_rng(seed)
+    for name in "abcd":
+        plant.stations.add(id=name, capabilities=["cut", "weld"], x_m=draw.integers(60), y_m=draw.integers(60))
+    plant.products.add(id="part", route=[{"id": step, "duration_h": 0.01} for step in ("cut", "weld")])
+    plant.orders.add(id="part", product="part", quantity=loads)
+    plant.vehicles.add(id="agv", handling_s=10)
+    for load in range(loads):
+        end_h = (36 + draw.integers(600)) / 3600
+        for step, station, start_h in zip(
+            ("cut", "weld"), draw.permutation(list("abcd")), (end_h - 0.01, end_h), strict=False
+        ):
+            schedule.steps.add(
+                load=f"part-{load + 1}", step=step, station=station, start_h=start_h, end_h=start_h + 0.01
+            )
+    return {"plant": plant, "schedule": schedule}
+
+
+def shift(plant, shift_h, warm_up_h=0.25, **level):
+    plant.service_level.MergeFrom(transport_pb2.ServiceLevel(shift_h=shift_h, warm_up_h=warm_up_h, **level))
+    return plant
+
+
+def opentcs(folder, loads_per_h=60):
+    """The openTCS demonstration plant, with made-up flows and 20 s of handling."""
+    plant = read_map(folder / "Demo-01.xml").plant
+    plant.vehicles[0].handling_s = 20
+    for origin, destination, share in (
+        ("Goods in north 01", "Storage 01", 8),
+        ("Goods in north 02", "Storage 02", 8),
+        ("Goods in south 01", "Working station 01", 6),
+        ("Goods in south 02", "Storage 01", 4),
+        ("Storage 01", "Working station 02", 7),
+        ("Storage 02", "Working station 03", 7),
+        ("Working station 01", "Goods out 01", 6),
+        ("Working station 02", "Goods out 02", 7),
+        ("Working station 03", "Goods out 01", 7),
+    ):
+        plant.flows.add(origin=origin, destination=destination, loads_per_h=loads_per_h * share / 60)
+    return plant
+
+
+def small_yard():
+    plant = plant_pb2.Plant()
+    plant.stations.add(id="cell", count=4, capabilities=["cast", "fit"])
+    plant.products.add(id="unit", route=[{"id": step, "duration_h": 1, "settle_h": 2} for step in ("cast", "fit")])
+    plant.orders.add(id="unit", product="unit", quantity=24)
+    plant.storage.slot_length_m, plant.storage.slot_width_m = 4, 3
+    plant.storage.handover_s, plant.storage.pass_under_loads = 900, True
+    plant.storage.yards.add(id="yard", rows=3, columns=10)
+    plant.vehicles.add(id="agv", handling_s=10)
     return plant

@@ -10,12 +10,19 @@ from floorwright.sdk.fleet_study import LOOKS, Outcome, Study, Trial
 
 PLATEAU_STEPS = 4
 """The climb ends when this many larger fleets in a row have done no better."""
+QUEUEING_S = 60
 SPARE_STEPS = 3
 
 
 def merit(size: Size) -> tuple[bool, bool, float, float]:
     """Orders fleets of one size. Where two fail nearly every load, only the waiting tells them apart."""
     return size.meets, not size.trouble, round(size.level.mean, 2), -size.mean_wait_s.mean
+
+
+def _gains(size: Size, leader: Size) -> bool:
+    """Overloaded fleets all fail nearly every load, so there a shorter queue is progress too."""
+    shorter_queue = QUEUEING_S < size.mean_wait_s.mean < 0.95 * leader.mean_wait_s.mean
+    return shorter_queue or size.level.mean > leader.level.mean + 0.002
 
 
 def changed(mix: Mix, pool: int, by: int) -> Mix:
@@ -72,10 +79,7 @@ class MixSearch:
                 self.full = bool(self.free)
                 return
             size = self.assess(self._most_promising(larger))
-            gains = (
-                size.level.mean > leader.level.mean + 0.002 or size.mean_wait_s.mean < 0.95 * leader.mean_wait_s.mean
-            )
-            leader, idle_steps = (size, 0) if gains else (leader, idle_steps + 1)
+            leader, idle_steps = (size, 0) if _gains(size, leader) else (leader, idle_steps + 1)
 
     def descend(self) -> None:
         if len(self.free) == 1 and self.tried:

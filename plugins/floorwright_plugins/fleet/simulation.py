@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
 
+import numpy as np
+
 from floorwright.sdk import Budget, Infeasible, Parameters
 from floorwright.sdk.fleet import FleetProblem, Measure, Size, Sizing, find_policy
 from floorwright.sdk.fleet_study import OutOfTime, Study, warm_up
@@ -20,10 +22,7 @@ def prepare() -> None:
 
 
 def solve(problem: FleetProblem, budget: Budget, parameters: Parameters) -> Iterator[Sizing]:
-    try:
-        policy = find_policy(parameters["dispatch"])
-    except ValueError as error:
-        raise Infeasible(str(error)) from None
+    policy = find_policy(parameters["dispatch"], 'options.parameters["dispatch"]')
     guess = estimate(problem, least_work_s, "With the least possible empty travel")
     if not len(problem.legs.source):
         yield replace(guess, explanation="No load has to change its station.")
@@ -131,6 +130,10 @@ def _cause(search: MixSearch, best: Size, largest: Size) -> str:
         return best.trouble
     if best.level.mean >= problem.plant.service_level.share:
         return "chance; the runs cannot show so high a share, so lower it or the confidence, or lengthen the shift"
+    if (tasks := problem.timetable) is not None and problem.measure is Measure.ON_TIME:
+        late = int(np.count_nonzero(tasks.planned_s + problem.carry_s > tasks.due_s + problem.within_s + 1))
+        if late:
+            return f"the plan itself, in which {late:,} loads are late already; mend it, or allow more time"
     if largest.time.charging > 0.3:
         return (
             f"chargers; {largest.vehicles} vehicles spend {largest.time.charging:.0%} of their time on it, so add some"

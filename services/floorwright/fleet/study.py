@@ -15,9 +15,9 @@ from floorwright.fleet.statistics import ratio_interval, share_interval
 from floorwright.model.service_level import Measure
 from floorwright.model.timetable import Timetable
 from floorwright.model.units import HOUR, Floats, Ints
+from floorwright.simulation.fleet import simulate_vehicles
 from floorwright.simulation.fleet_run import Run, Shift, TimeUse, Trace
 from floorwright.simulation.starts import start_positions
-from floorwright.simulation.vehicles import simulate_vehicles
 from floorwright.traffic.look_ahead import look_ahead
 from floorwright.traffic.network import MS
 from floorwright.traffic.policy import Choose, Offer, Task

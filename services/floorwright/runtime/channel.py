@@ -23,6 +23,7 @@ class Kind(Enum):
     # The end of a job. DIED is made up by the service, when the pipe closes.
     DONE = auto()
     INFEASIBLE = auto()
+    INVALID = auto()
     FAILED = auto()
     DIED = auto()
 

@@ -10,6 +10,9 @@ from floorwright.sdk import _hooks
 
 T = TypeVar("T")
 
+_skipped: dict[str, str] = {}
+"""A plugin that one host in this process must not import is as harmful to the next."""
+
 
 class PluginHost:
     """`failures` says why each unusable plugin is so; those in `skip` are not even imported.
@@ -21,7 +24,8 @@ class PluginHost:
     def __init__(
         self, skip: Mapping[str, str] | None = None, entering: Callable[[str], None] = lambda name: None
     ) -> None:
-        self.failures = dict(skip or {})
+        _skipped.update(skip or {})
+        self.failures = dict(_skipped)
         self._entering = entering
         self._plugins = pluggy.PluginManager(_hooks.PROJECT)
         self._plugins.add_hookspecs(_hooks)

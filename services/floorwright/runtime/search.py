@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from floorwright.model.errors import InvalidInput
 from floorwright.runtime.channel import Job, Kind
 from floorwright.runtime.incumbent import Incumbent
 from floorwright.runtime.pool import POLL_S
@@ -114,6 +115,8 @@ class Search:
             self._incumbent.evaluations += value
         elif kind is Kind.INFEASIBLE:
             self._incumbent.infeasible = value or f"{self._job.algorithm} found that there is no solution"
+        elif kind is Kind.INVALID:
+            raise InvalidInput(value)
         elif kind is Kind.FAILED:
             self._fail(f"raised {value}")
         else:

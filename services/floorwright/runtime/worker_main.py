@@ -11,7 +11,7 @@ import threading
 import time
 from typing import IO
 
-from floorwright.model.errors import Infeasible
+from floorwright.model.errors import Infeasible, InvalidInput
 from floorwright.runtime.catalogue import Catalogue, Entry
 from floorwright.runtime.channel import Job, Kind, receive, send
 from floorwright.runtime.plugins import PluginHost, describe
@@ -55,6 +55,8 @@ def main() -> None:
             evaluations = 0 if job.problem is None else _solve(algorithm, job, cancelled, outbox)
         except Infeasible as error:
             send(outbox, Kind.INFEASIBLE, str(error))
+        except InvalidInput as error:
+            send(outbox, Kind.INVALID, error.faults)
         except Exception as error:
             log.debug("%s failed", job.algorithm, exc_info=True)
             send(outbox, Kind.FAILED, describe(error))

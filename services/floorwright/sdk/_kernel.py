@@ -2,10 +2,22 @@
 
 import functools
 import sys
+import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+class _HideLinalg:
+    """From this thread only: another may be importing SciPy just now, as a worker does to read a job."""
+
+    def __init__(self) -> None:
+        self._thread = threading.get_ident()
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> None:
+        if name == "scipy.linalg" and threading.get_ident() == self._thread:
+            raise ModuleNotFoundError(name)
 
 
 @functools.cache
@@ -16,14 +28,12 @@ def start_numba() -> Any:
 
     # Numba imports all of scipy.linalg here only to choose how np.convolve adds up, a quarter of the whole start-up.
     # Hiding it for this moment makes that a plain loop; np.dot and np.linalg look for it again when they compile.
-    hidden = "scipy.linalg" not in sys.modules
-    if hidden:
-        sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
+    hiding = _HideLinalg()
+    sys.meta_path = [hiding, *sys.meta_path]
     try:
         cpu_target.target_context.refresh()
     finally:
-        if hidden:
-            del sys.modules["scipy.linalg"]
+        sys.meta_path = [finder for finder in sys.meta_path if finder is not hiding]
     return numba
 
 

@@ -71,16 +71,8 @@ class Dispatcher:
                     free.append(vehicle)
                 elif self._send_to_charge(vehicle, now_s):
                     sent.append(vehicle)
-        # A pair for which there is no route is struck off, and then the policy may have a second choice.
-        again = True
-        while again and free and self.waiting:
-            again = False
-            for vehicle, task in self._pairs(free, now_s):
-                if vehicle in free and task in self.waiting and self._able(vehicle, task):
-                    again = True
-                    if self._assign(vehicle, task, now_s):
-                        free.remove(vehicle)
-                        sent.append(vehicle)
+        while free and self.waiting and self._offer(free, sent, now_s):
+            pass
         return sent
 
     def finish(self, vehicle: int, now_s: float) -> Task | None:
@@ -164,6 +156,21 @@ class Dispatcher:
         return (
             self._refused_at != self.movement.revision or (vehicle, task.origin, task.destination) not in self._refused
         )
+
+    def _offer(self, free: list[int], sent: list[int], now_s: float) -> bool:
+        """Moves vehicles from `free` to `sent`. Returns whether the policy might have more to say: because a pair
+        has no route and is struck off, or because there are tasks on which it has not yet decided."""
+        undecided, assigned, refused = len(self.waiting), False, False
+        for vehicle, task in self._pairs(free, now_s):
+            undecided -= 1
+            if vehicle in free and task in self.waiting:
+                if self._assign(vehicle, task, now_s):
+                    free.remove(vehicle)
+                    sent.append(vehicle)
+                    assigned = True
+                else:
+                    refused = True
+        return refused or (assigned and undecided > 0)
 
     def _pairs(self, free: list[int], now_s: float) -> Iterator[tuple[int, Task]]:
         possible = (task for task in self.waiting if any(self._able(vehicle, task) for vehicle in free))

@@ -1,6 +1,5 @@
 """The default dispatch policy: an assignment over all vehicles, those that will soon be free included."""
 
-from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -13,19 +12,29 @@ URGENCY = 0.3
 UNABLE_S = 1e12
 
 
-def look_ahead(offer: Offer) -> Iterator[tuple[int, Task]]:
+def look_ahead(offer: Offer) -> list[tuple[int, Task]]:
     """Minimises the sum of the times until pick-up, and of the slack of the tasks that are chosen.
 
     Where there are more tasks than vehicles nobody should stand still, so only the free vehicles are assigned.
     """
-    tasks = offer.tasks
-    vehicles = [*offer.free, *(offer.busy if len(tasks) <= len(offer.free) + len(offer.busy) else ())]
+    tasks, vehicles = offer.tasks, list(offer.free)
+    until_s = [_until_pick_up_s(offer, vehicle) for vehicle in vehicles]
+    if len(tasks) <= len(offer.free) + len(offer.busy):
+        # With a free vehicle for each task, one that is busy for longer than any of those takes cannot help.
+        longest_s = max(map(max, until_s[: len(tasks)])) if len(tasks) <= len(vehicles) else UNABLE_S
+        soon = [vehicle for vehicle in offer.busy if offer.free_in_s(vehicle) < longest_s]
+        vehicles += soon
+        until_s += (_until_pick_up_s(offer, vehicle) for vehicle in soon)
+    if len(tasks) == 1:
+        return [(vehicles[until_s.index(min(until_s))], tasks[0])]
     slack = [URGENCY * (task.pick_up_by_s - offer.now_s) for task in tasks]
-    travel = [[offer.travel_s(vehicle, task) for task in tasks] for vehicle in vehicles]
-    cost = np.array(travel) + slack + np.array([[offer.free_in_s(vehicle)] for vehicle in vehicles])
-    rows, columns = _assignment()(np.minimum(cost, UNABLE_S))
-    for column, row in sorted(zip(columns.tolist(), rows.tolist(), strict=True)):
-        yield vehicles[row], tasks[column]
+    rows, columns = _assignment()(np.minimum(np.add(until_s, slack), UNABLE_S))
+    return [(vehicles[row], tasks[column]) for column, row in sorted(zip(columns.tolist(), rows.tolist(), strict=True))]
+
+
+def _until_pick_up_s(offer: Offer, vehicle: int) -> list[float]:
+    free_in_s = offer.free_in_s(vehicle)
+    return [free_in_s + offer.travel_s(vehicle, task) for task in offer.tasks]
 
 
 @cache

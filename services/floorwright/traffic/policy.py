@@ -70,13 +70,13 @@ class DispatchPolicy:
     choose: Choose
 
 
-def find_policy(name: str) -> DispatchPolicy:
-    """An installed policy. This loads the plugins into the calling process. Raises InvalidInput."""
+def find_policy(name: str, place: str = "") -> DispatchPolicy:
+    """An installed policy. This loads the plugins into the calling process. Raises InvalidInput at `place`."""
     from floorwright.runtime.plugins import PluginHost
 
     offers = PluginHost().collect("floorwright_dispatch_policies", DispatchPolicy)
     faults = Faults()
-    policy = faults.lookup("", "dispatch policy", name, {policy.name: policy for _, policy in reversed(offers)})
+    policy = faults.lookup(place, "dispatch policy", name, {policy.name: policy for _, policy in reversed(offers)})
     faults.raise_any()
     assert policy
     return policy

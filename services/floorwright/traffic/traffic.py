@@ -124,11 +124,13 @@ class Traffic(Movement):
 
     def outlook(self, vehicle: int, now_s: float) -> tuple[int, float]:
         table = self.table
-        step = table.granted[vehicle]
-        if self.stops[vehicle]:
-            step = table.stops[vehicle, : table.last[vehicle] + 1].nonzero()[0][-1]
-        began = table.since[vehicle] if step == table.at[vehicle] else table.arrive[vehicle, step]
-        return int(table.node[vehicle, step]), max(0, int(began + table.dwell[vehicle, step]) / MS - now_s)
+        step = table.granted.item(vehicle)
+        if self.network.by_depot:
+            step = table.last.item(vehicle)
+        elif self.stops[vehicle]:
+            step = table.stops[vehicle, : table.last.item(vehicle) + 1].nonzero()[0].item(-1)
+        began = table.since.item(vehicle) if step == table.at.item(vehicle) else table.arrive.item(vehicle, step)
+        return table.node.item(vehicle, step), max(0, (began + table.dwell.item(vehicle, step)) / MS - now_s)
 
     def approach_s(self, pool: int, place: int) -> Sequence[float]:
         if (pool, place) not in self._approach:

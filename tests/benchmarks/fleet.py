@@ -1,0 +1,168 @@
+"""The fleet targets: `python -m tests.benchmarks.fleet [PART ...]`. All parts take about five minutes.
+
+Only `opentcs` and `large` are timed. `--seeds FROM TO` runs a slice of `fresh` or `delays`.
+"""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import floorwright
+from floorwright.fleet import replay
+from floorwright.fleet.study import Study, Trial, warm_up
+from floorwright.traffic.traffic import Traffic
+from floorwright_plugins.fleet.policies import POLICIES
+from tests.fleet import plants, theory
+from tests.outside import SHARED
+
+MAPS = SHARED / "benchmarks" / "maps"
+FRESH_RUNS = 64
+
+
+def known(client, options):
+    for name, case in (("M/G/1", theory.m_g_1), ("M/M/3", theory.m_m_c), ("steady loop", theory.steady_loop)):
+        figures = case(options.seed, 64 if case is not theory.steady_loop else 8, 24).items()
+        measured = (
+            f"{what}: {expected:.4g} in [{interval.low:.4g}, {interval.high:.4g}]"
+            + " MISSED" * (not theory.covers(expected, interval))
+            for what, (expected, interval) in figures
+        )
+        yield name, "the interval covers the theory", "; ".join(measured)
+
+
+def yard(client, options):
+    problem = {"plant": floorwright.load_example("pbu-yard")}
+    estimate = client.fleet.solve(problem, algorithm="worst-case").sizing
+    print(estimate.explanation)
+    problem["schedule"] = client.scheduling.solve(problem, max_evaluations=2000, workers=1, seed=options.seed).schedule
+    problem["storage_plan"] = client.storage.solve(problem, max_evaluations=1, seed=options.seed).storage_plan
+    result, rounds = client.fleet.solve(problem), client.fleet.solve(problem, algorithm="matching").sizing.vehicles
+    curve = ", ".join(f"{size.service_level.mean:.1%} with {size.vehicles}" for size in result.sizing.curve)
+    print(f"{len(problem['storage_plan'].moves)} moves, sized in {result.summary.elapsed_s:.1f} s")
+    # The paper lets a round of moves take a whole shortest step, where the plant allows only its handover.
+    level, window_s = problem["plant"].service_level, 3 * 3600 - problem["plant"].storage.handover_s
+    level.share, level.within_s = 1, window_s
+    lenient = client.fleet.solve(problem).sizing.vehicles
+    measured = f"worst case {estimate.vehicles}; simulated {result.sizing.vehicles} (on time: {curve})"
+    measured += f"; simulated with the paper's 3 h {lenient}; at the plan's exact times {rounds}"
+    yield "`pbu-yard`, 13 workstations", "beside the paper's 2", measured
+
+
+def generated(seed):
+    """Grids, one-way grids and loops, some with random times and breakdowns, under each measure."""
+    draw = np.random.default_rng(1000 + seed)
+    if seed % 4 == 3:
+        plant = plants.loop(int(draw.choice([16, 24])), 4, bypass=True, control=("GCT", "GCSD", "FTCT")[seed % 3])
+    else:
+        plant = plants.grid(6, int(draw.choice([4, 6])), 6, seed % 4 == 1, spurs=1, parking=4, seed=seed, edge_m=12)
+    plants.add_flows(plant, draw.uniform(25, 70), seed)
+    if seed % 2:
+        plants.shaken(plant, breakdowns=seed % 3 == 0)
+    measure, within_s = (("WAITING", draw.uniform(200, 400)), ("ON_TIME", 650), ("THROUGHPUT", 0))[seed % 5 % 3]
+    share = float(draw.choice([0.85, 0.9, 0.95]))
+    return plants.shift(plant, 4, 0.5, measure=f"SERVICE_MEASURE_{measure}", within_s=within_s, share=share)
+
+
+def fresh(client, options):
+    seeds, holds, one_fewer = range(*options.seeds or (0, 20)), 0, 0
+    for seed in seeds:
+        plant = generated(seed)
+        result = client.fleet.solve(plant, seed=options.seed, workers=options.workers)
+        assert result.sizing.curve, result.summary.reason
+        vehicles, share = result.sizing.vehicles, plant.service_level.share
+        study = Study(plants.problem_of(plant), seed=10_000 + options.seed)
+        level, fewer = (study.assess((n,), looks=(FRESH_RUNS,)).level for n in (vehicles, max(1, vehicles - 1)))
+        # The study's intervals allow for five looks; for one look, narrow this one to a plain 95%.
+        clearly = vehicles > 1 and fewer.mean - (fewer.mean - fewer.low) * 2.00 / 2.39 >= share
+        holds, one_fewer = holds + (level.mean >= share), one_fewer + clearly
+        print(f"plant {seed}: {vehicles} for {share:.0%}; afresh {level.mean:.1%}, with one fewer {fewer.mean:.1%}")
+    measured = f"{holds} of {len(seeds)} meet it; one fewer clearly in {one_fewer}"
+    yield "the recommended size on fresh seeds", "at least 19 of 20; one fewer in at most 1", measured
+
+
+def delays(client, options):
+    seeds, faults, stranded, loads, longest_s = range(*options.seeds or (0, 1000)), 0, 0, 0, 0
+    for seed in seeds:
+        if seed % 2:
+            plant, mix = plants.random_map(seed // 2)
+            plants.add_flows(plant, 25 if len(mix) > 1 else 15 * mix[0], seed)
+        else:
+            mix = (4 + seed // 2 % 12,)
+            plant = plants.opentcs(MAPS, min(10 * mix[0], 80))
+        problem = plants.problem_of(plants.shift(plants.shaken(plant), 1, 0))
+        trace = Study(problem, seed, POLICIES[seed // 24 % 3].choose).trace(mix)
+        found = list(replay.violations(problem, trace))
+        counted = set(np.flatnonzero(problem.counted(trace.tasks)).tolist())
+        left = counted - {c.task for c in trace.carries if c.destination == trace.tasks.destination[c.task]}
+        if found or left:
+            print(f"seed {seed}: {len(left)} loads never arrive; {found[:1]}")
+        faults, stranded, loads = faults + len(found), stranded + len(left), loads + len(counted)
+        longest_s = max([longest_s, *(carry.pick_s - carry.called_s for carry in trace.carries)])
+    measured = f"{faults} collisions or other faults; {stranded} of {loads:,} loads undelivered"
+    measured += f"; longest wait {longest_s / 60:.0f} min"
+    yield f"{len(seeds):,} runs with random delays", "no collision, deadlock or starved task", measured
+
+
+def opentcs(client, options):
+    for loads_per_h in (60, 120):
+        with tempfile.TemporaryDirectory() as folder:
+            table = Path(folder) / "flows.csv"
+            rows = (f"{f.origin},{f.destination},{f.loads_per_h}" for f in plants.opentcs(MAPS, loads_per_h).flows)
+            table.write_text("\n".join(["from,to,loads per h", *rows]))
+            command = [sys.executable, "-m", "floorwright", "fleet", MAPS / "Demo-01.xml", "--flows", table]
+            command += ["--handling", "20", "--seed", str(options.seed)]
+            began = time.monotonic()
+            output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+            measured = f"{time.monotonic() - began:.1f} s, for {output.partition('.')[0]}"
+        print(output)
+        yield f"openTCS map, 8 h at {loads_per_h} loads an hour, whole process", "under 10 s", measured
+
+
+def large(client, options):
+    warm_up()
+    send, times_ms = Traffic.send, []
+
+    def timed(*arguments):
+        began = time.perf_counter()
+        sent = send(*arguments)
+        times_ms.append(1000 * (time.perf_counter() - began))
+        return sent
+
+    Traffic.send = timed
+    for one_way in (False, True):
+        plant = plants.add_flows(plants.grid(48, 38, 76, one_way, spurs=1, parking=100, edge_m=2), 2400)
+        problem = plants.problem_of(plants.shift(plant, 0.5, 0.05, within_s=120))
+        times_ms.clear()
+        began = time.monotonic()
+        outcome = Study(problem, options.seed).run(Trial((100,), 0))
+        speed = problem.period_s[1] / (time.monotonic() - began)
+        print(outcome.time, f"{outcome.served} of {outcome.loads} loads served well")
+        mean, p99 = np.mean(times_ms), np.percentile(times_ms, 99)
+        measured = f"mean {mean:.1f} ms, 99% within {p99:.1f} ms, at most {max(times_ms):.0f} ms; {speed:.0f} times"
+        work = f"100 vehicles, {len(plant.guide_path.nodes):,} nodes, {'one' if one_way else 'two'}-way grid"
+        yield work, "a route in under 10 ms; 100 times real time", measured
+    Traffic.send = send
+
+
+PARTS = {part.__name__: part for part in (known, yard, fresh, delays, opentcs, large)}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seeds", type=int, nargs=2, metavar=("FROM", "TO"))
+    parser.add_argument("--workers", type=int, help="For `fresh`. Default: all cores.")
+    options = parser.parse_args()
+    with floorwright.Client() as client:
+        table = [row for name in options.parts or PARTS for row in PARTS[name](client, options)]
+    print("\n| Work | Target | Measured |\n| --- | --- | --- |", *(f"| {' | '.join(row)} |" for row in table), sep="\n")
+
+
+if __name__ == "__main__":
+    main()
