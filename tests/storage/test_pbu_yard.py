@@ -21,3 +21,20 @@ def test_the_command_plans_the_blocks_on_their_own_schedule(cli, tmp_path):
     assert "No load is late" in done.stdout
     with (tmp_path / "moves.csv").open() as file:
         assert sum(row["to"] == "dock" for row in csv.DictReader(file)) == 335
+
+
+@pytest.mark.parametrize("workstations", [6, 13])
+def test_the_default_beats_the_blocks_on_their_own_schedule(client, pbu_yard, workstations):
+    pbu_yard.stations[0].count = workstations
+    problem = {"plant": pbu_yard, "schedule": client.scheduling.solve(pbu_yard, algorithm="blocks").schedule}
+    theirs = client.storage.solve(problem, algorithm="blocks").summary.terms
+    ours = client.storage.solve(problem, max_evaluations=2).summary.terms
+    assert ours["vehicle_time_h"] <= theirs["vehicle_time_h"]
+    assert ours["reshuffles"] <= 0.7 * theirs["reshuffles"]
+
+
+def test_the_command_lists_where_every_load_is_at_an_hour(cli, tmp_path):
+    cli("example", "pbu-yard", ".")
+    cli("storage", "plant.yaml", "--scheduler", "dispatch", "--max-evaluations", 1, "--at", 2, "--csv", "now.csv")
+    with (tmp_path / "now.csv").open() as file:
+        assert sorted(row["place"] for row in csv.DictReader(file)) == sorted(f"W-{n}" for n in range(1, 14))

@@ -21,6 +21,16 @@ def floorwright_algorithms() -> list[Algorithm]:
             default_time_limit_s=2,
         ),
         Algorithm(
+            name="stack-search",
+            planner="storage",
+            description="The fewest relocations at the stacks: beam search, with a proof where the bay is small.",
+            features={"stacks", "arrivals", "joint-deliveries", "size-limits"},
+            solve=lazy("floorwright_plugins.storage.stacks.search:solve"),
+            prepare=lazy("floorwright_plugins.storage.stacks.search:prepare"),
+            rank=10,
+            default_time_limit_s=3,
+        ),
+        Algorithm(
             name="blocks",
             planner="storage",
             description="The block heuristic of Chen et al.: fills columns in turn, and steps each block forward.",

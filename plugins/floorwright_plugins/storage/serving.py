@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from floorwright.sdk import HOUR, NEVER, Ints
-from floorwright.sdk.storage import YardProblem
+from floorwright.sdk.storage import NO_ROAD_S, YardProblem
 from floorwright_plugins.storage.digging import Digger
 from floorwright_plugins.storage.grid import FREE, Grid
 from floorwright_plugins.storage.occupancy import Jammed, Occupancy
@@ -31,6 +31,7 @@ class Serving:
         self.yard = Occupancy(problem.site, grid, [load.place for load in problem.loads])
         self.bound_for = [problem.site.dock] * len(problem.loads)
         """The place of each load's next visit."""
+        self._trip_s = 2 * problem.site.handling_s + int(problem.site.road_s[problem.site.road_s < NO_ROAD_S].max())
         self._visited = [0] * len(problem.loads)
         self._end_s = [load.end_s for load in problem.loads]
         self._rests = [load.settled_s > load.end_s for load in problem.loads]
@@ -129,14 +130,15 @@ class Serving:
         return due[int(np.lexsort((depth, yard.site.stores[places], covered, yard.occupant[ends] != FREE))[0])]
 
     def _clear_stations(self, due: list[int]) -> None:
-        """A load for which there is no slot stays on its station until that is needed."""
+        """A load stays until its station is needed if there is no slot for it, or its next step is about to begin."""
         yard = self.yard
         standing = yard.occupant[yard.site.station_place].tolist()
         done = [load for load in standing if load != FREE and self._end_s[load] <= yard.now_s]
         if self._policy.looks_ahead:
             done.sort(key=lambda load: -yard.needed_s[load])
         for load in done:
-            if self._rests[load] or load not in due:
+            soon = not yard.unhurried[load] and yard.needed_s[load] - yard.now_s <= self._trip_s
+            if self._rests[load] or not (load in due or soon):
                 self._take_off(load)
 
     def _take_off(self, load: int) -> bool:
@@ -170,8 +172,8 @@ class Serving:
             self.bound_for[load] = visits[0].place
 
     def _jam(self, load: int, why: str) -> Jammed:
-        free, slots = len(self.yard.free_slots()), int(self.yard.site.stores.sum())
+        free, slots = len(self.yard.free_slots()), int(self.yard.grid.stores.sum())
         return Jammed(
             f'at {self.yard.now_s / HOUR:.6g} h load "{self.problem.loads[load].id}" {why}, with {free:,} of '
-            f"{slots:,} slots free; lower max_work_in_progress, add slots or open more gates"
+            f"{slots:,} reachable slots free; lower max_work_in_progress, add slots or open more gates"
         )

@@ -13,6 +13,7 @@ from floorwright.model.pools import Pool, build_buffers, build_pools
 from floorwright.model.routes import build_routes
 from floorwright.model.service_level import ServiceLevel, build_service_level
 from floorwright.model.setups import Setups, build_setups, number_families
+from floorwright.model.stacks import Bay, build_bay
 from floorwright.model.stations import Station, build_stations
 from floorwright.model.travel import Travel, build_travel
 from floorwright.model.validation import Faults
@@ -38,6 +39,7 @@ class Plant:
     travel: Travel | None
     """None unless trips are scheduled together with the stations."""
     storage: Storage | None
+    bay: Bay | None
     vehicles: tuple[VehicleType, ...]
     flows: tuple[Flow, ...]
     floor: Floor
@@ -75,6 +77,7 @@ def build_plant(message: plant_pb2.Plant) -> Plant:
         travel=build_travel(message, stations, vehicles, faults),
         storage=storage,
         floor=build_floor(message.floor, message.stations, stations, faults),
+        bay=build_bay(message, work, faults),
         flows=build_flows(message.flows, stations, faults),
         guide_path=build_guide_path(message.guide_path, stations, [kind.id for kind in message.vehicles], faults),
         service_level=build_service_level(message.service_level, faults),

@@ -1,6 +1,7 @@
 """Gives a slot to each station whose place the plant does not state."""
 
 from collections.abc import Iterator
+from itertools import product
 
 from floorwright.model.yards import OUTWARD, Cell, Spot, Storage, Yard
 
@@ -9,8 +10,8 @@ def place_workstations(storage: Storage, stations: int) -> dict[int, Spot]:
     """The slot of every station that is not by the roadside.
 
     Stations take slots that open onto the road, from the last yard to the first and along each open side in turn:
-    first those whose line of slots is also open at its far end, then every second one, then any, but never one that
-    would cut a slot off from the road. If those run out, the rest take any slot, where vehicles may not reach them.
+    first those whose line of slots is also open at its far end, then every second one, then any; after those, slots
+    inside, from the north-east corner. None may cut a slot or a station off from the road, until no other is left.
     """
     placed = dict(storage.stated)
     walls = [set(yard.blocked) for yard in storage.yards]
@@ -28,20 +29,15 @@ def place_workstations(storage: Storage, stations: int) -> dict[int, Spot]:
 def _offers(storage: Storage, walls: list[set[Cell]]) -> Iterator[Spot]:
     """Lazy, so that each offer sees the walls that the earlier ones have become."""
     stocked = {load.spot for load in storage.stock}
-    yards = list(enumerate(storage.yards))[::-1]
-    for suits in (_open_at_far_end, _between_open_gates, lambda *_: True):
-        for number, yard in yards:
+    for suits in (_open_at_far_end, _between_open_gates, _is_gate, _is_inside, None):
+        for number, yard in reversed(list(enumerate(storage.yards))):
             closed = walls[number]
-            for cell in yard.gates:
-                if cell in closed or (number, *cell) in stocked or not suits(yard, cell, closed):
+            inside = product(reversed(range(yard.rows)), reversed(range(yard.columns)))
+            for cell in inside if suits in (_is_inside, None) else yard.gates:
+                if cell in closed or (number, *cell) in stocked:
                     continue
-                if _reachable(yard, closed | {cell}) == _reachable(yard, closed) - 1:
+                if suits is None or (suits(yard, cell, closed) and not _cuts_off(yard, cell, closed)):
                     yield number, *cell
-    for number, yard in yards:
-        for row in range(yard.rows):
-            for column in range(yard.columns):
-                if (row, column) not in walls[number] and (number, row, column) not in stocked:
-                    yield number, row, column
 
 
 def _open_at_far_end(yard: Yard, cell: Cell, closed: set[Cell]) -> bool:
@@ -56,13 +52,31 @@ def _between_open_gates(yard: Yard, cell: Cell, closed: set[Cell]) -> bool:
     return all(other in yard.gates and other not in closed for other in beside)
 
 
-def _reachable(yard: Yard, closed: set[Cell]) -> int:
-    seen = set(yard.gates) - closed
-    frontier = list(seen)
-    for row, column in frontier:
-        for up, right in OUTWARD.values():
-            cell = row + up, column + right
-            if yard.holds(*cell) and cell not in seen and cell not in closed:
-                seen.add(cell)
-                frontier.append(cell)
-    return len(seen)
+def _is_gate(yard: Yard, cell: Cell, closed: set[Cell]) -> bool:
+    return cell in yard.gates
+
+
+def _is_inside(yard: Yard, cell: Cell, closed: set[Cell]) -> bool:
+    return cell not in yard.gates
+
+
+def _cuts_off(yard: Yard, cell: Cell, closed: set[Cell]) -> bool:
+    """Whether a station there would have no way to the road, or would take it from a slot or station beside it."""
+    beside = (other for other in _beside(yard, cell) if other not in yard.blocked)
+    return not all(_leads_to_road(yard, origin, cell, closed) for origin in (cell, *beside))
+
+
+def _leads_to_road(yard: Yard, origin: Cell, wall: Cell, closed: set[Cell]) -> bool:
+    seen, frontier = {origin, wall}, [origin]
+    for cell in frontier:
+        if cell in yard.gates:
+            return True
+        fresh = [other for other in _beside(yard, cell) if other not in seen and other not in closed]
+        seen.update(fresh)
+        frontier += fresh
+    return False
+
+
+def _beside(yard: Yard, cell: Cell) -> list[Cell]:
+    cells = ((cell[0] + up, cell[1] + right) for up, right in OUTWARD.values())
+    return [other for other in cells if yard.holds(*other)]

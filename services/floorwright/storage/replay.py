@@ -165,13 +165,18 @@ class Replay:
                     clashes.append((hold.start_s, place, holder, hold))
                 if hold.end_s >= holder.end_s:
                     holder = hold
-        for time_s, place, holder, hold in sorted(clashes):
-            first, second = (self.problem.loads[each.load].id for each in (holder, hold))
+        for time_s, place, *pair in sorted(clashes):
+            if self._passes(pair[0], place):
+                pair.reverse()
+            first, second = (self.problem.loads[hold.load].id for hold in pair)
             where = f"{self._site.describe(place)} at {show_hours(time_s)}"
-            if hold.move != STANDING and self.moves[hold.move].path[-1] != place:
+            if self._passes(pair[1], place):
                 yield Violation("occupied", f'the path of "{second}" runs through {where}, where "{first}" is')
             else:
                 yield Violation("two-loads", f'"{first}" and "{second}" are both in {where}')
+
+    def _passes(self, hold: Hold, place: int) -> bool:
+        return hold.move != STANDING and place in self.moves[hold.move].path[1:-1]
 
     def _vehicles(self) -> Iterator[Violation]:
         limit = self.problem.vehicles

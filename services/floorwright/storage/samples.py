@@ -6,13 +6,17 @@ from floorwright.v1 import storage_pb2
 
 
 def samples() -> Iterator[storage_pb2.StorageProblem]:
-    """An empty yard with a schedule; then each feature alone; then all together."""
-    features = (_fleet_limit, _no_pass_under, _occupancy)
-    for chosen in ((), *((feature,) for feature in features), features):
-        problem = _yard()
-        for feature in chosen:
-            feature(problem)
-        yield problem
+    """For the yards, then for the stacks: the plain problem, then each feature alone, then all together."""
+    kinds = {
+        _yard: (_fleet_limit, _no_pass_under, _occupancy),
+        small_bay: (_arrivals, _joint_deliveries, _size_limits),
+    }
+    for plain, features in kinds.items():
+        for chosen in ((), *((feature,) for feature in features), features):
+            problem = plain()
+            for feature in chosen:
+                feature(problem)
+            yield problem
 
 
 def _yard() -> storage_pb2.StorageProblem:
@@ -56,3 +60,25 @@ def full_yard() -> storage_pb2.StorageProblem:
     for slot in range(1, 9):
         storage.stock.add(id=f"unit-{slot}", row=slot // 3 + 1, column=slot % 3 + 1, leave_h=0 if slot == 8 else None)
     return problem
+
+
+def small_bay() -> storage_pb2.StorageProblem:
+    """Nine panels in three stacks, delivered one an hour."""
+    problem = storage_pb2.StorageProblem()
+    for name, pile in {"A": (2, 8, 9), "B": (1, 6, 7), "C": (4, 3, 5)}.items():
+        problem.plant.storage.stacks.add(id=name, max_elements=5, elements=[f"panel-{hour}" for hour in pile])
+    for hour in range(1, 10):
+        problem.plant.storage.elements.add(id=f"panel-{hour}", weight_kg=1000 + 100 * hour, delivery_h=hour)
+    return problem
+
+
+def _arrivals(problem: storage_pb2.StorageProblem) -> None:
+    problem.plant.storage.elements.add(id="stair", weight_kg=2000, arrival_h=2.5, delivery_h=7.5)
+
+
+def _joint_deliveries(problem: storage_pb2.StorageProblem) -> None:
+    problem.plant.storage.elements[1].delivery_h = 1
+
+
+def _size_limits(problem: storage_pb2.StorageProblem) -> None:
+    problem.plant.storage.stacks[2].max_weight_kg = 7600

@@ -1,8 +1,6 @@
 """The problem of the yards: where each load is, and the visits that it must still make."""
 
-from collections import defaultdict
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +11,10 @@ from floorwright.model.plant import Plant
 from floorwright.model.progress import Progress
 from floorwright.model.schedule import Schedule
 from floorwright.model.site import NO_ROAD_S, Site, build_site
-from floorwright.model.units import HOUR, NEVER, show_hours
+from floorwright.model.units import HOUR, NEVER
 from floorwright.model.validation import Faults, within
 from floorwright.model.yards import Storage
+from floorwright.storage.served_schedule import free_to_leave_s, previous_on_station
 from floorwright.v1 import storage_pb2
 
 RESHUFFLE_COST_H = 1
@@ -80,12 +79,8 @@ def read_yard_problem(
         site = moving_site(plant, storage)
         _check_site(plant, site, schedule)
     positions = _read_positions(plant, site, message)
-    follows = _previous_on_station(schedule, progress)
-    faults = Faults()
-    loads = [
-        _ordered_load(plant, site, schedule, progress, follows, load, positions.get(name), faults)
-        for load, name in enumerate(plant.work.load_ids)
-    ]
+    faults, courses = Faults(), _Courses(plant, site, schedule, progress)
+    loads = [courses.load(load, positions.get(name), faults) for load, name in enumerate(plant.work.load_ids)]
     for stock in storage.stock:
         place = positions.get(stock.id, site.slot(stock.spot))
         leaves = stock.leave_s < NEVER and place != site.dock
@@ -127,39 +122,6 @@ def _check_site(plant: Plant, site: Site, schedule: Schedule) -> None:
     faults.raise_any()
 
 
-def check_schedule(plant: Plant, schedule: Schedule, progress: Progress) -> None:
-    """Only what moves depend on. Steps that have started are facts, so they are not held to it."""
-    faults, work = Faults(), plant.work
-    if len(missing := np.flatnonzero(~schedule.placed)):
-        count = f" and {len(missing) - 1:,} more are" if len(missing) > 1 else " is"
-        raise InvalidInput.at("steps", f"{work.describe(missing[0])}{count} missing; give the plant's whole schedule")
-    planned = ~progress.started.placed
-    for step in np.flatnonzero(planned & (schedule.end_s < schedule.start_s)).tolist():
-        faults.add("steps", f"{work.describe(step)} ends before it starts; correct its end_h")
-    settled = schedule.end_s + work.settle_s
-    early = planned[:-1] & (np.diff(work.step_load) == 0) & (schedule.start_s[1:] < settled[:-1])
-    for step in np.flatnonzero(early).tolist():
-        when = f"the step before has ended and settled, at {show_hours(settled[step])}"
-        faults.add("steps", f"{work.describe(step + 1)} starts before {when}; schedule again")
-    for step, before in _previous_on_station(schedule, progress).items():
-        if planned[step] and planned[before] and schedule.start_s[step] < schedule.end_s[before]:
-            faults.add("steps", f"{work.describe(step)} overlaps {work.describe(before)} on a station; schedule again")
-    faults.raise_any()
-
-
-def _unfinished(schedule: Schedule, progress: Progress) -> np.typing.NDArray[np.bool_]:
-    return ~progress.started.placed | (schedule.end_s > progress.now_s)
-
-
-def _previous_on_station(schedule: Schedule, progress: Progress) -> dict[int, int]:
-    """For each unfinished step but the first of its station, the one before it there."""
-    queues = defaultdict(list)
-    order = np.lexsort((schedule.end_s, schedule.start_s))
-    for step in order[_unfinished(schedule, progress)[order]].tolist():
-        queues[int(schedule.station[step])].append(step)
-    return {step: before for queue in queues.values() for before, step in pairwise(queue)}
-
-
 def _read_positions(plant: Plant, site: Site, message: storage_pb2.StorageProblem) -> dict[str, int]:
     faults, places = Faults(), Places(site)
     known = dict.fromkeys([*plant.work.load_ids, *(stock.id for stock in site.storage.stock)], True)
@@ -181,43 +143,43 @@ def _leaving(site: Site, ready_s: int, wanted_s: int) -> Visit:
     return Visit(site.dock, "", ready_s, due_s, ready_s, ready_s)
 
 
-def _ordered_load(
-    plant: Plant,
-    site: Site,
-    schedule: Schedule,
-    progress: Progress,
-    follows: dict[int, int],
-    load: int,
-    place: int | None,
-    faults: Faults,
-) -> Load:
-    work, name, now_s = plant.work, plant.work.load_ids[load], progress.now_s
-    steps = range(*work.first_step[load : load + 2])
-    started = [step for step in steps if progress.started.placed[step]]
-    done = [step for step in started if step < started[-1] or schedule.end_s[step] <= now_s]
-    ahead = steps[len(done) :]
-    running = len(started) > len(done)
-    visits = _visits(plant, site, schedule, follows, ahead)
-    settled_s = int(schedule.end_s[done[-1]] + work.settle_s[done[-1]] if done else work.release_s[load])
-    if place is None:
-        place = visits[0].place if running else site.dock
-        if done and ahead and not running:
-            faults.add("positions", f'load "{name}" is between two steps; list where it is')
-    if ahead or place != site.dock:
-        visits.append(_leaving(site, visits[-1].settled_s if visits else settled_s, int(work.due_s[load])))
-    if ahead and place == visits[0].place and (running or (ahead[0] not in follows and settled_s <= now_s)):
-        return Load(name, place, visits[0].end_s, visits[0].settled_s, tuple(visits[1:]))
-    return Load(name, place, settled_s if place == site.dock else now_s, settled_s, tuple(visits))
+class _Courses:
+    """Turns the steps of each load of an order into visits."""
 
+    def __init__(self, plant: Plant, site: Site, schedule: Schedule, progress: Progress) -> None:
+        self._work, self._site, self._schedule, self._now_s = plant.work, site, schedule, progress.now_s
+        self._started = progress.started.placed
+        self._follows = previous_on_station(plant, schedule, progress)
+        self._free_s = free_to_leave_s(plant, schedule)
+        self._settled_s = np.maximum(schedule.settled_s(plant), self._free_s)
 
-def _visits(plant: Plant, site: Site, schedule: Schedule, follows: dict[int, int], steps: range) -> list[Visit]:
-    visits: list[Visit] = []
-    for step in steps:
-        start_s, end_s = int(schedule.start_s[step]), int(schedule.end_s[step])
-        settled_s = end_s + int(plant.work.settle_s[step])
-        if visits and follows.get(step) == step - 1 and visits[-1].settled_s == visits[-1].end_s:
-            visits[-1] = visits[-1]._replace(end_s=end_s, settled_s=settled_s)
-        else:
-            place, due_s = int(site.station_place[schedule.station[step]]), start_s + site.storage.handover_s
-            visits.append(Visit(place, plant.work.route_step(step).id, start_s, due_s, end_s, settled_s))
-    return visits
+    def load(self, load: int, place: int | None, faults: Faults) -> Load:
+        work, dock, name = self._work, self._site.dock, self._work.load_ids[load]
+        steps = range(*work.first_step[load : load + 2])
+        started = [step for step in steps if self._started[step]]
+        done = [step for step in started if step < started[-1] or self._free_s[step] <= self._now_s]
+        ahead, running = steps[len(done) :], len(started) > len(done)
+        visits = self._visits(ahead)
+        settled_s = int(self._settled_s[done[-1]] if done else work.release_s[load])
+        if place is None:
+            place = visits[0].place if running else dock
+            if done and ahead and not running:
+                faults.add("positions", f'load "{name}" is between two steps; list where it is')
+        if ahead or place != dock:
+            visits.append(_leaving(self._site, visits[-1].settled_s if visits else settled_s, int(work.due_s[load])))
+        next_there = bool(ahead) and ahead[0] not in self._follows and settled_s <= self._now_s
+        if (running or next_there) and place == visits[0].place:
+            return Load(name, place, visits[0].end_s, visits[0].settled_s, tuple(visits[1:]))
+        return Load(name, place, settled_s if place == dock else self._now_s, settled_s, tuple(visits))
+
+    def _visits(self, steps: range) -> list[Visit]:
+        site, visits = self._site, list[Visit]()
+        for step in steps:
+            start_s, end_s = self._schedule.start_s.item(step), self._free_s.item(step)
+            settled_s = self._settled_s.item(step)
+            if visits and self._follows.get(step) == step - 1 and visits[-1].settled_s == visits[-1].end_s:
+                visits[-1] = visits[-1]._replace(end_s=end_s, settled_s=settled_s)
+            else:
+                place, due_s = site.station_place.item(self._schedule.station[step]), start_s + site.storage.handover_s
+                visits.append(Visit(place, self._work.route_step(step).id, start_s, due_s, end_s, settled_s))
+        return visits

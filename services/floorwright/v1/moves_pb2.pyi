@@ -59,20 +59,24 @@ class Predecessor(_message.Message):
     def __init__(self, move: _Optional[int] = ..., lag_s: _Optional[int] = ...) -> None: ...
 
 class Place(_message.Message):
-    __slots__ = ("yard", "row", "column", "station", "x_m", "y_m")
+    __slots__ = ("yard", "row", "column", "station", "x_m", "y_m", "stack", "tier")
     YARD_FIELD_NUMBER: _ClassVar[int]
     ROW_FIELD_NUMBER: _ClassVar[int]
     COLUMN_FIELD_NUMBER: _ClassVar[int]
     STATION_FIELD_NUMBER: _ClassVar[int]
     X_M_FIELD_NUMBER: _ClassVar[int]
     Y_M_FIELD_NUMBER: _ClassVar[int]
+    STACK_FIELD_NUMBER: _ClassVar[int]
+    TIER_FIELD_NUMBER: _ClassVar[int]
     yard: str
     row: int
     column: int
     station: str
     x_m: float
     y_m: float
-    def __init__(self, yard: _Optional[str] = ..., row: _Optional[int] = ..., column: _Optional[int] = ..., station: _Optional[str] = ..., x_m: _Optional[float] = ..., y_m: _Optional[float] = ...) -> None: ...
+    stack: str
+    tier: int
+    def __init__(self, yard: _Optional[str] = ..., row: _Optional[int] = ..., column: _Optional[int] = ..., station: _Optional[str] = ..., x_m: _Optional[float] = ..., y_m: _Optional[float] = ..., stack: _Optional[str] = ..., tier: _Optional[int] = ...) -> None: ...
 
 class LoadPosition(_message.Message):
     __slots__ = ("load", "place")

@@ -11,16 +11,18 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class StorageProblem(_message.Message):
-    __slots__ = ("plant", "schedule", "progress", "positions")
+    __slots__ = ("plant", "schedule", "progress", "positions", "stacks")
     PLANT_FIELD_NUMBER: _ClassVar[int]
     SCHEDULE_FIELD_NUMBER: _ClassVar[int]
     PROGRESS_FIELD_NUMBER: _ClassVar[int]
     POSITIONS_FIELD_NUMBER: _ClassVar[int]
+    STACKS_FIELD_NUMBER: _ClassVar[int]
     plant: _plant_pb2.Plant
     schedule: _schedule_pb2.Schedule
     progress: _schedule_pb2.Progress
     positions: _containers.RepeatedCompositeFieldContainer[_moves_pb2.LoadPosition]
-    def __init__(self, plant: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ..., schedule: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ..., progress: _Optional[_Union[_schedule_pb2.Progress, _Mapping]] = ..., positions: _Optional[_Iterable[_Union[_moves_pb2.LoadPosition, _Mapping]]] = ...) -> None: ...
+    stacks: bool
+    def __init__(self, plant: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ..., schedule: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ..., progress: _Optional[_Union[_schedule_pb2.Progress, _Mapping]] = ..., positions: _Optional[_Iterable[_Union[_moves_pb2.LoadPosition, _Mapping]]] = ..., stacks: _Optional[bool] = ...) -> None: ...
 
 class StorageResult(_message.Message):
     __slots__ = ("summary", "storage_plan", "stays", "late_loads")
