@@ -12,6 +12,12 @@ def _exportable(path: Path | None) -> Path | None:
     return path
 
 
+def _page(path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in (".html", ".htm"):
+        raise typer.BadParameter("name an .html file")
+    return path
+
+
 File = Annotated[Path, typer.Argument(help="A plant file, or a file in the format given.", show_default=False)]
 PlantPath = Annotated[
     Path, typer.Argument(help="A plant: YAML, JSON, a workbook, a table or a folder of tables.", show_default=False)
@@ -34,5 +40,9 @@ Server = Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Ask this 
 Csv = Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Write the result as a table.")]
 Output = Annotated[
     Path | None, typer.Option(metavar="FILE", callback=_exportable, help="Write the result as .xlsx, .csv or .json.")
+]
+Report = Annotated[
+    Path | None,
+    typer.Option("--report", metavar="FILE.html", callback=_page, help="Write a printable page with drawings."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]

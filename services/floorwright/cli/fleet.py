@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from floorwright.cli import flags
+from floorwright.cli.html_report import write_report
 from floorwright.cli.planning import SearchFlags, open_client, progress, search
 from floorwright.cli.results import Table, report
 
@@ -43,6 +44,7 @@ def fleet(
     csv: flags.Csv = None,
     output: flags.Output = None,
     json: flags.Json = False,
+    page: flags.Report = None,
 ) -> None:
     """Decide how many vehicles the plant needs."""
     with open_client("fleet", server) as client:
@@ -58,6 +60,7 @@ def fleet(
             options = SearchFlags(algorithm, time_limit, max_evaluations, seed, workers, parameter)
             result = search(client.fleet, _problem(client, source.plant, options, flows is not None), options)
     report(result, headline(result), table(result), csv, json, output, source.plant)
+    write_report(page, source.plant, {"fleet": result})
 
 
 def _problem(client: "Client", plant: Any, options: SearchFlags, flows_given: bool) -> dict[str, Any]:

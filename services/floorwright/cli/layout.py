@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from floorwright.cli import flags
+from floorwright.cli.html_report import write_report
 from floorwright.cli.layout_results import choices_text, comparison_table, headline, table
 from floorwright.cli.planning import SearchFlags, open_client, progress, read_input, search
 from floorwright.cli.results import report
@@ -50,6 +51,7 @@ def layout(
     server: flags.Server = None,
     csv: flags.Csv = None,
     json: flags.Json = False,
+    page: flags.Report = None,
     output: flags.Output = None,
     arrangement: Arrangement = None,
     max_moves: MaxMoves = None,
@@ -74,7 +76,7 @@ def layout(
         )
         if arrangement is not None:
             problem.plant.floor.arrangement = _arrangement(arrangement)
-        if compare and (simulate or choose or write_plant or svg or dxf or output):
+        if compare and (simulate or choose or write_plant or svg or dxf or output or page):
             raise InvalidInput.at("--compare", "it chooses no layout to simulate, write or draw; use --csv or --json")
         try:
             with source.locating():
@@ -95,6 +97,8 @@ def layout(
     )
     if write_plant or svg or dxf:
         _write(problem.plant, _chosen(problem.plant, result, choose), write_plant, svg, dxf)
+    if page:
+        write_report(page, problem.plant, {"layout": result}, chosen=_chosen(problem.plant, result, choose))
 
 
 def _solve(planner: "PlannerClient", problem: Any, options: SearchFlags, simulate: int | None) -> Any:

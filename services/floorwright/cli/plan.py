@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from floorwright.cli import flags, fleet, layout, scheduling, storage
+from floorwright.cli.html_report import write_report
 from floorwright.cli.planning import naming_flags, open_client, progress
 from floorwright.cli.results import as_dict, print_json
 
@@ -31,6 +32,7 @@ def plan(
     seed: flags.Seed = 0,
     workers: flags.Workers = None,
     json: flags.Json = False,
+    page: flags.Report = None,
 ) -> None:
     """Layout, schedule, storage plan and fleet size, then a simulated check."""
     with open_client("scheduling", None) as client:
@@ -48,11 +50,23 @@ def plan(
                 workers=workers,
                 on_stage=_show_stage,
             )
+    results = results_of(answer)
     if json:
-        results = {name: as_dict(result) for name in HEADLINES if (result := getattr(answer, name))}
-        print_json({**results, "simulated_makespan_h": answer.simulated_makespan_h, "notes": answer.notes})
+        documents = {name: as_dict(result) for name, result in results.items()}
+        print_json({**documents, "simulated_makespan_h": answer.simulated_makespan_h, "notes": answer.notes})
     else:
         _print_plan(answer)
+    write_report(page, source.plant, results, laid_out=answer.plant, notes=[*answer.notes, *checks_of(answer)])
+
+
+def results_of(answer: "PlantPlan") -> dict[str, Any]:
+    return {name: result for name in HEADLINES if (result := getattr(answer, name))}
+
+
+def checks_of(answer: "PlantPlan") -> list[str]:
+    if answer.simulated_makespan_h is None:
+        return []
+    return [f"The simulation keeps to the schedule, and ends at {answer.simulated_makespan_h:,.6g} h."]
 
 
 def _show_stage(name: str, result: Any) -> None:
@@ -63,10 +77,7 @@ def _show_stage(name: str, result: Any) -> None:
 
 
 def _print_plan(answer: "PlantPlan") -> None:
-    parts = [(name, headline(result)) for name, headline in HEADLINES.items() if (result := getattr(answer, name))]
-    if answer.simulated_makespan_h is not None:
-        parts.append(
-            ("check", f"The simulation keeps to the schedule, and ends at {answer.simulated_makespan_h:,.6g} h.")
-        )
+    parts = [(name, HEADLINES[name](result)) for name, result in results_of(answer).items()]
+    parts += (("check", text) for text in checks_of(answer))
     for name, text in (*parts, *(("note", note) for note in answer.notes)):
         print(textwrap.fill(text, 100, initial_indent=f"{name.capitalize():10}", subsequent_indent=" " * 10))

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from floorwright.cli import flags
+from floorwright.cli.html_report import write_report
 from floorwright.cli.planning import SearchFlags, open_client, read_input, search
 from floorwright.cli.results import Table, report
 
@@ -25,6 +26,7 @@ def schedule(
     csv: flags.Csv = None,
     output: flags.Output = None,
     json: flags.Json = False,
+    page: flags.Report = None,
 ) -> None:
     """Decide what runs where and when."""
     with open_client("scheduling", server) as client:
@@ -38,6 +40,7 @@ def schedule(
     if algorithm == "nested-ga":
         lines += (f"{use.id} is given {', '.join(use.steps)}." for use in result.resources if use.steps)
     report(result, "\n".join(lines), table(result, source.plant.travel.scheduled), csv, json, output, source.plant)
+    write_report(page, source.plant, {"schedule": result})
 
 
 def headline(result: Any) -> str:

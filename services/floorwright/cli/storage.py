@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from floorwright.cli import flags
+from floorwright.cli.html_report import write_report
 from floorwright.cli.planning import SearchFlags, open_client, progress, read_input, search
 from floorwright.cli.results import Table, report
 from floorwright.model.errors import Fault, InvalidInput
@@ -42,6 +43,7 @@ def storage(
     csv: flags.Csv = None,
     output: flags.Output = None,
     json: flags.Json = False,
+    page: flags.Report = None,
 ) -> None:
     """Decide where loads wait, move by move."""
     from floorwright.connectors.relocation import read_relocation
@@ -60,6 +62,7 @@ def storage(
             result = search(client.storage, problem, options)
     shown = table(result, only_reshuffles=format_name == "relocation") if at is None else positions(result, at)
     report(result, headline(result), shown, csv, json, output, plant)
+    write_report(page, plant, {"storage": result})
 
 
 def _schedule(client: "Client", plant: Any, scheduler: str | None, options: SearchFlags) -> tuple[Any, SearchFlags]:

@@ -57,7 +57,9 @@ def layout_shapes(message: plant_pb2.Plant, layout: layout_pb2.Layout) -> Shapes
     ground = [Box("clear", area.centre_m, area.size_m, area.id) for area in plant.floor.keep_clear]
     if hall := plant.floor.hall_m:
         ground.insert(0, Box("hall", (hall[0] / 2, hall[1] / 2), hall))
-    return Shapes(ground, list(_lanes(plant)), [*_empty_locations(plant, layout, mark), *_placed(plant, layout, mark)])
+    return Shapes(
+        ground, list(path_lanes(plant)), [*_empty_locations(plant, layout, mark), *_placed(plant, layout, mark)]
+    )
 
 
 def _mark_m(layout: layout_pb2.Layout) -> float:
@@ -87,7 +89,7 @@ def _empty_locations(plant: Plant, layout: layout_pb2.Layout, mark: float) -> It
             yield Box("fixed" if warehouse else "empty", location.centre_m, (mark, mark / 2), location.id)
 
 
-def _lanes(plant: Plant) -> Iterator[Lane]:
+def path_lanes(plant: Plant) -> Iterator[Lane]:
     if path := plant.guide_path:
         ways = {(edge.origin, edge.destination) for edge in path.edges}
         for edge in path.edges:

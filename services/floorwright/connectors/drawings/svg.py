@@ -26,7 +26,7 @@ LANE_COLOURS = ("#009e73", "#d55e00", "#7b4fa3", "#0072b2", "#cc79a7", "#8a7500"
 def layout_svg(plant: plant_pb2.Plant, layout: layout_pb2.Layout) -> str:
     shapes = layout_shapes(plant, layout)
     corners = [corner for box in (*shapes.ground, *shapes.boxes) for corner in box.corners]
-    page = _Page([*corners, *(point for lane in shapes.lanes for point in (lane.start, lane.end))])
+    page = Page([*corners, *(point for lane in shapes.lanes for point in (lane.start, lane.end))])
     parts = [
         *map(page.box, shapes.ground),
         *map(page.lane, shapes.lanes),
@@ -37,7 +37,7 @@ def layout_svg(plant: plant_pb2.Plant, layout: layout_pb2.Layout) -> str:
     return "\n".join(
         [
             f'<svg xmlns="http://www.w3.org/2000/svg" {size} role="img" font-family="sans-serif">',
-            f"<title>Layout of {_text(plant.id or 'the plant')}</title>",
+            f"<title>Layout of {svg_text(plant.id or 'the plant')}</title>",
             '<rect width="100%" height="100%" fill="#ffffff"/>',
             *parts,
             "</svg>\n",
@@ -45,12 +45,12 @@ def layout_svg(plant: plant_pb2.Plant, layout: layout_pb2.Layout) -> str:
     )
 
 
-def _text(text: str) -> str:
+def svg_text(text: str) -> str:
     """XML has no way to write most control characters."""
     return escape(re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text))
 
 
-class _Page:
+class Page:
     def __init__(self, points: list[Point]) -> None:
         (self.west, south), (east, self.north) = np.min(points, axis=0).tolist(), np.max(points, axis=0).tolist()
         self.extent_m = max(east - self.west, self.north - south)
@@ -69,7 +69,8 @@ class _Page:
             return f"{rect}/>"
         height = min(16, box.text_height * self.scale)
         where = f'x="{x:.1f}" y="{y + 0.35 * height:.1f}" font-size="{height:.1f}" text-anchor="middle"'
-        return f'{rect}><title>{_text(box.label)}</title></rect><text {where} fill="#111111">{_text(box.label)}</text>'
+        label = svg_text(box.label)
+        return f'{rect}><title>{label}</title></rect><text {where} fill="#111111">{label}</text>'
 
     def lane(self, lane: Lane) -> str:
         (x1, y1), (x2, y2) = self.at(lane.start), self.at(lane.end)

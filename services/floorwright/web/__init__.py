@@ -1,0 +1,1 @@
+"""The HTTP server, and the guard around whatever is mounted in it."""

@@ -1,0 +1,96 @@
+"""Charts with two axes, by Matplotlib. They hold figures and our own words, and no user's name."""
+
+import io
+import re
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import matplotlib
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from floorwright.web.wording import number
+
+BLUE, ORANGE, GREY, INK = "#0072b2", "#d55e00", "#9aa5b1", "#3e4c59"
+_SETTINGS = threading.Lock()
+"""Matplotlib's are global."""
+
+
+@dataclass(frozen=True)
+class Mark:
+    x: float
+    y: float
+    dominated: bool = False
+
+
+def front_chart(
+    marks: Sequence[Mark], names: tuple[str, str], chosen: int | None, today: Mark | None = None, key: str = ""
+) -> Markup:
+    """With a `key`, mark n is the element with the id `<key>-<n>`, for a script to make a button of."""
+    with _chart(*names) as (axes, drawn):
+        for index, mark in enumerate(marks):
+            colour, gid = GREY if mark.dominated else BLUE, f"{key}-{index}" if key else None
+            axes.plot(mark.x, mark.y, "o", color=colour, markersize=6, gid=gid)
+        if chosen is not None:
+            ring = marks[chosen].x, marks[chosen].y
+            axes.plot(*ring, "o", color=ORANGE, fillstyle="none", markersize=13, label="Chosen", zorder=1)
+        if today:
+            axes.plot(today.x, today.y, "s", color=INK, label="Today")
+        if any(mark.dominated for mark in marks):
+            axes.plot([], [], "o", color=GREY, label="Beaten by another")
+    return drawn[0]
+
+
+def service_chart(sizes: Sequence[tuple[int, float, float, float]], target: float, chosen: int) -> Markup:
+    """From each size's vehicles, and its level with the bounds of that, in per cent."""
+    vehicles, level, low, high = zip(*sizes, strict=True)
+    with _chart("Vehicles", "Service level (%)") as (axes, drawn):
+        axes.vlines(vehicles, low, high, color=BLUE, alpha=0.35, linewidth=6, label="Confidence interval")
+        axes.plot(vehicles, level, "o-", color=BLUE)
+        axes.axhline(target, color=INK, linestyle="--", linewidth=1, label=f"Target, {number(target)} %")
+        if chosen in vehicles:
+            ring = chosen, level[vehicles.index(chosen)]
+            axes.plot(*ring, "o", color=ORANGE, fillstyle="none", markersize=13, label="Recommended")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    return drawn[0]
+
+
+def occupancy_chart(times_h: Sequence[float], loads: Sequence[int]) -> Markup:
+    with _chart("Time (h)", "Loads in storage") as (axes, drawn):
+        axes.plot(times_h, loads, drawstyle="steps-post", color=BLUE, linewidth=1.2)
+        axes.set_ylim(bottom=0)
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    return drawn[0]
+
+
+@contextmanager
+def _chart(x_name: str, y_name: str) -> Iterator[tuple[Axes, list[Markup]]]:
+    """The list holds the drawing once the block has ended."""
+    drawn: list[Markup] = []
+    with _SETTINGS, matplotlib.rc_context({"svg.fonttype": "none", "font.size": 9, "text.parse_math": False}):
+        figure = Figure(figsize=(8.4, 2.9), layout="constrained")
+        axes = figure.subplots()
+        axes.set(xlabel=x_name, ylabel=y_name, axisbelow=True)
+        axes.margins(0.04, 0.1)
+        axes.grid(color="#e4e7eb")
+        axes.spines[["top", "right"]].set_visible(False)
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+        yield axes, drawn
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0)
+        text = io.StringIO()
+        figure.savefig(text, format="svg")
+    drawn.append(_inline(text.getvalue(), f"{y_name} against {x_name}"))
+
+
+def _inline(document: str, description: str) -> Markup:
+    """Without what would leak into the page around it: a style sheet for `*`, and ids that every chart has."""
+    box = re.findall(r'viewBox="[^"]*"', document)[0]
+    body = re.sub(r"<style.*?</style>", "", document.partition("</metadata>")[2], flags=re.DOTALL)
+    body = re.sub(r' id="[a-z0-9.]+_\d+"', "", body)
+    return Markup(f'<svg class="chart" {box} role="group" aria-label="{Markup.escape(description)}">{body}')

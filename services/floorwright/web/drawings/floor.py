@@ -1,0 +1,138 @@
+"""The floor to scale. Each place has its name in `data-place`, by which the control room's scripts colour it."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from markupsafe import Markup
+
+from floorwright.connectors.drawings.shapes import Box, Point, Shapes, layout_shapes, path_lanes
+from floorwright.connectors.drawings.svg import MARGIN, Page, svg_text
+from floorwright.layout.apply import apply_layout
+from floorwright.layout.flows import flow_matrices
+from floorwright.model.plant import Plant, build_plant
+from floorwright.model.workstations import place_workstations
+from floorwright.model.yards import Storage
+from floorwright.v1 import layout_pb2, plant_pb2
+from floorwright.web.wording import number
+
+MAX_FLOWS = 60
+_UNLABELLED = ("slot", "blocked")
+
+
+@dataclass(frozen=True)
+class Stroke:
+    """A line over the floor, as wide as its share of the heaviest."""
+
+    kind: str
+    start: Point
+    end: Point
+    weight: float
+    title: str
+
+
+def floor_svg(plant: Plant, strokes: Sequence[Stroke] = (), heat: Mapping[str, float] | None = None) -> Markup:
+    """`heat` shades slots, each from 0 to 1. Stations with no position stand in a grid, and the drawing says so."""
+    boxes, unplaced = _stations(plant)
+    ground = [Box("clear", area.centre_m, area.size_m, area.id) for area in plant.floor.keep_clear]
+    if hall := plant.floor.hall_m:
+        ground.insert(0, Box("hall", (hall[0] / 2, hall[1] / 2), hall))
+    if plant.storage:
+        taken = {box.centre for box in boxes}
+        ground += (box for box in _slots(plant.storage) if box.centre not in taken)
+    return _draw(Shapes(ground, list(path_lanes(plant)), boxes), strokes, heat or {}, to_scale=not unplaced)
+
+
+def layout_svg(message: plant_pb2.Plant, layout: layout_pb2.Layout) -> Markup:
+    """With the heaviest flows, drawn by weight."""
+    plant = build_plant(apply_layout(message, layout))
+    if layout.workstations:
+        return floor_svg(plant)
+    return _draw(layout_shapes(message, layout), list(_flows(plant)), {}, to_scale=True)
+
+
+def _flows(plant: Plant) -> Iterator[Stroke]:
+    loads, cost = flow_matrices(plant)
+    one_way, what = (loads, "loads an hour") if loads.any() else (cost, "a metre")
+    weights = np.triu(one_way + one_way.T, 1)
+    for pair in np.argsort(weights, axis=None)[-MAX_FLOWS:].tolist():
+        first, second = (plant.stations[index] for index in divmod(pair, len(weights)))
+        if (weight := float(weights.flat[pair])) and first.position_m and second.position_m:
+            title = f"{first.id} and {second.id}: {number(weight)} {what}"
+            yield Stroke("flow", first.position_m, second.position_m, weight, title)
+
+
+def _slots(storage: Storage) -> Iterator[Box]:
+    size = storage.slot_length_m, storage.slot_width_m
+    for yard in storage.yards:
+        for row, column in np.ndindex(yard.rows, yard.columns):
+            layer = "blocked" if (row, column) in yard.blocked else "slot"
+            yield Box(layer, storage.centre_m(yard, row, column), size, f"{yard.id}:{row + 1}:{column + 1}")
+    yield Box("fixed", storage.dock_m, size, "dock")
+
+
+def _stations(plant: Plant) -> tuple[list[Box], bool]:
+    """The boxes, and whether any stands where it does only for want of a position."""
+    storage, path = plant.storage, plant.guide_path
+    centres = {index: (node.x_m, node.y_m) for node in (path.nodes if path else ()) for index in node.stations}
+    centres |= {index: station.position_m for index, station in enumerate(plant.stations) if station.position_m}
+    if storage:
+        for index, (yard, row, column) in place_workstations(storage, len(plant.stations)).items():
+            centres[index] = storage.centre_m(storage.yards[yard], row, column)
+    usual = (storage.slot_length_m, storage.slot_width_m) if storage else _usual_size(list(centres.values()))
+    sizes = [usual if storage else (s.length_m or usual[0], s.width_m or usual[1]) for s in plant.stations]
+    unplaced = [index for index in range(len(sizes)) if index not in centres]
+    across = math.ceil(math.sqrt(2 * len(unplaced)))
+    west, south = np.min(list(centres.values()) or [(0, 0)], axis=0).tolist()
+    pitch_x, pitch_y = (1.3 * np.max([usual, *sizes], axis=0)).tolist()
+    for count, index in enumerate(unplaced):
+        centres[index] = west + count % across * pitch_x, south - (1 + count // across) * pitch_y
+    return [Box("station", centres[i], sizes[i], s.id) for i, s in enumerate(plant.stations)], bool(unplaced)
+
+
+def _usual_size(centres: list[Point]) -> Point:
+    extent = float(np.ptp(centres, axis=0).max()) if centres else 0
+    length = extent / (4 + math.sqrt(len(centres))) / 1.5 or 6
+    return length, length / 2
+
+
+def _draw(shapes: Shapes, strokes: Sequence[Stroke], heat: Mapping[str, float], to_scale: bool) -> Markup:
+    corners = [corner for box in (*shapes.ground, *shapes.boxes) for corner in box.corners]
+    corners += (point for lane in shapes.lanes for point in (lane.start, lane.end))
+    page = Page(corners or [(0, 0), (10, 1)])
+    heaviest = max((stroke.weight for stroke in strokes), default=1)
+    note = f'<text x="{MARGIN}" y="{page.height - MARGIN:.0f}">Not to scale: stations lack positions</text>'
+    parts = [
+        *(_box(page, box, heat.get(box.label, 0)) for box in shapes.ground),
+        *map(page.lane, shapes.lanes),
+        *(_box(page, box, 0) for box in shapes.boxes),
+        *(_stroke(page, stroke, heaviest) for stroke in strokes),
+        *(_label(page, box) for box in (*shapes.ground, *shapes.boxes) if box.label and box.layer not in _UNLABELLED),
+        page.scale_bar() if to_scale else note,
+    ]
+    left, top = page.at((0, 0))
+    frame = f'viewBox="0 0 {page.width:.0f} {page.height:.0f}" data-origin="{left} {top}" data-scale="{page.scale}"'
+    return Markup(f'<svg class="floor" {frame} role="img" aria-label="The floor">{"".join(parts)}</svg>')
+
+
+def _box(page: Page, box: Box, heat: float) -> str:
+    (left, top), name = page.at(box.corners[3]), svg_text(box.label)
+    size = f'width="{box.size[0] * page.scale:.1f}" height="{box.size[1] * page.scale:.1f}"'
+    style = f'class="{box.layer} heat" fill-opacity="{0.1 + 0.9 * heat:.2f}"' if heat else f'class="{box.layer}"'
+    return f'<rect {style} x="{left:.1f}" y="{top:.1f}" {size} data-place="{name}"><title>{name}</title></rect>'
+
+
+def _label(page: Page, box: Box) -> str:
+    (x, y), height = page.at(box.centre), min(18, box.text_height * page.scale)
+    where = f'x="{x:.1f}" y="{y + 0.35 * height:.1f}" font-size="{height:.1f}"'
+    return f'<text class="name" {where}>{svg_text(box.label)}</text>'
+
+
+def _stroke(page: Page, stroke: Stroke, heaviest: float) -> str:
+    (x1, y1), (x2, y2) = page.at(stroke.start), page.at(stroke.end)
+    # Bowed, so that a flow along a row does not hide those between the stations that it passes.
+    bow = 0.15 * (stroke.kind == "flow")
+    middle = f"{(x1 + x2) / 2 + bow * (y2 - y1):.1f} {(y1 + y2) / 2 - bow * (x2 - x1):.1f}"
+    line = f'd="M{x1:.1f} {y1:.1f}Q{middle} {x2:.1f} {y2:.1f}" stroke-width="{1 + 11 * stroke.weight / heaviest:.1f}"'
+    return f'<path class="{stroke.kind}" {line}><title>{svg_text(stroke.title)}</title></path>'

@@ -1,0 +1,58 @@
+"""A schedule as a Gantt chart that prints."""
+
+from collections.abc import Iterator, Sequence
+
+from markupsafe import Markup
+from matplotlib.ticker import MaxNLocator
+
+from floorwright.connectors.drawings.svg import svg_text
+from floorwright.v1.schedule_pb2 import Schedule, ScheduledStep
+from floorwright.web.wording import number
+
+WIDTH, ROW, HEAD, LETTER = 932, 22, 24, 7
+"""In pixels."""
+LONGEST_NAME = 24
+COLOURS = 7
+
+
+def order_colours(schedule: Schedule) -> dict[str, int]:
+    orders = dict.fromkeys(step.order for step in schedule.steps)
+    return {order: count % COLOURS for count, order in enumerate(orders)}
+
+
+def gantt_svg(schedule: Schedule, stations: Sequence[str]) -> Markup:
+    chart = _Chart(stations, max((step.end_h for step in schedule.steps), default=0) or 1)
+    colours = order_colours(schedule)
+    parts = [*chart.axes(), *(chart.bar(step, colours[step.order]) for step in schedule.steps)]
+    frame = f'viewBox="0 0 {WIDTH} {chart.height}" role="img" aria-label="Gantt chart"'
+    return Markup(f'<svg class="gantt" {frame}>{"".join(parts)}</svg>')
+
+
+class _Chart:
+    def __init__(self, stations: Sequence[str], end_h: float) -> None:
+        self.tops = {station: HEAD + row * ROW for row, station in enumerate(stations)}
+        self.left = 12 + LETTER * min(LONGEST_NAME, max(map(len, stations), default=0))
+        self.height = HEAD + ROW * len(stations)
+        self.end_h = end_h
+        self.scale = (WIDTH - self.left - 30) / end_h
+
+    def axes(self) -> Iterator[str]:
+        for hour in MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(0, self.end_h):
+            if hour <= self.end_h:
+                x = self.left + hour * self.scale
+                yield f'<path class="grid" d="M{x:.1f} {HEAD - 4}V{self.height}"/>'
+                yield f'<text x="{x:.1f}" y="14" text-anchor="middle">{number(hour)} h</text>'
+        for station, top in self.tops.items():
+            name = station if len(station) <= LONGEST_NAME else station[: LONGEST_NAME - 1] + "…"
+            yield f'<text x="{self.left - 8}" y="{top + 15}" text-anchor="end">{svg_text(name)}</text>'
+
+    def bar(self, step: ScheduledStep, colour: int) -> str:
+        x, top = self.left + step.start_h * self.scale, self.tops[step.station]
+        width = max(0.3, (step.end_h - step.start_h) * self.scale)
+        width -= min(1, width / 4)
+        title = svg_text(f"{step.load}, step {step.step}: {number(step.start_h)} to {number(step.end_h)} h")
+        size = f'x="{x:.1f}" y="{top + 2}" width="{width:.2f}" height="{ROW - 4}"'
+        bar = f'<rect class="series-{colour}" {size}><title>{title}</title></rect>'
+        if width < LETTER * len(step.load) + 4:
+            return bar
+        return f'{bar}<text class="name" x="{x + width / 2:.1f}" y="{top + 15}">{svg_text(step.load)}</text>'

@@ -1,0 +1,46 @@
+"""Figures as people read them. A term's name ends in its unit."""
+
+from collections.abc import Mapping
+
+_UNITS = {"_per_h": "an hour", "_h": "h", "_s": "s", "_m2": "m²", "_m": "m", "_kg": "kg"}
+_NAMES = {"area": "floor area", "travelling_wip": "loads travelling", "queueing_wip": "loads queueing"}
+
+
+def number(value: float) -> str:
+    decimals = 0 if abs(value) >= 10_000 else 1 if abs(value) >= 100 else 2 if abs(value) >= 1 else 3
+    text = f"{value + 0.0:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def unit(term: str) -> str:
+    if term.endswith("utilization"):
+        return "%"
+    return next((word for ending, word in _UNITS.items() if term.endswith(ending)), "")
+
+
+def label(term: str) -> str:
+    stem = next((term.removesuffix(ending) for ending in _UNITS if term.endswith(ending)), term)
+    return _NAMES.get(stem, stem).replace("_", " ").capitalize()
+
+
+def heading(term: str) -> str:
+    return f"{label(term)} ({unit(term)})" if unit(term) else label(term)
+
+
+def in_unit(term: str, value: float) -> float:
+    return 100 * value if unit(term) == "%" else value
+
+
+def figure(term: str, value: float) -> str:
+    return f"{number(in_unit(term, value))} {unit(term)}".rstrip()
+
+
+def change(term: str, difference: float) -> str:
+    size = figure(term, abs(difference))
+    return "same" if size == figure(term, 0) else ("+" if difference > 0 else "\N{MINUS SIGN}") + size
+
+
+def figures(terms: Mapping[str, float], first: tuple[str, ...] = ()) -> list[tuple[str, str]]:
+    """Those named `first`, then the others that are not 0."""
+    names = [name for name in first if name in terms] + sorted(n for n in terms if terms[n] and n not in first)
+    return [(label(name), figure(name, terms[name])) for name in names]
