@@ -16,6 +16,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from floorwright.web.wording import number
 
 BLUE, ORANGE, GREY, INK = "#0072b2", "#d55e00", "#9aa5b1", "#3e4c59"
+_NUMBERS = FuncFormatter(lambda value, _: number(value))
 _SETTINGS = threading.Lock()
 """Matplotlib's are global."""
 
@@ -34,7 +35,10 @@ def front_chart(
     with _chart(*names) as (axes, drawn):
         for index, mark in enumerate(marks):
             colour, gid = GREY if mark.dominated else BLUE, f"{key}-{index}" if key else None
-            axes.plot(mark.x, mark.y, "o", color=colour, markersize=6, gid=gid)
+            axes.plot(mark.x, mark.y, "o", color=colour, markersize=6, gid=gid, zorder=3 - mark.dominated)
+        if 0 < 30 * min(mark.y for mark in marks) < max(mark.y for mark in marks):
+            axes.set_yscale("log")
+            axes.yaxis.set_major_formatter(_NUMBERS)
         if chosen is not None:
             ring = marks[chosen].x, marks[chosen].y
             axes.plot(*ring, "o", color=ORANGE, fillstyle="none", markersize=13, label="Chosen", zorder=1)
@@ -79,7 +83,7 @@ def _chart(x_name: str, y_name: str) -> Iterator[tuple[Axes, list[Markup]]]:
         axes.grid(color="#e4e7eb")
         axes.spines[["top", "right"]].set_visible(False)
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+            axis.set_major_formatter(_NUMBERS)
         yield axes, drawn
         if axes.get_legend_handles_labels()[0]:
             axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0)

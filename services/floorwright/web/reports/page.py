@@ -39,7 +39,7 @@ def build_sections(
             layout.section(plant, result, chosen) if name == "layout" else _SECTIONS[name](laid_out or plant, result)
         )
         summary = result.summary
-        work = f" It made {summary.evaluations:,} evaluations." * bool(summary.evaluations)
+        work = f" Evaluations: {summary.evaluations:,}." * bool(summary.evaluations)
         section.search = describe_summary(summary) + work
         section.advice += (f"Warning: {warning}" for warning in summary.warnings)
         sections.append(section)
