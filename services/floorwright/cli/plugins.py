@@ -8,24 +8,35 @@ from floorwright.cli.results import as_dict, print_json
 
 
 def plugins(json: flags.Json = False) -> None:
-    """List the installed algorithms with their parameters, and the plugins that failed to load."""
+    """List the installed algorithms with their parameters, the decoders, and the plugins that failed to load."""
     from floorwright.client import Client
     from floorwright.planners import PLANNERS
+    from floorwright.runtime.plugins import PluginHost
+    from floorwright.sdk.decoding import Decoder
 
     with Client() as client:
         lists = {planner: getattr(client, planner).algorithms() for planner in PLANNERS}
-    failures = lists[PLANNERS[0]].failures
+    # A plugin that has failed in a worker might hang or end this process, so it is not loaded again.
+    host = PluginHost({failure.plugin: failure.error for failure in lists[PLANNERS[0]].failures})
+    decoders = [
+        {"name": decoder.name, "plugin": plugin, "description": decoder.description, "topics": list(decoder.topics)}
+        for plugin, decoder in sorted(host.collect("floorwright_decoders", Decoder), key=lambda offer: offer[1].name)
+    ]
+    failures = [{"plugin": plugin, "error": error} for plugin, error in host.failures.items()]
     if json:
         algorithms = {planner: list(map(as_dict, answer.algorithms)) for planner, answer in lists.items()}
-        print_json({"algorithms": algorithms, "failures": list(map(as_dict, failures))})
+        print_json({"algorithms": algorithms, "decoders": decoders, "failures": failures})
         return
     for planner, answer in lists.items():
         print(f"{planner}:")
         for algorithm in answer.algorithms:
             _print_algorithm(algorithm)
         print()
+    print("decoders:")
+    for decoder in decoders:
+        print(f"  {decoder['name']} (plugin {decoder['plugin']})\n      {decoder['description']}")
     for failure in failures:
-        print(f'plugin "{failure.plugin}" failed to load: {failure.error}')
+        print(f'\nplugin "{failure["plugin"]}" failed to load: {failure["error"]}')
 
 
 def _print_algorithm(algorithm: Any) -> None:

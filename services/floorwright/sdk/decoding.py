@@ -1,16 +1,27 @@
 """What a decoder needs: it turns one device protocol's MQTT messages into the twin's events."""
 
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from floorwright.model.instants import read_time
 from floorwright.v1.events_pb2 import Event, StepAction
 from floorwright.v1.plant_pb2 import Plant
 from floorwright.v1.twin_config_pb2 import Source
 
-__all__ = ["Decode", "Decoder", "Event", "Listening", "Message", "StepAction", "read_json", "read_time"]
+__all__ = [
+    "Decode",
+    "Decoder",
+    "Event",
+    "Known",
+    "Listening",
+    "Message",
+    "Source",
+    "StepAction",
+    "read_json",
+    "read_time",
+]
 
 
 class Message(NamedTuple):
@@ -21,7 +32,40 @@ class Message(NamedTuple):
 
 
 Decode = Callable[[Message], Iterable[Event]]
-"""Raises ValueError, with the cause and the cure, for a message that it cannot read."""
+"""Raises ValueError, with the cause and the cure, for a message that it cannot read.
+
+As a generator, it finds each event that it has yielded in `Known`. An event with only a `source` is a sign
+of life: it keeps the device from going stale, and is not stored.
+"""
+
+
+class Known(Protocol):
+    """What the twin knows at this moment. A decoder that asks here need remember nothing over a restart.
+
+    The properties are quick. The methods may take milliseconds, so call them only when a device's state changes.
+    """
+
+    @property
+    def stations(self) -> Collection[str]: ...
+
+    @property
+    def loads(self) -> Collection[str]: ...
+
+    @property
+    def now_us(self) -> int:
+        """Plant time, in microseconds since 1970."""
+
+    def running(self, station: str) -> tuple[str, str] | None:
+        """The load and step that the station is working on."""
+
+    def next_step(self, load: str) -> str | None:
+        """Its first step that has not finished."""
+
+    def is_down(self, station: str) -> bool:
+        """Whether the station's last word was that it is down."""
+
+    def last_report_us(self, station: str) -> int:
+        """The time that the station gave in its latest report; 0 if there is none."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +79,7 @@ class Listening:
     """What the plant's own topics begin with, such as "floorwright/v1/pbu-yard"."""
     publish: Callable[[str, bytes], None]
     """Sends a payload to a topic with QoS 0, for protocols that must ask a device for something."""
+    known: Known
 
 
 @dataclass(frozen=True)

@@ -44,12 +44,12 @@ class Admission:
             _require("load", event.sighting.load, twin.book.route_of)
             if not 0 < len(event.sighting.place) <= MAX_NAME:
                 raise ValueError(f"a place has 1 to {MAX_NAME} characters; this has {len(event.sighting.place)}")
-        elif kind not in _FROM_DEVICES:
+        elif kind and kind not in _FROM_DEVICES:
             raise ValueError(f"a decoder may give only events of the kinds {', '.join(_FROM_DEVICES)}")
         if event.source not in self._devices:
             self._meet(event.source)
         self._check_time(event.time_us)
-        if not self._is_repeat(event, kind):
+        if kind and not self._is_repeat(event, kind):  # with no kind it is a mere sign of life
             twin.clock.correct(event, kind, retained)
             twin.journal.add(event)
 

@@ -13,6 +13,7 @@ from floorwright.model.validation import Faults
 from floorwright.runtime.plugins import PluginHost, describe
 from floorwright.sdk.decoding import Decode, Decoder, Listening, Message
 from floorwright.twin.admission import Admission
+from floorwright.twin.known import TwinKnowledge
 from floorwright.twin.twin import Twin
 from floorwright.v1.twin_config_pb2 import Source
 from floorwright.v1.twin_state_pb2 import UnreadableMessage
@@ -113,7 +114,7 @@ def _open_routes(twin: Twin, topics: Topics, publish: Callable[[str, bytes], Non
                 faults.add(f"{place}.topics", f'"{decoder.name}" has no usual topics; list those of your devices')
             stale_after_s = source.stale_after_s if source.HasField("stale_after_s") else decoder.stale_after_s
             try:
-                decode = decoder.open(Listening(source, twin.plant_file, topics.root, publish))
+                decode = decoder.open(Listening(source, twin.plant_file, topics.root, publish, TwinKnowledge(twin)))
             except InvalidInput as error:
                 raise error.under(place) from None
             except ValueError as error:

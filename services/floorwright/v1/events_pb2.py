@@ -25,17 +25,17 @@ _sym_db = _symbol_database.Default()
 from floorwright.v1 import production_pb2 as floorwright_dot_v1_dot_production__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x66loorwright/v1/events.proto\x12\x0e\x66loorwright.v1\x1a\x1f\x66loorwright/v1/production.proto\"\xa8\x05\n\x05\x45vent\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x0f\n\x07time_us\x18\x03 \x01(\x03\x12\x0f\n\x07stamped\x18\x04 \x01(\x08\x12\x16\n\x0e\x64\x65vice_time_us\x18\x05 \x01(\x03\x12*\n\x04step\x18\n \x01(\x0b\x32\x1a.floorwright.v1.StepReportH\x00\x12\x30\n\x07station\x18\x0b \x01(\x0b\x32\x1d.floorwright.v1.StationReportH\x00\x12,\n\x08sighting\x18\x0c \x01(\x0b\x32\x18.floorwright.v1.SightingH\x00\x12\x30\n\x07vehicle\x18\r \x01(\x0b\x32\x1d.floorwright.v1.VehicleReportH\x00\x12\x30\n\nconnection\x18\x0e \x01(\x0b\x32\x1a.floorwright.v1.ConnectionH\x00\x12$\n\x04tick\x18\x0f \x01(\x0b\x32\x14.floorwright.v1.TickH\x00\x12+\n\x05start\x18\x1e \x01(\x0b\x32\x1a.floorwright.v1.PlantStartH\x00\x12,\n\x05order\x18\x1f \x01(\x0b\x32\x1b.floorwright.v1.OrderChangeH\x00\x12\"\n\x03pin\x18  \x01(\x0b\x32\x13.floorwright.v1.PinH\x00\x12&\n\x05\x61lert\x18! \x01(\x0b\x32\x15.floorwright.v1.AlertH\x00\x12*\n\x04plan\x18\" \x01(\x0b\x32\x1a.floorwright.v1.PlanNoticeH\x00\x12\x32\n\x08\x63\x61pacity\x18# \x01(\x0b\x32\x1e.floorwright.v1.CapacityChangeH\x00\x12$\n\x04pace\x18$ \x01(\x0b\x32\x14.floorwright.v1.PaceH\x00\x42\x06\n\x04kind\"e\n\nStepReport\x12*\n\x06\x61\x63tion\x18\x01 \x01(\x0e\x32\x1a.floorwright.v1.StepAction\x12\x0f\n\x07station\x18\x02 \x01(\t\x12\x0c\n\x04load\x18\x03 \x01(\t\x12\x0c\n\x04step\x18\x04 \x01(\t\"G\n\rStationReport\x12\x0f\n\x07station\x18\x01 \x01(\t\x12\x0c\n\x04\x64own\x18\x02 \x01(\x08\x12\x17\n\x0f\x65xpected_end_us\x18\x03 \x01(\x03\"\'\n\x08Sighting\x12\x0c\n\x04load\x18\x01 \x01(\t\x12\r\n\x05place\x18\x02 \x01(\t\"\xe0\x01\n\rVehicleReport\x12\x0f\n\x07vehicle\x18\x01 \x01(\t\x12\x10\n\x03x_m\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03y_m\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x0bheading_rad\x18\x04 \x01(\x01\x12\x0f\n\x07\x64riving\x18\x05 \x01(\x08\x12\r\n\x05loads\x18\x06 \x03(\t\x12\x14\n\x07\x62\x61ttery\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x11\n\tlast_node\x18\x08 \x01(\t\x12\x11\n\ttransport\x18\t \x01(\t\x12\r\n\x05\x66\x61ult\x18\n \x01(\tB\x06\n\x04_x_mB\x06\n\x04_y_mB\n\n\x08_battery\"\x1c\n\nConnection\x12\x0e\n\x06online\x18\x01 \x01(\x08\"\x06\n\x04Tick\"\x1b\n\nPlantStart\x12\r\n\x05plant\x18\x01 \x01(\t\"\x7f\n\x0bOrderChange\x12$\n\x05order\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Order\x12\r\n\x05loads\x18\x02 \x03(\t\x12\x11\n\tcancelled\x18\x03 \x01(\x08\x12(\n\x07product\x18\x04 \x01(\x0b\x32\x17.floorwright.v1.Product\"C\n\x03Pin\x12\x0c\n\x04load\x18\x01 \x01(\t\x12\x0c\n\x04step\x18\x02 \x01(\t\x12\x0f\n\x07station\x18\x03 \x01(\t\x12\x0f\n\x07start_h\x18\x04 \x01(\x01\"q\n\x05\x41lert\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x0f\n\x07subject\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\t\x12\'\n\x08\x65vidence\x18\x04 \x03(\x0b\x32\x15.floorwright.v1.Event\x12\x0f\n\x07\x63leared\x18\x05 \x01(\x08\"Z\n\nPlanNotice\x12\x10\n\x08revision\x18\x01 \x01(\x04\x12*\n\x06\x61\x63tion\x18\x02 \x01(\x0e\x32\x1a.floorwright.v1.PlanAction\x12\x0e\n\x06reason\x18\x03 \x01(\t\"Z\n\x0e\x43\x61pacityChange\x12\x16\n\x0e\x65xtra_vehicles\x18\x01 \x01(\x11\x12\x30\n\x0c\x65xtra_shifts\x18\x02 \x03(\x0b\x32\x1a.floorwright.v1.ExtraShift\"D\n\nExtraShift\x12\x10\n\x08\x63\x61lendar\x18\x01 \x01(\t\x12$\n\x05shift\x18\x02 \x01(\x0b\x32\x15.floorwright.v1.Shift\"7\n\x04Pace\x12\x0c\n\x04step\x18\x01 \x01(\t\x12\x11\n\tnominal_s\x18\x02 \x01(\x03\x12\x0e\n\x06\x66\x61\x63tor\x18\x03 \x01(\x01\"1\n\x08Snapshot\x12%\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x15.floorwright.v1.Event*\x8e\x01\n\nStepAction\x12\x1b\n\x17STEP_ACTION_UNSPECIFIED\x10\x00\x12\x17\n\x13STEP_ACTION_STARTED\x10\x01\x12\x18\n\x14STEP_ACTION_FINISHED\x10\x02\x12\x16\n\x12STEP_ACTION_REWORK\x10\x03\x12\x18\n\x14STEP_ACTION_SCRAPPED\x10\x04*\x97\x01\n\nPlanAction\x12\x1b\n\x17PLAN_ACTION_UNSPECIFIED\x10\x00\x12\x19\n\x15PLAN_ACTION_PUBLISHED\x10\x01\x12\x18\n\x14PLAN_ACTION_PROPOSED\x10\x02\x12\x18\n\x14PLAN_ACTION_REJECTED\x10\x03\x12\x1d\n\x19PLAN_ACTION_MOVES_PLANNED\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x66loorwright/v1/events.proto\x12\x0e\x66loorwright.v1\x1a\x1f\x66loorwright/v1/production.proto\"\xa8\x05\n\x05\x45vent\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x0f\n\x07time_us\x18\x03 \x01(\x03\x12\x0f\n\x07stamped\x18\x04 \x01(\x08\x12\x16\n\x0e\x64\x65vice_time_us\x18\x05 \x01(\x03\x12*\n\x04step\x18\n \x01(\x0b\x32\x1a.floorwright.v1.StepReportH\x00\x12\x30\n\x07station\x18\x0b \x01(\x0b\x32\x1d.floorwright.v1.StationReportH\x00\x12,\n\x08sighting\x18\x0c \x01(\x0b\x32\x18.floorwright.v1.SightingH\x00\x12\x30\n\x07vehicle\x18\r \x01(\x0b\x32\x1d.floorwright.v1.VehicleReportH\x00\x12\x30\n\nconnection\x18\x0e \x01(\x0b\x32\x1a.floorwright.v1.ConnectionH\x00\x12$\n\x04tick\x18\x0f \x01(\x0b\x32\x14.floorwright.v1.TickH\x00\x12+\n\x05start\x18\x1e \x01(\x0b\x32\x1a.floorwright.v1.PlantStartH\x00\x12,\n\x05order\x18\x1f \x01(\x0b\x32\x1b.floorwright.v1.OrderChangeH\x00\x12\"\n\x03pin\x18  \x01(\x0b\x32\x13.floorwright.v1.PinH\x00\x12&\n\x05\x61lert\x18! \x01(\x0b\x32\x15.floorwright.v1.AlertH\x00\x12*\n\x04plan\x18\" \x01(\x0b\x32\x1a.floorwright.v1.PlanNoticeH\x00\x12\x32\n\x08\x63\x61pacity\x18# \x01(\x0b\x32\x1e.floorwright.v1.CapacityChangeH\x00\x12$\n\x04pace\x18$ \x01(\x0b\x32\x14.floorwright.v1.PaceH\x00\x42\x06\n\x04kind\"e\n\nStepReport\x12*\n\x06\x61\x63tion\x18\x01 \x01(\x0e\x32\x1a.floorwright.v1.StepAction\x12\x0f\n\x07station\x18\x02 \x01(\t\x12\x0c\n\x04load\x18\x03 \x01(\t\x12\x0c\n\x04step\x18\x04 \x01(\t\"G\n\rStationReport\x12\x0f\n\x07station\x18\x01 \x01(\t\x12\x0c\n\x04\x64own\x18\x02 \x01(\x08\x12\x17\n\x0f\x65xpected_end_us\x18\x03 \x01(\x03\"\'\n\x08Sighting\x12\x0c\n\x04load\x18\x01 \x01(\t\x12\r\n\x05place\x18\x02 \x01(\t\"\x9f\x02\n\rVehicleReport\x12\x0f\n\x07vehicle\x18\x01 \x01(\t\x12\x10\n\x03x_m\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03y_m\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x0bheading_rad\x18\x04 \x01(\x01\x12\x0f\n\x07\x64riving\x18\x05 \x01(\x08\x12\r\n\x05loads\x18\x06 \x03(\t\x12\x14\n\x07\x62\x61ttery\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x11\n\tlast_node\x18\x08 \x01(\t\x12\x11\n\ttransport\x18\t \x01(\t\x12\r\n\x05\x66\x61ult\x18\n \x01(\t\x12\x10\n\x08\x63harging\x18\x0b \x01(\x08\x12+\n\x05model\x18\x0c \x01(\x0b\x32\x1c.floorwright.v1.VehicleModelB\x06\n\x04_x_mB\x06\n\x04_y_mB\n\n\x08_battery\"m\n\x0cVehicleModel\x12\x0e\n\x06series\x18\x01 \x01(\t\x12\x15\n\rspeed_m_per_s\x18\x02 \x01(\x01\x12\x13\n\x0bmax_load_kg\x18\x03 \x01(\x01\x12\x10\n\x08length_m\x18\x04 \x01(\x01\x12\x0f\n\x07width_m\x18\x05 \x01(\x01\"\x1c\n\nConnection\x12\x0e\n\x06online\x18\x01 \x01(\x08\"\x06\n\x04Tick\"\x1b\n\nPlantStart\x12\r\n\x05plant\x18\x01 \x01(\t\"\x7f\n\x0bOrderChange\x12$\n\x05order\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Order\x12\r\n\x05loads\x18\x02 \x03(\t\x12\x11\n\tcancelled\x18\x03 \x01(\x08\x12(\n\x07product\x18\x04 \x01(\x0b\x32\x17.floorwright.v1.Product\"C\n\x03Pin\x12\x0c\n\x04load\x18\x01 \x01(\t\x12\x0c\n\x04step\x18\x02 \x01(\t\x12\x0f\n\x07station\x18\x03 \x01(\t\x12\x0f\n\x07start_h\x18\x04 \x01(\x01\"q\n\x05\x41lert\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x0f\n\x07subject\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\t\x12\'\n\x08\x65vidence\x18\x04 \x03(\x0b\x32\x15.floorwright.v1.Event\x12\x0f\n\x07\x63leared\x18\x05 \x01(\x08\"Z\n\nPlanNotice\x12\x10\n\x08revision\x18\x01 \x01(\x04\x12*\n\x06\x61\x63tion\x18\x02 \x01(\x0e\x32\x1a.floorwright.v1.PlanAction\x12\x0e\n\x06reason\x18\x03 \x01(\t\"Z\n\x0e\x43\x61pacityChange\x12\x16\n\x0e\x65xtra_vehicles\x18\x01 \x01(\x11\x12\x30\n\x0c\x65xtra_shifts\x18\x02 \x03(\x0b\x32\x1a.floorwright.v1.ExtraShift\"D\n\nExtraShift\x12\x10\n\x08\x63\x61lendar\x18\x01 \x01(\t\x12$\n\x05shift\x18\x02 \x01(\x0b\x32\x15.floorwright.v1.Shift\"7\n\x04Pace\x12\x0c\n\x04step\x18\x01 \x01(\t\x12\x11\n\tnominal_s\x18\x02 \x01(\x03\x12\x0e\n\x06\x66\x61\x63tor\x18\x03 \x01(\x01\"1\n\x08Snapshot\x12%\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x15.floorwright.v1.Event*\x8e\x01\n\nStepAction\x12\x1b\n\x17STEP_ACTION_UNSPECIFIED\x10\x00\x12\x17\n\x13STEP_ACTION_STARTED\x10\x01\x12\x18\n\x14STEP_ACTION_FINISHED\x10\x02\x12\x16\n\x12STEP_ACTION_REWORK\x10\x03\x12\x18\n\x14STEP_ACTION_SCRAPPED\x10\x04*\x97\x01\n\nPlanAction\x12\x1b\n\x17PLAN_ACTION_UNSPECIFIED\x10\x00\x12\x19\n\x15PLAN_ACTION_PUBLISHED\x10\x01\x12\x18\n\x14PLAN_ACTION_PROPOSED\x10\x02\x12\x18\n\x14PLAN_ACTION_REJECTED\x10\x03\x12\x1d\n\x19PLAN_ACTION_MOVES_PLANNED\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'floorwright.v1.events_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_STEPACTION']._serialized_start=1950
-  _globals['_STEPACTION']._serialized_end=2092
-  _globals['_PLANACTION']._serialized_start=2095
-  _globals['_PLANACTION']._serialized_end=2246
+  _globals['_STEPACTION']._serialized_start=2124
+  _globals['_STEPACTION']._serialized_end=2266
+  _globals['_PLANACTION']._serialized_start=2269
+  _globals['_PLANACTION']._serialized_end=2420
   _globals['_EVENT']._serialized_start=81
   _globals['_EVENT']._serialized_end=761
   _globals['_STEPREPORT']._serialized_start=763
@@ -45,27 +45,29 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SIGHTING']._serialized_start=939
   _globals['_SIGHTING']._serialized_end=978
   _globals['_VEHICLEREPORT']._serialized_start=981
-  _globals['_VEHICLEREPORT']._serialized_end=1205
-  _globals['_CONNECTION']._serialized_start=1207
-  _globals['_CONNECTION']._serialized_end=1235
-  _globals['_TICK']._serialized_start=1237
-  _globals['_TICK']._serialized_end=1243
-  _globals['_PLANTSTART']._serialized_start=1245
-  _globals['_PLANTSTART']._serialized_end=1272
-  _globals['_ORDERCHANGE']._serialized_start=1274
-  _globals['_ORDERCHANGE']._serialized_end=1401
-  _globals['_PIN']._serialized_start=1403
-  _globals['_PIN']._serialized_end=1470
-  _globals['_ALERT']._serialized_start=1472
-  _globals['_ALERT']._serialized_end=1585
-  _globals['_PLANNOTICE']._serialized_start=1587
-  _globals['_PLANNOTICE']._serialized_end=1677
-  _globals['_CAPACITYCHANGE']._serialized_start=1679
-  _globals['_CAPACITYCHANGE']._serialized_end=1769
-  _globals['_EXTRASHIFT']._serialized_start=1771
-  _globals['_EXTRASHIFT']._serialized_end=1839
-  _globals['_PACE']._serialized_start=1841
-  _globals['_PACE']._serialized_end=1896
-  _globals['_SNAPSHOT']._serialized_start=1898
-  _globals['_SNAPSHOT']._serialized_end=1947
+  _globals['_VEHICLEREPORT']._serialized_end=1268
+  _globals['_VEHICLEMODEL']._serialized_start=1270
+  _globals['_VEHICLEMODEL']._serialized_end=1379
+  _globals['_CONNECTION']._serialized_start=1381
+  _globals['_CONNECTION']._serialized_end=1409
+  _globals['_TICK']._serialized_start=1411
+  _globals['_TICK']._serialized_end=1417
+  _globals['_PLANTSTART']._serialized_start=1419
+  _globals['_PLANTSTART']._serialized_end=1446
+  _globals['_ORDERCHANGE']._serialized_start=1448
+  _globals['_ORDERCHANGE']._serialized_end=1575
+  _globals['_PIN']._serialized_start=1577
+  _globals['_PIN']._serialized_end=1644
+  _globals['_ALERT']._serialized_start=1646
+  _globals['_ALERT']._serialized_end=1759
+  _globals['_PLANNOTICE']._serialized_start=1761
+  _globals['_PLANNOTICE']._serialized_end=1851
+  _globals['_CAPACITYCHANGE']._serialized_start=1853
+  _globals['_CAPACITYCHANGE']._serialized_end=1943
+  _globals['_EXTRASHIFT']._serialized_start=1945
+  _globals['_EXTRASHIFT']._serialized_end=2013
+  _globals['_PACE']._serialized_start=2015
+  _globals['_PACE']._serialized_end=2070
+  _globals['_SNAPSHOT']._serialized_start=2072
+  _globals['_SNAPSHOT']._serialized_end=2121
 # @@protoc_insertion_point(module_scope)

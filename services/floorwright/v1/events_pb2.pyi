@@ -105,7 +105,7 @@ class Sighting(_message.Message):
     def __init__(self, load: _Optional[str] = ..., place: _Optional[str] = ...) -> None: ...
 
 class VehicleReport(_message.Message):
-    __slots__ = ("vehicle", "x_m", "y_m", "heading_rad", "driving", "loads", "battery", "last_node", "transport", "fault")
+    __slots__ = ("vehicle", "x_m", "y_m", "heading_rad", "driving", "loads", "battery", "last_node", "transport", "fault", "charging", "model")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     X_M_FIELD_NUMBER: _ClassVar[int]
     Y_M_FIELD_NUMBER: _ClassVar[int]
@@ -116,6 +116,8 @@ class VehicleReport(_message.Message):
     LAST_NODE_FIELD_NUMBER: _ClassVar[int]
     TRANSPORT_FIELD_NUMBER: _ClassVar[int]
     FAULT_FIELD_NUMBER: _ClassVar[int]
+    CHARGING_FIELD_NUMBER: _ClassVar[int]
+    MODEL_FIELD_NUMBER: _ClassVar[int]
     vehicle: str
     x_m: float
     y_m: float
@@ -126,7 +128,23 @@ class VehicleReport(_message.Message):
     last_node: str
     transport: str
     fault: str
-    def __init__(self, vehicle: _Optional[str] = ..., x_m: _Optional[float] = ..., y_m: _Optional[float] = ..., heading_rad: _Optional[float] = ..., driving: _Optional[bool] = ..., loads: _Optional[_Iterable[str]] = ..., battery: _Optional[float] = ..., last_node: _Optional[str] = ..., transport: _Optional[str] = ..., fault: _Optional[str] = ...) -> None: ...
+    charging: bool
+    model: VehicleModel
+    def __init__(self, vehicle: _Optional[str] = ..., x_m: _Optional[float] = ..., y_m: _Optional[float] = ..., heading_rad: _Optional[float] = ..., driving: _Optional[bool] = ..., loads: _Optional[_Iterable[str]] = ..., battery: _Optional[float] = ..., last_node: _Optional[str] = ..., transport: _Optional[str] = ..., fault: _Optional[str] = ..., charging: _Optional[bool] = ..., model: _Optional[_Union[VehicleModel, _Mapping]] = ...) -> None: ...
+
+class VehicleModel(_message.Message):
+    __slots__ = ("series", "speed_m_per_s", "max_load_kg", "length_m", "width_m")
+    SERIES_FIELD_NUMBER: _ClassVar[int]
+    SPEED_M_PER_S_FIELD_NUMBER: _ClassVar[int]
+    MAX_LOAD_KG_FIELD_NUMBER: _ClassVar[int]
+    LENGTH_M_FIELD_NUMBER: _ClassVar[int]
+    WIDTH_M_FIELD_NUMBER: _ClassVar[int]
+    series: str
+    speed_m_per_s: float
+    max_load_kg: float
+    length_m: float
+    width_m: float
+    def __init__(self, series: _Optional[str] = ..., speed_m_per_s: _Optional[float] = ..., max_load_kg: _Optional[float] = ..., length_m: _Optional[float] = ..., width_m: _Optional[float] = ...) -> None: ...
 
 class Connection(_message.Message):
     __slots__ = ("online",)

@@ -31,14 +31,132 @@ class MqttConfig(_message.Message):
     def __init__(self, broker: _Optional[str] = ..., prefix: _Optional[str] = ...) -> None: ...
 
 class Source(_message.Message):
-    __slots__ = ("decoder", "topics", "stale_after_s")
+    __slots__ = ("decoder", "topics", "stale_after_s", "stations", "fields", "packml", "rfid", "settings")
+    class StationsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    class SettingsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     DECODER_FIELD_NUMBER: _ClassVar[int]
     TOPICS_FIELD_NUMBER: _ClassVar[int]
     STALE_AFTER_S_FIELD_NUMBER: _ClassVar[int]
+    STATIONS_FIELD_NUMBER: _ClassVar[int]
+    FIELDS_FIELD_NUMBER: _ClassVar[int]
+    PACKML_FIELD_NUMBER: _ClassVar[int]
+    RFID_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
     decoder: str
     topics: _containers.RepeatedScalarFieldContainer[str]
     stale_after_s: float
-    def __init__(self, decoder: _Optional[str] = ..., topics: _Optional[_Iterable[str]] = ..., stale_after_s: _Optional[float] = ...) -> None: ...
+    stations: _containers.ScalarMap[str, str]
+    fields: FieldMap
+    packml: PackmlConfig
+    rfid: RfidConfig
+    settings: _containers.ScalarMap[str, str]
+    def __init__(self, decoder: _Optional[str] = ..., topics: _Optional[_Iterable[str]] = ..., stale_after_s: _Optional[float] = ..., stations: _Optional[_Mapping[str, str]] = ..., fields: _Optional[_Union[FieldMap, _Mapping]] = ..., packml: _Optional[_Union[PackmlConfig, _Mapping]] = ..., rfid: _Optional[_Union[RfidConfig, _Mapping]] = ..., settings: _Optional[_Mapping[str, str]] = ...) -> None: ...
+
+class FieldMap(_message.Message):
+    __slots__ = ("each", "id", "time", "time_zone", "station", "type", "types", "state", "load", "step", "expected_end", "tag", "antenna", "rssi", "vehicle", "x", "y", "battery", "fault")
+    class TypesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    EACH_FIELD_NUMBER: _ClassVar[int]
+    ID_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    TIME_ZONE_FIELD_NUMBER: _ClassVar[int]
+    STATION_FIELD_NUMBER: _ClassVar[int]
+    TYPE_FIELD_NUMBER: _ClassVar[int]
+    TYPES_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    LOAD_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    EXPECTED_END_FIELD_NUMBER: _ClassVar[int]
+    TAG_FIELD_NUMBER: _ClassVar[int]
+    ANTENNA_FIELD_NUMBER: _ClassVar[int]
+    RSSI_FIELD_NUMBER: _ClassVar[int]
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    X_FIELD_NUMBER: _ClassVar[int]
+    Y_FIELD_NUMBER: _ClassVar[int]
+    BATTERY_FIELD_NUMBER: _ClassVar[int]
+    FAULT_FIELD_NUMBER: _ClassVar[int]
+    each: str
+    id: str
+    time: str
+    time_zone: str
+    station: str
+    type: str
+    types: _containers.ScalarMap[str, str]
+    state: str
+    load: str
+    step: str
+    expected_end: str
+    tag: str
+    antenna: str
+    rssi: str
+    vehicle: str
+    x: str
+    y: str
+    battery: str
+    fault: str
+    def __init__(self, each: _Optional[str] = ..., id: _Optional[str] = ..., time: _Optional[str] = ..., time_zone: _Optional[str] = ..., station: _Optional[str] = ..., type: _Optional[str] = ..., types: _Optional[_Mapping[str, str]] = ..., state: _Optional[str] = ..., load: _Optional[str] = ..., step: _Optional[str] = ..., expected_end: _Optional[str] = ..., tag: _Optional[str] = ..., antenna: _Optional[str] = ..., rssi: _Optional[str] = ..., vehicle: _Optional[str] = ..., x: _Optional[str] = ..., y: _Optional[str] = ..., battery: _Optional[str] = ..., fault: _Optional[str] = ...) -> None: ...
+
+class PackmlConfig(_message.Message):
+    __slots__ = ("states", "hold_s")
+    class StatesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    STATES_FIELD_NUMBER: _ClassVar[int]
+    HOLD_S_FIELD_NUMBER: _ClassVar[int]
+    states: _containers.ScalarMap[str, str]
+    hold_s: float
+    def __init__(self, states: _Optional[_Mapping[str, str]] = ..., hold_s: _Optional[float] = ...) -> None: ...
+
+class RfidConfig(_message.Message):
+    __slots__ = ("antennas", "tags", "min_rssi_dbm", "min_reads", "window_s", "repeat_s")
+    class AntennasEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    class TagsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    ANTENNAS_FIELD_NUMBER: _ClassVar[int]
+    TAGS_FIELD_NUMBER: _ClassVar[int]
+    MIN_RSSI_DBM_FIELD_NUMBER: _ClassVar[int]
+    MIN_READS_FIELD_NUMBER: _ClassVar[int]
+    WINDOW_S_FIELD_NUMBER: _ClassVar[int]
+    REPEAT_S_FIELD_NUMBER: _ClassVar[int]
+    antennas: _containers.ScalarMap[str, str]
+    tags: _containers.ScalarMap[str, str]
+    min_rssi_dbm: float
+    min_reads: int
+    window_s: float
+    repeat_s: float
+    def __init__(self, antennas: _Optional[_Mapping[str, str]] = ..., tags: _Optional[_Mapping[str, str]] = ..., min_rssi_dbm: _Optional[float] = ..., min_reads: _Optional[int] = ..., window_s: _Optional[float] = ..., repeat_s: _Optional[float] = ...) -> None: ...
 
 class ClockConfig(_message.Message):
     __slots__ = ("wall", "max_skew_s", "max_leap_h")

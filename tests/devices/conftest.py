@@ -1,0 +1,3 @@
+from tests.twin.conftest import mosquitto, rig, rig_of
+
+__all__ = ["mosquitto", "rig", "rig_of"]

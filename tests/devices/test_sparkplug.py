@@ -1,0 +1,79 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from floorwright_plugins.decoders.sparkplug_payload import Payload, rebirth_request
+from tests.devices.hearing import complaints, message, station, work
+from tests.twin.rig import START_US
+
+ENCODED = json.loads(Path(__file__).with_name("sparkplug.json").read_text())
+"""By pysparkplug; see record_sparkplug.py."""
+TYPES = {"node birth": "NBIRTH", "device birth": "DBIRTH", "device death": "DDEATH"}
+
+
+@pytest.fixture
+def hall(rig_of):
+    return rig_of(sources=[{"decoder": "sparkplug", "fields": {"load": "Job"}}])
+
+
+def recorded(*names):
+    for name in names:
+        kind = TYPES.get(name, "NDEATH" if "death" in name else "DDATA")
+        yield message(f"spBv1.0/hall/{kind}/edge{'/saw-1' if kind[0] == 'D' else ''}", bytes.fromhex(ENCODED[name]))
+
+
+def made_up(kind, seq, time_h, *metrics):
+    payload = Payload(timestamp=START_US // 1000 + round(time_h * 3600e3), seq=seq, metrics=metrics)
+    return message(f"spBv1.0/hall/{kind}/edge", payload.SerializeToString())
+
+
+def rebirths(rig):
+    return [sent for sent in rig.sent if sent.topic == "spBv1.0/hall/NCMD/edge"]
+
+
+def test_data_under_aliases_runs_a_step(hall):
+    hall.hear(*recorded("node birth", "device birth", "execute", "execute", "warm", "complete"))
+    assert (work(hall), complaints(hall), rebirths(hall)) == ([("A-3", "cut", "saw-1", 0.1, 2.1)], [], [])
+    hall.hear(*recorded("negative"))
+    assert 'state "-1" is unknown' in complaints(hall)[0]
+
+
+def test_our_rebirth_command_has_the_bytes_of_pysparkplugs():
+    assert rebirth_request(START_US // 1000).hex() == ENCODED["rebirth"]
+
+
+@pytest.mark.parametrize("heard", [("execute", "warm"), ("node birth", "device birth", "execute", "complete")])
+def test_a_missed_birth_or_a_gap_asks_for_one_rebirth(hall, heard):
+    hall.hear(*recorded(*heard))
+    (asked,) = rebirths(hall)
+    hall.hear(message(asked.topic, asked.payload), message("spBv1.0/STATE/scada", {"online": True}))
+    assert (asked.retain, complaints(hall)) == (False, [])
+
+
+def test_only_the_death_of_this_session_takes_the_node_and_its_devices_offline(hall):
+    hall.hear(*recorded("node birth", "device birth", "earlier death"))
+    assert not hall.alerts
+    hall.hear(*recorded("node death"))
+    assert set(hall.alerts) == {("offline", "hall/edge"), ("offline", "hall/edge/saw-1")}
+    hall.hear(*recorded("node birth", "device birth", "execute", "warm", "complete", "device death"))
+    assert {subject for kind, subject in hall.alerts if kind == "offline"} == {"hall/edge/saw-1"}
+
+
+def test_one_node_speaks_for_many_stations_and_its_count_wraps(rig_of):
+    fields = {"type": "{station}/Event", "types": {"true": "down", "false": "up"}}
+    rig = rig_of(sources=[{"decoder": "sparkplug", "fields": fields}])
+    born = [{"name": f"{name}/Event", "alias": n, "boolean_value": False} for n, name in enumerate(["saw-1", "booth"])]
+    rig.hear(made_up("NBIRTH", 255, 0, *born), made_up("NDATA", 0, 1, {"alias": 1, "boolean_value": True}))
+    assert (station(rig, "saw-1").down, station(rig, "booth").down, rebirths(rig)) == (False, True, [])
+
+
+def test_a_rebirth_does_not_start_the_running_step_again(rig_of):
+    rig = rig_of(sources=[{"decoder": "sparkplug", "fields": {"type": "Event"}, "stations": {"hall/edge": "saw-1"}}])
+    rig.hear(*(made_up("NBIRTH", 0, time_h, {"name": "Event", "string_value": "started"}) for time_h in (0, 1)))
+    assert [entry[2:] for entry in work(rig)] == [("saw-1", 0, None)]
+
+
+def test_a_payload_that_is_not_protobuf_is_explained(hall):
+    hall.hear(message("spBv1.0/hall/NDATA/edge", {"metrics": []}))
+    assert "not Sparkplug B" in complaints(hall)[0]
