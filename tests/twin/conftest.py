@@ -27,6 +27,5 @@ def rig(rig_of):
 def mosquitto(tmp_path):
     if not find_mosquitto():
         pytest.skip("needs Mosquitto")
-    broker = Mosquitto(tmp_path / "mosquitto")
-    yield broker
-    broker.stop()
+    with Mosquitto(tmp_path / "mosquitto") as broker:
+        yield broker

@@ -6,7 +6,6 @@ import shutil
 import socket
 import subprocess
 import sys
-import threading
 import time
 from collections import defaultdict
 from pathlib import Path
@@ -58,6 +57,12 @@ class Mosquitto:
         self._process.terminate()
         self._process.wait()
 
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_) -> None:
+        self.stop()
+
     def _answers(self) -> bool:
         with socket.socket() as probe:
             return probe.connect_ex(("127.0.0.1", self.port)) == 0
@@ -66,9 +71,11 @@ class Mosquitto:
 class Command:
     """A `floorwright` command that runs until it is stopped."""
 
-    def __init__(self, *arguments, cwd=None) -> None:
+    def __init__(self, *arguments, cwd=None, quiet=False) -> None:
         command = [sys.executable, "-m", "floorwright", *map(str, arguments)]
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=cwd)
+        self.process = subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL if quiet else None, text=True, cwd=cwd
+        )
 
     def addresses(self) -> dict[str, str]:
         """What `up` prints once it is ready."""
@@ -102,15 +109,18 @@ class Peer:
         self.seen, self.times = defaultdict(list), defaultdict(list)
         self.client = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2, client_id, clean_session=not client_id)
         self.client.reconnect_delay_set(1, 1)
-        ready = threading.Event()
+        self.connections = 0
         self.client.on_connect = lambda client, *_: client.subscribe([(topic, 1) for topic in topics or ["none"]])
-        self.client.on_subscribe = lambda *_: ready.set()
+        self.client.on_subscribe = self._count_connection
         self.client.on_message = self._note
         host, port = broker.split(":")
         self.client.connect(host, int(port))
         self.client.socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.client.loop_start()
-        assert ready.wait(PATIENCE_S)
+        eventually(lambda: self.connections)
+
+    def _count_connection(self, *_) -> None:
+        self.connections += 1
 
     def _note(self, client, _, message) -> None:
         self.times[message.topic].append(time.perf_counter())

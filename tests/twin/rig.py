@@ -51,6 +51,8 @@ class Rig:
         self._ids = itertools.count(1)
         folder.mkdir(exist_ok=True)
         self._open(first)
+        self.devices = Devices(self.topics, lambda sent: self.hear(Message(sent.topic, sent.payload)), Noise())
+        self.devices.start_us = START_US
 
     def _open(self, first=None) -> None:
         self.engine = open_store(self.folder)

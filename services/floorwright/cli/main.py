@@ -6,7 +6,20 @@ from typing import Annotated
 
 import typer
 
-from floorwright.cli import demo, emulate, fleet, layout, plan, plant_files, plugins, scheduling, serve, storage, up
+from floorwright.cli import (
+    demo,
+    emulate,
+    fleet,
+    layout,
+    plan,
+    plant_files,
+    plugins,
+    replay,
+    scheduling,
+    serve,
+    storage,
+    up,
+)
 from floorwright.cli.reading_flags import with_reading_flags
 from floorwright.model.errors import Infeasible, InvalidInput
 
@@ -26,6 +39,7 @@ for command in (
     up.up,
     serve.serve,
     emulate.emulate,
+    replay.replay,
     plugins.plugins,
 ):
     app.command()(with_reading_flags(command))

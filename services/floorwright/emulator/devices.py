@@ -116,4 +116,4 @@ class Devices:
         )
 
     def _time(self, time_s: int) -> str:
-        return write_time(self.start_us + time_s * SECOND_US)
+        return write_time(self.start_us + round(time_s * SECOND_US))

@@ -21,6 +21,7 @@ from floorwright.simulation.trips import with_planned_trips
 from floorwright.v1 import plant_pb2
 
 Document = Mapping[str, Any]
+Rule = Callable[[Plant, Schedule, Progress], Policy]
 Names = tuple[str, str]
 """A load and one of its steps."""
 
@@ -50,9 +51,9 @@ class Floor:
         devices: Devices,
         noise: Noise,
         breakdowns: Iterable[Breakdown] = (),
-        rule: Callable[[Plant], Policy] | None = None,
+        rule: Rule | None = None,
     ) -> None:
-        """With a `rule`, the floor dispatches by it, and takes from a plan only what there is to make."""
+        """`rule` makes the floor's policy from the newest plan. By default it is followed to the letter."""
         self.now_s = 0
         self.runs: dict[Names, Run] = {}
         self.stopped: list[Breakdown] = []
@@ -212,7 +213,7 @@ class Floor:
         ]
         assert self._planned
         progress = with_planned_trips(plant, Progress(self.now_s, self._started(), tuple(outages)), self._planned)
-        policy = self._rule(plant) if self._rule else FollowSchedule(self._planned, progress)
+        policy = self._rule(plant, self._planned, progress) if self._rule else FollowSchedule(self._planned, progress)
         self._paces.update((step, self._noise.pace(*step)) for step in names if step not in self._paces)
         future = simulate(plant, policy, progress, [self._paces[step] for step in names])
         agenda: list[tuple[int, int, int, Any]] = []

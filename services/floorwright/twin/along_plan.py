@@ -2,6 +2,7 @@
 
 from bisect import insort
 from collections.abc import Iterator, Reversible, Set
+from enum import IntEnum
 from heapq import merge
 
 import numpy as np
@@ -12,25 +13,38 @@ from floorwright.model.progress import Progress
 from floorwright.model.schedule import UNPLACED, UNSET, Schedule
 from floorwright.model.units import NEVER, Ints
 
+SLOWEST_HELP = 1.25
+"""A station does not help with a step that it would take more than this many times as long over."""
+
+
+class Freedom(IntEnum):
+    KEEP = 0
+    """A step keeps its station, and is never early."""
+    HELP = 1
+    """Steps may be early, and a station with nothing of its own to do takes one that waits for another."""
+    LOOSE = 2
+    """Each step takes the first station that comes free."""
+
 
 class AlongPlan:
     """Steps go in the order of the plan, but no station waits for a late one while another is ready.
 
-    A step keeps its station and is never early, unless the plan is to be `loose`. One that has no station, or whose
-    station is down at its time, takes any that comes free, though not from under a frozen step.
+    A step that has no station, or whose station is down at its time, takes any that comes free. A frozen step keeps
+    its station and its time whatever the freedom, and its station takes no stranger before it.
     """
 
     def __init__(
-        self, plant: Plant, progress: Progress, plan: Schedule, *, loose: bool = False, frozen_until_s: int = 0
+        self, plant: Plant, progress: Progress, plan: Schedule, freedom: Freedom, frozen_until_s: int = 0
     ) -> None:
+        self._helps = freedom is Freedom.HELP
         self._work = plant.work
         hurried = _hurried(plant, progress, plan)
         kept = _can_stay(progress, plan) & ~hurried
         frozen = kept & (plan.start_s < frozen_until_s)
-        kept &= frozen | (not loose)
+        kept &= frozen | (freedom is not Freedom.LOOSE)
         self._planned: list[int] = plan.station.tolist()
         self._kept: list[bool] = kept.tolist()
-        timed = kept | (plan.placed & ~hurried & (not loose))
+        timed = frozen | (plan.placed & ~hurried & (freedom is Freedom.KEEP))
         self._earliest_s: list[int] = np.where(timed, _call_s(plant, plan), 0).tolist()
         turn_s = np.where(plan.placed, plan.start_s, _latest_start_s(plant, plan))
         order = np.lexsort((plan.end_s, turn_s, ~frozen, ~hurried))
@@ -49,11 +63,18 @@ class AlongPlan:
     def candidates(self, waiting: Set[int], free: Set[int]) -> Iterator[tuple[int, int]]:
         if len(waiting) > len(self._queued):
             self._enqueue(waiting)
-        queues = [queue for key, queue in self._queues.items() if key in free or key == UNPLACED] if free else []
+        if free and (queues := [queue for key, queue in self._queues.items() if key in free or key == UNPLACED]):
+            yield from self._offer(queues, waiting, free, False)
+        if free and self._helps:
+            yield from self._offer([queue for key, queue in self._queues.items() if key >= 0], waiting, free, True)
+
+    def _offer(
+        self, queues: list[list[int]], waiting: Set[int], free: Set[int], helping: bool
+    ) -> Iterator[tuple[int, int]]:
         taken = []
         for rank in queues[0] if len(queues) == 1 else merge(*queues):
             step = self._steps[rank]
-            for station in self._choices(step, free):
+            for station in self._choices(step, free, helping):
                 yield step, station
                 if step not in waiting:
                     taken.append(step)
@@ -63,11 +84,16 @@ class AlongPlan:
         for step in taken:
             self._dequeue(step)
 
-    def _choices(self, step: int, free: Set[int]) -> list[int]:
-        planned, durations = self._planned[step], self._work.route_step(step).durations_s
-        if self._kept[step] and planned in durations:
+    def _choices(self, step: int, free: Set[int], helping: bool) -> list[int]:
+        planned = self._planned[step]
+        if self._kept[step] and not helping:
             return [planned] if planned in free else []
+        if step in self._frozen[planned]:
+            return []
+        durations = self._work.route_step(step).durations_s
         able = [station for station in free if station in durations and not self._frozen[station]]
+        if helping:
+            able = [station for station in able if durations[station] <= SLOWEST_HELP * durations[planned]]
         return sorted(able, key=lambda station: (station != planned, durations[station], station))
 
     def _home(self, step: int) -> int:

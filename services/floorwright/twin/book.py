@@ -18,6 +18,8 @@ from floorwright.v1.production_pb2 import Alternative, Order, Step
 class Book:
     orders: Mapping[str, OrderChange]
     """By id, cancelled ones included."""
+    archived: Mapping[str, OrderChange]
+    """Remembered only so that an order which is sent again is not made again."""
     whole: plant_pb2.Plant
     """The plant with the orders that stand."""
     message: plant_pb2.Plant
@@ -66,6 +68,7 @@ def file_orders(plant: plant_pb2.Plant) -> dict[str, OrderChange]:
 def build_book(plant: plant_pb2.Plant, in_file: Mapping[str, OrderChange], facts: Facts) -> Book:
     """Raises InvalidInput if the orders do not fit the plant."""
     orders = {**in_file, **{name: fact.event.order for name, fact in sorted(facts.orders.items())}}
+    archived = {name: orders.pop(name) for name, change in list(orders.items()) if change.archived}
     whole = plant_pb2.Plant()
     whole.CopyFrom(plant)
     whole.start_time.FromMicroseconds(facts.start_us)
@@ -94,7 +97,7 @@ def build_book(plant: plant_pb2.Plant, in_file: Mapping[str, OrderChange], facts
                 message.orders.append(change.order)
                 message.orders[-1].id, message.orders[-1].quantity = load, 1
     kept = {name: change for name, change in orders.items() if change.order.product in routes}
-    return Book(kept, whole, message, with_travel_times(build_plant(message)), routes, nominal_routes, lost)
+    return Book(kept, archived, whole, message, with_travel_times(build_plant(message)), routes, nominal_routes, lost)
 
 
 def lost_vehicles(facts: Facts) -> tuple[str, ...]:

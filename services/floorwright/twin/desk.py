@@ -4,8 +4,6 @@ import secrets
 from collections.abc import Callable
 
 from floorwright.model.errors import InvalidInput
-from floorwright.model.instants import SECOND_US
-from floorwright.model.units import hours
 from floorwright.model.validation import Faults, within
 from floorwright.twin.conductor import Conductor
 from floorwright.twin.config import MAX_SEARCH_S
@@ -13,6 +11,7 @@ from floorwright.twin.forecast import forecast
 from floorwright.twin.orders import cancel_order, describe_change, put_order
 from floorwright.twin.plans import Revision, compare
 from floorwright.twin.repair import refit
+from floorwright.twin.search import NoPlan
 from floorwright.twin.views import write_order, write_state
 from floorwright.twin.what_if import Trial, check_pin, describe_pin, imagine, plan_trial
 from floorwright.v1.events_pb2 import Event, OrderChange, Pin
@@ -28,38 +27,26 @@ class NotFound(LookupError):
 
 
 class Desk:
-    """`changed` is called after each change, and `give_way` during long work."""
+    """`changed` is called after each change."""
 
-    def __init__(
-        self,
-        conductor: Conductor,
-        changed: Callable[[], object] = lambda: None,
-        give_way: Callable[[], object] = lambda: None,
-    ) -> None:
+    def __init__(self, conductor: Conductor, changed: Callable[[], object] = lambda: None) -> None:
         self.twin = conductor.twin
         self._replanner = conductor.replanner
         self._changed = changed
-        self._give_way = give_way
         self._trials: dict[str, Trial | Revision] = {}
         """Recent what-ifs; for one that was adopted, the revision that came of it."""
         self._rolling: tuple[int, Forecast] | None = None
 
     def state(self, at_h: float | None = None) -> TwinState:
-        twin, faults = self.twin, Faults()
-        at_s = None if at_h is None else faults.time("at_h", at_h)
-        faults.raise_any()
+        twin = self.twin
         with twin.lock:
             twin.journal.commit()
-            if at_s is None:
+            if at_h is None:
                 state = write_state(twin.situation, twin.facts, twin.journal.sequence)
                 state.unreadable = twin.journal.unreadable
                 return state
-            if at_s > twin.facts.now_s:
-                raise InvalidInput.at("at_h", f"{at_h:g} h is yet to come; give at most {hours(twin.facts.now_s):g}")
-        facts, sequence = twin.journal.history.facts_at(twin.facts.start_us + at_s * SECOND_US)
-        book = twin.book_of(facts)
-        with twin.lock:
-            return write_state(twin.situation_of(facts, book), facts, sequence)
+        facts, sequence = twin.journal.history.facts_at(twin.past_us("at_h", at_h))
+        return write_state(twin.situation_of(facts), facts, sequence)
 
     def revision(self, number: int = 0) -> Revision:
         """0 for the one in force."""
@@ -81,7 +68,7 @@ class Desk:
         with twin.lock:
             situation, revision, version = twin.situation, self.revision(), twin.facts.version
         if self._rolling is None or (self._rolling[0], self._rolling[1].revision) != (version, revision.plan.revision):
-            self._rolling = version, forecast(situation, revision, twin.config.forecast_runs, between=self._give_way)
+            self._rolling = version, forecast(situation, revision, twin.config.forecast_runs, between=twin.give_way)
         return self._rolling[1]
 
     def put_order(self, order: Order, product: Product | None = None) -> tuple[OrderState, bool]:
@@ -125,8 +112,8 @@ class Desk:
             id=secrets.token_hex(8),
             plan=trial.revision.plan,
             difference=compare(in_force, trial.revision),
-            forecast=forecast(trial.situation, trial.revision, runs, between=self._give_way),
-            baseline=forecast(present, in_force, runs, between=self._give_way),
+            forecast=forecast(trial.situation, trial.revision, runs, between=twin.give_way),
+            baseline=forecast(present, in_force, runs, between=twin.give_way),
         )
         with twin.lock:
             self._trials[result.id] = trial
@@ -153,7 +140,7 @@ class Desk:
         changed = self._replanner.review() | self._replanner.improve(search_s, any_gain=True)
         self._changed()
         if alert := self._replanner.alerts.get("planner") or self._replanner.alerts.get("no-plan"):
-            raise ConnectionError(alert.message)
+            raise NoPlan(alert.message)
         return changed
 
     def approve(self, number: int, reject: bool = False) -> None:

@@ -129,7 +129,8 @@ class Facts:
             del reports[:-MAX_STATION_REPORTS]
             if fact.event.source:  # the twin's own reports may be of stops still to come
                 self._advance(fact)
-            self._changed(True)
+            # A station that says again and again that it is up has no news.
+            self._changed(fact is not reports[-1] or any(report.event.station.down for report in reports[-2:]))
 
     def _sighting(self, fact: Fact) -> None:
         sighting = fact.event.sighting
@@ -157,8 +158,17 @@ class Facts:
             self._changed(False)
 
     def _order(self, fact: Fact) -> None:
-        if _keep(self.orders, fact.event.order.order.id, fact):
+        change = fact.event.order
+        if _keep(self.orders, change.order.id, fact):
+            if change.archived:
+                self._forget(set(change.loads))
             self._changed(True, book=True)
+
+    def _forget(self, loads: set[str]) -> None:
+        for load in loads:
+            self.steps.pop(load, None)
+            self.sightings.pop(load, None)
+        self.pins = {key: fact for key, fact in self.pins.items() if key[0] not in loads}
 
     def _pin(self, fact: Fact) -> None:
         if _keep(self.pins, (fact.event.pin.load, fact.event.pin.step), fact):

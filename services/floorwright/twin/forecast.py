@@ -9,7 +9,7 @@ from floorwright.model.progress import Progress
 from floorwright.model.schedule import Schedule
 from floorwright.model.units import HOUR, NEVER, Floats, Ints, hours
 from floorwright.simulation import simulate
-from floorwright.twin.along_plan import AlongPlan
+from floorwright.twin.along_plan import AlongPlan, Freedom
 from floorwright.twin.book import kind_of
 from floorwright.twin.learning import learn_failures, learn_timings
 from floorwright.twin.plans import Revision
@@ -18,6 +18,7 @@ from floorwright.v1.forecast_pb2 import Estimate, Forecast, LearnedDuration, Lea
 
 SAFE = 0.95
 REDRAWS = 32
+FREEDOMS = (Freedom.HELP, Freedom.LOOSE)
 
 
 def forecast(
@@ -58,6 +59,7 @@ class _Future:
         self.step_kind = np.array([numbers[kind] for kind in kinds], np.int64)
         self.to_nominal = np.array([nominal_s for _, nominal_s in kinds]) / np.maximum(work.shortest_s, 1)
         """Undoes a learned duration that the plant has taken on."""
+        self.freedoms = FREEDOMS
         self.running = np.flatnonzero(situation.progress.started.placed & ~situation.finished).tolist()
 
     def run(self, seed: int, run: int) -> Ints:
@@ -70,8 +72,8 @@ class _Future:
         pace = np.exp(mean + spread * luck.normal(size=plant.work.steps)) * self.to_nominal
         pace += self._stoppages(pace, rates, faults, repairs)
         progress = self._progress(mean, spread, rest)
-        for loose in (False, True):
-            done = simulate(plant, AlongPlan(plant, progress, self.plan, loose=loose), progress, pace.tolist())
+        for freedom in self.freedoms:
+            done = simulate(plant, AlongPlan(plant, progress, self.plan, freedom), progress, pace.tolist())
             if done.placed.all():
                 break
         last = plant.work.last_step

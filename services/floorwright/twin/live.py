@@ -1,5 +1,6 @@
 """Runs a twin: its store, its broker connection, and the threads that take its turns."""
 
+import gc
 import json
 import logging
 import sys
@@ -24,12 +25,14 @@ from floorwright.v1.plan_pb2 import Plan
 
 log = logging.getLogger(__name__)
 
-BROKER_WAIT_S = 10
+BROKER_WAIT_S = 5
 FIRST_SEARCH_WAIT_S = 20
 """After this long with no answer from the scheduling service, the first plan is made by a dispatch rule."""
 IDLE_TURN_S = 1
 ROUTINE_PAUSE = 20
 """With nothing urgent, the fast turn rests this many times as long as it took, which leaves the core to intake."""
+FLOOD = 500
+"""With this many events between two turns, it rests as long even if something is urgent, unless an emulator waits."""
 RETRY_S = 10
 
 
@@ -38,10 +41,10 @@ class LiveTwin:
 
     def __init__(self, plant: plant_pb2.Plant, config: Config, data: Path) -> None:
         self._resources = ExitStack()
-        self._stop, self._stirred, self._calm = threading.Event(), threading.Event(), threading.Event()
-        self._slow_work = threading.Event()
+        self._stop, self._stirred, self._slow_work = threading.Event(), threading.Event(), threading.Event()
         self._threads: list[threading.Thread] = []
         self._urgent: object = None
+        self._seen, self._tick_id = 0, ""
         self._ruled_out = False
         """Whether neither the scheduling service nor a dispatch rule has found a first plan."""
         with ExitStack() as opened:
@@ -57,7 +60,7 @@ class LiveTwin:
         twin = self.twin
         sys.setswitchinterval(0.001)  # so that intake does not wait 5 ms for each read while a forecast runs
         self.conductor = conductor = Conductor(twin, planners, lambda message: self.link.send(message))
-        self.desk = Desk(conductor, self._hurry, self._calm.wait)
+        self.desk = Desk(conductor, self._hurry)
         client_id = f"floorwright-twin-{twin.plant_id}"
         if twin.newest is None:
             # A new store must not be fed an old one's queued events, nor number its plans below the old one's.
@@ -70,9 +73,13 @@ class LiveTwin:
         self._resources.callback(self.link.close)
         self._resources.callback(self.link.send, will)
         self.link.start()
-        self.link.wait_until_subscribed(BROKER_WAIT_S)
+        try:
+            self.link.wait_until_subscribed(BROKER_WAIT_S)
+        except ConnectionError as error:  # it was there before, so it is likely to come back
+            log.warning("%s; the twin keeps trying", error)
         if first is not None or planners is None or not twin.book.plant.work.steps:
             conductor.begin(first)
+        gc.freeze()  # a full collection over all that has been imported takes longer than a repair
         self._began = time.monotonic()
         self._threads = [_repeat(self._fast_turn, self._stop)]
         _repeat(self._slow_turn, self._stop)
@@ -99,7 +106,7 @@ class LiveTwin:
     def _receive(self, messages: list[Message]) -> None:
         self.conductor.intake.take(messages)
         if self._is_urgent():
-            self._calm.clear()
+            self.twin.calm.clear()
         self._stirred.set()
 
     def _hurry(self) -> None:
@@ -123,12 +130,15 @@ class LiveTwin:
                 self._ruled_out = twin.newest is None and "no-plan" in conductor.replanner.alerts
             conductor.react()
         finally:
-            self._calm.set()
+            self.twin.calm.set()
         if conductor.has_slow_work:
             self._slow_work.set()
         took_s = time.thread_time() - began
         # A burst that comes during this rest is merged into one revision.
-        self._stop.wait(took_s / 2)
+        flooded = twin.journal.sequence - self._seen > FLOOD and conductor.tick_id == self._tick_id
+        self._tick_id = conductor.tick_id
+        self._seen = twin.journal.sequence
+        self._stop.wait(min(IDLE_TURN_S, took_s * (ROUTINE_PAUSE if flooded else 0.5)))
         rested = time.monotonic() + min(IDLE_TURN_S, ROUTINE_PAUSE * took_s)
         while self._stirred.wait(IDLE_TURN_S) and not self._stop.is_set():
             self._stirred.clear()

@@ -67,8 +67,9 @@ class MovePlanner:
             if not (self.wanted and revision and self._ground and self._planners):
                 return
             self._tried = revision
-            fitted = refit(situation, revision.schedule(twin.book), twin.config)
             positions, lost = locate(situation, twin.facts, self._ground, self._last)
+        twin.give_way()
+        fitted = refit(situation, revision.schedule(situation.book), twin.config)
         if fitted is None:
             return
         problem = storage_pb2.StorageProblem(
@@ -89,6 +90,7 @@ class MovePlanner:
         if not result.summary.HasField("objective"):
             self._fail(result.summary.reason)
             return
+        twin.give_way()
         moves = StoragePlan(moves=(m for m in result.storage_plan.moves if m.start_s < situation.blocked_from_s))
         with twin.lock:
             self.alerts = list(_warnings(twin.plant_id, result, lost))

@@ -1,11 +1,13 @@
 """Adds, changes and cancels orders. Each function says what should be recorded, and changes nothing itself."""
 
+from collections.abc import Iterator
 from itertools import count, islice
 
 from floorwright.model.errors import Fault, InvalidInput
 from floorwright.model.plant import build_plant
 from floorwright.model.validation import Faults
 from floorwright.model.work import MAX_STEPS
+from floorwright.twin.facts import Facts
 from floorwright.twin.situation import Situation
 from floorwright.v1 import plant_pb2
 from floorwright.v1.events_pb2 import OrderChange
@@ -15,6 +17,8 @@ from floorwright.v1.production_pb2 import Order, Product
 def put_order(situation: Situation, in_file: plant_pb2.Plant, order: Order, product: Product | None) -> OrderChange:
     """Raises InvalidInput, with paths under `order` and `product`."""
     book = situation.book
+    if order.id in book.archived:
+        raise InvalidInput.at("order.id", f'order "{order.id}" is long over, and archived; give a new order a new id')
     before = book.orders.get(order.id, OrderChange())
     begun = [load for load in before.loads if load in situation.actuals]
     products = {known.id: known for known in book.whole.products}
@@ -44,6 +48,21 @@ def cancel_order(situation: Situation, name: str) -> OrderChange:
     change.CopyFrom(before or change)
     change.cancelled = True
     return change
+
+
+def orders_to_archive(situation: Situation, facts: Facts, kept_s: int) -> Iterator[OrderChange]:
+    limit_s, book = situation.now_s - kept_s, situation.book
+    for name, change in book.orders.items() if limit_s > 0 else ():
+        changed_s = facts.seconds(facts.orders[name].time_us) if name in facts.orders else 0
+        if changed_s < limit_s and all(_is_over(situation, load, change.cancelled, limit_s) for load in change.loads):
+            yield OrderChange(order=change.order, loads=change.loads, cancelled=change.cancelled, archived=True)
+
+
+def _is_over(situation: Situation, load: str, cancelled: bool, by_s: int) -> bool:
+    actuals, route = situation.actuals.get(load, ()), situation.book.route_of[load]
+    if not cancelled and len(actuals) < len(route):
+        return False
+    return not actuals or (actuals[-1].finished and actuals[-1].end_s + route[len(actuals) - 1].settle_s < by_s)
 
 
 def describe_change(before: OrderChange | None, after: OrderChange) -> str:

@@ -40,7 +40,8 @@ class Revision:
         return {(s.load, s.step): (s.station, s.start_h, status) for s, status in steps if status != FINISHED}
 
     def _lay_out(self, book: Book) -> tuple[Book, Schedule, Ints]:
-        if self._laid_out is None or self._laid_out[0] is not book:
+        laid_out = self._laid_out
+        if laid_out is None or laid_out[0] is not book:
             work, stations = book.plant.work, book.plant.station_index
             schedule, statuses = Schedule.empty(work.steps), np.zeros(work.steps, np.int64)
             for entry, status in zip(self.plan.schedule.steps, self.plan.statuses, strict=True):
@@ -48,8 +49,8 @@ class Revision:
                     statuses[step], station = status, stations.get(entry.station, UNPLACED)
                     if status != BLOCKED and (status != PLANNED or station in work.route_step(step).durations_s):
                         _place(schedule, step, station, entry)
-            self._laid_out = book, schedule, statuses
-        return self._laid_out
+            self._laid_out = laid_out = book, schedule, statuses
+        return laid_out
 
     @classmethod
     def of(cls, situation: Situation, candidate: Candidate, reason: str) -> "Revision":

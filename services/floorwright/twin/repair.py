@@ -9,7 +9,7 @@ from floorwright.runtime.planner import Verdict
 from floorwright.scheduling.check import check
 from floorwright.scheduling.problem import SchedulingProblem
 from floorwright.simulation import FollowSchedule, Policy, simulate
-from floorwright.twin.along_plan import AlongPlan, is_whole
+from floorwright.twin.along_plan import AlongPlan, Freedom, is_whole
 from floorwright.twin.config import Config
 from floorwright.twin.situation import Situation
 
@@ -56,12 +56,13 @@ def refit(situation: Situation, plan: Schedule, config: Config, algorithm: str =
 def repair(situation: Situation, plan: Schedule, config: Config, *, thorough: bool = False) -> Candidate | None:
     """The first repair that works, from the gentlest on. If `thorough`, a later one that is worth its changes."""
     plant, progress, best = situation.plant, situation.progress, None
-    thorough = thorough or int((~progress.started.placed).sum()) <= SMALL_STEPS
-    for policy in _policies(situation, plan, config.frozen_s):
+    small = int((~progress.started.placed).sum()) <= SMALL_STEPS
+    wanted = Freedom.LOOSE if small else Freedom.HELP if thorough else None
+    for policy, freedom in _policies(situation, plan, config.frozen_s, wanted is Freedom.HELP):
         found = judge(situation, simulate(plant, policy, progress))
         if found and (best is None or is_worth(situation, best, found, config.min_gain)):
             best = found
-        if best and not thorough:
+        if best and wanted in (None, freedom):
             break
     if best is None and config.frozen_s:
         return repair(situation, plan, replace(config, frozen_s=0))
@@ -71,10 +72,14 @@ def repair(situation: Situation, plan: Schedule, config: Config, *, thorough: bo
     return best
 
 
-def _policies(situation: Situation, plan: Schedule, frozen_s: int) -> Iterator[Policy]:
+def _policies(
+    situation: Situation, plan: Schedule, frozen_s: int, brief: bool
+) -> Iterator[tuple[Policy, Freedom | None]]:
     plant, progress = situation.plant, situation.progress
     frozen_until_s = situation.now_s + frozen_s if frozen_s else 0
-    if is_whole(progress, plan):
-        yield FollowSchedule(plan, progress)
-    for loose in (False, True):
-        yield AlongPlan(plant, progress, plan, loose=loose, frozen_until_s=frozen_until_s)
+    whole = is_whole(progress, plan)
+    if whole:
+        yield FollowSchedule(plan, progress), None
+    for freedom in Freedom:
+        if not (brief and whole and freedom is Freedom.KEEP):
+            yield AlongPlan(plant, progress, plan, freedom, frozen_until_s), freedom

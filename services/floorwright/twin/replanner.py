@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from floorwright.model.errors import InvalidInput
 from floorwright.model.schedule import Schedule, read_schedule
 from floorwright.twin.learning import paces_to_adopt
+from floorwright.twin.orders import orders_to_archive
 from floorwright.twin.planners import Planners
 from floorwright.twin.plans import Revision, count_changes
 from floorwright.twin.repair import Candidate, is_worth, judge, refit, repair
 from floorwright.twin.search import NoPlan, can_gain, search
+from floorwright.twin.situation import Situation
 from floorwright.twin.triggers import Trigger, explain, find_triggers
 from floorwright.twin.twin import Twin
 from floorwright.v1 import events_pb2, schedule_pb2
@@ -35,6 +37,7 @@ class Replanner:
             if twin.newest is None:
                 return False
             self._learn()
+            self._archive()
             triggers = [*find_triggers(twin.situation, twin.newest, twin.config.tolerance_s, twin.causes), *others]
             if not triggers:
                 return False
@@ -63,9 +66,7 @@ class Replanner:
     def improve(self, search_s: float | None = None, *, any_gain: bool = False) -> bool:
         """Searches without holding the twin up, and says whether that gave a revision."""
         twin = self._twin
-        with twin.lock:
-            before = twin.situation
-            start = self._refit(self.basis()) if twin.newest else None
+        before, start = self._present()
         if start and not can_gain(before):
             return False
         try:
@@ -76,7 +77,7 @@ class Replanner:
             return False
         with twin.lock:
             self.alerts.pop("planner", None)
-            return self._offer(found, any_gain)
+        return self._offer(found, 0 if any_gain else twin.config.min_gain)
 
     def issue(self, candidate: Candidate, reason: str, *, approved: bool = False) -> Revision:
         """Stores the plan and its notice together; the outbox takes it from there."""
@@ -127,6 +128,12 @@ class Replanner:
                 twin.record(Event(pace=pace))
                 twin.causes.append(f"step {pace.step} takes {pace.factor:.0%} of its nominal time")
 
+    def _archive(self) -> None:
+        twin = self._twin
+        for change in list(orders_to_archive(twin.situation, twin.facts, twin.config.kept_orders_s)):
+            twin.record(Event(order=change))
+            twin.causes.append(f"order {change.order.id} was archived")
+
     def basis(self) -> Schedule:
         """The schedule that the next revision starts from."""
         twin = self._twin
@@ -134,29 +141,40 @@ class Replanner:
         assert revision
         return revision.schedule(twin.book)
 
-    def _offer(self, found: Revision, any_gain: bool) -> bool:
+    def _present(self) -> tuple[Situation, Candidate | None]:
+        """The state, and the plan as it would be without a search. The work is done outside the lock."""
+        twin = self._twin
+        twin.give_way()
+        with twin.lock:
+            situation, basis = twin.situation, self.basis() if twin.newest else None
+        return situation, basis and refit(situation, basis, twin.config)
+
+    def _offer(self, found: Revision, min_gain: float) -> bool:
         """The floor has moved on during the search, so both plans are compared as they would be now."""
         twin = self._twin
         self.review()
-        better = self._refit(found.schedule(twin.book), found.plan.algorithm)
+        newest = twin.newest
+        situation, current = self._present()
+        twin.give_way()
+        better = refit(situation, found.schedule(situation.book), twin.config, found.plan.algorithm)
         if better is None:
             return False
-        current = self._refit(self.basis()) if twin.newest else None
-        if current is None:
-            self.issue(better, self._unrepaired or FIRST_REASON)
-            return True
-        assert twin.newest
-        cause = twin.newest.plan.reason.rpartition(", after: ")[2]
-        if better.keeps_pins != current.keeps_pins:
-            if better.keeps_pins:
-                self.issue(better, f"a search found how to keep the pins, after: {cause}")
-            return better.keeps_pins
-        min_gain = 0 if any_gain else twin.config.min_gain
-        if not can_gain(twin.situation) or not is_worth(twin.situation, current, better, min_gain):
-            return False
-        was, now = current.verdict.objective, better.verdict.objective
-        self.issue(better, f"a search cut the objective from {was:,.6g} to {now:,.6g}, after: {cause}")
-        return True
+        reason = self._unrepaired or FIRST_REASON
+        if current and newest:
+            gain = _describe_gain(situation, current, better, min_gain)
+            if not gain:
+                return False
+            reason = f"{gain}, after: {newest.plan.reason.rpartition(', after: ')[2]}"
+        twin.give_way()
+        with twin.lock:
+            self.review()
+            if twin.newest is not newest:  # something else has gone wrong meanwhile, and has a search of its own
+                return False
+            if twin.situation is not situation:
+                better = self._refit(better.schedule, better.algorithm) if twin.book is situation.book else None
+            if better:
+                self.issue(better, reason)
+            return better is not None
 
     def _refit(self, plan: Schedule, algorithm: str = "repair") -> Candidate | None:
         return refit(self._twin.situation, plan, self._twin.config, algorithm)
@@ -164,3 +182,12 @@ class Replanner:
     def _alert(self, kind: str, message: str) -> None:
         if kind not in self.alerts:
             self.alerts[kind] = Alert(kind=kind, subject=self._twin.plant_id, message=message)
+
+
+def _describe_gain(situation: Situation, current: Candidate, better: Candidate, min_gain: float) -> str:
+    """Empty if the change is not worth it."""
+    if better.keeps_pins != current.keeps_pins:
+        return "a search found how to keep the pins" if better.keeps_pins else ""
+    if can_gain(situation) and is_worth(situation, current, better, min_gain):
+        return f"a search cut the objective from {current.verdict.objective:,.6g} to {better.verdict.objective:,.6g}"
+    return ""

@@ -16,6 +16,7 @@ from floorwright.runtime.rpc import Server, as_status
 from floorwright.twin.desk import Desk, NotFound
 from floorwright.twin.history import Forgotten
 from floorwright.twin.plans import compare
+from floorwright.twin.search import NoPlan
 from floorwright.v1 import twin_pb2 as api
 from floorwright.v1 import twin_pb2_grpc
 from floorwright.v1.events_pb2 import Event
@@ -165,7 +166,7 @@ def _statuses(context: Context) -> Iterator[None]:
         context.abort(grpc.StatusCode.NOT_FOUND, str(error))
     except Forgotten as error:
         context.abort(grpc.StatusCode.OUT_OF_RANGE, str(error))
-    except ConnectionError as error:
-        context.abort(grpc.StatusCode.UNAVAILABLE, str(error))
+    except NoPlan as error:
+        context.abort(grpc.StatusCode.FAILED_PRECONDITION, str(error))
     except DBAPIError as error:
         context.abort(grpc.StatusCode.UNAVAILABLE, f"the twin's store failed: {error.orig}")

@@ -6,6 +6,8 @@ from sqlalchemy import Engine
 
 from floorwright.model.errors import Fault, InvalidInput
 from floorwright.model.instants import SECOND_US
+from floorwright.model.units import hours
+from floorwright.model.validation import Faults
 from floorwright.twin.book import Book, build_book, file_orders, lost_vehicles
 from floorwright.twin.clock import PlantClock, WallClock, system_clock
 from floorwright.twin.config import Config
@@ -16,12 +18,17 @@ from floorwright.twin.situation import Situation, build_situation
 from floorwright.v1 import events_pb2, plant_pb2
 from floorwright.v1.events_pb2 import Event
 
+GIVE_WAY_S = 2
+
 
 class Twin:
     """Hold `lock` for every use. A `Situation`, `Book` or `Revision` never changes, and may be kept beyond it."""
 
     def __init__(self, plant: plant_pb2.Plant, config: Config, engine: Engine, wall_us: WallClock = system_clock):
         self.lock = threading.RLock()
+        self.calm = threading.Event()
+        """Clear while a repair is due."""
+        self.calm.set()
         self.plant_id = plant.id or "plant"
         self.plant_file = plant
         self.config = config
@@ -46,6 +53,10 @@ class Twin:
             start_us = self.plant_file.start_time.ToMicroseconds() if given else self.clock.wall_us()
             self.journal.add(Event(time_us=start_us - start_us % SECOND_US, start={"plant": self.plant_id}))
             self.journal.commit()
+
+    def give_way(self) -> None:
+        """Slow work calls this between its stages, without the lock: threads share one interpreter."""
+        self.calm.wait(GIVE_WAY_S)
 
     def record(self, event: Event) -> None:
         """Adds an event of the twin's own. The caller commits."""
@@ -75,6 +86,15 @@ class Twin:
         if known is None or known[0] != key:
             self._situation = known = key, self.situation_of(self.facts, book)
         return known[1]
+
+    def past_us(self, place: str, time_h: float) -> int:
+        """Raises InvalidInput for an hour that is not between the start and now."""
+        faults = Faults()
+        time_s = faults.time(place, time_h)
+        if time_s > self.facts.now_s:
+            faults.add(place, f"{time_h:g} h is yet to come; give at most {hours(self.facts.now_s):g}")
+        faults.raise_any()
+        return self.facts.start_us + time_s * SECOND_US
 
     def book_of(self, facts: Facts) -> Book:
         return build_book(self.plant_file, self._file_orders, facts)

@@ -163,16 +163,18 @@ class PlantStart(_message.Message):
     def __init__(self, plant: _Optional[str] = ...) -> None: ...
 
 class OrderChange(_message.Message):
-    __slots__ = ("order", "loads", "cancelled", "product")
+    __slots__ = ("order", "loads", "cancelled", "product", "archived")
     ORDER_FIELD_NUMBER: _ClassVar[int]
     LOADS_FIELD_NUMBER: _ClassVar[int]
     CANCELLED_FIELD_NUMBER: _ClassVar[int]
     PRODUCT_FIELD_NUMBER: _ClassVar[int]
+    ARCHIVED_FIELD_NUMBER: _ClassVar[int]
     order: _production_pb2.Order
     loads: _containers.RepeatedScalarFieldContainer[str]
     cancelled: bool
     product: _production_pb2.Product
-    def __init__(self, order: _Optional[_Union[_production_pb2.Order, _Mapping]] = ..., loads: _Optional[_Iterable[str]] = ..., cancelled: _Optional[bool] = ..., product: _Optional[_Union[_production_pb2.Product, _Mapping]] = ...) -> None: ...
+    archived: bool
+    def __init__(self, order: _Optional[_Union[_production_pb2.Order, _Mapping]] = ..., loads: _Optional[_Iterable[str]] = ..., cancelled: _Optional[bool] = ..., product: _Optional[_Union[_production_pb2.Product, _Mapping]] = ..., archived: _Optional[bool] = ...) -> None: ...
 
 class Pin(_message.Message):
     __slots__ = ("load", "step", "station", "start_h")

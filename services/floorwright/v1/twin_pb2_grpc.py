@@ -224,7 +224,7 @@ class TwinServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def Replan(self, request, context):
-        """Searches for a better plan now.
+        """Searches for a better plan now. FAILED_PRECONDITION if the scheduling service gives none.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -14,6 +14,7 @@ from typing import Any
 import paho.mqtt.client as mqtt
 from paho.mqtt.enums import CallbackAPIVersion
 
+from floorwright.connectors.mqtt.buffered import BufferedClient
 from floorwright.runtime.rpc import split_address
 from floorwright.sdk.decoding import Message
 
@@ -21,7 +22,6 @@ log = logging.getLogger(__name__)
 
 KEEPALIVE_S = 60
 RETRY_S = 0.25
-MAX_BATCH = 2000
 MAX_IN_FLIGHT = 200
 
 
@@ -114,8 +114,7 @@ class Link:
             try:
                 client.connect(self._host.strip("[]"), self._port, KEEPALIVE_S)
                 self._converse(client)
-                client.disconnect()
-                client.loop_write()
+                client.sign_off()
             except OSError as error:
                 self._note_trouble((error.strerror or str(error)).lower())
             except Exception as error:
@@ -132,9 +131,9 @@ class Link:
             log.warning("lost the broker at %s: %s; trying again", self.broker, why)
         self.trouble = why
 
-    def _new_client(self) -> mqtt.Client:
+    def _new_client(self) -> BufferedClient:
         """One for each connection: paho would resend old plans of its own accord, after newer ones."""
-        client = mqtt.Client(
+        client = BufferedClient(
             CallbackAPIVersion.VERSION2,
             self._client_id,
             clean_session=not self._persistent,
@@ -176,13 +175,13 @@ class Link:
         if message and message.on_delivered:
             message.on_delivered()
 
-    def _converse(self, client: mqtt.Client) -> None:
+    def _converse(self, client: BufferedClient) -> None:
         connection = client.socket()
         assert isinstance(connection, socket.socket)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._caught_up = False
         while not self._closing.is_set():
-            writing = [connection] if client.want_write() else []
+            writing = [connection] if client.want_write() or client.unsent else []
             readable, _, _ = select.select([connection, self._bell], writing, [], 1)
             if self._bell in readable:
                 self._bell.recv(4096)
@@ -192,13 +191,14 @@ class Link:
                 self._was_connected, self.trouble = True, ""
                 self.subscribed.set()
                 self._hand_over(client)
-            _require(client.loop_write())
             _require(client.loop_misc())
+            _require(client.loop_write())
+            client.flush()
 
-    def _read(self, client: mqtt.Client) -> None:
-        inbox, before = self._inbox, -1
-        while before < len(inbox) < MAX_BATCH:
-            before = len(inbox)
+    def _read(self, client: BufferedClient) -> None:
+        inbox = self._inbox
+        client.fill()
+        while client.unread:
             _require(client.loop_read())
         if inbox:
             self._receive([Message(_topic(message), bytes(message.payload), message.retain) for message in inbox])
@@ -209,8 +209,12 @@ class Link:
     def _hand_over(self, client: mqtt.Client) -> None:
         while self._unsent and len(self._in_flight) < MAX_IN_FLIGHT:
             message = self._unsent[0]
-            self._in_flight[client.publish(message.topic, message.payload, message.qos, message.retain).mid] = message
-            self._unsent.popleft()
+            try:
+                number = client.publish(message.topic, message.payload, message.qos, message.retain).mid
+            except ValueError as error:
+                log.warning("nothing can be published on %r: %s", self._unsent.popleft().topic, error)
+                continue
+            self._in_flight[number] = self._unsent.popleft()
             if message.retain:
                 self._retained[message.topic] = message
 

@@ -1,7 +1,6 @@
 """Opens a data folder's store, and brings it up to this release's version."""
 
 import sqlite3
-import time
 from pathlib import Path
 from typing import Any
 
@@ -26,13 +25,13 @@ class StoreLock:
         except (OSError, sqlite3.Error) as error:
             why = getattr(error, "strerror", None) or error
             raise InvalidInput.at(str(folder), f"cannot keep data here: {why}; choose another --data") from None
-        began = time.monotonic()
         try:
             self._file.execute("PRAGMA journal_mode = OFF")
             self._file.execute("BEGIN EXCLUSIVE")
         except sqlite3.Error as error:
             self._file.close()
-            why = "another twin is using it; stop that one" if time.monotonic() - began > 1 else str(error)
+            busy = error.sqlite_errorcode == sqlite3.SQLITE_BUSY
+            why = "another twin is using it; stop that one" if busy else f"{error}; mend that"
             raise InvalidInput.at(str(folder), f"{why}, or choose another --data") from None
 
     def release(self) -> None:

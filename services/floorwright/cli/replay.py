@@ -1,0 +1,61 @@
+"""`floorwright replay`."""
+
+import hashlib
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from floorwright.cli import flags, twin_flags
+from floorwright.cli.results import as_dict, print_json
+from floorwright.model.errors import InvalidInput
+
+if TYPE_CHECKING:
+    from floorwright.twin.twin import Twin
+    from floorwright.v1.twin_state_pb2 import TwinState
+
+
+def replay(
+    plant: flags.PlantPath,
+    data: twin_flags.Data = None,
+    config: twin_flags.Config = None,
+    at: Annotated[float | None, typer.Option(metavar="HOUR", help="Stop at this plant time. Default: the end.")] = None,
+    json: flags.Json = False,
+) -> None:
+    """Rebuild the twin's state from its journal. It changes nothing, so the twin may be running."""
+    from floorwright.connectors.files import load_plant
+    from floorwright.runtime.store import open_store
+    from floorwright.twin.config import load_config
+    from floorwright.twin.history import Forgotten
+    from floorwright.twin.twin import Twin
+    from floorwright.twin.views import write_state
+
+    message, settings = load_plant(plant), load_config(config)
+    folder = twin_flags.data_folder(data, message.id)
+    twin = Twin(message, settings, open_store(folder, read_only=True))
+    if twin.facts.start is None:
+        raise InvalidInput.at(str(folder), "the journal is empty; the twin has never run here")
+    try:
+        facts, sequence = twin.journal.history.facts_at(None if at is None else twin.past_us("--at", at))
+    except Forgotten as error:
+        raise InvalidInput.at("--at", str(error)) from None
+    state = write_state(twin.situation_of(facts), facts, sequence)
+    digest = hashlib.sha256(facts.snapshot()).hexdigest()
+    if json:
+        print_json({"digest": digest, "state": as_dict(state)})
+    else:
+        _print_story(twin, state, digest)
+
+
+def _print_story(twin: "Twin", state: "TwinState", digest: str) -> None:
+    for plan in reversed(twin.journal.history.plan_headings(twin.config.kept_plans)):
+        if plan.revision <= max(state.revision, state.proposed_revision):
+            print(f"{plan.now_h:9,.2f} h  revision {plan.revision}: {plan.reason}")
+    down = ", ".join(station.station for station in state.stations if station.down) or "none"
+    print(
+        f"{state.now_h:9,.2f} h  after event {state.sequence:,}: {sum(load.finished for load in state.loads):,} of "
+        f"{len(state.loads):,} loads finished, {sum(bool(station.load) for station in state.stations)} steps running; "
+        f"stations down: {down}"
+    )
+    for alert in state.alerts:
+        print(f"alert: {alert.message}")
+    print(f"state digest: {digest}")

@@ -1,0 +1,39 @@
+"""The twin's targets: `python -m tests.benchmarks.twin [PART ...]`. It needs Mosquitto, and about 15 minutes."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from tests.benchmarks import twin_disturbed, twin_live
+
+PARTS = {
+    "repair": twin_live.repair,
+    "repair-large": twin_live.repair_large,
+    "intake": twin_live.intake_and_restart,
+    "tardiness": twin_disturbed.tardiness,
+    "forecast": twin_disturbed.coverage,
+    "kills": twin_live.kills,
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    parser.add_argument("--breakdowns", type=int, help="to time; default: 100, and 20 on the large plant")
+    parser.add_argument("--events", type=int, default=1_000_000)
+    parser.add_argument("--kills", type=int, default=50)
+    parser.add_argument("--runs", type=int, default=30, help="disturbed runs on each plant")
+    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--plant", choices=twin_disturbed.PLANTS, help="only this one")
+    options = parser.parse_args()
+    rows = []
+    for part in options.parts or PARTS:
+        with tempfile.TemporaryDirectory() as folder:
+            rows += PARTS[part](Path(folder), options)
+    print("\n| Work | Target | Measured |\n| --- | --- | --- |")
+    for row in rows:
+        print("| " + " | ".join(row) + " |")
+
+
+if __name__ == "__main__":
+    main()

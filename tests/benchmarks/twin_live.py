@@ -1,0 +1,198 @@
+"""The twin as a process on Mosquitto, measured from outside."""
+
+import itertools
+import json
+import multiprocessing
+import random
+import socket
+import sqlite3
+import struct
+import threading
+import time
+from contextlib import closing
+
+import numpy as np
+import paho.mqtt.client as mqtt
+import psutil
+
+import floorwright
+from floorwright.connectors.files import write_plant
+from floorwright.connectors.mqtt.topics import Topics
+from floorwright.emulator.devices import Devices
+from floorwright.emulator.noise import Noise
+from floorwright.model.plant import build_plant
+from tests.twin.crashes import survive
+from tests.twin.outside import Command, Mosquitto, Peer, eventually
+from tests.twin.rig import START_US, instant
+
+TOPICS = Topics.of("pbu-yard")
+CHUNK = 50_000
+
+
+def pbu_yard(folder, times=1):
+    plant = floorwright.load_example("pbu-yard")
+    plant.start_time.FromMicroseconds(START_US)
+    plant.stations[0].count *= times
+    for order in plant.orders:
+        order.quantity *= times
+    yards = list(plant.storage.yards)
+    for copy, yard in itertools.product(range(1, times), yards):
+        added = plant.storage.yards.add()
+        added.CopyFrom(yard)
+        added.id, added.y_m = f"{yard.id}-{copy}", yard.y_m + 100 * copy
+    write_plant(plant, folder / "plant.yaml")
+    return plant
+
+
+def repair(folder, options):
+    yield "breakdown to repaired plan, `pbu-yard`", "p99 at most 200 ms", _latency(folder, 1, options.breakdowns or 100)
+
+
+def repair_large(folder, options):
+    yield "the same at ten times its size", "p99 at most 2 s", _latency(folder, 10, options.breakdowns or 20)
+
+
+def _latency(folder, times, breakdowns):
+    """With the default configuration, so that searches, storage plans and forecasts compete for the cores."""
+    stations, draw, latencies_s = list(build_plant(pbu_yard(folder, times)).station_index), random.Random(0), []
+    with (
+        Mosquitto(folder / "broker") as broker,
+        Command("up", "plant.yaml", "--broker", broker.address, cwd=folder) as up,
+    ):
+        up.addresses()
+        with Peer(broker.address, TOPICS.plan) as peer:
+            steps = len(peer.wait(TOPICS.plan)["steps"])
+            for number in range(2 * breakdowns):
+                kind = "up" if number % 2 else "down"
+                if kind == "down":
+                    station = draw.choice(stations)
+                del peer.seen[TOPICS.plan][:], peer.times[TOPICS.plan][:]
+                event, sent = (
+                    {"event_id": number, "time": instant(0.1 + number / 100), "type": kind},
+                    time.perf_counter(),
+                )
+                peer.publish(TOPICS.station_events(station), event)
+                plan = peer.wait(
+                    TOPICS.plan, lambda plan, news=f"station {station} is {kind}": plan["reason"].startswith(news)
+                )
+                if kind == "down":
+                    assert all(step["station"] != station for step in plan["steps"])
+                    latencies_s.append(peer.times[TOPICS.plan][peer.seen[TOPICS.plan].index(plan)] - sent)
+                else:
+                    time.sleep(draw.uniform(0.05, 0.15) * times)
+    median, p99, most = np.quantile(latencies_s, [0.5, 0.99, 1]) * 1000
+    return f"p99 {p99:,.0f} ms (median {median:,.0f}, most {most:,.0f}); {breakdowns} breakdowns, {steps:,} steps"
+
+
+def intake_and_restart(folder, options):
+    plant = pbu_yard(folder)
+    chunks = _traffic(build_plant(plant))
+    with Mosquitto(folder / "broker") as broker:
+        bare_per_s = _bare_rate(broker, chunks)
+        arguments = ("serve", "twin", "--plant", "plant.yaml", "--broker", broker.address, "--listen", "127.0.0.1:0")
+        with Command(*arguments, "--data", "data", cwd=folder) as twin:
+            twin.address()
+            with Peer(broker.address, TOPICS.status) as peer:
+                peer.wait(TOPICS.status, lambda status: status.get("replanning") is False)
+            process, memory_mb, busy_s = psutil.Process(twin.process.pid), [], 0
+            with closing(sqlite3.connect(folder / "data" / "store.sqlite")) as store:
+                for _ in range(options.events // CHUNK):
+                    before = _stored(store)
+                    busy_s += _blast(broker, next(chunks), lambda before=before: _stored(store) >= before + CHUNK)
+                    memory_mb.append(process.memory_info().rss / 2**20)
+                stored = _stored(store)
+            twin.kill()
+        began = time.monotonic()
+        with Command(*arguments, "--data", "data", cwd=folder) as twin:
+            assert twin.address()
+            ready_s = time.monotonic() - began
+        bare_per_s = (bare_per_s + _bare_rate(broker, chunks)) / 2
+    per_s, early_mb = options.events / busy_s, memory_mb[len(memory_mb) // 5 - 1]
+    rate = f"{per_s:,.0f} events/s against {bare_per_s:,.0f}: {per_s / bare_per_s:.0%}"
+    yield "durable intake", "at least 60% of a bare paho subscriber", rate
+    yield (
+        f"memory over {options.events:,} events",
+        "level",
+        f"{early_mb:.0f} MB after a fifth, {memory_mb[-1]:.0f} MB at the end",
+    )
+    yield f"restart with {stored:,} events in the journal", "ready within 5 s", f"{ready_s:.1f} s"
+
+
+def _stored(store):
+    return store.execute("SELECT max(sequence) FROM events").fetchone()[0]
+
+
+def _traffic(plant):
+    """Chunks of PUBLISH packets at QoS 1: a third each of station events, RFID reads and vehicle states."""
+    messages, work = [], plant.work
+    devices = Devices(TOPICS, messages.append, Noise(), "bench")
+    devices.start_us = START_US
+    for number in itertools.count():
+        load, station, time_s = number % work.loads, plant.stations[number % len(plant.stations)].id, number / 1000
+        devices.step(time_s, "finished", station, work.load_ids[load], work.route_step(work.first_step[load]).id)
+        devices.read(time_s, f"{station}-reader", work.load_ids[load], station)
+        devices.vehicle(time_s, f"agv-{number % 5}", (number % 100, 3.5), work.load_ids[load])
+        if len(messages) >= CHUNK:
+            yield b"".join(_packet(position + 1, message) for position, message in enumerate(messages[:CHUNK]))
+            del messages[:CHUNK]
+
+
+def _packet(number, message):
+    body = struct.pack("!H", len(message.topic)) + message.topic.encode() + struct.pack("!H", number) + message.payload
+    return bytes([0x32, len(body) % 128 + 128, len(body) // 128] if len(body) > 127 else [0x32, len(body)]) + body
+
+
+def _blast(broker, packets, arrived):
+    """Seconds until all have arrived. A paho publisher would be slower than either subscriber, and hide both."""
+    with socket.create_connection(("127.0.0.1", broker.port)) as connection:
+        connection.sendall(b"\x10\x0c\x00\x04MQTT\x04\x02\x00\x00\x00\x00")
+        connection.recv(4)
+        reader = threading.Thread(target=connection.makefile("rb").read, args=[4 * CHUNK])
+        began = time.monotonic()
+        reader.start()
+        connection.sendall(packets)
+        reader.join()
+        eventually(arrived)
+        return time.monotonic() - began
+
+
+def _bare_rate(broker, chunks):
+    context = multiprocessing.get_context("spawn")
+    ready, done = context.Event(), context.Event()
+    subscriber = context.Process(target=_subscribe, args=(broker.port, ready, done))
+    subscriber.start()
+    ready.wait()
+    # Not the twin's topics, or its session would queue these too.
+    packets = next(chunks).replace(b"floorwright/v1/", b"floorwright/v0/").replace(b"uagv/v2/", b"uagv/v0/")
+    elapsed_s = _blast(broker, packets, done.is_set)
+    subscriber.join()
+    return CHUNK / elapsed_s
+
+
+def _subscribe(port, ready, done):
+    """It only counts."""
+    client, counter = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2), itertools.count(1)
+
+    def count(*_):
+        if next(counter) == CHUNK:
+            done.set()
+            client.disconnect()
+
+    client.on_message, client.on_subscribe = count, lambda *_: ready.set()
+    client.connect("127.0.0.1", port)
+    client.subscribe("+/v0/#", 1)
+    client.loop_forever()
+
+
+def kills(folder, options):
+    plant = pbu_yard(folder)
+    plant.ClearField("storage")
+    outcome = survive(plant, folder, Noise(1, variation=0.1, failure_h=1500), options.kills, tick_h=24)
+    print(json.dumps(outcome))
+    measured = (
+        f"of {outcome['events']:,} events {outcome['lost']} lost and {outcome['twice']} stored twice; "
+        f"{outcome['revisions']} revisions, {outcome['went_back']} went back; end state "
+        + ("equal" if outcome["equal"] else "DIFFERENT")
+    )
+    work = f"{options.kills} SIGKILLs under load, {outcome['broker_restarts']} broker restarts, planners down"
+    yield work, "none lost or applied twice, no revision goes back, same end state", measured

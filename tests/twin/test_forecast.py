@@ -1,0 +1,50 @@
+import pytest
+
+import floorwright
+from floorwright.emulator.noise import Noise
+from floorwright.model.units import HOUR
+from tests.twin.rig import ClosedLoop, workshop
+
+NO_SEARCH = {"replanning": {"search_s": 0, "tolerance_h": 1}}
+
+
+def test_orders_are_ranked_by_their_chance_of_being_on_time_each_with_its_reason(rig_of):
+    plant = workshop(2, due_h=50)
+    plant.orders.add(id="hopeless", product="door", due_h=2)
+    hopeless, safe = rig_of(plant).desk.forecast().orders
+    assert (hopeless.order, hopeless.on_time, safe.on_time, safe.reason) == ("hopeless", 0, 1, "")
+    assert hopeless.reason == "it is planned 2.0 h late"
+    assert hopeless.finish.low_h < hopeless.finish.median_h < hopeless.finish.high_h
+
+
+def test_durations_are_learned_shown_beside_the_nominal_ones_and_used(rig_of):
+    rig = rig_of(workshop(60), **NO_SEARCH)
+    loop = ClosedLoop(rig, Noise(1, variation=0.1, slowdown=1.3))
+    loop.run(until_h=40)
+    forecast = rig.desk.forecast()
+    cut = forecast.durations[0]
+    assert (cut.step, cut.nominal_h, cut.learned_h) == ("cut", 2, pytest.approx(2.6, rel=0.06))
+    assert cut.variation == pytest.approx(0.1, abs=0.04)
+    last = rig.step("A-60", "cut")
+    assert last["end"] - last["start"] == pytest.approx(2.6, rel=0.1)
+    assert any("of its nominal time" in plan.reason for plan in rig.twin.journal.history.plan_headings(100))
+    assert forecast.finish.median_h == pytest.approx(max(loop.run().completions_s().values()) / HOUR, rel=0.06)
+
+
+def test_off_shift_hours_do_not_count_as_slowness(rig_of):
+    rig = rig_of(floorwright.load_example("precast-line"), **NO_SEARCH)
+    ClosedLoop(rig).run(4, until_h=80)
+    timed = [duration for duration in rig.desk.forecast().durations if duration.samples]
+    assert len(timed) > 20
+    assert all(duration.learned_h == pytest.approx(duration.nominal_h, rel=0.01) for duration in timed)
+
+
+def test_failure_rates_are_learned_and_put_the_end_back(rig_of):
+    rig = rig_of(workshop(100), **NO_SEARCH)
+    for number in range(10):
+        rig.hear(rig.report("booth", "down", 10 * number + 8), rig.report("booth", "up", 10 * number + 10))
+    forecast = rig.desk.forecast()
+    saw, _, booth = forecast.failures
+    assert (booth.failures, booth.repair_h, saw.failures) == (10, 2, 0)
+    assert 8 <= booth.between_h < 15 < saw.between_h
+    assert forecast.finish.median_h > rig.twin.in_force.plan.terms["makespan_h"] + 8

@@ -1,0 +1,143 @@
+import hashlib
+import json
+import sqlite3
+from contextlib import closing
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+from floorwright import InvalidInput
+from floorwright.connectors.files import write_plant
+from floorwright.runtime.store import StoreLock, open_store, opening, tables
+from floorwright.twin.config import load_config
+from floorwright.twin.history import Forgotten
+from floorwright.v1.production_pb2 import Order
+from tests.twin.rig import ClosedLoop, Rig, workshop
+
+
+def test_the_migrations_give_the_tables_that_the_code_uses(rig):
+    with rig.engine.connect() as connection:
+        context = MigrationContext.configure(connection)
+        assert compare_metadata(context, tables.metadata) == []
+        assert context.get_current_revision() == tables.HEAD
+
+
+def test_a_store_of_a_newer_release_is_refused_untouched(rig):
+    rig.close()
+    path = rig.folder / "store.sqlite"
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("UPDATE alembic_version SET version_num = '9999'")
+    before = path.read_bytes()
+    with pytest.raises(InvalidInput, match="newer release"):
+        open_store(rig.folder)
+    assert path.read_bytes() == before
+
+
+def test_a_file_that_is_no_store_is_refused_untouched(tmp_path):
+    (tmp_path / "store.sqlite").write_text("notes" * 100)
+    with pytest.raises(InvalidInput, match="cannot be opened"):
+        open_store(tmp_path)
+    assert (tmp_path / "store.sqlite").read_text() == "notes" * 100
+
+
+def test_two_twins_cannot_share_a_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(opening, "LOCK_WAIT_S", 0)
+    first = StoreLock(tmp_path)
+    with pytest.raises(InvalidInput, match="another twin"):
+        StoreLock(tmp_path)
+    first.release()
+    StoreLock(tmp_path).release()
+
+
+def test_another_plants_data_is_refused(rig):
+    other = workshop()
+    other.id = "mill"
+    with pytest.raises(InvalidInput, match='data of plant "shop"'):
+        Rig(other, rig.folder)
+
+
+def test_a_changed_plant_file_gives_a_revision_that_keeps_the_work_done(rig):
+    rig.say("saw-1", "finished", 2, "A-1", "cut")
+    rig.plant.stations[0].count = 1
+    rig.restart()
+    assert rig.plan["reason"] == "the plant or its orders changed"
+    assert {step["station"] for step in rig.plan["steps"]} == {"saw-1", "booth"}
+    assert rig.step("A-1", "cut") is None
+
+
+def chatter(rig, hours):
+    for hour in hours:
+        rig.hear(rig.message(rig.topics.clock, hour), *(rig.read("A-1", f"gate-{n}", hour) for n in range(100)))
+
+
+def test_retention_bounds_the_store_and_loses_no_state(rig_of):
+    rig = rig_of(retention={"events": 1000, "plans": 3, "unreadable": 2})
+    rig.say("saw-1", "finished", 0.1, "A-1", "cut")
+    chatter(rig, range(1, 40))
+    rig.hear(*(rig.report("saw-1", "?", 0) for _ in range(5)))
+    history, before = rig.twin.journal.history, rig.twin.facts.snapshot()
+    assert 1000 <= rig.twin.journal.stored - history.dropped() <= 1400
+    assert (len(history.plan_headings(100)), len(history.unreadable(100)), rig.desk.state().unreadable) == (3, 2, 5)
+    rig.restart()
+    assert rig.twin.facts.snapshot() == before == history.facts_at()[0].snapshot()
+    assert rig.actuals("A-1")[0].end_h == 0.1
+    assert rig.desk.state(35).now_h == 35
+    with pytest.raises(Forgotten):
+        rig.desk.state(2)
+
+
+def test_retention_waits_for_a_consumer_that_lags_but_not_for_ever(rig_of):
+    rig = rig_of(retention={"events": 1000})
+    rig.desk.acknowledge("erp", 1)
+    chatter(rig, range(18))
+    assert rig.twin.journal.history.dropped() == 0
+    chatter(rig, range(18, 30))
+    with pytest.raises(Forgotten):
+        rig.twin.journal.history.events(1, 100)
+
+
+def test_an_order_that_is_long_over_leaves_the_state_and_is_not_made_again(rig_of):
+    rig = rig_of(retention={"orders_h": 24})
+    ClosedLoop(rig).run()
+    rig.tick(40)
+    assert (list(rig.desk.state().loads), rig.twin.facts.steps, rig.plan["steps"]) == ([], {}, [])
+    with pytest.raises(InvalidInput, match="archived"):
+        rig.desk.put_order(rig.plant.orders[0])
+    rig.desk.put_order(Order(id="B", product="door"))
+    rig.restart()
+    assert [step["order"] for step in rig.plan["steps"]] == ["B", "B"]
+
+
+def test_a_past_state_counts_in_what_was_learned_of_it_later(rig):
+    rig.say("saw-2", "down", 1)
+    rig.say("saw-2", "up", 3)
+    rig.say("saw-1", "started", 0.5, "A-1", "cut")
+    assert [(station.load, station.down) for station in rig.desk.state(2).stations[:2]] == [("A-1", False), ("", True)]
+    assert [(station.load, station.down) for station in rig.desk.state(0.4).stations[:2]] == [("", False), ("", False)]
+    with pytest.raises(InvalidInput, match="yet to come"):
+        rig.desk.state(4)
+
+
+def test_replay_rebuilds_the_state_while_the_twin_runs(rig, cli, tmp_path):
+    ClosedLoop(rig).run()
+    write_plant(rig.plant, tmp_path / "plant.yaml")
+    replayed = json.loads(cli("replay", "plant.yaml", "--data", rig.folder, "--json").stdout)
+    assert replayed["digest"] == hashlib.sha256(rig.twin.facts.snapshot()).hexdigest()
+    assert (
+        "0 of 4 loads finished, 2 steps running" in cli("replay", "plant.yaml", "--data", rig.folder, "--at", 1).stdout
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        ("replanning:\n  tolerance: 1\n  frozen: 2\n  serch_s: 1", "search_s"),
+        ("replanning:\n  min_gain: 5", "line 2.*min_gain.*out of range"),
+        ("sources:\n  - {decoder: vda5050, topics: [a/#/b]}", "not a topic filter"),
+    ],
+)
+def test_a_faulty_configuration_is_refused_with_its_place(tmp_path, text, fault):
+    (tmp_path / "twin.yaml").write_text(text)
+    with pytest.raises(InvalidInput, match=fault):
+        load_config(tmp_path / "twin.yaml")
