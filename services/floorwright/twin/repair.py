@@ -41,8 +41,11 @@ def is_worth(situation: Situation, current: Candidate, other: Candidate, min_gai
     gain = current.verdict.objective - other.verdict.objective
     gain -= objective.change * hours(abs(new.start_s - was.start_s).sum())
     gain -= objective.reassignment * int((new.station != was.station).sum())
-    remaining = current.verdict.objective - objective.makespan * hours(situation.now_s)
-    return gain > max(1e-9, min_gain * remaining)
+    return gain > max(1e-9, min_gain * remaining_cost(situation, current))
+
+
+def remaining_cost(situation: Situation, candidate: Candidate) -> float:
+    return candidate.verdict.objective - situation.plant.objective.makespan * hours(situation.now_s)
 
 
 def refit(situation: Situation, plan: Schedule, config: Config, algorithm: str = "repair") -> Candidate | None:

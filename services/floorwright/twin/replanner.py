@@ -147,7 +147,7 @@ class Replanner:
         twin.give_way()
         with twin.lock:
             situation, basis = twin.situation, self.basis() if twin.newest else None
-        return situation, basis and refit(situation, basis, twin.config)
+        return situation, refit(situation, basis, twin.config) if basis else None
 
     def _offer(self, found: Revision, min_gain: float) -> bool:
         """The floor has moved on during the search, so both plans are compared as they would be now."""

@@ -3,13 +3,19 @@
 import os
 
 from floorwright.model.schedule import read_schedule, write_schedule
-from floorwright.model.units import NEVER, hours
+from floorwright.model.units import HOUR, NEVER, hours
 from floorwright.twin.config import Config
 from floorwright.twin.planners import Planners
 from floorwright.twin.plans import Revision
-from floorwright.twin.repair import Candidate, judge
+from floorwright.twin.repair import Candidate, judge, remaining_cost
 from floorwright.twin.situation import Situation
 from floorwright.v1 import scheduling_pb2
+from floorwright.v1.production_pb2 import Objective
+
+CHANGE_SHARE = 0.02
+"""Giving every remaining step another station costs this share of the remaining work's cost."""
+SHIFTS_PER_REASSIGNMENT = 5
+"""Moving a step by this many typical durations costs as much as giving it another station."""
 
 
 class NoPlan(Exception):
@@ -42,6 +48,7 @@ def _solve(
     if start:
         problem.previous.CopyFrom(write_schedule(situation.plant, start.schedule))
         problem.frozen_until_h = hours(situation.now_s + config.frozen_s) if config.frozen_s else 0
+        _price_change(problem.plant.objective, situation, start)
     try:
         result = planners.scheduling.solve(
             problem,
@@ -57,3 +64,12 @@ def _solve(
     if candidate is None:
         raise NoPlan("the scheduling service gave a plan that breaks a rule")
     return Revision.of(situation, candidate, "")
+
+
+def _price_change(objective: Objective, situation: Situation, start: Candidate) -> None:
+    """Unless the plant has prices of its own: so little that it only keeps a search from moving steps for nothing."""
+    open_steps = ~situation.progress.started.placed
+    if not (objective.change or objective.reassignment) and open_steps.any():
+        objective.reassignment = CHANGE_SHARE * max(0, remaining_cost(situation, start)) / open_steps.sum()
+        typical_h = max(0.01, situation.plant.work.shortest_s[open_steps].mean() / HOUR)
+        objective.change = objective.reassignment / (SHIFTS_PER_REASSIGNMENT * typical_h)

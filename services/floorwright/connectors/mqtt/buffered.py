@@ -15,7 +15,7 @@ class BufferedClient(mqtt.Client):
     unread = 0
     unsent = b""
     _block = BytesIO()
-    _queued: list[bytes] | None = None
+    _queued: list[bytes | bytearray] | None = None
 
     def fill(self) -> None:
         try:
@@ -50,7 +50,7 @@ class BufferedClient(mqtt.Client):
         self.unread -= len(data)
         return data
 
-    def _sock_send(self, buf: bytes) -> int:
+    def _sock_send(self, buf: bytes | bytearray) -> int:
         if self._queued is None:
             self._queued = []
         self._queued.append(buf)
