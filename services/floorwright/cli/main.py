@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from floorwright.cli import (
+    connect,
     demo,
     emulate,
     fleet,
@@ -38,6 +39,7 @@ for command in (
     fleet.fleet,
     up.up,
     serve.serve,
+    connect.connect,
     emulate.emulate,
     replay.replay,
     plugins.plugins,

@@ -8,10 +8,11 @@ from floorwright.cli.results import as_dict, print_json
 
 
 def plugins(json: flags.Json = False) -> None:
-    """List the installed algorithms with their parameters, the decoders, and the plugins that failed to load."""
+    """List the installed algorithms with their parameters, the decoders and connectors, and failed plugins."""
     from floorwright.client import Client
     from floorwright.planners import PLANNERS
     from floorwright.runtime.plugins import PluginHost
+    from floorwright.sdk.connecting import Connector
     from floorwright.sdk.decoding import Decoder
 
     with Client() as client:
@@ -22,10 +23,14 @@ def plugins(json: flags.Json = False) -> None:
         {"name": decoder.name, "plugin": plugin, "description": decoder.description, "topics": list(decoder.topics)}
         for plugin, decoder in sorted(host.collect("floorwright_decoders", Decoder), key=lambda offer: offer[1].name)
     ]
+    connectors = [
+        {"name": connector.name, "plugin": plugin, "description": connector.description}
+        for plugin, connector in host.collect("floorwright_connectors", Connector)
+    ]
     failures = [{"plugin": plugin, "error": error} for plugin, error in host.failures.items()]
     if json:
         algorithms = {planner: list(map(as_dict, answer.algorithms)) for planner, answer in lists.items()}
-        print_json({"algorithms": algorithms, "decoders": decoders, "failures": failures})
+        print_json({"algorithms": algorithms, "decoders": decoders, "connectors": connectors, "failures": failures})
         return
     for planner, answer in lists.items():
         print(f"{planner}:")
@@ -35,6 +40,9 @@ def plugins(json: flags.Json = False) -> None:
     print("decoders:")
     for decoder in decoders:
         print(f"  {decoder['name']} (plugin {decoder['plugin']})\n      {decoder['description']}")
+    print("\nconnectors:")
+    for connector in connectors:
+        print(f"  {connector['name']} (plugin {connector['plugin']})\n      {connector['description']}")
     for failure in failures:
         print(f'\nplugin "{failure["plugin"]}" failed to load: {failure["error"]}')
 

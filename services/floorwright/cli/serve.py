@@ -68,12 +68,13 @@ def _serve_twin(
             raise InvalidInput.at("--planner", f'"{name}" is neither scheduling nor storage; write NAME=HOST:PORT')
         split_address("--planner", address)
     stop, message, settings = stop_signal(), load_plant(plant), load_config(config)
-    broker = broker or settings.message.mqtt.broker
+    broker, folder = broker or settings.message.mqtt.broker, twin_flags.data_folder(data, message.id)
     with Stack(usual_ports=True) as stack:
-        twin = stack.open_twin(message, settings, twin_flags.data_folder(data, message.id))
+        twin = stack.open_twin(message, settings, folder)
         if not broker:
             stack.start_broker()
         stack.start_twin(twin, broker, stack.enter_context(Client(addresses)), listen, insecure)
+        stack.start_connectors(settings, config, folder)
         stack.wait_for_plan(twin, stop)
         print(stack.addresses["twin"], flush=True)
         if not is_child():

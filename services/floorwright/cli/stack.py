@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from floorwright.cli.planning import progress
+from floorwright.model.errors import InvalidInput
 from floorwright.runtime.processes import Child
 
 if TYPE_CHECKING:
@@ -96,6 +97,21 @@ class Stack(ExitStack):
         self.addresses["twin"] = server.address
         server.ready(twin.healthy)
 
+    def start_connectors(self, settings: "Config", config: Path | None, data: Path) -> None:
+        """In a process of their own, so that writing documents never holds up a repair."""
+        if not settings.message.mes.connectors:
+            return
+        twin, broker = self.addresses["twin"], self.addresses["broker"]
+        self._connect = ["connect", f"--config={config}", f"--twin={twin}", f"--broker={broker}", f"--data={data}"]
+        self._children["mes"] = child = Child("the MES connectors", self._connect)
+        self.callback(lambda: self._children["mes"].stop())  # before the twin that they talk to
+        try:
+            self.address("mes")
+        except ChildProcessError:
+            if child.process.returncode == 2:
+                raise InvalidInput.at(str(config), "the MES connectors cannot start; correct the above") from None
+            raise
+
     def wait_for_plan(self, twin: "LiveTwin", stop: threading.Event) -> None:
         twin.wait_for_plan(stop)
         self._server.ready(twin.healthy)
@@ -119,6 +135,8 @@ class Stack(ExitStack):
     def _again(self, name: str, child: Child) -> Child:
         from floorwright.connectors.mqtt.broker import start_broker
 
+        if name == "mes":
+            return Child(child.name, self._connect)
         if name == "broker":
             return start_broker(int(self.addresses[name].rpartition(":")[2]))
         return Child(child.name, ["serve", name, "--listen", self.addresses[name], "--lazy"])

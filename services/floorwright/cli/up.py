@@ -33,6 +33,7 @@ def up(
             stack.start_broker()
         stack.start_twin(twin, broker, stack, listen, insecure)
         stack.start_planners(PLANNERS)
+        stack.start_connectors(settings, config, folder)
         stack.connect(PLANNERS)
         stack.wait_for_plan(twin, stop)
         if not stop.is_set():

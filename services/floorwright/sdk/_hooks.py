@@ -8,6 +8,7 @@ import pluggy
 from floorwright.sdk._algorithm import Algorithm
 
 if TYPE_CHECKING:
+    from floorwright.sdk.connecting import Connector
     from floorwright.sdk.decoding import Decoder
     from floorwright.traffic.policy import DispatchPolicy
 
@@ -33,4 +34,10 @@ def floorwright_decoders() -> Iterable["Decoder"]:
 @hookspec
 def floorwright_dispatch_policies() -> Iterable["DispatchPolicy"]:
     """The rules for giving tasks to vehicles that this plugin offers, to fleet sizing and to the twin."""
+    raise NotImplementedError
+
+
+@hookspec
+def floorwright_connectors() -> Iterable["Connector"]:
+    """The ways to and from an MES that this plugin offers. Called once, in the connectors' process."""
     raise NotImplementedError

@@ -34,7 +34,7 @@ class Outbox:
             plan, book = twin.in_force.plan if twin.in_force else None, twin.book
         if plan and plan.revision != self._revision:
             self._revision = plan.revision
-            document = plan_document(plan, book)
+            document = plan_document(plan, {name: change.order.product for name, change in book.orders.items()})
             self._retain(topics.plan, document)
             for station, work in work_lists(document, list(book.plant.station_index)).items():
                 self._retain(topics.work_list(station), work)

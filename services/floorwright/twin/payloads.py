@@ -9,7 +9,6 @@ from google.protobuf.json_format import MessageToDict
 
 from floorwright.model.instants import SECOND_US, write_time, write_times
 from floorwright.model.units import HOUR, seconds
-from floorwright.twin.book import Book
 from floorwright.twin.places import place_name
 from floorwright.twin.plans import BLOCKED, FINISHED, RUNNING
 from floorwright.v1 import moves_pb2
@@ -23,7 +22,8 @@ def encode(document: Mapping[str, Any]) -> bytes:
     return json.dumps(document, separators=(",", ":")).encode()
 
 
-def plan_document(plan: Plan, book: Book) -> Document:
+def plan_document(plan: Plan, products: Mapping[str, str]) -> Document:
+    """`products` holds the product of each order."""
     start_us, changes = plan.start_time.ToMicroseconds(), plan.changes
 
     def instant(time_h: float) -> str:
@@ -34,7 +34,6 @@ def plan_document(plan: Plan, book: Book) -> Document:
     ]
     times_s = np.round(np.array([(entry.start_h, entry.end_h) for entry, _ in listed]).reshape(-1, 2) * HOUR)
     starts, ends = (write_times(start_us, column.astype(np.int64)) for column in times_s.T)
-    products = {name: change.order.product for name, change in book.orders.items()}
     steps, blocked = [], []
     for position in np.lexsort(times_s.T[::-1]).tolist():
         entry, status = listed[position]

@@ -22,9 +22,10 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from floorwright.v1 import mes_pb2 as floorwright_dot_v1_dot_mes__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n floorwright/v1/twin_config.proto\x12\x0e\x66loorwright.v1\"\xa7\x02\n\nTwinConfig\x12(\n\x04mqtt\x18\x01 \x01(\x0b\x32\x1a.floorwright.v1.MqttConfig\x12\'\n\x07sources\x18\x02 \x03(\x0b\x32\x16.floorwright.v1.Source\x12*\n\x05\x63lock\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.ClockConfig\x12\x34\n\nreplanning\x18\x04 \x01(\x0b\x32 .floorwright.v1.ReplanningConfig\x12\x30\n\x08\x66orecast\x18\x05 \x01(\x0b\x32\x1e.floorwright.v1.ForecastConfig\x12\x32\n\tretention\x18\x06 \x01(\x0b\x32\x1f.floorwright.v1.RetentionConfig\",\n\nMqttConfig\x12\x0e\n\x06\x62roker\x18\x01 \x01(\t\x12\x0e\n\x06prefix\x18\x02 \x01(\t\"\xab\x03\n\x06Source\x12\x0f\n\x07\x64\x65\x63oder\x18\x01 \x01(\t\x12\x0e\n\x06topics\x18\x02 \x03(\t\x12\x1a\n\rstale_after_s\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x36\n\x08stations\x18\x04 \x03(\x0b\x32$.floorwright.v1.Source.StationsEntry\x12(\n\x06\x66ields\x18\x05 \x01(\x0b\x32\x18.floorwright.v1.FieldMap\x12,\n\x06packml\x18\x06 \x01(\x0b\x32\x1c.floorwright.v1.PackmlConfig\x12(\n\x04rfid\x18\x07 \x01(\x0b\x32\x1a.floorwright.v1.RfidConfig\x12\x36\n\x08settings\x18\x08 \x03(\x0b\x32$.floorwright.v1.Source.SettingsEntry\x1a/\n\rStationsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a/\n\rSettingsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x10\n\x0e_stale_after_s\"\xfa\x02\n\x08\x46ieldMap\x12\x0c\n\x04\x65\x61\x63h\x18\x01 \x01(\t\x12\n\n\x02id\x18\x02 \x01(\t\x12\x0c\n\x04time\x18\x03 \x01(\t\x12\x11\n\ttime_zone\x18\x04 \x01(\t\x12\x0f\n\x07station\x18\x05 \x01(\t\x12\x0c\n\x04type\x18\x06 \x01(\t\x12\x32\n\x05types\x18\x07 \x03(\x0b\x32#.floorwright.v1.FieldMap.TypesEntry\x12\r\n\x05state\x18\x08 \x01(\t\x12\x0c\n\x04load\x18\t \x01(\t\x12\x0c\n\x04step\x18\n \x01(\t\x12\x14\n\x0c\x65xpected_end\x18\x0b \x01(\t\x12\x0b\n\x03tag\x18\x0c \x01(\t\x12\x0f\n\x07\x61ntenna\x18\r \x01(\t\x12\x0c\n\x04rssi\x18\x0e \x01(\t\x12\x0f\n\x07vehicle\x18\x0f \x01(\t\x12\t\n\x01x\x18\x10 \x01(\t\x12\t\n\x01y\x18\x11 \x01(\t\x12\x0f\n\x07\x62\x61ttery\x18\x12 \x01(\t\x12\r\n\x05\x66\x61ult\x18\x13 \x01(\t\x1a,\n\nTypesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x97\x01\n\x0cPackmlConfig\x12\x38\n\x06states\x18\x01 \x03(\x0b\x32(.floorwright.v1.PackmlConfig.StatesEntry\x12\x13\n\x06hold_s\x18\x02 \x01(\x01H\x00\x88\x01\x01\x1a-\n\x0bStatesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\t\n\x07_hold_s\"\xf4\x02\n\nRfidConfig\x12:\n\x08\x61ntennas\x18\x01 \x03(\x0b\x32(.floorwright.v1.RfidConfig.AntennasEntry\x12\x32\n\x04tags\x18\x02 \x03(\x0b\x32$.floorwright.v1.RfidConfig.TagsEntry\x12\x19\n\x0cmin_rssi_dbm\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tmin_reads\x18\x04 \x01(\rH\x01\x88\x01\x01\x12\x15\n\x08window_s\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x15\n\x08repeat_s\x18\x06 \x01(\x01H\x03\x88\x01\x01\x1a/\n\rAntennasEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a+\n\tTagsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0f\n\r_min_rssi_dbmB\x0c\n\n_min_readsB\x0b\n\t_window_sB\x0b\n\t_repeat_s\"k\n\x0b\x43lockConfig\x12\x0c\n\x04wall\x18\x01 \x01(\x08\x12\x17\n\nmax_skew_s\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\nmax_leap_h\x18\x03 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_max_skew_sB\r\n\x0b_max_leap_h\"\xc8\x01\n\x10ReplanningConfig\x12\x15\n\rapprove_first\x18\x01 \x01(\x08\x12\x18\n\x0btolerance_h\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08\x66rozen_h\x18\x03 \x01(\x01\x12\x15\n\x08search_s\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x15\n\x08min_gain\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x19\n\x11nominal_durations\x18\x06 \x01(\x08\x42\x0e\n\x0c_tolerance_hB\x0b\n\t_search_sB\x0b\n\t_min_gain\"T\n\x0e\x46orecastConfig\x12\x11\n\x04runs\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x17\n\ninterval_s\x18\x02 \x01(\x01H\x01\x88\x01\x01\x42\x07\n\x05_runsB\r\n\x0b_interval_s\"\x9b\x01\n\x0fRetentionConfig\x12\x13\n\x06\x65vents\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x12\n\x05plans\x18\x02 \x01(\rH\x01\x88\x01\x01\x12\x17\n\nunreadable\x18\x03 \x01(\rH\x02\x88\x01\x01\x12\x15\n\x08orders_h\x18\x04 \x01(\x01H\x03\x88\x01\x01\x42\t\n\x07_eventsB\x08\n\x06_plansB\r\n\x0b_unreadableB\x0b\n\t_orders_hb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n floorwright/v1/twin_config.proto\x12\x0e\x66loorwright.v1\x1a\x18\x66loorwright/v1/mes.proto\"\xcf\x02\n\nTwinConfig\x12(\n\x04mqtt\x18\x01 \x01(\x0b\x32\x1a.floorwright.v1.MqttConfig\x12\'\n\x07sources\x18\x02 \x03(\x0b\x32\x16.floorwright.v1.Source\x12*\n\x05\x63lock\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.ClockConfig\x12\x34\n\nreplanning\x18\x04 \x01(\x0b\x32 .floorwright.v1.ReplanningConfig\x12\x30\n\x08\x66orecast\x18\x05 \x01(\x0b\x32\x1e.floorwright.v1.ForecastConfig\x12\x32\n\tretention\x18\x06 \x01(\x0b\x32\x1f.floorwright.v1.RetentionConfig\x12&\n\x03mes\x18\x14 \x01(\x0b\x32\x19.floorwright.v1.MesConfig\",\n\nMqttConfig\x12\x0e\n\x06\x62roker\x18\x01 \x01(\t\x12\x0e\n\x06prefix\x18\x02 \x01(\t\"\xab\x03\n\x06Source\x12\x0f\n\x07\x64\x65\x63oder\x18\x01 \x01(\t\x12\x0e\n\x06topics\x18\x02 \x03(\t\x12\x1a\n\rstale_after_s\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x36\n\x08stations\x18\x04 \x03(\x0b\x32$.floorwright.v1.Source.StationsEntry\x12(\n\x06\x66ields\x18\x05 \x01(\x0b\x32\x18.floorwright.v1.FieldMap\x12,\n\x06packml\x18\x06 \x01(\x0b\x32\x1c.floorwright.v1.PackmlConfig\x12(\n\x04rfid\x18\x07 \x01(\x0b\x32\x1a.floorwright.v1.RfidConfig\x12\x36\n\x08settings\x18\x08 \x03(\x0b\x32$.floorwright.v1.Source.SettingsEntry\x1a/\n\rStationsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a/\n\rSettingsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x10\n\x0e_stale_after_s\"\xfa\x02\n\x08\x46ieldMap\x12\x0c\n\x04\x65\x61\x63h\x18\x01 \x01(\t\x12\n\n\x02id\x18\x02 \x01(\t\x12\x0c\n\x04time\x18\x03 \x01(\t\x12\x11\n\ttime_zone\x18\x04 \x01(\t\x12\x0f\n\x07station\x18\x05 \x01(\t\x12\x0c\n\x04type\x18\x06 \x01(\t\x12\x32\n\x05types\x18\x07 \x03(\x0b\x32#.floorwright.v1.FieldMap.TypesEntry\x12\r\n\x05state\x18\x08 \x01(\t\x12\x0c\n\x04load\x18\t \x01(\t\x12\x0c\n\x04step\x18\n \x01(\t\x12\x14\n\x0c\x65xpected_end\x18\x0b \x01(\t\x12\x0b\n\x03tag\x18\x0c \x01(\t\x12\x0f\n\x07\x61ntenna\x18\r \x01(\t\x12\x0c\n\x04rssi\x18\x0e \x01(\t\x12\x0f\n\x07vehicle\x18\x0f \x01(\t\x12\t\n\x01x\x18\x10 \x01(\t\x12\t\n\x01y\x18\x11 \x01(\t\x12\x0f\n\x07\x62\x61ttery\x18\x12 \x01(\t\x12\r\n\x05\x66\x61ult\x18\x13 \x01(\t\x1a,\n\nTypesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x97\x01\n\x0cPackmlConfig\x12\x38\n\x06states\x18\x01 \x03(\x0b\x32(.floorwright.v1.PackmlConfig.StatesEntry\x12\x13\n\x06hold_s\x18\x02 \x01(\x01H\x00\x88\x01\x01\x1a-\n\x0bStatesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\t\n\x07_hold_s\"\xf4\x02\n\nRfidConfig\x12:\n\x08\x61ntennas\x18\x01 \x03(\x0b\x32(.floorwright.v1.RfidConfig.AntennasEntry\x12\x32\n\x04tags\x18\x02 \x03(\x0b\x32$.floorwright.v1.RfidConfig.TagsEntry\x12\x19\n\x0cmin_rssi_dbm\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tmin_reads\x18\x04 \x01(\rH\x01\x88\x01\x01\x12\x15\n\x08window_s\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x15\n\x08repeat_s\x18\x06 \x01(\x01H\x03\x88\x01\x01\x1a/\n\rAntennasEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a+\n\tTagsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0f\n\r_min_rssi_dbmB\x0c\n\n_min_readsB\x0b\n\t_window_sB\x0b\n\t_repeat_s\"k\n\x0b\x43lockConfig\x12\x0c\n\x04wall\x18\x01 \x01(\x08\x12\x17\n\nmax_skew_s\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\nmax_leap_h\x18\x03 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_max_skew_sB\r\n\x0b_max_leap_h\"\xc8\x01\n\x10ReplanningConfig\x12\x15\n\rapprove_first\x18\x01 \x01(\x08\x12\x18\n\x0btolerance_h\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08\x66rozen_h\x18\x03 \x01(\x01\x12\x15\n\x08search_s\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x15\n\x08min_gain\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x19\n\x11nominal_durations\x18\x06 \x01(\x08\x42\x0e\n\x0c_tolerance_hB\x0b\n\t_search_sB\x0b\n\t_min_gain\"T\n\x0e\x46orecastConfig\x12\x11\n\x04runs\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x17\n\ninterval_s\x18\x02 \x01(\x01H\x01\x88\x01\x01\x42\x07\n\x05_runsB\r\n\x0b_interval_s\"\x9b\x01\n\x0fRetentionConfig\x12\x13\n\x06\x65vents\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x12\n\x05plans\x18\x02 \x01(\rH\x01\x88\x01\x01\x12\x17\n\nunreadable\x18\x03 \x01(\rH\x02\x88\x01\x01\x12\x15\n\x08orders_h\x18\x04 \x01(\x01H\x03\x88\x01\x01\x42\t\n\x07_eventsB\x08\n\x06_plansB\r\n\x0b_unreadableB\x0b\n\t_orders_hb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -43,36 +44,36 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_RFIDCONFIG_ANTENNASENTRY']._serialized_options = b'8\001'
   _globals['_RFIDCONFIG_TAGSENTRY']._loaded_options = None
   _globals['_RFIDCONFIG_TAGSENTRY']._serialized_options = b'8\001'
-  _globals['_TWINCONFIG']._serialized_start=53
-  _globals['_TWINCONFIG']._serialized_end=348
-  _globals['_MQTTCONFIG']._serialized_start=350
-  _globals['_MQTTCONFIG']._serialized_end=394
-  _globals['_SOURCE']._serialized_start=397
-  _globals['_SOURCE']._serialized_end=824
-  _globals['_SOURCE_STATIONSENTRY']._serialized_start=710
-  _globals['_SOURCE_STATIONSENTRY']._serialized_end=757
-  _globals['_SOURCE_SETTINGSENTRY']._serialized_start=759
-  _globals['_SOURCE_SETTINGSENTRY']._serialized_end=806
-  _globals['_FIELDMAP']._serialized_start=827
-  _globals['_FIELDMAP']._serialized_end=1205
-  _globals['_FIELDMAP_TYPESENTRY']._serialized_start=1161
-  _globals['_FIELDMAP_TYPESENTRY']._serialized_end=1205
-  _globals['_PACKMLCONFIG']._serialized_start=1208
-  _globals['_PACKMLCONFIG']._serialized_end=1359
-  _globals['_PACKMLCONFIG_STATESENTRY']._serialized_start=1303
-  _globals['_PACKMLCONFIG_STATESENTRY']._serialized_end=1348
-  _globals['_RFIDCONFIG']._serialized_start=1362
-  _globals['_RFIDCONFIG']._serialized_end=1734
-  _globals['_RFIDCONFIG_ANTENNASENTRY']._serialized_start=1585
-  _globals['_RFIDCONFIG_ANTENNASENTRY']._serialized_end=1632
-  _globals['_RFIDCONFIG_TAGSENTRY']._serialized_start=1634
-  _globals['_RFIDCONFIG_TAGSENTRY']._serialized_end=1677
-  _globals['_CLOCKCONFIG']._serialized_start=1736
-  _globals['_CLOCKCONFIG']._serialized_end=1843
-  _globals['_REPLANNINGCONFIG']._serialized_start=1846
-  _globals['_REPLANNINGCONFIG']._serialized_end=2046
-  _globals['_FORECASTCONFIG']._serialized_start=2048
-  _globals['_FORECASTCONFIG']._serialized_end=2132
-  _globals['_RETENTIONCONFIG']._serialized_start=2135
-  _globals['_RETENTIONCONFIG']._serialized_end=2290
+  _globals['_TWINCONFIG']._serialized_start=79
+  _globals['_TWINCONFIG']._serialized_end=414
+  _globals['_MQTTCONFIG']._serialized_start=416
+  _globals['_MQTTCONFIG']._serialized_end=460
+  _globals['_SOURCE']._serialized_start=463
+  _globals['_SOURCE']._serialized_end=890
+  _globals['_SOURCE_STATIONSENTRY']._serialized_start=776
+  _globals['_SOURCE_STATIONSENTRY']._serialized_end=823
+  _globals['_SOURCE_SETTINGSENTRY']._serialized_start=825
+  _globals['_SOURCE_SETTINGSENTRY']._serialized_end=872
+  _globals['_FIELDMAP']._serialized_start=893
+  _globals['_FIELDMAP']._serialized_end=1271
+  _globals['_FIELDMAP_TYPESENTRY']._serialized_start=1227
+  _globals['_FIELDMAP_TYPESENTRY']._serialized_end=1271
+  _globals['_PACKMLCONFIG']._serialized_start=1274
+  _globals['_PACKMLCONFIG']._serialized_end=1425
+  _globals['_PACKMLCONFIG_STATESENTRY']._serialized_start=1369
+  _globals['_PACKMLCONFIG_STATESENTRY']._serialized_end=1414
+  _globals['_RFIDCONFIG']._serialized_start=1428
+  _globals['_RFIDCONFIG']._serialized_end=1800
+  _globals['_RFIDCONFIG_ANTENNASENTRY']._serialized_start=1651
+  _globals['_RFIDCONFIG_ANTENNASENTRY']._serialized_end=1698
+  _globals['_RFIDCONFIG_TAGSENTRY']._serialized_start=1700
+  _globals['_RFIDCONFIG_TAGSENTRY']._serialized_end=1743
+  _globals['_CLOCKCONFIG']._serialized_start=1802
+  _globals['_CLOCKCONFIG']._serialized_end=1909
+  _globals['_REPLANNINGCONFIG']._serialized_start=1912
+  _globals['_REPLANNINGCONFIG']._serialized_end=2112
+  _globals['_FORECASTCONFIG']._serialized_start=2114
+  _globals['_FORECASTCONFIG']._serialized_end=2198
+  _globals['_RETENTIONCONFIG']._serialized_start=2201
+  _globals['_RETENTIONCONFIG']._serialized_end=2356
 # @@protoc_insertion_point(module_scope)

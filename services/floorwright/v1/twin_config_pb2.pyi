@@ -1,3 +1,4 @@
+from floorwright.v1 import mes_pb2 as _mes_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -7,20 +8,22 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class TwinConfig(_message.Message):
-    __slots__ = ("mqtt", "sources", "clock", "replanning", "forecast", "retention")
+    __slots__ = ("mqtt", "sources", "clock", "replanning", "forecast", "retention", "mes")
     MQTT_FIELD_NUMBER: _ClassVar[int]
     SOURCES_FIELD_NUMBER: _ClassVar[int]
     CLOCK_FIELD_NUMBER: _ClassVar[int]
     REPLANNING_FIELD_NUMBER: _ClassVar[int]
     FORECAST_FIELD_NUMBER: _ClassVar[int]
     RETENTION_FIELD_NUMBER: _ClassVar[int]
+    MES_FIELD_NUMBER: _ClassVar[int]
     mqtt: MqttConfig
     sources: _containers.RepeatedCompositeFieldContainer[Source]
     clock: ClockConfig
     replanning: ReplanningConfig
     forecast: ForecastConfig
     retention: RetentionConfig
-    def __init__(self, mqtt: _Optional[_Union[MqttConfig, _Mapping]] = ..., sources: _Optional[_Iterable[_Union[Source, _Mapping]]] = ..., clock: _Optional[_Union[ClockConfig, _Mapping]] = ..., replanning: _Optional[_Union[ReplanningConfig, _Mapping]] = ..., forecast: _Optional[_Union[ForecastConfig, _Mapping]] = ..., retention: _Optional[_Union[RetentionConfig, _Mapping]] = ...) -> None: ...
+    mes: _mes_pb2.MesConfig
+    def __init__(self, mqtt: _Optional[_Union[MqttConfig, _Mapping]] = ..., sources: _Optional[_Iterable[_Union[Source, _Mapping]]] = ..., clock: _Optional[_Union[ClockConfig, _Mapping]] = ..., replanning: _Optional[_Union[ReplanningConfig, _Mapping]] = ..., forecast: _Optional[_Union[ForecastConfig, _Mapping]] = ..., retention: _Optional[_Union[RetentionConfig, _Mapping]] = ..., mes: _Optional[_Union[_mes_pb2.MesConfig, _Mapping]] = ...) -> None: ...
 
 class MqttConfig(_message.Message):
     __slots__ = ("broker", "prefix")

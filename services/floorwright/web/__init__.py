@@ -1,1 +1,1 @@
-"""The HTTP server, and the guard around whatever is mounted in it."""
+"""What is seen in a browser: reports, drawings, and the HTTP server with its guard."""

@@ -58,14 +58,14 @@ def fill_from_document(message: Any, root: Node, name: str, reading: Reading, po
 def _fill_from_plant_document(plant: plant_pb2.Plant, path: Path, data: bytes, reading: Reading) -> None:
     root = parse_document(decode(data, str(path), reading.conventions.encoding or _declared_encoding(data)), path)
     pointers: list[tuple[str, str, Spot]] = []
-    for node in _take(root, "reading"):
+    for node in take_key(root, "reading"):
         spot = Spot(f"{path} line {node.line}", "reading")
         if not isinstance(node.value, Entries):
             reading.fault(spot, 'keys and values are expected here, such as "date_order: dmy"')
             continue
         for key, value in node.value:
             reading.set_convention(f"{path} line {key.line}", _word(key), _word(value))
-    for node in _take(root, "tables"):
+    for node in take_key(root, "tables"):
         items: Any = node.value if type(node.value) is list else [node]
         for item in items:
             pointers.append(("", _word(item), Spot(f"{path} line {item.line}", "?")))
@@ -84,8 +84,8 @@ def _declared_encoding(data: bytes) -> str | None:
     return found[1].decode() if found and is_encoding(found[1].decode()) else None
 
 
-def _take(root: Node, key: str) -> list[Node]:
-    """Removes a key that is not a field of the plant, and returns its values."""
+def take_key(root: Node, key: str) -> list[Node]:
+    """Removes a key that is not a field of the message, and returns its values."""
     if not isinstance(root.value, Entries):
         return []
     taken = [value for name, value in root.value if name.value == key and value.value is not None]

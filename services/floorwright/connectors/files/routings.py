@@ -42,9 +42,8 @@ def lists_steps(header: Header) -> bool:
     return owned and header.has("duration_h") and any(map(header.has, ("step", "station", "sequence")))
 
 
-def fill_routings(plant: plant_pb2.Plant, header: Header) -> None:
-    rows = data_rows(header, step_columns())
-    _Routings(plant, header).fill(rows)
+def fill_routings(plant: plant_pb2.Plant, header: Header, rows: Sequence[Row] | None = None) -> None:
+    _Routings(plant, header).fill(data_rows(header, step_columns()) if rows is None else rows)
 
 
 class _Routings:

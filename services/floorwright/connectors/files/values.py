@@ -1,5 +1,6 @@
 """Puts a value, given as text, into a field. The field's type decides how it is read, never the look of the text."""
 
+import copy
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
@@ -38,6 +39,12 @@ class Values:
         self._decimals: set[str] = set()
         self.point_is_usual = point_is_usual
 
+    def for_reading(self, reading: Reading) -> "Values":
+        """For a part of the file whose faults are kept apart. The clues stay shared."""
+        part = copy.copy(self)
+        part.reading = reading
+        return part
+
     def put(self, message: Any, field: Field, text: str, unit: Unit | None, spot: Spot) -> None:
         """Sets the field, or adds to it if it is a list. `unit` is what the key or header states."""
         if field.repeated and field.kind is Kind.TIMESTAMP:
@@ -60,7 +67,7 @@ class Values:
             if field.kind is Kind.TEXT:
                 assign(as_name(text))
             elif field.kind is Kind.FLAG:
-                assign(_flag(text))
+                assign(as_flag(text))
             elif field.kind is Kind.CHOICE:
                 assign(_choice(field, text))
             elif field.kind is Kind.TIMESTAMP:
@@ -228,7 +235,7 @@ def _fit(field: Field, value: float) -> float:
     return round(value)
 
 
-def _flag(text: str) -> bool:
+def as_flag(text: str) -> bool:
     if (flag := _FLAGS.get(plain(text).casefold())) is None:
         raise ValueError(f'"{text}" is neither true nor false')
     return flag

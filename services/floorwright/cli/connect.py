@@ -1,0 +1,39 @@
+"""`floorwright connect`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from floorwright.cli import twin_flags
+from floorwright.cli.planning import progress
+from floorwright.model.errors import InvalidInput
+
+
+def connect(
+    config: Annotated[Path, typer.Option(metavar="FILE", help="The twin's configuration, with its `mes` section.")],
+    twin: Annotated[str, typer.Option(metavar="HOST:PORT", help="The twin's gRPC service.")] = "127.0.0.1:50055",
+    broker: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="The twin's. Default: as configured, or 127.0.0.1:1883.")
+    ] = None,
+    data: twin_flags.Data = None,
+) -> None:
+    """Run the MES connectors against a running twin, as `floorwright up` does. Prints their HTTP address."""
+    from floorwright.connectors.mes.gateway import Exchange
+    from floorwright.connectors.mes.settings import build_settings
+    from floorwright.runtime.processes import stop_signal
+    from floorwright.twin.client import TwinClient
+    from floorwright.twin.config import load_config
+
+    stop, message = stop_signal(), load_config(config).message
+    settings = build_settings(message, config)
+    if not settings.choices:
+        raise InvalidInput.at(str(config), "it has no connectors; list them under mes.connectors")
+    with TwinClient(twin) as client:
+        folder = twin_flags.data_folder(data, client.plant().id)
+    with Exchange(settings, twin, broker or message.mqtt.broker or "127.0.0.1:1883", folder) as exchange:
+        places = exchange.start()
+        for name, place in places.items():
+            progress(f"connector {name}: {place}")
+        print(next((places[c.name] for c in settings.choices if c.connector.name == "http"), "connected"), flush=True)
+        stop.wait()

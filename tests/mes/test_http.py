@@ -1,0 +1,89 @@
+import jsonschema
+import pytest
+from openapi_spec_validator import validate
+
+from floorwright.connectors.mes.http_api import routes
+from tests.mes.outside import call, schedule, texts, valid
+
+DOORS = {"id": "B/1", "product": "door", "due": "2027-03-02T00:00:00Z"}
+TOKEN = "made-up-token-for-tests"
+
+
+@pytest.fixture
+def url(site):
+    site.connect(("http", {"listen": "127.0.0.1:0"}))
+    return site.places["http"]
+
+
+def test_orders_are_put_read_and_cancelled_as_the_description_says(site, url):
+    description = call(url, "GET", "/openapi.json")[1]
+    validate(description)
+
+    def described(method, template, body=None, query=""):
+        status, answer = call(url, method, template.replace("{id}", "B%2F1") + query, body)
+        content = description["paths"][template][method.lower()]["responses"][str(status)]["content"]
+        jsonschema.validate(answer, {**content["application/json"]["schema"], "components": description["components"]})
+        return status, answer
+
+    jsonschema.validate(DOORS, {"$ref": "#/components/schemas/Order", "components": description["components"]})
+    assert described("GET", "/v1/orders/{id}")[0] == described("DELETE", "/v1/orders/{id}")[0] == 404
+    assert described("POST", "/v1/orders", [DOORS, {"id": "C"}])[0] == 422
+    assert described("PUT", "/v1/orders/{id}", {**DOORS, "id": "other"})[0] == 400
+    assert described("PUT", "/v1/orders/{id}", DOORS)[1]["orders"][0]["status"] == "unchanged"
+    assert described("GET", "/v1/orders/{id}")[1]["due"] == DOORS["due"]
+    site.make("A-1")
+    assert {step["parent_order"] for step in described("GET", "/v1/plan")[1]["steps"]} == {"A", "B/1"}
+    assert described("GET", "/v1/performance", query="?order=A")[1]["orders"][0]["finished"] == 1
+    assert described("DELETE", "/v1/orders/{id}")[1]["orders"][0]["status"] == "cancelled"
+    assert [order["status"] for order in described("GET", "/v1/orders")[1]["orders"]] == ["running", "cancelled"]
+
+
+def test_every_route_is_described(site, url):
+    paths = call(url, "GET", "/openapi.json")[1]["paths"]
+    served = {(route.path_format, method) for route in routes(site.connect()) for method in route.methods - {"HEAD"}}
+    described = {(path, method.upper()) for path in paths for method in paths[path] if method != "parameters"}
+    assert served - described == {("/openapi.json", "GET")}
+
+
+def test_a_sender_of_b2mml_is_answered_in_b2mml(url, shared):
+    xml = {"content_type": "application/xml", "accept": "application/xml"}
+    status, answer = call(url, "POST", "/v1/orders", schedule(), **xml)
+    assert (status, texts(valid(shared, answer), "Code")) == (200, ["Accepted"])
+    assert valid(shared, call(url, "GET", "/v1/plan?format=b2mml-v0600")[1]).tag.endswith("V0600}OperationsSchedule")
+
+
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [
+        ({"origin": "https://other.example"}, 403),
+        ({"origin": "null"}, 403),
+        ({"sec_fetch_site": "same-site"}, 403),
+        ({"host": "other.example", "origin": "http://other.example"}, 403),
+        ({"content-type": "text/plain"}, 415),
+        ({"content-type": "application/x-www-form-urlencoded"}, 415),
+    ],
+    ids=str,
+)
+def test_what_a_page_of_another_site_could_send_is_refused(site, url, headers, status):
+    assert call(url, "POST", "/v1/orders", DOORS, **headers)[0] == status
+    assert site.order("B/1") is None
+
+
+def test_a_page_of_the_same_site_is_served(url):
+    assert call(url, "POST", "/v1/orders", DOORS, origin=url, sec_fetch_site="same-origin")[0] == 200
+
+
+def test_a_body_past_the_limit_is_refused_unread(url):
+    assert call(url, "POST", "/v1/orders", None, content_type="text/csv", content_length="20000001")[0] == 413
+
+
+def test_with_a_token_nothing_is_served_without_it(site, monkeypatch):
+    monkeypatch.setenv("MES_TOKEN", TOKEN)
+    site.connect(("http", {"listen": "127.0.0.1:0", "token_env": "MES_TOKEN"}))
+    tokens = ({}, {"authorization": "Bearer wrong"}, {"authorization": f"Bearer {TOKEN}", "host": "proxy.example"})
+    assert [call(site.places["http"], "GET", "/v1/plan", **token)[0] for token in tokens] == [401, 401, 200]
+
+
+def test_a_twin_that_is_away_is_a_reason_to_try_again(site, url):
+    site.server.grpc.stop(None).wait()
+    assert call(url, "POST", "/v1/orders", DOORS)[0] == 503

@@ -1,0 +1,120 @@
+"""What becomes of orders, whichever way they came in."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+
+import pytest
+
+from floorwright.connectors.files.spreadsheets import workbook_bytes
+
+DOORS = {"id": "B", "product": "door", "quantity": 3, "due": "2027-03-02T01:00:00+01:00"}
+TABLE = "Job;Item;Qty;Due date\nB;door;3;02.03.2027\n"
+FORMS = {
+    "object": DOORS,
+    "list": [DOORS],
+    "wrapped": {"orders": [{**DOORS, "due": None, "dueH": 24}]},
+    "csv": TABLE,
+    "utf-16": TABLE.encode("utf-16"),
+    "workbook": workbook_bytes(
+        {"Sheet1": [("order", "product", "quantity", "due"), ("B", "door", 3, date(2027, 3, 2))]}
+    ),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_an_order_sent_twice_in_any_form_is_one_order(site, submit, form):
+    assert [submit(FORMS[form]).status, submit(FORMS[form]).status, submit(DOORS).status] == [
+        "accepted",
+        "unchanged",
+        "unchanged",
+    ]
+    assert (list(site.order("B").loads), site.order("B").order.due_h) == (["B-1", "B-2", "B-3"], 24)
+
+
+def test_a_bad_order_is_rejected_with_its_reason_and_the_others_are_taken(site, submit):
+    outcomes = submit([{"id": "C", "product": "dor"}, {"id": "D", "quantiy": 2}, {"product": "door"}, DOORS])
+    assert [outcome.status for outcome in outcomes] == ["rejected", "rejected", "rejected", "accepted"]
+    assert outcomes[0].reason == 'order.product: product "dor" is unknown; did you mean "door"?'
+    assert outcomes[1].reason == 'sent line 1: key "quantiy" is unknown; did you mean "quantity"?'
+    assert "no id" in outcomes[2].reason
+    assert [entry.order.id for entry in site.rig.desk.state().orders] == ["A", "B"]
+
+
+def test_a_bad_row_rejects_only_its_order_and_other_rows_give_clues(site, submit):
+    outcomes = submit("order,product,qty,due\nB,door,1,03/04/2027\nC,door,many,13/04/2027\nD,door,1\nD,door,2\n")
+    assert [outcome.status for outcome in outcomes] == ["accepted", "rejected", "rejected"]
+    assert outcomes[1].reason == 'sent row 3, column "qty": "many" is not a number'
+    assert site.order("B").order.due_h == 33 * 24
+
+
+@pytest.mark.parametrize(
+    ("document", "expected"),
+    [
+        ("", "it is empty"),
+        ('{"id": "B"', "never closed"),
+        ("a,b\n1,2\n", "no orders were found"),
+        ("order,step,station,hours\nB,cut,saw,1\n,paint,booth,1\n", "row 3: the order is missing"),
+        ("[" + "{}," * 10_001 + "]", "more than 10,000 orders"),
+    ],
+    ids=lambda text: text[:12],
+)
+def test_a_document_that_cannot_be_read_changes_nothing(site, submit, document, expected):
+    assert expected in submit(document)
+    assert site.order("B") is None
+
+
+def test_an_order_never_makes_the_server_read_a_file(site, submit):
+    (site.folder / "route.csv").write_text("step,station,hours\ncut,saw,1\n")
+    assert "a list is expected here" in submit({"id": "B", "route": str(site.folder / "route.csv")}).reason
+
+
+def test_an_absurd_quantity_is_rejected(submit):
+    assert "out of range" in submit({**DOORS, "quantity": 4_000_000_000}).reason
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {
+            "id": "B",
+            "product": "door",
+            "route": [{"id": "cut", "duration": "30 min", "alternatives": [{"station": "saw-2"}]}],
+        },
+        "order,product,step,station,duration\nB,door,cut,saw-2,0:30\n",
+    ],
+    ids=["json", "table"],
+)
+def test_an_order_with_its_own_route_leaves_the_product_of_others_alone(site, submit, document):
+    assert [submit(document).status, submit(document).status] == ["accepted", "unchanged"]
+    (step,) = site.route("B")
+    assert (step.duration_h, step.alternatives[0].station, step.family) == (0.5, "saw-2", "door")
+    assert len(site.route("A")) == 2
+
+
+def test_changing_or_cancelling_an_order_that_has_begun_keeps_the_work_done(site, submit):
+    submit(DOORS)
+    site.make("B-2")
+    site.rig.say("saw-1", "started", 3, "B-3", "cut")
+
+    assert submit({**DOORS, "quantity": 1}).notes == ["2 of its units have begun, and are kept"]
+    assert "has begun" in submit({**DOORS, "route": [{"id": "cut", "duration_h": 1}]}).reason
+    assert [submit({"id": "B", "cancelled": True}).status for _ in range(2)] == ["cancelled", "unchanged"]
+
+    site.rig.settle()
+    assert [(step.step, step.end_h) for step in site.rig.actuals("B-2")] == [("cut", 2), ("paint", 3)]
+    assert [(step.step, step.start_h) for step in site.rig.actuals("B-3")] == [("cut", 3)]
+    assert site.rig.step("B-3", "paint") is None
+
+
+def test_cancelling_an_unknown_order_is_a_mistake_but_listing_it_as_closed_is_not(submit):
+    assert 'order "Z" is unknown' in submit({"id": "Z", "cancelled": True}).reason
+    outcomes = submit("order,product,status\nZ,door,Closed\nA,door,CANCELLED\n")
+    assert [outcome.status for outcome in outcomes] == ["unchanged", "cancelled"]
+
+
+def test_rows_of_a_database_are_read_by_their_types_and_the_configured_settings(site):
+    intake = site.connect(reading={"duration_unit": "min"}).intake
+    rows = [(7, 10, "saw", Decimal("1.500"), date(2027, 3, 2)), (7, 20, "booth", timedelta(hours=2), None)]
+    assert intake.submit_rows(["job_no", "op", "machine", "run_time", "due_date"], rows, "query").accepted
+    assert [step.duration_h for step in site.route("7")] == [0.025, 2]
+    assert site.order("7").order.due_h == 24
