@@ -68,9 +68,9 @@ class Blocks:
         self._fill_rank = np.zeros(yard.site.places)
         self._fill_rank[filling] = np.arange(len(filling))
 
-    def choose_slot(self, load: int, time_s: Ints) -> int:
+    def choose_slot(self, load: int, time_s: Ints, may_wait: bool) -> int:
         """The first in the order of filling that can be reached and seals off no free slot."""
-        return choose(self._yard, load, np.where(time_s < FAR, self._fill_rank, np.inf), 0, len(time_s))
+        return choose(self._yard, load, np.where(time_s < FAR, self._fill_rank, np.inf), 0, len(time_s))[0]
 
     def while_stations_work(self, since: int, until_s: int) -> None:
         """In each block that has just supplied a station, the loads that remain step forward."""

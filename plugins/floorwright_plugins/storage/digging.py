@@ -18,8 +18,8 @@ SHIPPING_TOLL = LOAD_TOLL // 100
 SMALL_YARD = 400
 """Up to this many slots the sliding search takes the time to use an estimate that is never too high."""
 
-ChooseSlot = Callable[[int, Ints], int]
-"""Given a load and its driving time to each place, FAR where it may not go: its slot, or -1."""
+ChooseSlot = Callable[[int, Ints, bool], int]
+"""Its slot or -1, given a load, its driving time to each place (FAR where it may not go), and whether it may wait."""
 
 
 class Digger:
@@ -49,6 +49,10 @@ class Digger:
         if self._pass_under:
             return self._push(self._cells(origin, FAR), origin) or self._push(self._cells(origin, 0), origin)
         return self._make_way_in(load)
+
+    def store_if_harmless(self, load: int) -> bool:
+        """Only into a slot that can be reached as things stand, and that the policy would not rather wait to better."""
+        return self._put_away(load, (), may_wait=True)
 
     def uncover(self, load: int, end: int, leaving: Sequence[int]) -> None:
         """Ahead of need: moves what it can of the loads in the way, but for those `leaving` at the same time."""
@@ -138,7 +142,7 @@ class Digger:
             blockers = stuck
         return True
 
-    def _put_away(self, load: int, kept: Sequence[int]) -> bool:
+    def _put_away(self, load: int, kept: Sequence[int], may_wait: bool = False) -> bool:
         yard = self._yard
         origin, reach = yard.place[load], yard.within_reach()
         if not reach[origin] or not self._can_stir(origin):
@@ -147,7 +151,7 @@ class Digger:
         time_s[[origin, *kept]] = FAR
         if not self._pass_under and not self._grid.stores[origin]:
             time_s[~reach] = FAR
-        slot = self._choose_slot(load, time_s) if time_s.min() < FAR else -1
+        slot = self._choose_slot(load, time_s, may_wait) if time_s.min() < FAR else -1
         if slot >= 0:
             yard.choices += 1
             yard.carry(trace(before, slot), load)

@@ -13,6 +13,7 @@ from floorwright.sdk.storage import Move, YardProblem
 from floorwright_plugins.storage.blocks import Blocks, columns_of
 from floorwright_plugins.storage.grid import FAR, make_grid
 from floorwright_plugins.storage.occupancy import Jammed, Occupancy
+from floorwright_plugins.storage.placing import PINNED_BLOCKER
 from floorwright_plugins.storage.serving import Serving
 from floorwright_plugins.storage.slots import choose
 from floorwright_plugins.storage.timing import Timing
@@ -156,14 +157,16 @@ class Lookahead:
         self._hop_s = (site.forward_s + site.sideways_s) / 2
         self._disorder = outline.disorder(style)
 
-    def choose_slot(self, load: int, time_s: Ints) -> int:
+    def choose_slot(self, load: int, time_s: Ints, may_wait: bool) -> int:
         yard = self._serving.yard
         pressure = self._outline.crowding(yard.now_s, yard.needed_s.item(load)) ** 2
         base = (
             time_s + self._outline.onward_s(self._serving.bound_for[load])
         ) / self._hop_s + pressure * self._disorder
         base[time_s >= FAR] = np.inf
-        return choose(yard, load, base, self._style.reshuffle, self._style.sealing * pressure)
+        slot, harm = choose(yard, load, base, self._style.reshuffle, self._style.sealing * pressure)
+        makes_late = harm >= self._style.reshuffle * PINNED_BLOCKER / 2
+        return -1 if may_wait and makes_late else slot
 
     def while_stations_work(self, since: int, until_s: int) -> None:
         """Nothing more: the timing starts the reshuffles that uncover the next loads as soon as a vehicle is idle."""

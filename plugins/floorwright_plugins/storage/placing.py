@@ -48,10 +48,11 @@ class Scratch(NamedTuple):
 @kernel
 def cheapest_slot(
     grid: Grid, outlook: Outlook, load: Newcomer, base: Floats, reshuffle_cost: float, sealing_cost: float
-) -> int:
+) -> tuple[int, float]:
     """The slot with the least `base` plus the cost of the reshuffles that it adds and the free slots that it seals.
 
-    `base` is inf where the load cannot go, and is used up. Returns -1 if that is everywhere.
+    `base` is inf where the load cannot go, and is used up. Returns the slot, or -1 if that is everywhere, and
+    the cost beyond its `base`.
     """
     size, yards = len(base), len(grid.first_slot) - 1
     scratch = Scratch(
@@ -63,7 +64,7 @@ def cheapest_slot(
         np.zeros(size, np.int64),
     )
     as_is = np.full(yards, -1.0, np.float64)
-    best, least, visits = -1, np.inf, 0
+    best, least, harm, visits = -1, np.inf, 0.0, 0
     while visits < MAX_SLOT_VISITS:
         slot = _lowest(base)
         if base[slot] >= least:
@@ -75,10 +76,11 @@ def cheapest_slot(
         outlook.needed_s[slot], outlook.pinned_s[slot], outlook.unhurried[slot] = load
         trouble = _trouble(grid, outlook, scratch, yard, load, slot, reshuffle_cost, sealing_cost, allowed)
         if trouble < allowed:
-            best, least = slot, base[slot] + max(0.0, trouble - as_is[yard])
+            harm = max(0.0, trouble - as_is[yard])
+            best, least = slot, base[slot] + harm
         base[slot] = np.inf
         visits += grid.first_slot[yard + 1] - grid.first_slot[yard]
-    return best
+    return best, harm
 
 
 @inner_kernel

@@ -17,7 +17,7 @@ class Policy(Protocol):
     looks_ahead: bool
     """Whether loads are uncovered before their turn, and stored with the latest needed first."""
 
-    def choose_slot(self, load: int, time_s: Ints) -> int: ...
+    def choose_slot(self, load: int, time_s: Ints, may_wait: bool) -> int: ...
 
     def while_stations_work(self, since: int, until_s: int) -> None:
         """Called after each exchange of loads, whose carries begin at position `since`."""
@@ -130,7 +130,10 @@ class Serving:
         return due[int(np.lexsort((depth, yard.site.stores[places], covered, yard.occupant[ends] != FREE))[0])]
 
     def _clear_stations(self, due: list[int]) -> None:
-        """A load stays until its station is needed if there is no slot for it, or its next step is about to begin."""
+        """A load stays until its station is needed if there is no slot for it, or its next step is about to begin.
+
+        While others are still `due`, it also stays if it has no good slot, as fetching those will free more.
+        """
         yard = self.yard
         standing = yard.occupant[yard.site.station_place].tolist()
         done = [load for load in standing if load != FREE and self._end_s[load] <= yard.now_s]
@@ -138,7 +141,11 @@ class Serving:
             done.sort(key=lambda load: -yard.needed_s[load])
         for load in done:
             soon = not yard.unhurried[load] and yard.needed_s[load] - yard.now_s <= self._trip_s
-            if self._rests[load] or not (load in due or soon):
+            if not self._rests[load] and (load in due or soon):
+                continue
+            if due and self._policy.looks_ahead and (self._rests[load] or not yard.may_ship(load)):
+                self._digger.store_if_harmless(load)
+            else:
                 self._take_off(load)
 
     def _take_off(self, load: int) -> bool:

@@ -7,7 +7,7 @@ from floorwright_plugins.storage.occupancy import Occupancy
 from floorwright_plugins.storage.placing import Newcomer, Outlook, cheapest_slot
 
 
-def choose(yard: Occupancy, load: int, base: Floats, reshuffle_cost: float, sealing_cost: float) -> int:
+def choose(yard: Occupancy, load: int, base: Floats, reshuffle_cost: float, sealing_cost: float) -> tuple[int, float]:
     """See `cheapest_slot`."""
     site, occupant, origin = yard.site, yard.occupant, yard.place[load]
     free = yard.toll == 0
