@@ -3,6 +3,7 @@
 import random
 from datetime import UTC, datetime
 
+import floorwright
 from floorwright.v1 import production_pb2, scheduling_pb2
 
 PARTS = (
@@ -150,3 +151,18 @@ def running(problem, schedule, seed, pins=True):
     later.frozen_until_h = progress.now_h + draw.choice([0, 2, 6]) * pins
     later.plant.objective.change, later.plant.objective.reassignment = draw.choice([0, 0.5]), draw.choice([0, 1])
     return later
+
+
+PRECAST_OPTIMA = {"a": 121.6, "b": 121.6, "c": 96.8}
+
+
+def precast(case, **objective):
+    """The bundled line, edited as its own comments say."""
+    plant = floorwright.load_example("precast-line")
+    for mould in plant.tools if case == "b" else ():
+        mould.count = 1
+    for station in plant.stations if case == "c" else ():
+        station.count = 3
+    if objective:
+        plant.objective.CopyFrom(production_pb2.Objective(**objective))
+    return plant

@@ -10,6 +10,7 @@ SHOP_FEATURES = frozenset(
         *("tardiness", "earliness", "flow-time", "idle-time", "setup-time", "change"),
     }
 )
+LINE_FEATURES = SHOP_FEATURES - {"transport", "progress", "pins", "change"}
 
 
 @hookimpl
@@ -52,7 +53,7 @@ def floorwright_algorithms() -> list[Algorithm]:
             name="nested-ga",
             planner="scheduling",
             description="Chen, Phang and Tiong's GA: assigns operations, then finds preference lists. No waiting.",
-            features=SHOP_FEATURES - {"transport", "progress", "pins", "change"} | {"front"},
+            features=LINE_FEATURES | {"front"},
             parameters=[
                 Parameter("population", 20, "Individuals in each of the two populations.", 2, 10_000),
                 Parameter("generations", 100, "Generations of assignments.", 1),
@@ -67,5 +68,13 @@ def floorwright_algorithms() -> list[Algorithm]:
             ],
             solve=lazy("floorwright_plugins.scheduling.nested_ga.nesting:solve"),
             prepare=lazy("floorwright_plugins.scheduling.nested_ga.nesting:prepare"),
+        ),
+        Algorithm(
+            name="no-wait",
+            planner="scheduling",
+            description="The nested GA's assignments and preference lists, found by compiled annealing.",
+            features=LINE_FEATURES,
+            solve=lazy("floorwright_plugins.scheduling.nested_ga.annealing:solve"),
+            prepare=lazy("floorwright_plugins.scheduling.nested_ga.annealing:prepare"),
         ),
     ]

@@ -30,14 +30,14 @@ class Numbers:
         if not self._words:
             raise self.fault(f"the file ends before {what}; check that it is whole and in the {self._format} format")
         self._line, word = self._words.pop()
-        if not _NUMBER.fullmatch(word):
+        if not (word.isdigit() and word.isascii()) and not _NUMBER.fullmatch(word):
             raise self.fault(f'{what} is "{word[:40]}"; write a number such as 12 or 2.5, with spaces between numbers')
-        if not low <= float(word) <= high:
+        if not low <= (value := float(word)) <= high:
             raise self.fault(
                 f"{what} is {word}; give a number from {low:,} to {high:,}, "
                 f"or check that the file is in the {self._format} format"
             )
-        return float(word)
+        return value
 
     def whole(self, what: str, low: int, high: int) -> int:
         value = self.number(what, low, high)

@@ -23,12 +23,12 @@ def _flexible(numbers: Numbers) -> plant_pb2.Plant:
     if numbers.more_on_line():
         numbers.number("the mean number of machines per operation", 0, math.inf)
     numbers.end_line("the numbers of jobs and machines")
-    machines = len(plant.stations)
+    machines = range(1, len(plant.stations) + 1)
     for product in plant.products:
         for position in range(1, numbers.whole(f"the number of operations of job {product.id}", 1, MAX_STEPS) + 1):
             operation, step = f"operation {position} of job {product.id}", product.route.add()
-            for _ in range(numbers.whole(f"the number of machines for {operation}", 1, machines)):
-                _alternative(numbers, step, operation, range(1, machines + 1))
+            count = numbers.whole(f"the number of machines for {operation}", 1, len(machines))
+            _alternatives(numbers, step, operation, machines, count)
         numbers.end_line(f"the last operation of job {product.id}")
     return plant
 
@@ -59,7 +59,7 @@ def _classic(numbers: Numbers) -> plant_pb2.Plant:
     machines = range(len(plant.stations))
     for product in plant.products:
         for position in machines:
-            _alternative(numbers, product.route.add(), f"operation {position + 1} of job {product.id}", machines)
+            _alternatives(numbers, product.route.add(), f"operation {position + 1} of job {product.id}", machines, 1)
         numbers.end_line(f"the {len(machines)} operations of job {product.id}")
     return plant
 
@@ -74,11 +74,14 @@ def _header(numbers: Numbers, first_machine: int) -> plant_pb2.Plant:
     return plant
 
 
-def _alternative(numbers: Numbers, step: production_pb2.Step, operation: str, machines: range) -> None:
-    station = str(numbers.whole(f"a machine of {operation}", machines[0], machines[-1]))
-    if any(other.station == station for other in step.alternatives):
-        raise numbers.fault(f"{operation} lists machine {station} twice; remove one")
-    step.alternatives.add(station=station, duration_h=numbers.number(f"the time of {operation}"))
+def _alternatives(numbers: Numbers, step: production_pb2.Step, operation: str, machines: range, count: int) -> None:
+    listed = set()
+    for _ in range(count):
+        machine = numbers.whole(f"a machine of {operation}", machines.start, machines.stop - 1)
+        if machine in listed:
+            raise numbers.fault(f"{operation} lists machine {machine} twice; remove one")
+        listed.add(machine)
+        step.alternatives.add(station=str(machine), duration_h=numbers.number(f"the time of {operation}"))
 
 
 FORMATS: dict[str, Callable[[Numbers], plant_pb2.Plant]] = {

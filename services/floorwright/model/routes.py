@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 from floorwright.model.pools import MAX_COUNT
 from floorwright.model.setups import Setups
 from floorwright.model.stations import NO_BUFFER, Station, stations_by_name
+from floorwright.model.units import MAX_HOURS, seconds
 from floorwright.model.validation import Faults, suggest
 from floorwright.v1 import plant_pb2, production_pb2
 
@@ -20,8 +21,9 @@ class Attendance(IntEnum):
     UNATTENDED = production_pb2.ATTENDANCE_UNATTENDED
 
 
-@dataclass(frozen=True)
-class RouteStep:
+class RouteStep(NamedTuple):
+    """A tuple, as a plant may have one for each of a million steps."""
+
     id: str
     durations_s: Mapping[int, int]
     """Working time on each station that can do the step, by the station's index."""
@@ -104,7 +106,7 @@ def _refuse_instant(path: str, step: production_pb2.Step, stations: Sequence[str
 
 def _attendance(path: str, step: production_pb2.Step, faults: Faults) -> Attendance:
     try:
-        return Attendance(step.attendance or Attendance.PAUSABLE)
+        return Attendance(step.attendance) if step.attendance else Attendance.PAUSABLE
     except ValueError:
         faults.add(f"{path}.attendance", f"{step.attendance} is unknown; choose pausable, uninterrupted or unattended")
         return Attendance.PAUSABLE
@@ -164,6 +166,10 @@ def _by_alternative(
     durations: dict[int, int] = {}
     usual = faults.time(f"{path}.duration_h", step.duration_h)
     for number, alternative in enumerate(step.alternatives):
+        stations, duration_h = named.get(alternative.station), alternative.duration_h
+        if stations and 0 < duration_h <= MAX_HOURS and durations.keys().isdisjoint(stations):
+            durations.update(dict.fromkeys(stations, seconds(duration_h)))  # the usual case, with no paths to build
+            continue
         place = f"{path}.alternatives[{number}]"
         duration = usual
         if alternative.HasField("duration_h"):

@@ -16,8 +16,8 @@ from floorwright.model.work import Work
 from floorwright.scheduling.infeasible import refuse_the_impossible, why_no_station
 from floorwright.scheduling.problem import SchedulingProblem
 
-MAX_NESTED_GROUPS = 500
-"""With more different sets of stations than this, a set is not credited with the work of its subsets."""
+MAX_NESTED_GROUPS, TIGHTEST_GROUPS = 200, 20
+"""With more different sets of stations than the first, only the tightest count, and without their subsets."""
 MAX_TURNS = 20_000
 
 
@@ -72,7 +72,8 @@ def _alone(problem: SchedulingProblem, clocks: list[StationClock]) -> _Alone:
             raise Infeasible(why_no_station(problem, step, ready_s))
         return start_s, settled_s
 
-    first_steps = work.first_step.tolist()
+    first_steps, spans = work.first_step.tolist(), (work.shortest_s + work.settle_s).tolist()
+    always_open = not any(clock.calendar or clock.down_s for clock in unlike)
     for load, time_s in enumerate(work.release_s.tolist()):
         for step in range(first_steps[load], first_steps[load + 1]):
             if not placed[step]:
@@ -81,9 +82,10 @@ def _alone(problem: SchedulingProblem, clocks: list[StationClock]) -> _Alone:
                     cause = f"is pinned at {show_hours(pins[step])}, but cannot start before {show_hours(time_s)}"
                     raise Infeasible(f"a pin cannot be kept: {work.describe(step)} {cause}")
                 key = kinds[step], max(time_s, pins[step])
-                if key not in known:
-                    known[key] = earliest(step, key[1])
-                starts[step], settled[step] = known[key]
+                if always_open:
+                    starts[step], settled[step] = key[1], key[1] + spans[step]
+                else:
+                    starts[step], settled[step] = known[key] = known.get(key) or earliest(step, key[1])
             time_s = settled[step]
     elapsed_s = np.cumsum(np.array(trips) + work.shortest_s + work.settle_s)
     return _Alone(
@@ -126,7 +128,9 @@ def _station_bounds(problem: SchedulingProblem, clocks: list[StationClock], alon
     )
 
     everything = frozenset().union(*groups)
-    for group in {*groups, everything}:
+    pressure = busy_s / np.array([len(group) for group in groups])
+    tightest = np.argsort(-pressure)[: len(groups) if len(groups) <= MAX_NESTED_GROUPS else TIGHTEST_GROUPS]
+    for group in {*map(list(groups).__getitem__, tightest.tolist()), everything}:
         nested = len(groups) <= MAX_NESTED_GROUPS or group == everything
         members = [number for own, number in groups.items() if own <= group] if nested else [groups[group]]
         if total_s := int(busy_s[members].sum()):
@@ -193,7 +197,7 @@ def _worked_off_s(stations: list[tuple[StationClock, int]], work_s: int, grain_s
     high = low + -(-work_s // len(stations))
     low = high - 1
     while not suffices(high):
-        if high >= NEVER:
+        if high >= NEVER // 16:
             raise Infeasible(
                 f"{show_hours(work_s)} of work need stations that close or go down for good before it is done"
             )

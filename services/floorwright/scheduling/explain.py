@@ -21,7 +21,8 @@ Cause = tuple["pb.ResourceKind", str]
 
 def explain(line: Timeline, result: pb.ScheduleResult) -> None:
     result.resources.extend(_uses(line))
-    result.bottleneck.CopyFrom(max(result.resources, key=lambda use: use.utilization))
+    # A station that is always in use beside a tool that is may only be where the tool happens to be.
+    result.bottleneck.CopyFrom(max(result.resources, key=lambda use: (use.utilization, use.kind)))
     result.late_orders.extend(_late_orders(line))
 
 
@@ -94,7 +95,9 @@ def _waits(line: Timeline, steps: Ints) -> Iterator[tuple[Cause, Ints, Ints]]:
         own = np.isin(holds.step, steps)
         waiting = holds.step[own]
         until_s = np.maximum(_last_short_s(holds, holds.taken_s[own], holds.units[own]), since_s[waiting])
-        yield (_POOL_KINDS[holds.kind], holds.id), waiting, until_s - since_s[waiting]
+        trip_s = arrival_s[waiting] - line.trip_s[waiting], arrival_s[waiting]
+        driven_s = until_s.clip(*trip_s) - since_s[waiting].clip(*trip_s)
+        yield (_POOL_KINDS[holds.kind], holds.id), waiting, until_s - since_s[waiting] - driven_s
         since_s[waiting] = until_s
     yield (pb.RESOURCE_KIND_VEHICLE, ""), steps, (np.minimum(line.trips.pickup_s, line.start_s) - since_s)[steps]
     since_s = np.clip(arrival_s, since_s, line.start_s)

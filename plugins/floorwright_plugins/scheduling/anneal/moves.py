@@ -154,7 +154,9 @@ def _overtake(shop: Shop, chain: Chain, item: int, elsewhere: bool) -> None:
         if gene.hold and draw(chain, 2):
             gene.hold = 0
             _touch_step(shop, chain, step)
-        _carry(shop, chain, item, place + (way > 0))
+        # Going forward a step takes its trip along anyway, and going back a trip takes its step.
+        together = transport and draw(chain, 2)
+        _carry(shop, chain, (step << 1) + (way < 0) if together else item, place + (way > 0))
 
 
 @inlined
@@ -301,9 +303,10 @@ def propose(shop: Shop, chain: Chain) -> bool:
     elif run.holding and draw(chain, 3) == 0:
         _hold(shop, chain, step)
     else:
-        revehicle = shop.plant[0].vehicles > 1 and draw(chain, 5) == 0
-        if revehicle:
-            chain.genes[step].vehicle = draw(chain, shop.plant[0].vehicles) if draw(chain, 2) else NONE
+        revehicle = shop.plant[0].vehicles > 1 and draw(chain, 12) == 0
+        if revehicle or (chain.genes[step].vehicle != NONE and draw(chain, 2)):
+            # A vehicle that is chosen greedily adapts to other moves, so few should be prescribed.
+            chain.genes[step].vehicle = draw(chain, shop.plant[0].vehicles) if revehicle else NONE
             _touch_step(shop, chain, step)
         if not revehicle or draw(chain, 2):
             _overtake(shop, chain, item, draw(chain, 3) == 0)

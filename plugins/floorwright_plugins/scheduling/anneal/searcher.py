@@ -127,7 +127,7 @@ class Searcher:
         if not self.take_up(start.order, start.genes):
             return
         scale = rate * max(self.shop.steps["shortest"].mean(), self.shop.plant["grid"].item())
-        hot, cold = scale * (0.3 if first else 10 ** random.uniform(-1, 0.7)), scale / 50
+        hot, cold = scale * 10 ** (random.uniform((-0.9, -1.8), (0.5, -1.1)) if not first else np.array([-0.5, -1.7]))
         # A reward for ending steps early shows gains that no term shows yet. It fades, as it is not the objective.
         slackness = weights[arrays.MAKESPAN] * 0.5 / len(self.shop.steps) + 0.015 * (rate - weights[arrays.MAKESPAN])
         slackness *= 0 if _rewards_waiting(weights) or not (first or random.integers(2)) else 1
@@ -135,7 +135,7 @@ class Searcher:
         batch = max(1, min(batch, (self.share.budget.max_evaluations or NEVER) // (20 * self.share.threads)))
         for done in self.share.progress(length, batch, part):
             chain.run["slackness_weight"] = slackness * (1 - done)
-            cool(self.shop, self.state, chain, batch, hot * (cold / hot) ** done)
+            cool(self.shop, self.state, chain, batch, cold * (hot / cold) ** (1 - done) ** 1.7)
             yield
 
     def _rate(self, weights: Floats) -> float:

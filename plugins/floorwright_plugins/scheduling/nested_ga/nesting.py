@@ -23,14 +23,14 @@ CALIBRATION = 0.3
 
 def solve(problem: SchedulingProblem, budget: Budget, parameters: Parameters) -> Iterator[Schedule | Front]:
     random.seed(budget.seed)
-    nest = _Nest(problem, budget, parameters)
+    nest = Nest(problem, budget, parameters)
     if problem.plant.objective.front:
         return nest.trade_off()
     return nest.weigh() if parameters["normalised"] else nest.minimise()
 
 
 def prepare() -> None:
-    nest = _Nest(smallest_problem(), Budget(), {})
+    nest = Nest(smallest_problem(), Budget(), {})
     nest.totals(nest.assignments.able, nest.lists.create().genes)
 
 
@@ -39,7 +39,7 @@ def criteria(totals: Floats) -> Floats:
     return np.array([totals[MAKESPAN], totals[IDLE_TIME], totals[EARLINESS] + totals[TARDINESS]])
 
 
-class _Nest:
+class Nest:
     def __init__(self, problem: SchedulingProblem, budget: Budget, parameters: Parameters) -> None:
         self.problem, self.budget, self.parameters = problem, budget, parameters
         self.shop, self.standing = build_shop(problem, list(horizons(problem))[:2][-1])

@@ -1,0 +1,150 @@
+"""Every scheduling target, beside what this code achieves on two workers.
+
+python -m tests.benchmarks.scheduling [--parts shops transport precast paper generated large] [--seeds 1 2 3]
+"""
+
+import argparse
+import csv
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import closing, suppress
+from pathlib import Path
+from statistics import mean
+
+import psutil
+
+import floorwright
+from floorwright.connectors.files import write_plant
+from floorwright.connectors.shop_formats import read_shop
+from tests.benchmarks import shop_sets
+from tests.benchmarks.generated_plants import generated
+from tests.outside import SHARED
+from tests.scheduling.plants import PRECAST_OPTIMA, precast
+
+WORKERS = 2
+
+
+def reach(client, plant, goal, seconds, seed, **options):
+    """The objective and the seconds that it took. Stops at `goal`, which can only understate the result."""
+    with closing(
+        client.scheduling.stream(plant, time_limit_s=seconds, seed=seed, workers=WORKERS, **options)
+    ) as results:
+        for result in results:
+            if result.summary.HasField("objective") and result.summary.objective <= goal + 1e-6:
+                break
+    return result.summary.objective, result.summary.elapsed_s
+
+
+def note(*words):
+    print(*words, file=sys.stderr, flush=True)
+
+
+def transport(client, seeds):
+    folder, gaps = SHARED / "benchmarks" / "transport", []
+    for row in csv.DictReader((folder / "best.csv").read_text().splitlines()):
+        plant, best = read_shop(folder / row["instance"], "fjs-transport"), float(row["best"])
+        runs = [reach(client, plant, best, 5, seed) for seed in seeds]
+        note(row["instance"], f"best known {best:g}:", *(f"{found:g} in {seconds:.1f} s," for found, seconds in runs))
+        gaps += [100 * (found / best - 1) for found, _ in runs]
+    yield (
+        "`transport`, 5 s each",
+        "at most 0.3%",
+        f"{mean(gaps):.2f}%; best known in {gaps.count(0)} of {len(gaps)} runs",
+    )
+
+
+def worst(runs):
+    return f"{max(found for found, _ in runs):.6g} within {max(seconds for _, seconds in runs):.2f} s"
+
+
+def precast_cases(client, seeds):
+    for case, optimum in PRECAST_OPTIMA.items():
+        runs = [reach(client, precast(case), optimum, 2, seed) for seed in seeds]
+        yield f"precast ({case}), makespan", f"{optimum} h within 2 s", worst(runs)
+    runs = [reach(client, precast("a", earliness=1, tardiness=1), 71, 5, seed) for seed in seeds]
+    yield "precast (a), earliness and tardiness, with waiting", "71.0", worst(runs)
+
+
+def paper(client, seeds):
+    plant = precast("a", earliness=1, tardiness=1)
+    runs = [reach(client, plant, 397.5, 20, seed, algorithm="no-wait") for seed in seeds]
+    yield "precast (a), earliness and tardiness, no waiting", "at most 397.5", worst(runs)
+
+
+def generated_plants(client, seeds):
+    gains, leads = [], []
+    for seed in seeds:
+        for number in (100 * seed, 100 * seed + 1):
+            rule, ours, exact = (
+                reach(client, generated(number), 0, 10, seed, algorithm=name)[0]
+                for name in ("dispatch", "auto", "cp-sat")
+            )
+            note(f"generated plant {number}: best rule {rule:,.0f}, default {ours:,.0f}, cp-sat {exact:,.0f}")
+            gains.append(100 * (1 - ours / rule))
+            leads.append(100 * (1 - ours / exact))
+    work = "generated plants, 1,000 steps, 10 s"
+    yield work, "tardiness 25% below the best rule", f"{mean(gains):.0f}% below; at least {min(gains):.0f}%"
+    yield work, "below `cp-sat`", f"{mean(leads):.0f}% below; at least {min(leads):.0f}%"
+
+
+def flexible_shop(seed, jobs=5000, steps=20, machines=200):
+    draw = random.Random(seed)
+
+    def operation():
+        able = draw.sample(range(1, machines + 1), draw.randint(1, 3))
+        return " ".join([str(len(able)), *(f"{machine} {draw.randint(1, 99)}" for machine in able)])
+
+    return "\n".join(
+        [f"{jobs} {machines}", *(" ".join([str(steps), *(operation() for _ in range(steps))]) for _ in range(jobs))]
+    )
+
+
+def whole_command(*arguments):
+    """Seconds from start to exit, and the most memory that the command and its workers held together."""
+    began, peak = time.monotonic(), 0
+    command = [sys.executable, "-m", "floorwright", "schedule", "--workers", str(WORKERS), *map(str, arguments)]
+    with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children())))
+            time.sleep(0.1)
+    assert process.returncode == 0
+    return time.monotonic() - began, peak / 1e9
+
+
+def large(client, seeds):
+    runs = {"with shifts, moulds and set-ups": [], "as an `fjs` file": []}
+    with tempfile.TemporaryDirectory() as name:
+        plant, shop, table = (Path(name) / file for file in ("plant.yaml", "shop.fjs", "schedule.csv"))
+        for seed in seeds:
+            write_plant(generated(seed, steps=100_000, centres=80), plant)
+            shop.write_text(flexible_shop(seed))
+            for own, source in zip(runs.values(), ([plant], [shop, "--format", "fjs"]), strict=True):
+                own.append(whole_command(*source, "--time-limit", 1, "--seed", seed, "--csv", table))
+    for kind, own in runs.items():
+        seconds, gigabytes = map(max, zip(*own, strict=True))
+        yield f"100,000 steps {kind}", "a checked plan within 10 s and 2 GB", f"{seconds:.1f} s, {gigabytes:.2f} GB"
+
+
+PARTS = {
+    "shops": lambda client, seeds: shop_sets.rows(seeds),
+    "transport": transport,
+    "precast": precast_cases,
+    "paper": paper,
+    "generated": generated_plants,
+    "large": large,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--parts", nargs="+", default=list(PARTS), choices=PARTS)
+    parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3])
+    given = parser.parse_args()
+    print("| Work | Target | Measured |\n| --- | --- | --- |")
+    with floorwright.Client() as client:
+        for part in given.parts:
+            for line in PARTS[part](client, given.seeds):
+                print("|", " | ".join(line), "|", flush=True)
