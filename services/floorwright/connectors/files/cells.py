@@ -37,7 +37,7 @@ def put_cell(sheet: Sheet, message: Any, heading: Heading, cell: str, spot: Spot
 
 def name_in(sheet: Sheet, row: int, heading: Heading | None, cells: list[str]) -> str:
     """The name that a row has in a column, or "" if it has none."""
-    cell = heading.cell(cells) if heading else ""
+    cell = cells[heading.index] if heading and heading.index < len(cells) else ""
     if cell.isascii() and cell[:1] not in "#'\"=":
         return str(cell)
     if not heading or not is_sound(sheet, cell, spot_of(sheet, row, heading, "?")):

@@ -1,5 +1,6 @@
 """A plant read from a file in any form, which remembers where each field came from."""
 
+import gc
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -51,8 +52,9 @@ def locate(fault: Fault, prefix: str, places: Mapping[str, str], file: str) -> F
 def read_plant_file(path: Path) -> PlantFile:
     """Checks the file's form. What it says is checked only if the form has faults, so that all are listed at once."""
     plant, reading = plant_pb2.Plant(), Reading()
-    fill_from_path(plant, path, reading)
-    return _finish(PlantFile(path, plant, reading.places), reading)
+    with _collector_paused():
+        fill_from_path(plant, path, reading)
+        return _finish(PlantFile(path, plant, reading.places), reading)
 
 
 def read_from_to(path: Path) -> PlantFile:
@@ -97,6 +99,18 @@ def read_message(path: Path, message: Any) -> dict[str, str]:
     reading.raise_any()
     reading.tell()
     return reading.places
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles, and the collector would go through them again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _finish(file: PlantFile, reading: Reading) -> PlantFile:

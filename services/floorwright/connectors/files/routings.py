@@ -8,7 +8,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 
 from floorwright.connectors.files.cells import name_in, note_lookalikes, put_cell, spot_of
 from floorwright.connectors.files.fields import fields_of
@@ -43,11 +43,13 @@ def lists_steps(header: Header) -> bool:
 
 
 def fill_routings(plant: plant_pb2.Plant, header: Header, rows: Sequence[Row] | None = None) -> None:
-    _Routings(plant, header).fill(data_rows(header, step_columns()) if rows is None else rows)
+    rows = data_rows(header, step_columns()) if rows is None else rows  # first, as it completes the header
+    _Routings(plant, header, rows).fill()
 
 
 class _Routings:
-    def __init__(self, plant: plant_pb2.Plant, header: Header) -> None:
+    def __init__(self, plant: plant_pb2.Plant, header: Header, rows: Sequence[Row]) -> None:
+        self._rows = rows
         self._plant = plant
         self._header = header
         self._sheet = header.sheet
@@ -62,16 +64,15 @@ class _Routings:
         self._orders = {order.id: number for number, order in enumerate(plant.orders) if not order.product}
         self._routes: dict[str, list[list[str]]] = {}
 
-    def fill(self, rows: Sequence[Row]) -> None:
+    def fill(self) -> None:
         groups: dict[str, list[Row]] = defaultdict(list)
-        for row in rows:
-            if name := self._name("order" if self._owner == "order" else "product", row):
+        for row in self._rows:
+            if name := self._name(self._owner, row):
                 groups[name].append(row)
             else:
                 self._fault(row, f"the {self._owner} is missing; fill it in on every row")
-        if not rows:
+        if not self._rows:
             self._fault(self._header.row, "the table has a header and no steps; add a row for each")
-        self._alone = self._stations | {self._name("station", row) for row in rows if self._makes_stations}
         for name, group in groups.items():
             product = self._add_order(name, group, groups) if self._owner == "order" else name
             if product is not None:
@@ -166,6 +167,11 @@ class _Routings:
                         column = replace(heading.column, field=fields_of(_ALTERNATIVE)[heading.column.key])
                         spot = spot_of(sheet, row[0], heading, at)
                         put_cell(sheet, alternative, replace(heading, column=column), heading.cell(row[1]), spot)
+
+    @cached_property
+    def _alone(self) -> set[str]:
+        """What the station column holds."""
+        return {self._name("station", row) for row in self._rows}
 
     def _stations_in(self, row: Row) -> list[str]:
         cell = self._name("station", row)

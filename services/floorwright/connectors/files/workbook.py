@@ -1,6 +1,6 @@
 """Reads the cells of an .xlsx workbook as text.
 
-The sheets are streamed with lxml, which is several times faster than openpyxl's reader and, unlike it, tells a formula
+The sheets are streamed here, which is several times faster than openpyxl's reader and, unlike it, tells a formula
 with no stored result from an empty cell.
 """
 
@@ -13,8 +13,7 @@ from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from functools import lru_cache, partial
 from typing import Any
-
-from lxml import etree
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 
 from floorwright.connectors.files.limits import MAX_COLUMNS, MAX_ROWS, MAX_TABLES, MAX_UNPACKED_BYTES, MAX_VALUES
 from floorwright.connectors.files.quantities import Exact
@@ -53,7 +52,7 @@ def read_workbook(data: bytes, name: str, reading: Reading) -> list[Sheet]:
             return _Workbook(archive, name).sheets(reading)
     except InvalidInput:
         raise
-    except (zipfile.BadZipFile, zlib.error, etree.XMLSyntaxError, LookupError, ValueError, RuntimeError, EOFError):
+    except (zipfile.BadZipFile, zlib.error, ParseError, LookupError, ValueError, RuntimeError, EOFError):
         raise InvalidInput.at(name, "this is not a complete .xlsx workbook; open it and save it as .xlsx") from None
 
 
@@ -69,7 +68,7 @@ class _Workbook:
         is_1904 = any(entry.get("date1904") in ("1", "true") for entry in self._book.iter("{*}workbookPr"))
         epoch = datetime(1904, 1, 1) if is_1904 else datetime(1899, 12, 30)
         self._shows = _styles(self._part(by_kind["styles"]), epoch) if "styles" in by_kind else {}
-        shared = self._stream(by_kind["sharedStrings"], "{*}si") if "sharedStrings" in by_kind else ()
+        shared = self._stream(by_kind["sharedStrings"], 1) if "sharedStrings" in by_kind else ()
         self._strings = [_rich_text(item) for item in shared]
 
     def sheets(self, reading: Reading) -> list[Sheet]:
@@ -104,29 +103,28 @@ class _Workbook:
             for link in self._part(posixpath.join(folder, "_rels", f"{file}.rels"))
         }
 
-    def _stream(self, path: str, *tags: str) -> Iterator[Any]:
-        parser = etree.XMLPullParser(("end",), tag=tags, resolve_entities=False, no_network=True)
-        held = 0
+    def _stream(self, path: str, depth: int) -> Iterator[Element]:
+        """Each element at a depth below the root, once it is complete. Only the one being read is held."""
+        builder = TreeBuilder()
+        holder = builder.start("holder", {})
+        parser, held, tail = XMLParser(target=builder), 0, b""
         with self._archive.open(path) as part:
             while chunk := part.read(_CHUNK_BYTES):
                 held += len(chunk)
-                if b"<!DOCTYPE" in chunk or held > _MAX_ELEMENT_BYTES:
+                if b"<!DOCTYPE" in (tail + chunk).replace(b"\0", b"") or held > _MAX_ELEMENT_BYTES:
                     raise InvalidInput.at(self._name, f"its part {path} declares entities or has a row above the limit")
                 parser.feed(chunk)
-                element: Any = None
-                for _, element in parser.read_events():
-                    held = 0
-                    yield element
-                if element is not None:
-                    parent = element.getparent()
-                    del parent[: parent.index(element)]
+                tail, complete = chunk[-20:], _take_out(holder, depth + 1, is_open=True)
+                held = 0 if complete else held
+                yield from complete
         parser.close()
+        yield from _take_out(holder, depth + 1, is_open=False)
 
     def _rows(self, path: str, place: str) -> list[Row]:
         rows: dict[int, list[str]] = {}
         number = 0
-        for element in self._stream(path, "{*}row", "{*}mergeCell", "{*}hyperlink", "{*}conditionalFormatting"):
-            if element.tag.endswith("row"):
+        for element in self._stream(path, 2):
+            if element.tag.endswith("}row"):
                 number = int(element.get("r") or number + 1)
                 cells = self._row(element)
                 self._cells += len(cells) + 1
@@ -139,7 +137,7 @@ class _Workbook:
                 check_size(place, number, 0, self._cells)
         return list(rows.items())
 
-    def _row(self, row: Any) -> list[str]:
+    def _row(self, row: Element) -> list[str]:
         cells: list[str] = []
         column = -1
         for cell in row:
@@ -151,13 +149,13 @@ class _Workbook:
                 cells.append(text)
         return cells
 
-    def _cell(self, cell: Any) -> str:
+    def _cell(self, cell: Element) -> str:
         kind, content = cell.get("t"), cell[0]
         if kind == "inlineStr":
             return _rich_text(content if len(content) else cell[-1])
         if content.tag[-1] == "f":
-            content = cell.find("{*}v")
-            if content is None or (content.text is None and kind != "str"):
+            content = cell[-1]
+            if content.tag[-1] != "v" or (content.text is None and kind != "str"):
                 return UNCOMPUTED
         text = content.text
         if text is None:
@@ -165,8 +163,18 @@ class _Workbook:
         if kind == "s":
             return self._strings[int(text)]
         if kind is None or kind == "n":
-            return _shown(self._shows.get(cell.get("s"), _show_number), text)
+            return _shown(self._shows.get(cell.get("s", "0"), _show_number), text)
         return ("false", "true")[text == "1"] if kind == "b" else _unescape(text)
+
+
+def _take_out(element: Element, depth: int, is_open: bool) -> list[Element]:
+    """Removes and returns what lies at a depth below. Of an element that `is_open`, the last child may still grow."""
+    done = element[:-1] if is_open else element[:]
+    del element[: len(done)]
+    if depth == 1:
+        return done
+    below = [found for child in done for found in _take_out(child, depth - 1, is_open=False)]
+    return below + (_take_out(element[0], depth - 1, is_open=True) if len(element) else [])
 
 
 def _styles(styles: Any, epoch: datetime) -> dict[str, Show]:
@@ -217,7 +225,7 @@ def _show_clock(epoch: datetime, days: float) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
 
 
-def _rich_text(item: Any) -> str:
+def _rich_text(item: Element) -> str:
     if len(item) == 1 and not len(only := item[0]):
         return _unescape(only.text or "")
     runs = (*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t"))  # not the phonetic guides
