@@ -111,7 +111,7 @@ def test_minimal_events_on_mosquitto_survive_repeats_garbage_and_a_kill(mosquitt
             assert any(s["station"] == "saw-2" for s in recovered["steps"])
             assert names(step) not in map(names, recovered["steps"])
             addresses = up.addresses()
-            assert all(is_serving(open_channel(addresses[name]), 60) for name in addresses.keys() - {"broker"})
+            assert all(is_serving(open_channel(addresses[name]), 60) for name in addresses.keys() - {"broker", "room"})
             with floorwright.TwinClient(addresses["twin"]) as twin:
                 assert "not JSON" in twin.unreadable()[0].reason
     revisions = [plan["revision"] for plan in peer.seen[topic]]

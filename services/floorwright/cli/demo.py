@@ -23,6 +23,8 @@ EXAMPLE = "pbu-yard"
 BROKEN_STATION = "W-3"
 BREAKDOWN_H = 300.5
 TICK_H = 48
+WATCHED_PACE = ("--tick-h", "1", "--speed", "10800")
+"""Three hours a second, which people can follow in the control room."""
 SEARCH_S = 1
 FORECAST_RUNS = 20
 SHOWN_EVERY_H = 100
@@ -39,7 +41,7 @@ def demo(
     began = time.monotonic()
     with tempfile.TemporaryDirectory(prefix="floorwright-demo-") as folder, Stack(usual_ports=not headless) as stack:
         planned = _plan(stack)
-        twin, summary = _run(stack, planned, Path(folder))
+        twin, summary = _run(stack, planned, Path(folder), headless)
         summary["elapsed_s"] = round(time.monotonic() - began, 1)
         if json:
             print_json(summary)
@@ -67,7 +69,7 @@ def _plan(stack: "Stack") -> "PlantPlan":
     return plan_plant(stack.connect(PLANNERS), load_example(EXAMPLE), time_limit_s=1.5 * SEARCH_S, on_stage=show)
 
 
-def _run(stack: "Stack", planned: "PlantPlan", folder: Path) -> tuple["LiveTwin", dict[str, Any]]:
+def _run(stack: "Stack", planned: "PlantPlan", folder: Path, headless: bool) -> tuple["LiveTwin", dict[str, Any]]:
     from floorwright.connectors.files import write_plant
     from floorwright.runtime.processes import Child
     from floorwright.twin.config import build_config
@@ -81,7 +83,11 @@ def _run(stack: "Stack", planned: "PlantPlan", folder: Path) -> tuple["LiveTwin"
     broker = stack.address("broker")
     progress(f"The twin listens to the broker at {broker}. The emulated floor starts work.")
     write_plant(planned.plant, folder / "plant.yaml")
-    arguments = ["emulate", str(folder / "plant.yaml"), "--broker", broker, "--tick-h", str(TICK_H), "--json"]
+    arguments = ["emulate", str(folder / "plant.yaml"), "--broker", broker, "--json"]
+    arguments += ("--tick-h", str(TICK_H)) if headless else WATCHED_PACE
+    if not headless:
+        stack.start_room(is_demo=True)
+        progress(f"\nOpen the control room: {stack.address('room')}\n")
     with Child("the floor", [*arguments, "--breakdown", f"{BROKEN_STATION}@{BREAKDOWN_H}"]) as floor:
         story = _Story(twin)
         while floor.process.poll() is None:
@@ -155,7 +161,8 @@ class _Story:
 
 
 def _print_summary(planned: "PlantPlan", summary: dict[str, Any]) -> None:
-    breakdown, repair, last = summary["breakdown"], summary["revisions"][1], summary["revisions"][-1]
+    breakdown, last = summary["breakdown"], summary["revisions"][-1]
+    repair = next((each for each in summary["revisions"] if f"{breakdown['station']} is down" in each["reason"]), last)
     parts = [(name, headline(getattr(planned, name))) for name, headline in HEADLINES.items()]
     parts[0] = ("layout", f"{parts[0][1]} The plant takes {summary['workstations']}.")
     parts += [

@@ -53,7 +53,7 @@ def report(
         if form == ".xlsx":
             write_whole(path, workbook_bytes({"result": rows, "summary": _summary_rows(result, headline, dating)}))
         else:
-            write_whole(path, _csv(rows))
+            write_whole(path, table_csv(rows))
 
 
 def _document(result: Any, dating: "Dating | None") -> dict[str, Any]:
@@ -63,7 +63,7 @@ def _document(result: Any, dating: "Dating | None") -> dict[str, Any]:
     return document
 
 
-def _csv(rows: Sequence[Sequence[object]]) -> str:
+def table_csv(rows: Sequence[Sequence[object]]) -> str:
     from floorwright.connectors.files.spreadsheets import Figure, csv_text
 
     return csv_text([cell if isinstance(cell, str) else Figure(_cell(cell)) for cell in row] for row in rows)

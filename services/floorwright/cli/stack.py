@@ -1,9 +1,11 @@
 """Starts the processes of a whole Floorwright, and stops them in order."""
 
+import json
 import socket
 import threading
 from collections.abc import Iterable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from floorwright.v1.plant_pb2 import Plant
 
 USUAL_PORTS = {"layout": 50051, "scheduling": 50052, "storage": 50053, "fleet": 50054, "twin": 50055}
+ROOM_PORT = 8050
 
 
 class Stack(ExitStack):
@@ -112,6 +115,20 @@ class Stack(ExitStack):
                 raise InvalidInput.at(str(config), "the MES connectors cannot start; correct the above") from None
             raise
 
+    def start_room(self, frozen_h: float = 0, is_demo: bool = False) -> None:
+        """The control room, once the twin and the planners have addresses."""
+        from floorwright.planners import PLANNERS
+
+        settings = {
+            "listen": self._listen("room"),
+            "twin": self.addresses["twin"],
+            "planners": {name: self.address(name) for name in PLANNERS},
+            "frozen_h": frozen_h,
+            "demo_broker": self.addresses["broker"] if is_demo else "",
+        }
+        self._open_room = partial(Child, "the control room", [json.dumps(settings)], "floorwright.web")
+        self._children["room"] = self._open_room()
+
     def wait_for_plan(self, twin: "LiveTwin", stop: threading.Event) -> None:
         twin.wait_for_plan(stop)
         self._server.ready(twin.healthy)
@@ -137,13 +154,18 @@ class Stack(ExitStack):
 
         if name == "mes":
             return Child(child.name, self._connect)
+        if name == "room":
+            child = self._open_room()
+            progress(f"The control room is now at {child.address()}")
+            return child
         if name == "broker":
             return start_broker(int(self.addresses[name].rpartition(":")[2]))
         return Child(child.name, ["serve", name, "--listen", self.addresses[name], "--lazy"])
 
     def _listen(self, name: str) -> str:
+        usual = USUAL_PORTS.get(name, ROOM_PORT)
         try:
-            with socket.create_server(("127.0.0.1", USUAL_PORTS[name] if self._usual_ports else 0)) as probe:
+            with socket.create_server(("127.0.0.1", usual if self._usual_ports else 0)) as probe:
                 return f"127.0.0.1:{probe.getsockname()[1] if self._usual_ports else 0}"
         except OSError:
             return "127.0.0.1:0"

@@ -35,8 +35,10 @@ def up(
         stack.start_planners(PLANNERS)
         stack.start_connectors(settings, config, folder)
         stack.connect(PLANNERS)
+        stack.start_room(settings.message.replanning.frozen_h)
         stack.wait_for_plan(twin, stop)
         if not stop.is_set():
+            stack.address("room")
             print(stack.describe(), flush=True)
             progress(f"Plans are on {twin.conductor.topics.plan}, and data is in {folder}. Ctrl-C stops everything.")
         stack.watch(twin, stop)

@@ -20,6 +20,9 @@ class Devices:
         """`run` goes into every event's id, so that a twin never takes a second run's events for repeats."""
         self.start_us = 0
         self.sent = 0
+        self.positions: dict[str, Sequence[float] | None] = {}
+        """Where each vehicle last said it was."""
+        self._halted: set[str] = set()
         self._topics = topics
         self._send = send
         self._noise = noise
@@ -46,6 +49,17 @@ class Devices:
         self._transmit(self._event(self._topics.reads(reader), time_s, order=load, place=place))
 
     def vehicle(self, time_s: int, name: str, position: Sequence[float] | None, load: str | None) -> None:
+        """Another vehicle stands in for one that is halted."""
+        if driver := next((each for each in (name, *self.positions) if each not in self._halted), None):
+            self.positions[driver] = position
+            self._state(time_s, driver, position, load)
+
+    def halt(self, time_s: int, name: str, halted: bool) -> None:
+        """Presses a vehicle's emergency stop, or releases it."""
+        self._halted = self._halted | {name} if halted else self._halted - {name}
+        self._state(time_s, name, self.positions[name], None)
+
+    def _state(self, time_s: int, name: str, position: Sequence[float] | None, load: str | None) -> None:
         """A VDA 5050 2.0 state. A vehicle that has a load is driving."""
         if not self._headers[f"{name}/connection"]:
             self._send(self._vda(time_s, name, "connection", {"connectionState": "ONLINE"}))
@@ -62,7 +76,7 @@ class Devices:
             "batteryState": {"batteryCharge": 100, "charging": False},
             "operatingMode": "AUTOMATIC",
             "errors": [],
-            "safetyState": {"eStop": "NONE", "fieldViolation": False},
+            "safetyState": {"eStop": "MANUAL" if name in self._halted else "NONE", "fieldViolation": False},
         }
         if position:
             x, y = position

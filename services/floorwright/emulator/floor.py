@@ -134,6 +134,10 @@ class Floor:
         self._agenda = None
         return True
 
+    def break_now(self, station: str, end_s: int) -> None:
+        self._break(Breakdown(self.now_s, station, end_s))
+        self._agenda = None
+
     def _take_over(self, plan: Document) -> None:
         """Starts from the first plan that it sees, which may be of a plant that has run before."""
         self.now_s = self._seconds(plan["time"])

@@ -14,6 +14,7 @@ from floorwright.connectors.mqtt.link import Link
 from floorwright.connectors.mqtt.topics import Topics
 from floorwright.emulator.devices import Devices
 from floorwright.emulator.floor import Floor
+from floorwright.emulator.mishaps import Mishaps
 from floorwright.emulator.noise import Breakdown, Noise
 from floorwright.model.units import HOUR, hours
 from floorwright.sdk.decoding import Message
@@ -41,10 +42,11 @@ class FloorRun:
         self._latest: dict[str, dict[str, Any]] = {}
         self._news = threading.Condition()
         self._followed_moves: object = None
-        wanted = [topics.plan, topics.moves, topics.status]
+        wanted = [topics.plan, topics.moves, topics.status, topics.mishaps]
         self._link = Link(broker, f"floorwright-floor-{secrets.token_hex(4)}", wanted, self._receive)
         self._devices = Devices(topics, self._link.send, noise)
         self.floor = Floor(plant, self._devices, noise, breakdowns)
+        self._mishaps = Mishaps(self.floor, self._devices)
 
     def run(self, pacing: Pacing, stop: threading.Event, on_tick: Callable[[Floor], None] = lambda floor: None) -> None:
         """Until every load is complete, nothing more can happen, or `stop` is set."""
@@ -57,6 +59,7 @@ class FloorRun:
             while not floor.finished and idle < STUCK_TICKS:
                 began, before_s = time.monotonic(), floor.now_s
                 floor.advance(floor.now_s + pacing.tick_s)
+                self._mishaps.happen()
                 idle = idle + 1 if floor.stuck else 0
                 if not self._catch_up(floor.now_s, pacing, stop):
                     return
@@ -83,6 +86,8 @@ class FloorRun:
     def _receive(self, messages: list[Message]) -> None:
         with self._news:
             for message in messages:
+                if message.topic == self._topics.mishaps:
+                    self._mishaps.requests.append(message.payload)
                 with suppress(ValueError):
                     self._latest[message.topic] = json.loads(message.payload)
             self._news.notify_all()

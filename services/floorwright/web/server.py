@@ -61,6 +61,18 @@ def is_loopback(host: str) -> bool:
         return host.lower() == "localhost"
 
 
+async def read_body(request: Request, limit: int) -> bytes:
+    too_large = HTTPException(413, f"the body is larger than {limit // 10**6} MB, which is the limit")
+    if int(request.headers.get("content-length", 0)) > limit:
+        raise too_large
+    data = bytearray()
+    async for chunk in request.stream():
+        data += chunk
+        if len(data) > limit:
+            raise too_large
+    return bytes(data)
+
+
 def build_app(routes: Sequence[BaseRoute], token: str = "") -> Starlette:
     """Whatever is among the routes, a mounted application too, is behind the guard."""
     handlers = {HTTPException: _refusal, ConnectionError: _refusal}

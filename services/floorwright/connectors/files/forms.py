@@ -108,6 +108,9 @@ def _follow(
             spot, "a list is expected here" + ("" if "[" in field else ", or the name of a CSV file or workbook")
         )
         return []
+    if reading.alone:
+        reading.fault(spot, "an upload cannot point at other files; make one workbook of it with `floorwright convert`")
+        return []
     try:
         if path not in read:
             read[path] = _folder_sheets(path, _list(path), reading) if path.is_dir() else read_sheets(path, reading)

@@ -49,9 +49,10 @@ def locate(fault: Fault, prefix: str, places: Mapping[str, str], file: str) -> F
     return Fault(f"{place}: {path}" if path else place, fault.message)
 
 
-def read_plant_file(path: Path) -> PlantFile:
+def read_plant_file(path: Path, alone: bool = False) -> PlantFile:
     """Checks the file's form. What it says is checked only if the form has faults, so that all are listed at once."""
     plant, reading = plant_pb2.Plant(), Reading()
+    reading.alone = alone
     with _collector_paused():
         fill_from_path(plant, path, reading)
         return _finish(PlantFile(path, plant, reading.places), reading)

@@ -27,6 +27,8 @@ class Spot(NamedTuple):
 class Reading:
     def __init__(self) -> None:
         self.conventions = assumed()
+        self.alone = False
+        """Whether the file may not point at others, as an upload may not."""
         self.places: dict[str, str] = {}
         self.faults: list[Fault] = []
         self.notes: list[str] = []

@@ -19,7 +19,7 @@ from floorwright.model.errors import InvalidInput
 from floorwright.sdk import Parameters
 from floorwright.sdk.connecting import Document, Receipt
 from floorwright.v1.production_pb2 import Order
-from floorwright.web.server import Access, WebServer
+from floorwright.web.server import Access, WebServer, read_body
 
 _BODY = "request"
 
@@ -94,15 +94,7 @@ async def _body(request: Request, media_types: tuple[str, ...]) -> bytes:
     """No form that a browser can post from another site without asking is among the types."""
     if request.headers.get("content-type", "").partition(";")[0].strip().lower() not in media_types:
         raise HTTPException(415, f"set Content-Type to one of {', '.join(media_types)}")
-    too_large = HTTPException(413, f"the body is larger than {MAX_DOCUMENT_BYTES // 10**6} MB, which is the limit")
-    if int(request.headers.get("content-length", 0)) > MAX_DOCUMENT_BYTES:
-        raise too_large
-    data = bytearray()
-    async for chunk in request.stream():
-        data += chunk
-        if len(data) > MAX_DOCUMENT_BYTES:
-            raise too_large
-    return bytes(data)
+    return await read_body(request, MAX_DOCUMENT_BYTES)
 
 
 def _answer(request: Request, receipt: Receipt, rejected: int = 422) -> Response:

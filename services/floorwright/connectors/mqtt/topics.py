@@ -33,6 +33,11 @@ class Topics:
     def clock(self) -> str:
         return f"{self.root}/clock"
 
+    @property
+    def mishaps(self) -> str:
+        """Only the emulated floor listens."""
+        return f"{self.root}/emulator/mishaps"
+
     def station_events(self, station: str) -> str:
         return f"{self.root}/stations/{station}/events"
 

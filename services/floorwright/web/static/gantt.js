@@ -1,0 +1,226 @@
+// A Gantt chart of plan against actual. It is a canvas, because 12,000 elements would not pan smoothly.
+
+import { hours, html } from "./dom.js";
+import { Frame, HEAD, paint } from "./gantt_paint.js";
+import { stepKey } from "./twin.js";
+
+const MOST_HEIGHT = 380;
+const LONGEST_NAME = 20;
+const HELP = "Gantt chart. Arrows pan, plus and minus zoom, Enter selects a step and arrows then move among steps.";
+const byStart = (one, other) => one.start - other.start;
+
+/** The stretch of time in view. Charts that share one pan and zoom together. */
+export class Viewport {
+  fromH = 0;
+  spanH = 0;
+  following = true;
+  charts = [];
+
+  set(fromH, spanH, following = false) {
+    Object.assign(this, { fromH, spanH, following });
+    for (const chart of this.charts) chart.repaint();
+  }
+
+  zoom(factor, aroundH = this.fromH + this.spanH / 2) {
+    const spanH = Math.min(1e6, Math.max(0.05, this.spanH * factor));
+    this.set(aroundH - ((aroundH - this.fromH) * spanH) / this.spanH, spanH, this.following);
+  }
+
+  follow(nowH) {
+    this.set(Math.max(-0.02 * this.spanH, nowH - this.spanH / 4), this.spanH, true);
+  }
+}
+
+/** Sends "select" with a bar or null, and "drop" with the bar as it was dragged. */
+export class Gantt extends EventTarget {
+  rows = [];
+  bars = new Map();
+  pins = new Set();
+  nowH = 0;
+  frozenH = 0;
+  finding = "";
+  selected = null;
+  dragged = null;
+  mayDrag = () => false;
+  #colours = new Map();
+  #waiting = false;
+
+  constructor(parent, viewport) {
+    super();
+    this.viewport = viewport;
+    this.canvas = html("canvas", { tabindex: 0, role: "application", "aria-label": HELP });
+    this.spacer = html("div", {}, this.canvas);
+    this.scroller = parent.appendChild(html("div", { class: "scroller", onscroll: () => this.repaint() }, this.spacer));
+    viewport.charts.push(this);
+    new ResizeObserver(() => this.repaint()).observe(parent);
+    this.canvas.addEventListener("pointerdown", (event) => this.#press(event));
+    this.canvas.addEventListener("pointermove", (event) => (this.canvas.title = describe(this.#barAt(event))));
+    this.canvas.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
+    this.canvas.addEventListener("keydown", (event) => this.#key(event));
+  }
+
+  /** Orders keep their colours from plan to plan, and take those of the chart `like`. */
+  setPlan(stations, plan, like = this) {
+    const [calendars, closed] = [new Map(plan?.calendars), new Map(plan?.closed)];
+    this.rows = stations.map((id, row) => ({
+      id,
+      row,
+      name: id.length > LONGEST_NAME ? `${id.slice(0, LONGEST_NAME - 1)}…` : id,
+      closed: (closed.get(calendars.get(id)) ?? []).map(([start, end]) => ({ start, end })),
+      planned: [],
+      actual: [],
+      outages: [],
+    }));
+    this.rowOf = new Map(this.rows.map((row) => [row.id, row]));
+    this.bars = new Map();
+    for (const [load, step, station, start, end, order] of plan?.steps ?? []) {
+      if (!like.#colours.has(order)) like.#colours.set(order, like.#colours.size);
+      const [key, { row, planned }] = [stepKey(load, step), this.rowOf.get(station)];
+      const bar = { key, load, step, station, start, end, order, row, colour: like.#colours.get(order) };
+      planned.push(bar);
+      this.bars.set(key, bar);
+    }
+    for (const [station, start, end] of plan?.outages ?? []) this.rowOf.get(station).outages.push({ start, end: end ?? Infinity });
+    for (const row of this.rows) [row.planned, row.outages].forEach((stretches) => stretches.sort(byStart));
+    this.selected = this.bars.get(this.selected?.key) ?? null;
+    this.find(this.finding);
+  }
+
+  setState(state, frozenH) {
+    Object.assign(this, { nowH: state.now_h, frozenH, pins: new Set(state.pins.map((pin) => stepKey(...pin))) });
+    for (const row of this.rows) row.actual = [];
+    for (const [, , station, start, end, running] of state.actual) {
+      this.rowOf.get(station).actual.push({ start, end: running ? Math.min(end, state.now_h) : end });
+    }
+    for (const row of this.rows) row.actual.sort(byStart);
+    this.repaint();
+  }
+
+  /** Dims all other steps, and returns these in order of time. A whole name wins over those that only hold it. */
+  find(text) {
+    this.finding = text;
+    const [wanted, bars] = [text.toLowerCase(), [...this.bars.values()]];
+    const named = (test) => (text ? bars.filter(({ load, order }) => test(load.toLowerCase()) || test(order.toLowerCase())) : []);
+    let found = named((name) => name === wanted);
+    if (!found.length) found = named((name) => name.includes(wanted));
+    for (const bar of bars) bar.found = false;
+    for (const bar of found) bar.found = true;
+    this.repaint();
+    return found.sort(byStart);
+  }
+
+  select(bar) {
+    this.selected = bar ?? null;
+    this.dispatchEvent(new CustomEvent("select", { detail: this.selected }));
+    this.repaint();
+  }
+
+  reveal(bar) {
+    const { fromH, spanH } = this.viewport;
+    if (bar.start < fromH || bar.end > fromH + spanH) this.viewport.set(bar.start - spanH / 3, spanH);
+    const { rowHeight, height } = this.frame;
+    const top = bar.row * rowHeight;
+    this.scroller.scrollTop = Math.min(top, Math.max(this.scroller.scrollTop, top + rowHeight + HEAD - height));
+    this.select(bar);
+  }
+
+  get frame() {
+    const rowHeight = Math.max(21, Math.min(36, Math.floor(351 / this.rows.length)));
+    const left = 14 + 7.5 * this.rows.reduce((most, { name }) => Math.max(most, name.length), 2);
+    const whole = HEAD + rowHeight * this.rows.length;
+    const { clientWidth: width, scrollTop: scroll } = this.scroller;
+    const { fromH, spanH } = this.viewport;
+    return new Frame({ rowHeight, left, whole, height: Math.min(whole, MOST_HEIGHT), width, scroll, fromH, spanH });
+  }
+
+  repaint() {
+    if (this.#waiting) return;
+    this.#waiting = true;
+    requestAnimationFrame(() => {
+      this.#waiting = false;
+      const { canvas, frame } = this;
+      if (frame.width <= frame.left || !frame.spanH) return;
+      this.spacer.style.height = `${frame.whole}px`;
+      this.scroller.style.height = canvas.style.height = `${frame.height}px`;
+      const [width, height] = [frame.width, frame.height].map((size) => Math.round(size * devicePixelRatio));
+      if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+      const pen = canvas.getContext("2d", { alpha: false });
+      pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+      paint(pen, frame, this);
+      canvas.dataset.steps = this.bars.size;
+    });
+  }
+
+  #barAt({ offsetX, offsetY }) {
+    const { frame } = this;
+    if (offsetY < HEAD || offsetX < frame.left) return undefined;
+    const hour = frame.hour(offsetX);
+    return this.rows[frame.row(offsetY)]?.planned.find(({ start, end }) => start <= hour && hour <= end);
+  }
+
+  // A full plan leaves no gap to pan by, so a drag moves a step only once it has been selected.
+  #press(down) {
+    const { canvas, frame } = this;
+    const bar = this.#barAt(down);
+    const carrying = bar && bar.key === this.selected?.key && this.mayDrag(bar);
+    const gesture = new AbortController();
+    let moved = false;
+    const move = ({ clientX, clientY, offsetY }) => {
+      moved ||= Math.hypot(clientX - down.clientX, clientY - down.clientY) > 4;
+      if (!moved) return;
+      const byH = (clientX - down.clientX) / frame.scale;
+      if (!carrying) return this.viewport.set(frame.fromH - byH, frame.spanH);
+      const row = Math.min(this.rows.length - 1, Math.max(0, frame.row(offsetY)));
+      this.dragged = { ...bar, row, station: this.rows[row].id, start: bar.start + byH, end: bar.end + byH };
+      this.viewport.set(frame.fromH, frame.spanH);
+    };
+    const end = ({ type }) => {
+      gesture.abort();
+      if (type === "pointerup" && !moved) this.select(bar);
+      if (type === "pointerup" && this.dragged) this.dispatchEvent(new CustomEvent("drop", { detail: this.dragged }));
+      this.dragged = null;
+      this.repaint();
+    };
+    canvas.setPointerCapture(down.pointerId);
+    for (const [type, listener] of [["pointermove", move], ["pointerup", end], ["pointercancel", end]]) {
+      canvas.addEventListener(type, listener, { signal: gesture.signal });
+    }
+  }
+
+  #wheel(event) {
+    const { frame, viewport } = this;
+    if (event.ctrlKey || event.metaKey) viewport.zoom(1.003 ** event.deltaY, frame.hour(event.offsetX));
+    else if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) viewport.set(frame.fromH + event.deltaX / frame.scale, frame.spanH);
+    else return;
+    event.preventDefault();
+  }
+
+  #key(event) {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    const { viewport, selected } = this;
+    const along = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    const across = { ArrowUp: -1, ArrowDown: 1 }[event.key];
+    const factor = { "+": 0.7, "=": 0.7, "-": 1 / 0.7 }[event.key];
+    if (factor) viewport.zoom(factor);
+    else if (event.key === "Escape") this.select(null);
+    else if (event.key === "Enter") this.#goTo(this.#nearest(0, 1, Math.max(this.nowH, viewport.fromH)));
+    else if (selected && across) this.#goTo(this.#nearest(selected.row + across, across, selected.start));
+    else if (selected && along) this.#goTo(this.rows[selected.row].planned[this.rows[selected.row].planned.indexOf(selected) + along]);
+    else if (along) viewport.set(viewport.fromH + (along * viewport.spanH) / 8, viewport.spanH);
+    else return;
+    event.preventDefault();
+  }
+
+  #goTo(bar) {
+    if (bar) this.reveal(bar);
+  }
+
+  #nearest(row, direction, hour) {
+    while (this.rows[row]?.planned.length === 0) row += direction;
+    const bars = this.rows[row]?.planned;
+    return bars?.find(({ end }) => end > hour) ?? bars?.at(-1);
+  }
+}
+
+export const describe = (bar) =>
+  bar ? `${bar.load} of order ${bar.order}, step ${bar.step} on ${bar.station}: ${hours(bar.start)} to ${hours(bar.end)}` : "";

@@ -1,0 +1,91 @@
+// The plan in force: its chart, the search box, and the selected step.
+
+import { post } from "./api.js";
+import { acting, byId, fill, hours, offer, toast } from "./dom.js";
+import { describe, Gantt, Viewport } from "./gantt.js";
+import { room } from "./twin.js";
+import { WhatIf } from "./what_if.js";
+
+const HINT = "Drag to pan, Ctrl and wheel to zoom. Select a step, then drag it to try it elsewhere.";
+const STEPS_IN_VIEW = 16;
+
+const viewport = new Viewport();
+const gantt = new Gantt(byId("gantt"), viewport);
+const whatIf = new WhatIf(gantt);
+const [pinForm, findBox] = [byId("pin"), byId("find").elements.text];
+let drawnPlan;
+
+export function showPlan({ plant, state, plan }) {
+  if (drawnPlan !== plan) {
+    gantt.setPlan(plant.stations, (drawnPlan = plan));
+    if (plan) viewport.spanH ||= usualSpan(plan);
+  }
+  const blocked = plan?.blocked ? `, ${plan.blocked.toLocaleString("en")} steps blocked` : "";
+  fill(byId("plan-title"), plan ? `Plan against actual, revision ${state.revision}${blocked}` : "Waiting for the first plan…", String);
+  gantt.setState(state, plant.frozen_h);
+  if (viewport.following) viewport.follow(state.now_h);
+  offer(pinForm.elements.station, plant.stations);
+  whatIf.update(room);
+  showSelected();
+}
+
+export function findOrder(text) {
+  findBox.value = text;
+  const found = gantt.find(text);
+  const next = found[found.indexOf(gantt.selected) + 1 || found.findIndex(({ end }) => end > gantt.nowH)] ?? found[0];
+  if (next) gantt.reveal(next);
+  else if (text) toast(`No order or load is named "${text}".`);
+}
+
+function usualSpan({ steps, end_h: endH }) {
+  const meanH = steps.reduce((sum, step) => sum + step[4] - step[3], 0) / steps.length;
+  return Math.min(1.1 * endH, STEPS_IN_VIEW * meanH) || 24;
+}
+
+const actualOf = (bar) => room.state.actual.find(([load, step]) => load === bar.load && step === bar.step);
+
+function showSelected() {
+  const bar = gantt.selected;
+  const actual = bar && actualOf(bar);
+  const fate = actual ? ` It began on ${actual[2]} at ${hours(actual[3])}${actual[5] ? "" : ` and ended at ${hours(actual[4])}`}.` : "";
+  fill(byId("step-words"), bar ? `${describe(bar)}.${fate}` : HINT, String);
+  pinForm.hidden = !bar || !gantt.mayDrag(bar);
+  byId("unpin").hidden = !gantt.pins.has(bar?.key);
+}
+
+function propose({ station, start }) {
+  pinForm.elements.station.value = station;
+  pinForm.elements.start.value = Math.round(start * 1000) / 1000;
+}
+
+function tryPin() {
+  const { load, step } = gantt.selected;
+  const { station, start } = pinForm.elements;
+  return whatIf.run({ pins: [{ load, step, station: station.value, start_h: Number(start.value) }] }, { search_s: 0 });
+}
+
+async function unpin() {
+  const { load, step } = gantt.selected;
+  await post("unpin", {}, { load, step });
+}
+
+gantt.mayDrag = (bar) => room.plant.operator && room.pastH === null && !actualOf(bar);
+gantt.addEventListener("select", ({ detail }) => {
+  if (detail) propose(detail);
+  showSelected();
+});
+gantt.addEventListener("drop", ({ detail }) => {
+  propose(detail);
+  tryPin();
+});
+pinForm.addEventListener("submit", acting(tryPin));
+byId("unpin").addEventListener("click", acting(unpin));
+findBox.addEventListener("input", () => gantt.find(findBox.value.trim()));
+byId("find").addEventListener("submit", acting(() => findOrder(findBox.value.trim())));
+byId("zoom-in").addEventListener("click", () => viewport.zoom(0.5));
+byId("zoom-out").addEventListener("click", () => viewport.zoom(2));
+byId("zoom-all").addEventListener("click", () => viewport.set(0, 1.02 * (room.plan?.end_h || 24)));
+byId("zoom-now").addEventListener("click", () => {
+  if (room.plan) viewport.spanH = usualSpan(room.plan);
+  viewport.follow(gantt.nowH);
+});

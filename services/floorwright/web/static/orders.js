@@ -1,0 +1,40 @@
+// Orders by their risk of lateness, from the twin's forecast.
+
+import { get } from "./api.js";
+import { byId, fill, hours, html, muted, table } from "./dom.js";
+import { findOrder } from "./live_plan.js";
+
+const REFRESH_MS = 15_000;
+const LEAST_REST_MS = 2000;
+let forecast;
+let asked = { revision: 0, at: -Infinity };
+
+export function showOrders({ present }) {
+  const restMs = asked.revision === present.revision ? REFRESH_MS : LEAST_REST_MS;
+  if (present.revision && !document.hidden && performance.now() > asked.at + restMs) refresh(present.revision);
+  if (!forecast) return;
+  const progress = new Map(present.orders.map(([id, done, loads]) => [id, `${done} of ${loads}`]));
+  const orders = forecast.orders.map((order) => ({ ...order, done: progress.get(order.id) ?? "" }));
+  fill(byId("orders"), { ...forecast, orders }, list);
+}
+
+async function refresh(revision) {
+  asked = { revision, at: Infinity };
+  forecast = await get("forecast").catch(() => forecast);
+  asked = { revision, at: performance.now() };
+}
+
+function list({ orders, more, now_h: nowH }) {
+  if (!orders.length) return muted("Every order is complete.");
+  const rows = orders.map((order) => [
+    [html("button", { class: "link", onclick: () => findOrder(order.id) }, order.id), order.reason ? muted(order.reason) : null],
+    order.done,
+    order.finish,
+    order.due_h === null ? "none" : hours(order.due_h),
+    order.due_h === null && !order.reason
+      ? ""
+      : html("span", { class: `tag ${order.reason ? "bad" : "good"}` }, `${Math.round(100 * order.on_time)} %`),
+  ]);
+  const rest = more ? ` ${more} orders at less risk are left out.` : "";
+  return [table(["Order", "Done", "Complete at", "Due", "On time"], rows), muted(`Forecast at ${hours(nowH)}.${rest}`)];
+}

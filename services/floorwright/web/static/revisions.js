@@ -1,0 +1,45 @@
+// Each revision of the plan: why it was made, what moved and what it gained.
+
+import { get, post } from "./api.js";
+import { acting, byId, hours, html, muted, table } from "./dom.js";
+
+let shownFor;
+
+export async function showRevisions({ plant, present }) {
+  const key = `${present.revision} ${present.proposed} ${plant.operator} ${plant.start_ms}`;
+  if (shownFor === key || !present.revision) return;
+  shownFor = key;
+  try {
+    const revisions = await get("revisions");
+    if (shownFor === key) byId("revisions").replaceChildren(...revisions.map((each) => item(each, plant, present)));
+  } catch {
+    shownFor = undefined; // the banner tells of the connection; try again with the next state
+  }
+}
+
+function item({ revision, time_h: timeH, reason, moved, gain }, plant, present) {
+  const waits = revision === present.proposed;
+  const tag = waits ? ["bad", "waits for approval"] : revision === present.revision && ["good", "in force"];
+  const decide = (verb, words, look) =>
+    html("button", { class: look, disabled: !plant.operator, onclick: acting(() => post(verb, { revision })) }, words);
+  return html(
+    "li",
+    {},
+    html("p", {}, html("b", {}, `${revision}.`), ` At ${hours(timeH)}: ${reason} `, tag && html("span", { class: `tag ${tag[0]}` }, tag[1])),
+    muted(gain),
+    moved ? movedSteps(moved, waits ? present.revision : revision - 1, revision) : null,
+    waits && html("div", { class: "row" }, decide("approve", "Approve", "primary"), decide("reject", "Reject", "")),
+  );
+}
+
+function movedSteps(words, before, after) {
+  const summary = html("summary", { class: "muted" }, words);
+  const details = html("details", {}, summary);
+  const load = async () => {
+    const { rows, more } = await get("moved", { before, after });
+    details.append(table(["Load", "Step", `Revision ${before}`, `Revision ${after}`], rows));
+    if (more) details.append(muted(`And ${more.toLocaleString("en")} more.`));
+  };
+  details.addEventListener("toggle", acting(load), { once: true });
+  return details;
+}

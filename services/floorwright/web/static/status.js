@@ -1,0 +1,46 @@
+// The figures, the journal's slider, alerts and unreadable messages.
+
+import { get } from "./api.js";
+import { acting, byId, figures, fill, hours, html, muted } from "./dom.js";
+import { clock, room, travel } from "./twin.js";
+
+const [slider, unreadable] = [byId("past"), byId("unreadable")];
+
+export function showStatus({ state, present, plan, pastH }) {
+  const time = [`${pastH === null ? "Now" : "Past"}: ${clock(state.now_h)}`, hours(state.now_h)];
+  const end = ["Last step ends", plan && !plan.blocked ? hours(plan.end_h) : "unknown"];
+  fill(byId("figures"), [time, ...state.figures, end], figures);
+  byId("figures").parentElement.classList.toggle("past", pastH !== null);
+  byId("to-live").disabled = pastH === null;
+  slider.setAttribute("aria-valuetext", pastH === null ? "live" : hours(pastH));
+  const alerts = [
+    ...state.stations.filter(({ down }) => down).map(({ id }) => `Station ${id} is down`),
+    ...state.vehicles.filter(({ fault }) => fault).map(({ id, fault }) => `Vehicle ${id}: ${fault}`),
+    ...state.troubled.filter(([, trouble]) => trouble === "offline").map(([device]) => `Device ${device} is offline`),
+    ...state.alerts.map((words) => words.charAt(0).toUpperCase() + words.slice(1)),
+  ];
+  fill(byId("alerts"), alerts, () =>
+    alerts.length ? alerts.map((words) => html("li", {}, words)) : html("li", { class: "muted" }, "Nothing needs attention."),
+  );
+  unreadable.hidden = !present.unreadable;
+  fill(unreadable.firstElementChild, `Unreadable messages: ${present.unreadable.toLocaleString("en")}`, String);
+}
+
+async function listUnreadable() {
+  if (!unreadable.open) return;
+  const item = ({ received, topic, reason, payload }) =>
+    html("li", {}, html("p", {}, reason), muted(`${received} on ${topic}`), html("pre", {}, payload));
+  unreadable.lastElementChild.replaceChildren(...(await get("unreadable")).map(item));
+}
+
+function slide() {
+  const share = slider.value / slider.max;
+  return travel(share < 1 ? share * room.present.now_h : null);
+}
+
+unreadable.addEventListener("toggle", acting(listUnreadable));
+slider.addEventListener("input", acting(slide));
+byId("to-live").addEventListener("click", () => {
+  slider.value = slider.max;
+  acting(slide)();
+});

@@ -1,0 +1,43 @@
+// What one station does now and next, in large type. Its address can be kept as a bookmark.
+
+import { byId, fill, hours, html, muted, offer, table } from "./dom.js";
+import { clock, stepKey } from "./twin.js";
+
+const SHOWN = 12;
+const choice = byId("work-station");
+choice.addEventListener("change", () => (location.hash = `work?${new URLSearchParams({ station: choice.value })}`));
+
+export function showWorkList({ plant, state, plan }) {
+  offer(choice, plant.stations);
+  const wanted = new URLSearchParams(location.hash.split("?")[1]).get("station");
+  if (plant.stations.includes(wanted) && document.activeElement !== choice) choice.value = wanted;
+  const station = state.stations.find(({ id }) => id === choice.value);
+  const running = state.actual.find(([load, step]) => load === station.load && step === station.step);
+  const trouble = new Map(state.troubled).get(station.id);
+  fill(byId("work-now"), [station, running, trouble, clock(state.now_h)], () => [
+    html("h2", {}, `Now, ${clock(state.now_h)} (${plant.time_zone})`),
+    ...present(station, running, state.now_h),
+    trouble && html("p", { class: "error" }, `This station's reports are ${trouble}.`),
+  ]);
+  const begun = new Set(state.actual.map(([load, step]) => stepKey(load, step)));
+  const next = (plan?.steps ?? []).filter(([load, step, at]) => at === station.id && !begun.has(stepKey(load, step)));
+  next.sort((one, other) => one[3] - other[3]);
+  fill(byId("work-next"), [next.slice(0, SHOWN), next.length, state.revision], coming);
+}
+
+function present({ down, until_h: untilH, load, step }, running, nowH) {
+  if (down) return [html("p", { class: "lead error" }, untilH === null ? "Down" : `Down until ${clock(untilH)}`)];
+  if (!running) return [html("p", { class: "lead" }, "Idle")];
+  const [startH, endH] = running.slice(3);
+  return [
+    html("p", { class: "lead" }, `${load}, step ${step}`),
+    html("progress", { max: endH - startH || 1, value: nowH - startH, "aria-label": "Time used" }),
+    muted(`Began ${clock(startH)}; should end ${clock(endH)}.`),
+  ];
+}
+
+function coming([steps, count, revision]) {
+  if (!count) return muted("Nothing more is planned here.");
+  const rows = steps.map(([load, step, , startH, endH]) => [html("b", {}, load), step, clock(startH), hours(endH - startH)]);
+  return [table(["Load", "Step", "Start", "Takes"], rows), muted(`${steps.length} of ${count} steps, by revision ${revision}.`)];
+}

@@ -1,0 +1,56 @@
+"""Reads an uploaded plant, and shows each of its faults beside the line or row that has it."""
+
+import re
+import tempfile
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from floorwright.connectors.files import PlantFile, read_plant_file, read_text
+from floorwright.connectors.files.forms import TABLE_SUFFIXES
+from floorwright.connectors.files.reading import Reading
+from floorwright.connectors.files.sheets import read_sheets
+from floorwright.model.errors import Fault, InvalidInput
+from floorwright.model.plant import build_plant
+
+MAX_CELLS, MAX_LETTERS = 12, 160
+Rows = Mapping[int, list[str]]
+
+
+def read_upload(name: str, data: bytes) -> PlantFile | list[dict[str, Any]]:
+    """The plant, or what is wrong with it. The file may not point at others, which would be this machine's."""
+    with tempfile.TemporaryDirectory(prefix="floorwright-upload-") as folder:
+        # The name stays, as it tells the form and, for a table, what is in it.
+        path = Path(folder) / (re.sub(r"[^\w .-]", "_", name)[-60:].strip(". ") or "plant")
+        path.write_bytes(data)
+        try:
+            source = read_plant_file(path, alone=True)
+            with source.locating(""):
+                build_plant(source.plant)
+        except InvalidInput as error:
+            contents = _contents(path)
+            return [_in_place(fault, contents, f"{path.parent / '_'}"[:-1]) for fault in error.faults]
+    places = {field: place.replace(str(path), path.name) for field, place in source.places.items()}
+    return PlantFile(Path(path.name), source.plant, places)
+
+
+def _contents(path: Path) -> dict[str, Rows]:
+    """Numbered rows, by the words with which a fault's place begins."""
+    with suppress(InvalidInput):
+        if path.suffix.lower() in TABLE_SUFFIXES:
+            return {f"{sheet.place} row": dict(sheet.rows) for sheet in read_sheets(path, Reading())}
+        return {f"{path} line": {number: [line] for number, line in enumerate(read_text(path).split("\n"), 1)}}
+    return {}
+
+
+def _in_place(fault: Fault, contents: Mapping[str, Rows], folder: str) -> dict[str, Any]:
+    excerpt = []
+    if (found := re.match(r"(.*? (?:line|row)) (\d+)", fault.place)) and (rows := contents.get(found[1])):
+        at = int(found[2])
+        wanted = (min(rows), at) if found[1].endswith("row") else (at - 1, at, at + 1)
+        excerpt = [
+            {"number": number, "cells": [c[:MAX_LETTERS] for c in rows[number][:MAX_CELLS]], "faulty": number == at}
+            for number in sorted(rows.keys() & wanted)
+        ]
+    return {"place": fault.place.replace(folder, ""), "message": fault.message.replace(folder, ""), "excerpt": excerpt}
