@@ -10,8 +10,7 @@ PARTS = {
     "repair": twin_live.repair,
     "repair-large": twin_live.repair_large,
     "intake": twin_live.intake_and_restart,
-    "tardiness": twin_disturbed.tardiness,
-    "forecast": twin_disturbed.coverage,
+    "disturbed": twin_disturbed.disturbed,
     "kills": twin_live.kills,
 }
 
@@ -25,6 +24,7 @@ def main():
     parser.add_argument("--runs", type=int, default=30, help="disturbed runs on each plant")
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--plant", choices=twin_disturbed.PLANTS, help="only this one")
+    parser.add_argument("--results", type=Path, help="keeps the disturbed runs, so that a later call can go on")
     options = parser.parse_args()
     rows = []
     for part in options.parts or PARTS:

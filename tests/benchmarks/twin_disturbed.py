@@ -1,5 +1,6 @@
 """Seeded, disturbed runs of the emulated floor, with the twin in the same process."""
 
+import json
 import random
 from types import SimpleNamespace
 
@@ -31,7 +32,7 @@ def job_shop():
             work_h += duration_h
         due_h = round(work_h + draw.uniform(5, 45))
         plant.orders.add(id=f"o{number}", product=product.id, due_h=due_h, tardiness_per_h=draw.choice([1, 2, 4]))
-    return plant, {"variation": 0.2, "failure_h": 60, "repair_h": 5}, 1
+    return plant, {"variation": 0.2, "failure_h": 60, "repair_h": 5}, 2
 
 
 def precast_line():
@@ -43,7 +44,7 @@ def precast_line():
         tool.count = -(-tool.count // 2)
     for order, due_h in zip(plant.orders, [80, 104, 32, 56, 128, 128, 56, 152, 104, 104], strict=True):
         order.due_h = due_h
-    return plant, {"variation": 0.2, "failure_h": 150, "repair_h": 10}, 2
+    return plant, {"variation": 0.2, "failure_h": 150, "repair_h": 10}, 1
 
 
 PLANTS = {"job-shop": job_shop, "precast-line": precast_line}
@@ -92,90 +93,76 @@ def counted(client):
     return SimpleNamespace(scheduling=SimpleNamespace(solve=solve))
 
 
-def trials(options):
-    """For each plant: its name, a maker of closed loops, the noise and the tick."""
+def disturbed(folder, options):
+    results = options.results or folder / "results.jsonl"
+    results.touch()
+    seeds = range(options.first_seed, options.first_seed + options.runs)
     with floorwright.Client() as client:
         for name in [options.plant] if options.plant else PLANTS:
+            runs = {
+                run["seed"]: run for run in map(json.loads, results.read_text().splitlines()) if run["plant"] == name
+            }
             plant, noise, tick_h = PLANTS[name]()
             plant.start_time.FromMicroseconds(START_US)
-            first = client.scheduling.solve(plant, max_evaluations=FIRST_EVALUATIONS, workers=1)
-            print(f"{name}: planned tardiness {first.summary.objective:,.1f} by {first.summary.algorithm}")
-
-            def loop(folder, seed, plant=plant, first=first, noise=noise, **floor):
-                rig = Rig(
-                    plant, folder, counted(client), Plan(schedule=first.schedule), replanning={"tolerance_h": 0.5}
-                )
-                return ClosedLoop(rig, Noise(seed, **noise), **floor)
-
-            yield name, loop, tick_h
+            first = Plan(schedule=client.scheduling.solve(plant, max_evaluations=FIRST_EVALUATIONS, workers=1).schedule)
+            for seed in sorted(set(seeds) - runs.keys()):
+                rigs = [Rig(plant, folder / f"{name}-{seed}-{n}", counted(client), first) for n in range(2)]
+                runs[seed] = {"plant": name, "seed": seed, **_run(*rigs, Noise(seed, **noise), tick_h)}
+                with results.open("a") as file:
+                    print(json.dumps(runs[seed]), file=file)
+                print(name, seed, {label: round(cost) for label, cost in runs[seed]["costs"].items()}, flush=True)
+            yield from _rows(name, [runs[seed] for seed in seeds], len(first.schedule.steps))
 
 
-def cost(loop, tick_h):
-    floor = loop.run(tick_h, until_h=5000)
+def _run(rig, deaf_rig, noise, tick_h):
+    """Forecasts are taken after a quarter and after half of the planned time, while the twin goes on replanning."""
+    baselines = {"shifted": Eager, **rules()}
+    costs = {name: _cost(ClosedLoop(deaf_rig, noise, rule=rule, deaf=True).run(24)) for name, rule in baselines.items()}
+    live, forecasts = ClosedLoop(rig, noise, rule=Eager), []
+    makespan_h = rig.twin.in_force.plan.terms["makespan_h"]
+    for share in (0.25, 0.5):
+        live.run(tick_h, share * makespan_h)
+        forecasts.append(rig.desk.forecast(fresh=True))
+    costs["twin"] = _cost(live.run(tick_h, 5000))
+    done_h = {load: time_s / HOUR for load, time_s in live.floor.completions_s().items()}
+    changes = [plan.changes for plan in rig.twin.journal.history.plan_headings(10_000)[:-1]]
+    rig.close()
+    deaf_rig.close()
+    return {
+        "costs": costs,
+        "moved": [len(changes), sum(c.reassigned for c in changes), sum(c.shifted for c in changes)],
+        "orders": [_side(o.finish, done_h[o.order]) for f in forecasts for o in f.orders if o.HasField("finish")],
+        "ends": [_side(f.finish, max(done_h.values())) for f in forecasts if f.HasField("finish")],
+    }
+
+
+def _cost(floor):
     assert floor.finished
-    loop.rig.close()
     work, done_s = floor.plant.work, floor.completions_s()
     return float(np.maximum([done_s[load] for load in work.load_ids] - work.due_s, 0) @ work.tardiness_per_h) / HOUR
 
 
-def tardiness(folder, options):
-    for name, loop, tick_h in trials(options):
-        costs, moved = {}, []
-        for seed in range(options.first_seed, options.first_seed + options.runs):
-            for label, rule in {"shifted": Eager, **rules()}.items():
-                deaf = loop(folder / f"{name}-deaf", seed, rule=rule, deaf=True)
-                costs.setdefault(label, []).append(cost(deaf, 24))
-            live = loop(folder / f"{name}-{seed}", seed, rule=Eager)
-            costs.setdefault("twin", []).append(cost(live, tick_h))
-            changes = [plan.changes for plan in live.rig.twin.journal.history.plan_headings(10_000)[:-1]]
-            moved.append((len(changes), sum(c.reassigned for c in changes), sum(c.shifted for c in changes)))
-            print(name, seed, {label: round(values[-1]) for label, values in costs.items()}, moved[-1], flush=True)
-        means = {label: np.mean(values) for label, values in costs.items()}
-        ours, shifted, (revisions, reassigned, retimed) = (
-            means.pop("twin"),
-            means.pop("shifted"),
-            np.mean(moved, axis=0),
-        )
-        best = min(means, key=means.get)
-        measured = (
-            f"{ours:,.0f}: {1 - ours / shifted:.0%} below shifting ({shifted:,.0f}), "
-            f"{1 - ours / means[best]:.0%} below "
-            f"the best rule ({best}, {means[best]:,.0f}); "
-            f"{revisions:.0f} revisions a run, each moving "
-            f"{reassigned / revisions:.1f} of {live.floor.plant.work.steps} steps to another station and "
-            f"{retimed / revisions:.0f} in time"
-        )
-        yield (
-            f"tardiness, {options.runs} runs of `{name}`",
-            "25% below shifting the plan, and below dispatch rules",
-            measured,
-        )
-
-
-def coverage(folder, options):
-    """Forecasts are taken after a quarter and after half of the planned time, while the twin goes on replanning."""
-    for name, loop, tick_h in trials(options):
-        orders, ends = [], []
-        for seed in range(options.first_seed, options.first_seed + options.runs):
-            live, forecasts = loop(folder / f"{name}-{seed}", seed, rule=Eager), []
-            makespan_h = live.rig.twin.in_force.plan.terms["makespan_h"]
-            for share in (0.25, 0.5):
-                live.run(tick_h, share * makespan_h)
-                forecasts.append(live.rig.desk.forecast(fresh=True))
-            cost(live, tick_h)
-            done_h = {load: time_s / HOUR for load, time_s in live.floor.completions_s().items()}
-            for forecast in forecasts:
-                orders += [
-                    _side(order.finish, done_h[order.order]) for order in forecast.orders if order.HasField("finish")
-                ]
-                ends += [_side(forecast.finish, max(done_h.values()))] if forecast.HasField("finish") else []
-        print(name, "below, inside, above:", np.bincount(orders, minlength=3), np.bincount(ends, minlength=3))
-        measured = (
-            f"{orders.count(1) / len(orders):.0%} of {len(orders)} finishes of orders; "
-            f"{ends.count(1) / len(ends):.0%} of {len(ends)} ends of all work"
-        )
-        yield f"90% intervals, {options.runs} runs of `{name}`", "cover 85% to 95%", measured
-
-
 def _side(estimate, outcome_h):
+    """0 below the interval, 1 inside it, 2 above it."""
     return (outcome_h >= estimate.low_h - 1e-6) + (outcome_h > estimate.high_h + 1e-6)
+
+
+def _rows(name, runs, steps):
+    means = {label: np.mean([run["costs"][label] for run in runs]) for label in runs[0]["costs"]}
+    ours, shifted = means.pop("twin"), means.pop("shifted")
+    best = min(means, key=means.get)
+    revisions, reassigned, retimed = np.mean([run["moved"] for run in runs], axis=0)
+    measured = (
+        f"{ours:,.0f}: {1 - ours / shifted:.0%} below shifting ({shifted:,.0f}), "
+        f"{1 - ours / means[best]:.0%} below the best rule ({best}, {means[best]:,.0f}); "
+        f"{revisions:.0f} revisions a run, each moving {reassigned / revisions:.1f} of {steps} steps "
+        f"to another station and {retimed / revisions:.0f} in time"
+    )
+    yield f"tardiness, {len(runs)} runs of `{name}`", "25% below shifting the plan, and below dispatch rules", measured
+    orders, ends = (np.bincount([side for run in runs for side in run[key]], minlength=3) for key in ("orders", "ends"))
+    print(name, "below, inside and above the intervals:", orders, ends)
+    measured = (
+        f"{orders[1] / orders.sum():.0%} of {orders.sum():,} finishes of orders; "
+        f"{ends[1] / ends.sum():.0%} of {ends.sum()} ends of all work"
+    )
+    yield "90% intervals in those runs", "cover 85% to 95%", measured

@@ -59,7 +59,6 @@ class Conductor:
         self.outbox.flush_plan()
         with twin.lock:
             reconcile_alerts(twin, self.intake.heard, [*self.replanner.alerts.values(), *self.moves.alerts])
-            twin.journal.commit()
         self.outbox.flush_alerts()
         self.outbox.flush_status(time_us, tick_id, busy)
 

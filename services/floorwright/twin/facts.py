@@ -48,10 +48,11 @@ class Facts:
         """Plant time: the latest that a station or a clock has told of."""
         self.last_stamp_us = 0
         self.version = 0
-        """Rises with every change that may bear on the plan. Like the next three, it is no part of the state."""
+        """Rises with every change that may bear on the plan. Like the next four, it is no part of the state."""
         self.urgent_version = 0
         self.book_version = 0
         self.fleet_version = 0
+        self.alert_version = 0
         for event in events:
             self.apply(event)
 
@@ -184,6 +185,7 @@ class Facts:
 
     def _alert(self, fact: Fact) -> None:
         alert = fact.event.alert
+        self.alert_version += 1
         if alert.cleared:
             self.alerts.pop((alert.kind, alert.subject), None)
         else:

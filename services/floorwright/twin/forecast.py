@@ -8,8 +8,8 @@ import numpy as np
 from floorwright.model.progress import Progress
 from floorwright.model.schedule import Schedule
 from floorwright.model.units import HOUR, NEVER, Floats, Ints, hours
-from floorwright.simulation import simulate
-from floorwright.twin.along_plan import AlongPlan, Freedom
+from floorwright.simulation import FollowSchedule, Policy, simulate
+from floorwright.twin.along_plan import AlongPlan, Freedom, is_whole
 from floorwright.twin.book import kind_of
 from floorwright.twin.learning import learn_failures, learn_timings
 from floorwright.twin.plans import Revision
@@ -18,7 +18,8 @@ from floorwright.v1.forecast_pb2 import Estimate, Forecast, LearnedDuration, Lea
 
 SAFE = 0.95
 REDRAWS = 32
-FREEDOMS = (Freedom.HELP, Freedom.LOOSE)
+REORDERING = 2
+"""Later revisions move a load forward or back in the queue by about this many times the spread of durations."""
 
 
 def forecast(
@@ -59,7 +60,6 @@ class _Future:
         self.step_kind = np.array([numbers[kind] for kind in kinds], np.int64)
         self.to_nominal = np.array([nominal_s for _, nominal_s in kinds]) / np.maximum(work.shortest_s, 1)
         """Undoes a learned duration that the plant has taken on."""
-        self.freedoms = FREEDOMS
         self.running = np.flatnonzero(situation.progress.started.placed & ~situation.finished).tolist()
 
     def run(self, seed: int, run: int) -> Ints:
@@ -72,13 +72,29 @@ class _Future:
         pace = np.exp(mean + spread * luck.normal(size=plant.work.steps)) * self.to_nominal
         pace += self._stoppages(pace, rates, faults, repairs)
         progress = self._progress(mean, spread, rest)
-        for freedom in self.freedoms:
-            done = simulate(plant, AlongPlan(plant, progress, self.plan, freedom), progress, pace.tolist())
+        for policy in self._policies(progress, run, float(spread.mean()) if len(spread) else 0, rest):
+            done = simulate(plant, policy, progress, pace.tolist())
             if done.placed.all():
                 break
         last = plant.work.last_step
         reached = done.placed[last] & (done.end_s[last] < situation.blocked_from_s)
         return np.where(reached, done.completion_s(plant), NEVER)
+
+    def _policies(self, progress: Progress, run: int, spread: float, random: np.random.Generator) -> Iterator[Policy]:
+        """What revisions are to come is uncertain too. In a third of the runs there are none, and delays only shift
+        the plan; in the rest, loads change places and stations help each other. Each policy is for when those
+        before it get stuck."""
+        plant, plan = self.situation.plant, self.plan
+        if run % 3 == 0 and is_whole(progress, plan):
+            yield FollowSchedule(plan, progress)
+        if plant.objective.earliness:
+            yield AlongPlan(plant, progress, plan, Freedom.KEEP)
+        stretch = np.exp(random.normal(0, REORDERING * spread, plant.work.loads))[plant.work.step_load]
+        turn_s = plan.start_s + (np.maximum(plan.start_s - progress.now_s, 0) * (stretch - 1)).astype(np.int64)
+        yield AlongPlan(
+            plant, progress, replace(plan, start_s=turn_s, end_s=plan.end_s + turn_s - plan.start_s), Freedom.HELP
+        )
+        yield AlongPlan(plant, progress, plan, Freedom.LOOSE)
 
     def _stoppages(
         self, pace: Floats, rates: np.random.Generator, faults: np.random.Generator, repairs: np.random.Generator

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,8 +12,10 @@ from floorwright.model.units import NEVER, Floats, Ints
 from floorwright.model.working_time import time_worked_s
 from floorwright.twin.book import kind_of
 from floorwright.twin.facts import MAX_STATION_REPORTS, Facts
-from floorwright.twin.situation import Situation
 from floorwright.v1.events_pb2 import Pace
+
+if TYPE_CHECKING:
+    from floorwright.twin.situation import Situation
 
 PRIOR_SPREAD = 0.1
 """Until steps have been timed, the logarithm of a duration is taken to have this standard deviation."""
@@ -25,6 +28,8 @@ PLAUSIBLE = 4
 """A step that took more than this many times its nominal duration, or less than its inverse, was misreported."""
 MIN_SAMPLES = 12
 MIN_SHIFT = 0.05
+MIN_HEDGE_SAMPLES = 3
+MAX_HEDGE = 0.25
 
 
 @dataclass(frozen=True)
@@ -60,7 +65,7 @@ class Failures:
     """Of every stop that is over."""
 
 
-def learn_timings(situation: Situation) -> dict[tuple[str, int], Timing]:
+def learn_timings(situation: "Situation") -> dict[tuple[str, int], Timing]:
     """For every kind of step in the plant; see `kind_of`."""
     logs: dict[tuple[str, int], list[float]] = defaultdict(list)
     for kind, ratio in _ratios(situation):
@@ -79,7 +84,7 @@ def learn_timings(situation: Situation) -> dict[tuple[str, int], Timing]:
     return timings
 
 
-def _ratios(situation: Situation) -> Iterator[tuple[tuple[str, int], float]]:
+def _ratios(situation: "Situation") -> Iterator[tuple[tuple[str, int], float]]:
     """Only from steps whose start and finish were both reported, with no stop between."""
     book = situation.book
     kinds = {product: [kind_of(step) for step in route] for product, route in book.nominal_routes.items()}
@@ -96,7 +101,7 @@ def _ratios(situation: Situation) -> Iterator[tuple[tuple[str, int], float]]:
                         yield kind, ratio
 
 
-def paces_to_adopt(situation: Situation, facts: Facts) -> list[Pace]:
+def paces_to_adopt(situation: "Situation", facts: Facts) -> list[Pace]:
     """Plans take a learned duration only once it is clearly not the one that they have, so that they stay calm."""
     paces = []
     for kind, timing in sorted(learn_timings(situation).items()):
@@ -106,7 +111,7 @@ def paces_to_adopt(situation: Situation, facts: Facts) -> list[Pace]:
     return paces
 
 
-def learn_failures(situation: Situation) -> Failures:
+def learn_failures(situation: "Situation") -> Failures:
     stations, now_s = len(situation.plant.stations), situation.now_s
     counts, up_s, repairs_s = np.zeros(stations, np.int64), np.full(stations, float(now_s)), []
     for station, stops in situation.stops.items():
@@ -120,3 +125,16 @@ def learn_failures(situation: Situation) -> Failures:
     common = counts.sum() / up_s.sum()
     per_s = (counts + PRIOR_FAILURES) / (up_s + PRIOR_FAILURES / common) if common else np.zeros(stations)
     return Failures(counts, per_s, np.array(repairs_s, np.int64))
+
+
+def learn_hedge(situation: "Situation") -> float:
+    """The share of the time to a due date that a plan should keep in hand, given how this plant has strayed so far.
+
+    Over a route of some four steps, their spreads add up to half of one step's; time lost to failures comes on top.
+    """
+    logs = [math.log(ratio) for _, ratio in _ratios(situation)]
+    if len(logs) < MIN_HEDGE_SAMPLES:
+        return 0
+    failures = learn_failures(situation)
+    lost = failures.per_s.mean() * failures.repairs_s.mean() if len(failures.repairs_s) else 0
+    return min(MAX_HEDGE, float(np.std(logs) / 2 + lost))

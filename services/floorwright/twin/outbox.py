@@ -11,6 +11,8 @@ from floorwright.twin.twin import Twin
 from floorwright.v1.plan_pb2 import Plan
 
 CONSUMER = "floorwright/mqtt"
+IDLE_STRIDE = 200
+"""With no alert to send, the position is stored once in this many events, only so as not to hold retention back."""
 
 
 class Outbox:
@@ -26,6 +28,7 @@ class Outbox:
         history = twin.journal.history
         self._sent = self._delivered = self._recorded = max(history.position(CONSUMER) or 0, history.dropped())
         self._last_alert = self._sent
+        self._alert_version = -1
 
     def flush_plan(self) -> None:
         twin, topics = self._twin, self._topics
@@ -44,14 +47,17 @@ class Outbox:
 
     def flush_alerts(self) -> None:
         journal = self._twin.journal
-        until = journal.stored
-        for sequence, event in journal.history.events(max(self._sent, journal.history.dropped()), until, ["alert"]):
+        with self._twin.lock:
+            journal.commit()
+            until, version = journal.stored, journal.facts.alert_version
+        history, news = journal.history, version != self._alert_version
+        for sequence, event in history.events(max(self._sent, history.dropped()), until, ["alert"]) if news else ():
             self._last_alert = sequence
             payload = encode(alert_document(sequence, event))
             self._send(Outgoing(self._topics.alerts, payload, on_delivered=partial(self._note_delivery, sequence)))
-        self._sent = until
+        self._sent, self._alert_version = until, version
         position = until if self._delivered >= self._last_alert else self._delivered
-        if position > self._recorded:
+        if position > self._recorded and (self._recorded < self._last_alert or position - self._recorded > IDLE_STRIDE):
             self._recorded = position
             with self._twin.lock:
                 journal.move_consumer(CONSUMER, position)  # stored with the next commit

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from floorwright.model.schedule import Schedule
-from floorwright.model.units import hours
+from floorwright.model.units import HOUR, hours
 from floorwright.runtime.planner import Verdict
 from floorwright.scheduling.check import check
 from floorwright.scheduling.problem import SchedulingProblem
@@ -38,14 +40,24 @@ def judge(situation: Situation, schedule: Schedule, algorithm: str = "repair") -
 def is_worth(situation: Situation, current: Candidate, other: Candidate, min_gain: float) -> bool:
     """Whether `other` cuts the cost of the remaining work by enough, after the plant's own price of change."""
     objective, was, new = situation.plant.objective, current.schedule, other.schedule
-    gain = current.verdict.objective - other.verdict.objective
+    gain = hedged_cost(situation, current) - hedged_cost(situation, other)
     gain -= objective.change * hours(abs(new.start_s - was.start_s).sum())
     gain -= objective.reassignment * int((new.station != was.station).sum())
     return gain > max(1e-9, min_gain * remaining_cost(situation, current))
 
 
 def remaining_cost(situation: Situation, candidate: Candidate) -> float:
-    return candidate.verdict.objective - situation.plant.objective.makespan * hours(situation.now_s)
+    return hedged_cost(situation, candidate) - situation.plant.objective.makespan * hours(situation.now_s)
+
+
+def hedged_cost(situation: Situation, candidate: Candidate) -> float:
+    """The objective, with each load due its margin earlier."""
+    plant, margins_s = situation.plant, situation.margins_s
+    if not margins_s.any():
+        return candidate.verdict.objective
+    into_s = np.clip(candidate.schedule.completion_s(plant) - (plant.work.due_s - margins_s), 0, margins_s)
+    risk = float(into_s @ (plant.work.tardiness_per_h * plant.work.priority)) / HOUR
+    return candidate.verdict.objective + plant.objective.tardiness * risk
 
 
 def refit(situation: Situation, plan: Schedule, config: Config, algorithm: str = "repair") -> Candidate | None:

@@ -9,7 +9,7 @@ from floorwright.twin.learning import paces_to_adopt
 from floorwright.twin.orders import orders_to_archive
 from floorwright.twin.planners import Planners
 from floorwright.twin.plans import Revision, count_changes
-from floorwright.twin.repair import Candidate, is_worth, judge, refit, repair
+from floorwright.twin.repair import Candidate, hedged_cost, is_worth, judge, refit, repair
 from floorwright.twin.search import NoPlan, can_gain, search
 from floorwright.twin.situation import Situation
 from floorwright.twin.triggers import Trigger, explain, find_triggers
@@ -189,5 +189,7 @@ def _describe_gain(situation: Situation, current: Candidate, better: Candidate, 
     if better.keeps_pins != current.keeps_pins:
         return "a search found how to keep the pins" if better.keeps_pins else ""
     if can_gain(situation) and is_worth(situation, current, better, min_gain):
-        return f"a search cut the objective from {current.verdict.objective:,.6g} to {better.verdict.objective:,.6g}"
+        what = "objective, with time in hand for delays," if situation.margins_s.any() else "objective"
+        was, now = hedged_cost(situation, current), hedged_cost(situation, better)
+        return f"a search cut the {what} from {was:,.6g} to {now:,.6g}"
     return ""

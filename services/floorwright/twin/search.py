@@ -45,6 +45,10 @@ def _solve(
     if planners is None:
         raise NoPlan("there is no scheduling service")
     problem = scheduling_pb2.ScheduleProblem(plant=situation.book.message, progress=situation.progress_message())
+    for order, margin_s in zip(problem.plant.orders, situation.margins_s.tolist(), strict=True):
+        if margin_s:
+            order.due_h -= hours(margin_s)
+            order.ClearField("due_from_h")
     if start:
         problem.previous.CopyFrom(write_schedule(situation.plant, start.schedule))
         problem.frozen_until_h = hours(situation.now_s + config.frozen_s) if config.frozen_s else 0

@@ -12,11 +12,12 @@ from floorwright.model.plant import Plant
 from floorwright.model.progress import Outage, Progress
 from floorwright.model.routes import RouteStep
 from floorwright.model.schedule import Schedule, write_schedule
-from floorwright.model.units import HOUR, NEVER, hours, seconds
+from floorwright.model.units import HOUR, NEVER, Ints, hours, seconds
 from floorwright.simulation.trips import with_planned_trips
 from floorwright.twin.actuals import Actual, Actuals
 from floorwright.twin.book import Book
 from floorwright.twin.facts import Facts
+from floorwright.twin.learning import learn_hedge
 from floorwright.twin.stops import Stop, read_stops
 from floorwright.v1 import schedule_pb2
 from floorwright.v1.events_pb2 import Alert, Pin
@@ -78,6 +79,17 @@ class Situation:
         outages.sort(key=lambda outage: (outage.station, outage.start_s))
         progress = Progress(self.now_s, self._started[0], tuple(outages), self._pinned(outages))
         return with_planned_trips(self.plant, progress, self.in_force) if self.in_force else progress
+
+    @cached_property
+    def margins_s(self) -> Ints:
+        """How long before its due time each load should be planned to be complete.
+
+        A plan that is just in time on paper is late half of the time, and the objective alone cannot tell it from
+        one with time in hand. Where being early has a price, the plant has said what it wants, and there is none.
+        """
+        due_s, objective = self.plant.work.due_s, self.plant.objective
+        hedge = learn_hedge(self) if objective.tardiness and not objective.earliness else 0
+        return (hedge * np.where(due_s < NEVER, np.maximum(due_s - self.now_s, 0), 0)).astype(np.int64)
 
     def without_pins(self) -> "Situation":
         return replace(self, pins=())
