@@ -60,6 +60,12 @@ class Dispatcher:
         self._onward[task.id] = places[2:]
         self._queue(task if len(places) == 2 else replace(task, destination=places[1]))
 
+    def board(self, vehicle: int, task: Task, now_s: float) -> None:
+        """The vehicle has no task, yet carries this one's load, and is to take it to the task's destination."""
+        self._onward[task.id] = ()
+        self.vehicles[vehicle].task, self.vehicles[vehicle].loaded = task, True
+        self.movement.recall(vehicle, now_s)
+
     def dispatch(self, now_s: float) -> list[int]:
         """Returns the vehicles that were given something to do. The routes of others may have changed too."""
         idle = [v for v, stops in enumerate(self.movement.stops) if not stops and not self.vehicles[v].suspended]

@@ -11,6 +11,7 @@ from floorwright.twin.outbox import Outbox
 from floorwright.twin.planners import Planners
 from floorwright.twin.replanner import Replanner
 from floorwright.twin.twin import Twin
+from floorwright.v1.events_pb2 import Alert
 from floorwright.v1.plan_pb2 import Plan
 
 
@@ -23,6 +24,7 @@ class Conductor:
         self.moves = MovePlanner(twin, planners)
         self.outbox = Outbox(twin, self.topics, send)
         self.searching = False
+        self.dispatch_alerts: list[Alert] = []
 
     @property
     def tick_id(self) -> str:
@@ -58,7 +60,8 @@ class Conductor:
             busy = self.searching or self.has_slow_work or twin.in_force is None
         self.outbox.flush_plan()
         with twin.lock:
-            reconcile_alerts(twin, self.intake.heard, [*self.replanner.alerts.values(), *self.moves.alerts])
+            alerts = [*self.replanner.alerts.values(), *self.moves.alerts, *self.dispatch_alerts]
+            reconcile_alerts(twin, self.intake.heard, alerts)
         self.outbox.flush_alerts()
         self.outbox.flush_status(time_us, tick_id, busy)
 

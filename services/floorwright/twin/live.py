@@ -84,6 +84,12 @@ class LiveTwin:
         self._threads = [_repeat(self._fast_turn, self._stop)]
         _repeat(self._slow_turn, self._stop)
         _repeat(self._forecast_turn, self._stop)
+        if twin.config.message.dispatch.enabled:
+            from floorwright.twin.dispatch import LiveDispatch  # it loads Numba, which an advising twin does without
+
+            dispatch = LiveDispatch(conductor, broker)
+            self._resources.callback(dispatch.link.close)
+            self._threads.append(_repeat(dispatch.dispatch_turn, self._stop))
 
     @property
     def healthy(self) -> bool:

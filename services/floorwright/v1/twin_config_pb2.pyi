@@ -8,9 +8,10 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class TwinConfig(_message.Message):
-    __slots__ = ("mqtt", "sources", "clock", "replanning", "forecast", "retention", "mes")
+    __slots__ = ("mqtt", "sources", "dispatch", "clock", "replanning", "forecast", "retention", "mes")
     MQTT_FIELD_NUMBER: _ClassVar[int]
     SOURCES_FIELD_NUMBER: _ClassVar[int]
+    DISPATCH_FIELD_NUMBER: _ClassVar[int]
     CLOCK_FIELD_NUMBER: _ClassVar[int]
     REPLANNING_FIELD_NUMBER: _ClassVar[int]
     FORECAST_FIELD_NUMBER: _ClassVar[int]
@@ -18,12 +19,13 @@ class TwinConfig(_message.Message):
     MES_FIELD_NUMBER: _ClassVar[int]
     mqtt: MqttConfig
     sources: _containers.RepeatedCompositeFieldContainer[Source]
+    dispatch: DispatchConfig
     clock: ClockConfig
     replanning: ReplanningConfig
     forecast: ForecastConfig
     retention: RetentionConfig
     mes: _mes_pb2.MesConfig
-    def __init__(self, mqtt: _Optional[_Union[MqttConfig, _Mapping]] = ..., sources: _Optional[_Iterable[_Union[Source, _Mapping]]] = ..., clock: _Optional[_Union[ClockConfig, _Mapping]] = ..., replanning: _Optional[_Union[ReplanningConfig, _Mapping]] = ..., forecast: _Optional[_Union[ForecastConfig, _Mapping]] = ..., retention: _Optional[_Union[RetentionConfig, _Mapping]] = ..., mes: _Optional[_Union[_mes_pb2.MesConfig, _Mapping]] = ...) -> None: ...
+    def __init__(self, mqtt: _Optional[_Union[MqttConfig, _Mapping]] = ..., sources: _Optional[_Iterable[_Union[Source, _Mapping]]] = ..., dispatch: _Optional[_Union[DispatchConfig, _Mapping]] = ..., clock: _Optional[_Union[ClockConfig, _Mapping]] = ..., replanning: _Optional[_Union[ReplanningConfig, _Mapping]] = ..., forecast: _Optional[_Union[ForecastConfig, _Mapping]] = ..., retention: _Optional[_Union[RetentionConfig, _Mapping]] = ..., mes: _Optional[_Union[_mes_pb2.MesConfig, _Mapping]] = ...) -> None: ...
 
 class MqttConfig(_message.Message):
     __slots__ = ("broker", "prefix")
@@ -160,6 +162,59 @@ class RfidConfig(_message.Message):
     window_s: float
     repeat_s: float
     def __init__(self, antennas: _Optional[_Mapping[str, str]] = ..., tags: _Optional[_Mapping[str, str]] = ..., min_rssi_dbm: _Optional[float] = ..., min_reads: _Optional[int] = ..., window_s: _Optional[float] = ..., repeat_s: _Optional[float] = ...) -> None: ...
+
+class DispatchConfig(_message.Message):
+    __slots__ = ("enabled", "vehicles", "policy", "base_nodes", "horizon_nodes", "resend_s", "timeout_s", "silent_s", "stall_s")
+    ENABLED_FIELD_NUMBER: _ClassVar[int]
+    VEHICLES_FIELD_NUMBER: _ClassVar[int]
+    POLICY_FIELD_NUMBER: _ClassVar[int]
+    BASE_NODES_FIELD_NUMBER: _ClassVar[int]
+    HORIZON_NODES_FIELD_NUMBER: _ClassVar[int]
+    RESEND_S_FIELD_NUMBER: _ClassVar[int]
+    TIMEOUT_S_FIELD_NUMBER: _ClassVar[int]
+    SILENT_S_FIELD_NUMBER: _ClassVar[int]
+    STALL_S_FIELD_NUMBER: _ClassVar[int]
+    enabled: bool
+    vehicles: _containers.RepeatedCompositeFieldContainer[DispatchedVehicle]
+    policy: str
+    base_nodes: int
+    horizon_nodes: int
+    resend_s: float
+    timeout_s: float
+    silent_s: float
+    stall_s: float
+    def __init__(self, enabled: _Optional[bool] = ..., vehicles: _Optional[_Iterable[_Union[DispatchedVehicle, _Mapping]]] = ..., policy: _Optional[str] = ..., base_nodes: _Optional[int] = ..., horizon_nodes: _Optional[int] = ..., resend_s: _Optional[float] = ..., timeout_s: _Optional[float] = ..., silent_s: _Optional[float] = ..., stall_s: _Optional[float] = ...) -> None: ...
+
+class DispatchedVehicle(_message.Message):
+    __slots__ = ("id", "manufacturer", "prefix", "version", "type", "segment", "map_id", "deviation_m", "parameters", "quirks")
+    class ParametersEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    ID_FIELD_NUMBER: _ClassVar[int]
+    MANUFACTURER_FIELD_NUMBER: _ClassVar[int]
+    PREFIX_FIELD_NUMBER: _ClassVar[int]
+    VERSION_FIELD_NUMBER: _ClassVar[int]
+    TYPE_FIELD_NUMBER: _ClassVar[int]
+    SEGMENT_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    DEVIATION_M_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    QUIRKS_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    manufacturer: str
+    prefix: str
+    version: str
+    type: str
+    segment: str
+    map_id: str
+    deviation_m: float
+    parameters: _containers.ScalarMap[str, str]
+    quirks: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, id: _Optional[str] = ..., manufacturer: _Optional[str] = ..., prefix: _Optional[str] = ..., version: _Optional[str] = ..., type: _Optional[str] = ..., segment: _Optional[str] = ..., map_id: _Optional[str] = ..., deviation_m: _Optional[float] = ..., parameters: _Optional[_Mapping[str, str]] = ..., quirks: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ClockConfig(_message.Message):
     __slots__ = ("wall", "max_skew_s", "max_leap_h")

@@ -1,0 +1,128 @@
+"""The master control: every vehicle's driver, around one traffic and one dispatcher."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+
+import numpy as np
+
+from floorwright.connectors.vda5050.dialect import Publish
+from floorwright.connectors.vda5050.driver import Driver, Floor
+from floorwright.connectors.vda5050.haulage import Haulage, Moved, Transport
+from floorwright.connectors.vda5050.settings import Settings
+from floorwright.model.plant import Plant
+from floorwright.runtime.plugins import describe
+from floorwright.sdk.decoding import Decode, Message
+from floorwright.traffic.dispatcher import Dispatcher
+from floorwright.traffic.movement import Action, Stop
+from floorwright.traffic.network import Network
+from floorwright.traffic.traffic import Traffic
+from floorwright.v1.events_pb2 import Alert
+
+
+class MasterControl:
+    """Call `hear` for each message, and `turn` after them and a few times a second. Times are seconds from 0 up.
+
+    `last_nodes` says where vehicles were last known to be, for those that turn out not to be connected.
+    """
+
+    def __init__(
+        self,
+        plant: Plant,
+        settings: Settings,
+        decode: Decode,
+        publish: Publish,
+        moved: Moved,
+        last_nodes: Mapping[str, str],
+    ) -> None:
+        self.alerts: list[Alert] = []
+        network = Network(plant)
+        self._settings, self._traffic = settings, Traffic(network)
+        self._dispatcher = Dispatcher(self._traffic, settings.choose)
+        self._haulage = Haulage(plant, network, self._dispatcher, moved)
+        floor = Floor(settings, self._traffic, self._dispatcher, self._haulage)
+        self._drivers = {vehicle.id: Driver(vehicle, floor, decode, publish) for vehicle in settings.vehicles}
+        for name, driver in self._drivers.items():
+            driver.presence.last_node = last_nodes.get(name, "")
+        self._began_s: float | None = None
+        self._all_found = False
+
+    @property
+    def topics(self) -> list[str]:
+        filters = (topic for vehicle in self._settings.vehicles for topic in vehicle.filters)
+        return [f"{topic}/{name}" for topic in filters for name in ("connection", "factsheet", "state")]
+
+    @property
+    def removed(self) -> list[str]:
+        """The vehicles that have been taken off the floor."""
+        return [name for name, driver in self._drivers.items() if driver.removed]
+
+    def warm_up(self) -> None:
+        """Loads the traffic's kernels, which may take long enough for every vehicle to time out."""
+        network = self._traffic.network
+        traffic = Traffic(network)
+        for pool, place in np.argwhere(network.serves)[:1].tolist():
+            vehicle = traffic.add(pool, int(np.flatnonzero(network.home[pool])[0]), 0)
+            for goal in (place, int(np.flatnonzero(network.serves[pool])[-1])):
+                traffic.send(vehicle, [Stop(Action.PICK, goal, 0)], 0)
+                traffic.release(vehicle, 0)
+
+    def hear(self, message: Message, now_s: float) -> None:
+        with suppress(ValueError):  # the twin's intake keeps and explains what cannot be read
+            self._drivers[message.topic.split("/")[-2]].hear(message, now_s)
+
+    def turn(self, transports: Iterable[Transport], now_s: float) -> None:
+        """`transports` are all that are wanted now, those under way included."""
+        self._haulage.want(transports)
+        for driver in self._drivers.values():
+            self._presume(driver, now_s)
+            driver.review(now_s)
+        if not self._roll_call(now_s):
+            return
+        self._haulage.update(now_s)
+        failures = []
+        try:
+            self._dispatcher.dispatch(now_s)
+        except Exception as error:  # a policy is a plugin; vehicles that are under way must still get home
+            failures.append(_alert("dispatch", "policy", f"no new transport is given out: {describe(error)}"))
+        for driver in self._drivers.values():
+            driver.drive(now_s)
+        self.alerts = [*failures, *self._alerts(now_s)]
+
+    def _roll_call(self, now_s: float) -> bool:
+        """Nothing is released at the start until it is known where every vehicle stands, or that it will not say."""
+        self._began_s = now_s if self._began_s is None else self._began_s
+        waited = now_s - self._began_s > self._settings.timeout_s
+
+        def is_found(driver: Driver) -> bool:
+            presence = driver.presence
+            moving = presence.state and presence.state.working and not presence.trouble(now_s, self._settings.silent_s)
+            return driver.taken_over or presence.online is False or (waited and not moving)
+
+        if not self._all_found and all(map(is_found, self._drivers.values())):
+            self._all_found = True
+            for driver in self._drivers.values():
+                self._presume(driver, now_s)
+                driver.review(now_s)
+        return self._all_found
+
+    def _presume(self, driver: Driver, now_s: float) -> None:
+        if self._all_found and driver.trouble and not driver.removed:
+            driver.standing.presume(driver.presence.last_node, now_s)
+
+    def _alerts(self, now_s: float) -> Iterator[Alert]:
+        troubled = any(driver.trouble for driver in self._drivers.values())
+        stranded = self._traffic.stranded(now_s) if troubled and self._dispatcher.vehicles else []
+        for name, driver in self._drivers.items():
+            if driver.trouble and not driver.removed:
+                yield _alert("vehicle-held", name, f'vehicle "{name}" gets no orders: {driver.trouble}')
+            elif driver.standing.number in stranded:
+                yield _alert("stranded", name, f'vehicle "{name}" has no way past a vehicle that is held; clear that')
+            elif driver.is_stalled(now_s):
+                text = f'vehicle "{name}" has not got on with its order for over {self._settings.stall_s:g} s'
+                yield _alert("stalled", name, text)
+        for load, why in self._haulage.problems.items():
+            yield _alert("transport", load, f'load "{load}" is not being moved: {why}')
+
+
+def _alert(kind: str, subject: str, message: str) -> Alert:
+    return Alert(kind=kind, subject=subject, message=message)

@@ -1,0 +1,38 @@
+"""The examples of docs/devices.md."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from floorwright.connectors.vda5050.settings import build_settings
+from floorwright.model.plant import build_plant
+from floorwright.twin import intake
+from floorwright.twin.config import load_config
+from tests.devices.hearing import message, station
+from tests.devices.plants import crossing
+
+PAGE = (Path(__file__).parents[2] / "docs/devices.md").read_text(encoding="utf-8")
+
+
+def examples(language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)
+
+
+@pytest.mark.parametrize("text", examples("yaml"), ids=lambda text: text.split()[3])
+def test_each_configuration_is_accepted(text, tmp_path, rig_of):
+    (tmp_path / "twin.yaml").write_text(text)
+    config = load_config(tmp_path / "twin.yaml").message
+    if config.dispatch.enabled:
+        assert len(build_settings(config.dispatch, build_plant(crossing())).vehicles[1].quirks) == 3
+    else:
+        assert config.sources[0].topics[0] in rig_of(sources=config.sources).conductor.intake.topics
+
+
+def test_the_sample_decoder_takes_a_station_down(rig_of, monkeypatch):
+    plugin = {}
+    exec(examples("python")[0], plugin)
+    monkeypatch.setattr(intake, "installed_decoders", lambda: {"lamps": plugin["floorwright_decoders"]()[0]})
+    rig = rig_of(sources=[{"decoder": "lamps", "settings": {"alarm": "amber"}}])
+    rig.hear(message("lamps/booth", b"amber"))
+    assert station(rig, "booth").down
