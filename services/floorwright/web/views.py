@@ -112,7 +112,7 @@ def revisions(plans: Sequence[Plan]) -> list[View]:
             "revision": each.revision,
             "time_h": each.now_h,
             "reason": each.reason,
-            "moved": _moved_words(each.changes) if each.revision > 1 else "",
+            "moved": _moved_words(each.changes) if earlier and each.changes.ByteSize() else "",
             "gain": _gain(earlier.terms if earlier else {}, each.terms),
         }
         for each, earlier in zip(plans, [*plans[1:], None], strict=False)

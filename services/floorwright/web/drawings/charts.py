@@ -39,6 +39,7 @@ def front_chart(
         if 0 < 30 * min(mark.y for mark in marks) < max(mark.y for mark in marks):
             axes.set_yscale("log")
             axes.yaxis.set_major_formatter(_NUMBERS)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=all(mark.x % 1 == 0 for mark in marks), steps=[1, 2, 5, 10]))
         if chosen is not None:
             ring = marks[chosen].x, marks[chosen].y
             axes.plot(*ring, "o", color=ORANGE, fillstyle="none", markersize=13, label="Chosen", zorder=1)

@@ -8,7 +8,7 @@ import numpy as np
 from markupsafe import Markup
 
 from floorwright.connectors.drawings.shapes import Box, Point, Shapes, layout_shapes, path_lanes
-from floorwright.connectors.drawings.svg import MARGIN, Page, svg_text
+from floorwright.connectors.drawings.svg import FOOT, MARGIN, Page, svg_text
 from floorwright.layout.apply import apply_layout
 from floorwright.layout.flows import flow_matrices
 from floorwright.model.plant import Plant, build_plant
@@ -131,8 +131,9 @@ def _label(page: Page, box: Box) -> str:
 
 def _stroke(page: Page, stroke: Stroke, heaviest: float) -> str:
     (x1, y1), (x2, y2) = page.at(stroke.start), page.at(stroke.end)
-    # Bowed, so that a flow along a row does not hide those between the stations that it passes.
-    bow = 0.15 * (stroke.kind == "flow")
+    # Bowed inwards, so that a flow along a row does not hide those between the stations that it passes.
+    inwards = (page.width - x1 - x2) * (y2 - y1) - (page.height - FOOT - y1 - y2) * (x2 - x1)
+    bow = math.copysign(0.15, inwards) * (stroke.kind == "flow")
     middle = f"{(x1 + x2) / 2 + bow * (y2 - y1):.1f} {(y1 + y2) / 2 - bow * (x2 - x1):.1f}"
     line = f'd="M{x1:.1f} {y1:.1f}Q{middle} {x2:.1f} {y2:.1f}" stroke-width="{1 + 11 * stroke.weight / heaviest:.1f}"'
     return f'<path class="{stroke.kind}" {line}><title>{svg_text(stroke.title)}</title></path>'

@@ -223,4 +223,4 @@ export class Gantt extends EventTarget {
 }
 
 export const describe = (bar) =>
-  bar ? `${bar.load} of order ${bar.order}, step ${bar.step} on ${bar.station}: ${hours(bar.start)} to ${hours(bar.end)}` : "";
+  bar ? `Load ${bar.load} of order ${bar.order}, step ${bar.step} on ${bar.station}: ${hours(bar.start)} to ${hours(bar.end)}` : "";

@@ -7,7 +7,8 @@ const FONT = "12px system-ui, sans-serif";
 const style = getComputedStyle(document.documentElement);
 const colour = (name) => style.getPropertyValue(`--${name}`);
 const SERIES = Array.from({ length: 7 }, (_, index) => colour(`series-${index}`));
-const [INK, MUTED, LINE, ALARM] = ["ink", "muted", "line", "alarm"].map(colour);
+const [INK, MUTED, LINE, ALARM, BLUE] = ["ink", "muted", "line", "alarm", "blue"].map(colour);
+const FROZEN = "#c4e2f4";
 const TICKS_H = [1 / 60, 0.05, 0.1, 0.25, 0.5, 1, 2, 4, 8, 12, 24, 48, 96, 168];
 
 /** Where hours and rows lie on the canvas, in CSS pixels. */
@@ -31,6 +32,7 @@ export function paint(pen, frame, chart) {
   const first = Math.max(0, frame.row(HEAD));
   const rows = chart.rows.slice(first, frame.row(height) + 1);
   const ticks = tickHours(frame);
+  fillBox(pen, FROZEN, frame.x(chart.nowH), HEAD, chart.frozenH * frame.scale, height);
   for (const tick of ticks) fillBox(pen, LINE, Math.round(frame.x(tick)), HEAD, 1, height);
   rows.forEach((row, index) => paintRow(pen, frame, chart, row, frame.top(first + index)));
   paintMarks(pen, frame, chart);
@@ -71,10 +73,9 @@ function eachInView(frame, stretches, draw) {
 function paintRow(pen, frame, chart, row, top) {
   const { rowHeight } = frame;
   const barHeight = rowHeight - 8;
-  eachInView(frame, row.closed, (_, x, width) => fillBox(pen, "#dfe3e8", x, top, width, rowHeight));
   pen.textAlign = "left";
   eachInView(frame, row.planned, (bar, x, width) => {
-    pen.globalAlpha = chart.finding && !bar.found ? 0.15 : 0.8;
+    pen.globalAlpha = chart.finding && !bar.found ? 0.15 : 1;
     fillBox(pen, SERIES[bar.colour % SERIES.length], x, top + 2, width > 3 ? width - 1 : width, barHeight);
     pen.fillStyle = INK;
     pen.globalAlpha = chart.finding && !bar.found ? 0.3 : 1;
@@ -83,6 +84,7 @@ function paintRow(pen, frame, chart, row, top) {
     else if (label !== bar.load) pen.fillText("▼", x, top + 3 + barHeight / 2);
   });
   pen.globalAlpha = 1;
+  eachInView(frame, row.closed, (_, x, width) => fillBox(pen, "#c9cfd799", x, top, width, rowHeight));
   eachInView(frame, row.actual, (_, x, width) => fillBox(pen, INK, x, top + rowHeight - 5, width > 3 ? width - 1 : width, 3));
   eachInView(frame, row.outages, (_, x, width) => fillBox(pen, hatching(pen), x, top + 2, width, rowHeight - 4));
 }
@@ -102,7 +104,7 @@ function hatching(pen) {
 
 function paintMarks(pen, frame, { nowH, frozenH, selected, dragged }) {
   const now = frame.x(nowH);
-  fillBox(pen, "#0072b238", now, HEAD, frozenH * frame.scale, frame.height);
+  if (frozenH) fillBox(pen, BLUE, frame.x(nowH + frozenH), HEAD, 1, frame.height);
   fillBox(pen, INK, now - 1, HEAD, 2, frame.height);
   Object.assign(pen, { strokeStyle: INK, lineWidth: 2 });
   for (const bar of [selected, dragged].filter(Boolean)) {
@@ -112,8 +114,9 @@ function paintMarks(pen, frame, { nowH, frozenH, selected, dragged }) {
   }
 }
 
-function paintAxis(pen, frame, { nowH }, ticks) {
+function paintAxis(pen, frame, { nowH, frozenH }, ticks) {
   const now = frame.x(nowH);
+  fillBox(pen, FROZEN, now, 3, frozenH * frame.scale, HEAD - 3);
   pen.textAlign = "center";
   pen.fillStyle = MUTED;
   for (const tick of ticks) {

@@ -1,9 +1,9 @@
-// Plays a storage plan's moves on the drawing of the yards.
+// Plays a storage plan's moves on the drawing of the yards. Time in which nothing moves is skipped.
 
 import { hours, html } from "./dom.js";
 import { Floor } from "./floor.js";
 
-const SPEEDS = [["20 s a second, skipping pauses", 20], ["2 min a second, skipping pauses", 120], ["10 h a second", 36_000]];
+const SPEEDS = [["20 s a second", 20], ["2 min a second", 120], ["10 h a second", 36_000]];
 
 export class Player {
   #playing = false;

@@ -6,17 +6,14 @@ import { clock, room, travel } from "./twin.js";
 
 const [slider, unreadable] = [byId("past"), byId("unreadable")];
 
-export function showStatus({ state, present, plan, pastH }) {
+export function showStatus({ state, present, pastH }) {
   const time = [`${pastH === null ? "Now" : "Past"}: ${clock(state.now_h)}`, hours(state.now_h)];
-  const end = ["Last step ends", plan && !plan.blocked ? hours(plan.end_h) : "unknown"];
-  fill(byId("figures"), [time, ...state.figures, end], figures);
+  fill(byId("figures"), [time, ...state.figures], figures);
   byId("figures").parentElement.classList.toggle("past", pastH !== null);
   byId("to-live").disabled = pastH === null;
   slider.setAttribute("aria-valuetext", pastH === null ? "live" : hours(pastH));
   const alerts = [
     ...state.stations.filter(({ down }) => down).map(({ id }) => `Station ${id} is down`),
-    ...state.vehicles.filter(({ fault }) => fault).map(({ id, fault }) => `Vehicle ${id}: ${fault}`),
-    ...state.troubled.filter(([, trouble]) => trouble === "offline").map(([device]) => `Device ${device} is offline`),
     ...state.alerts.map((words) => words.charAt(0).toUpperCase() + words.slice(1)),
   ];
   fill(byId("alerts"), alerts, () =>
