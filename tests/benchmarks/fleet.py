@@ -25,13 +25,19 @@ FRESH_RUNS = 64
 
 
 def known(client, options):
-    for name, case in (("M/G/1", theory.m_g_1), ("M/M/3", theory.m_m_c), ("steady loop", theory.steady_loop)):
-        figures = case(options.seed, 64 if case is not theory.steady_loop else 8, 24).items()
-        measured = (
-            f"{what}: {expected:.4g} in [{interval.low:.4g}, {interval.high:.4g}]"
-            + " MISSED" * (not theory.covers(expected, interval))
-            for what, (expected, interval) in figures
-        )
+    """An interval may miss by chance, so each case is repeated, and the estimates are averaged."""
+    cases = (
+        ("M/G/1", theory.m_g_1, 20, 24),
+        ("M/M/3", theory.m_m_c, 20, 24),
+        ("steady loop", theory.steady_loop, 3, 2),
+    )
+    for name, case, repeats, shift_h in cases:
+        results, measured = [case(options.seed + repeat, 16, shift_h) for repeat in range(repeats)], []
+        for what, (expected, _) in results[0].items():
+            intervals = [result[what][1] for result in results]
+            covering = sum(theory.covers(expected, interval) for interval in intervals)
+            mean = np.mean([interval.mean for interval in intervals])
+            measured.append(f"{what}: theory {expected:.4g}, simulated {mean:.4g}, covered by {covering} of {repeats}")
         yield name, "the interval covers the theory", "; ".join(measured)
 
 

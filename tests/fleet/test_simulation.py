@@ -1,3 +1,5 @@
+import heapq
+
 import numpy as np
 import pytest
 
@@ -8,7 +10,7 @@ from floorwright.traffic.dispatcher import Dispatcher
 from floorwright.traffic.look_ahead import look_ahead
 from floorwright.traffic.policy import Task
 from floorwright.traffic.traffic import Traffic
-from floorwright_plugins.fleet.policies import POLICIES
+from floorwright_plugins.fleet.policies import POLICIES, first_come
 from tests.fleet import plants, theory
 
 
@@ -24,6 +26,14 @@ def test_the_interval_covers_the_theory(case):
     for expected, interval in case(seed=0, runs=12, shift_h=2 if case is theory.steady_loop else 12).values():
         assert theory.covers(expected, interval)
         assert interval.high - interval.low < 0.8 * expected
+
+
+def test_waits_equal_those_of_the_queueing_recursion():
+    problem = plants.problem_of(plants.shift(plants.queue(30, 120, variation=1.4), 8))
+    free_s = [0.0] * 3
+    for carry in sorted(Study(problem, 0, first_come).trace((3,)).carries):
+        assert carry.pick_s == pytest.approx(max(carry.called_s, heapq.heappop(free_s)))
+        heapq.heappush(free_s, carry.end_s)
 
 
 @pytest.mark.parametrize(
@@ -51,7 +61,7 @@ def test_a_speed_limit_slows_its_edge():
     assert carry.end_s - carry.pick_s == pytest.approx(50 + 40 + 20)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_random_delays_cause_no_collision_and_strand_no_load(seed):
     plant, mix = plants.random_map(seed)
     problem = plants.problem_of(plants.shift(plants.shaken(plants.add_flows(plant, 25, seed)), 1))

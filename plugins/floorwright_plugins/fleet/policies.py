@@ -6,14 +6,17 @@ from floorwright.sdk.fleet import DispatchPolicy, Offer, Task, look_ahead
 
 
 def nearest(offer: Offer) -> list[tuple[int, Task]]:
-    pairs = [(vehicle, task) for task in offer.tasks for vehicle in offer.free]
-    return sorted(pairs, key=lambda pair: offer.free_in_s(pair[0]) + offer.travel_s(*pair))
+    return [(vehicle, task) for _, vehicle, task in sorted(_pairs(offer), key=lambda pair: pair[0])]
 
 
-def first_come(offer: Offer) -> Iterator[tuple[int, Task]]:
-    for task in sorted(offer.tasks, key=lambda task: task.called_s):
-        for _, vehicle in sorted((offer.free_in_s(v) + offer.travel_s(v, task), v) for v in offer.free):
-            yield vehicle, task
+def first_come(offer: Offer) -> list[tuple[int, Task]]:
+    return [(vehicle, task) for _, vehicle, task in sorted(_pairs(offer), key=lambda pair: (pair[2].called_s, pair[0]))]
+
+
+def _pairs(offer: Offer) -> Iterator[tuple[float, int, Task]]:
+    for vehicle in offer.free:
+        for reach_s, task in zip(offer.reach_s(vehicle), offer.tasks, strict=True):
+            yield reach_s, vehicle, task
 
 
 POLICIES = [

@@ -11,7 +11,7 @@ import numpy as np
 from floorwright.fleet.problem import FleetProblem, read_problem
 from floorwright.fleet.samples import samples
 from floorwright.fleet.sizing import Congestion, Mix, Size
-from floorwright.fleet.statistics import ratio_interval, share_interval
+from floorwright.fleet.statistics import Interval, ratio_interval, share_interval
 from floorwright.model.service_level import Measure
 from floorwright.model.timetable import Timetable
 from floorwright.model.units import HOUR, Floats, Ints
@@ -88,9 +88,7 @@ class Study:
             new = [trial for trial in trials if trial not in self._outcomes]
             self._outcomes.update(zip(new, run_all(new) if run_all else map(self.run, new), strict=True))
             size = self._summarise(mix, [self._outcomes[trial] for trial in trials])
-            # It is no use going on if the lower bound would fall short even with the mean at today's upper bound.
-            last_margin = (size.level.mean - size.level.low) * math.sqrt(runs / looks[-1]) * (runs >= LOOKS[2])
-            if size.meets or size.trouble or size.level.high - last_margin < share:
+            if size.meets or size.trouble or _hopeless(size.level, share, runs, looks[-1]):
                 break
         return size
 
@@ -210,6 +208,18 @@ class Study:
             peak_chargers=max(each.peak_chargers for each in outcomes),
             trouble=trouble,
         )
+
+
+def _hopeless(level: Interval, share: float, runs: int, most_runs: int) -> bool:
+    """Whether further runs are unlikely to lift the lower bound to the share. Stopping never lets a fleet pass, so it
+    may be bolder than the interval: half a margin is about one and a third standard errors."""
+    margin = level.mean - level.low
+    if runs < LOOKS[1]:
+        return level.high < share
+    if runs < LOOKS[2]:
+        return level.mean + max(margin, level.high - level.mean) / 2 < share
+    done = runs / most_runs
+    return level.mean + margin / 2 * math.sqrt(1 - done) - margin * math.sqrt(done) < share
 
 
 def warm_up() -> None:

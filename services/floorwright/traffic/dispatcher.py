@@ -157,6 +157,8 @@ class Dispatcher:
             state.task = None
 
     def _able(self, vehicle: int, task: Task) -> bool:
+        if len(self._ways.pools) == 1 and not self._refused:
+            return True
         if self.vehicles[vehicle].pool not in self._capable[task.origin, task.destination]:
             return False
         return (
@@ -188,7 +190,7 @@ class Dispatcher:
         ]
         offer = Offer(now_s, tuple(free), busy, tasks, self.movement, self._able)
         if tasks[0].pick_up_by_s + self._patience_s < now_s:
-            yield min(free, key=lambda vehicle: offer.travel_s(vehicle, tasks[0])), tasks[0]
+            yield min(free, key=lambda vehicle: offer.reach_s(vehicle)[0]), tasks[0]
             return
         promised: set[int | Task] = set()
         for vehicle, task in list(self._choose(offer)):
@@ -202,6 +204,7 @@ class Dispatcher:
         stops = Stop(Action.PICK, task.origin, handling_s), Stop(Action.DROP, task.destination, handling_s)
         if self.movement.send(vehicle, stops, now_s):
             state.task = task
+            self._refused.clear()
             self.waiting.remove(task)
             return True
         if self._refused_at != self.movement.revision:

@@ -1,6 +1,7 @@
 """The default dispatch policy: an assignment over all vehicles, those that will soon be free included."""
 
 from functools import cache
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from floorwright.traffic.policy import Offer, Task
 
 URGENCY = 0.3
 """Where tasks outnumber vehicles, a task that is due a second sooner is worth this many seconds of empty travel."""
+GRACE_S = 300
+"""What a task is overdue beyond this counts against busy vehicles, so that it is not put off again and again."""
 UNABLE_S = 1e12
 
 
@@ -18,23 +21,19 @@ def look_ahead(offer: Offer) -> list[tuple[int, Task]]:
     Where there are more tasks than vehicles nobody should stand still, so only the free vehicles are assigned.
     """
     tasks, vehicles = offer.tasks, list(offer.free)
-    until_s = [_until_pick_up_s(offer, vehicle) for vehicle in vehicles]
+    reach_s = list(map(offer.reach_s, vehicles))
     if len(tasks) <= len(offer.free) + len(offer.busy):
         # With a free vehicle for each task, one that is busy for longer than any of those takes cannot help.
-        longest_s = max(map(max, until_s[: len(tasks)])) if len(tasks) <= len(vehicles) else UNABLE_S
+        longest_s = max(map(max, reach_s[: len(tasks)])) if len(tasks) <= len(vehicles) else UNABLE_S
         soon = [vehicle for vehicle in offer.busy if offer.free_in_s(vehicle) < longest_s]
         vehicles += soon
-        until_s += (_until_pick_up_s(offer, vehicle) for vehicle in soon)
+        doubt_s = [max(0, offer.now_s - task.pick_up_by_s - GRACE_S) for task in tasks]
+        reach_s += (list(map(add, offer.reach_s(vehicle), doubt_s)) for vehicle in soon)
     if len(tasks) == 1:
-        return [(vehicles[until_s.index(min(until_s))], tasks[0])]
+        return [(vehicles[reach_s.index(min(reach_s))], tasks[0])]
     slack = [URGENCY * (task.pick_up_by_s - offer.now_s) for task in tasks]
-    rows, columns = _assignment()(np.minimum(np.add(until_s, slack), UNABLE_S))
+    rows, columns = _assignment()(np.minimum(np.add(reach_s, slack), UNABLE_S))
     return [(vehicles[row], tasks[column]) for column, row in sorted(zip(columns.tolist(), rows.tolist(), strict=True))]
-
-
-def _until_pick_up_s(offer: Offer, vehicle: int) -> list[float]:
-    free_in_s = offer.free_in_s(vehicle)
-    return [free_in_s + offer.travel_s(vehicle, task) for task in offer.tasks]
 
 
 @cache

@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
-from enum import Enum
+from enum import StrEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,14 +13,13 @@ ANYWHERE = -1
 """The charger of a vehicle that ranges freely: it charges where it stands."""
 
 
-class Action(Enum):
+class Action(StrEnum):
     PICK = "pick"
     DROP = "drop"
     CHARGE = "charge"
 
 
-@dataclass(frozen=True)
-class Stop:
+class Stop(NamedTuple):
     """Something to do at a place. For charging, `place` is one of the movement's `chargers`."""
 
     action: Action
@@ -58,8 +57,8 @@ class Movement(ABC):
         """Takes all its stops from the vehicle."""
 
     @abstractmethod
-    def outlook(self, vehicle: int, now_s: float) -> tuple[int, float]:
-        """The position from which it can start on something new, and in how many seconds."""
+    def outlooks(self, now_s: float) -> tuple[list[int], list[float]]:
+        """By vehicle, the position from which it can start on something new, and in how many seconds."""
 
     @abstractmethod
     def approach_s(self, pool: int, place: int) -> Sequence[float]:
@@ -93,7 +92,7 @@ class FreeMovement(Movement):
         super().__init__(ways)
         self.places: list[int] = []
         """By vehicle, where it made its last stop."""
-        self._since_s: list[float] = []
+        self._free: list[tuple[int, float]] = []
         self._approach: dict[tuple[int, int], list[float]] = {}
         self._carry: dict[tuple[int, int, int], float] = {}
 
@@ -101,22 +100,23 @@ class FreeMovement(Movement):
         self.pools.append(pool)
         self.stops.append([])
         self.places.append(position)
-        self._since_s.append(now_s)
+        self._free.append((position, now_s))
         return len(self.pools) - 1
 
     def send(self, vehicle: int, stops: Sequence[Stop], now_s: float) -> bool:
-        self.stops[vehicle], self._since_s[vehicle] = list(stops), now_s
+        self.stops[vehicle] = list(stops)
+        self._foresee(vehicle, now_s)
         return True
 
     def finish(self, vehicle: int, now_s: float) -> Stop:
         stop = self.stops[vehicle].pop(0)
-        self._since_s[vehicle] = now_s
         if stop.place != ANYWHERE:
             self.places[vehicle] = stop.place
+        self._foresee(vehicle, now_s)
         return stop
 
     def recall(self, vehicle: int, now_s: float) -> None:
-        self.stops[vehicle] = []
+        self.send(vehicle, (), now_s)
 
     def drive_s(self, pool: int, place: int, stop: Stop) -> float:
         """From a place to a stop."""
@@ -126,12 +126,8 @@ class FreeMovement(Movement):
             self._carry[pool, place, stop.place] = float(self.ways.drive_s(pool, True, place, stop.place))
         return self._carry[pool, place, stop.place]
 
-    def outlook(self, vehicle: int, now_s: float) -> tuple[int, float]:
-        place, free_s = self.places[vehicle], self._since_s[vehicle]
-        for stop in self.stops[vehicle]:
-            free_s += self.drive_s(self.pools[vehicle], place, stop) + stop.dwell_s
-            place = place if stop.place == ANYWHERE else stop.place
-        return place, max(0, free_s - now_s)
+    def outlooks(self, now_s: float) -> tuple[list[int], list[float]]:
+        return [place for place, _ in self._free], [max(0, free_s - now_s) for _, free_s in self._free]
 
     def approach_s(self, pool: int, place: int) -> Sequence[float]:
         if (pool, place) not in self._approach:
@@ -145,6 +141,14 @@ class FreeMovement(Movement):
     def resume(self, vehicle: int, now_s: float, position: int | None) -> None:
         if position is not None:
             self.places[vehicle], self.stops[vehicle] = position, []
+        self._foresee(vehicle, now_s)
 
     def remove(self, vehicle: int, now_s: float) -> None:
-        self.stops[vehicle] = []
+        self.send(vehicle, (), now_s)
+
+    def _foresee(self, vehicle: int, now_s: float) -> None:
+        place, free_s = self.places[vehicle], now_s
+        for stop in self.stops[vehicle]:
+            free_s += self.drive_s(self.pools[vehicle], place, stop) + stop.dwell_s
+            place = place if stop.place == ANYWHERE else stop.place
+        self._free[vehicle] = place, free_s

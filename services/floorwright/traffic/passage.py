@@ -161,3 +161,17 @@ def _leads(holds: Ints, row: int, routes: Routes, v: int, i: int) -> bool:
                 return False
             c = claim.next
     return True
+
+
+@kernel
+def outlooks(vehicles: Records, steps: Records, to_the_end: bool, now: int) -> Ints:
+    """By vehicle, the node from which it can start on something new, and how long that will be. That is after its
+    last stop, or else its last granted move; or at the end of its route."""
+    found = np.zeros((2, len(vehicles)), np.int64)
+    for v in range(len(vehicles)):
+        vehicle = vehicles[v]
+        i = vehicle.last
+        while i > vehicle.granted and not steps[v, i].stops and not to_the_end:
+            i -= 1
+        found[0, v], found[1, v] = steps[v, i].node, max(0, ready_time(vehicle, steps[v, i], i) - now)
+    return found

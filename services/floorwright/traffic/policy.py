@@ -36,22 +36,18 @@ class Offer:
     ) -> None:
         self.now_s, self.free, self.busy, self.tasks = now_s, free, busy, tasks
         self._movement, self._able = movement, able
-        self._outlooks: dict[int, tuple[int, float]] = {}
+        self._positions, self._free_in_s = movement.outlooks(now_s)
 
     def free_in_s(self, vehicle: int) -> float:
         """How long it is expected to be before the vehicle can turn towards a new load."""
-        return self._outlook(vehicle)[1]
+        return self._free_in_s[vehicle]
 
-    def travel_s(self, vehicle: int, task: Task) -> float:
-        """Its empty drive from there to the load, with nothing in the way. Infinite if it cannot do the task."""
-        if not self._able(vehicle, task):
-            return math.inf
-        return self._movement.approach_s(self._movement.pools[vehicle], task.origin)[self._outlook(vehicle)[0]]
-
-    def _outlook(self, vehicle: int) -> tuple[int, float]:
-        if vehicle not in self._outlooks:
-            self._outlooks[vehicle] = self._movement.outlook(vehicle, self.now_s)
-        return self._outlooks[vehicle]
+    def reach_s(self, vehicle: int) -> list[float]:
+        """By task, how long it would be before the vehicle is at the load: that time, and then its empty drive with
+        nothing in the way. Infinite for a task that it cannot do."""
+        pool, position, free_in_s = self._movement.pools[vehicle], self._positions[vehicle], self._free_in_s[vehicle]
+        approach_s, able = self._movement.approach_s, self._able
+        return [free_in_s + approach_s(pool, t.origin)[position] if able(vehicle, t) else math.inf for t in self.tasks]
 
 
 Choose = Callable[[Offer], Iterable[tuple[int, Task]]]

@@ -1,18 +1,20 @@
 """The table of reserved routes, with room for as many vehicles and steps as come."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from floorwright.model.units import Ints
 from floorwright.traffic.network import NONE, Network
 from floorwright.traffic.passage import CLAIM, RESOURCE, STEP, VEHICLE, Records, Routes, retime
 from floorwright.traffic.safe_intervals import LABEL, Trip, commit, measure, search
 
 LABELS_PER_EDGE = 24
 
+Saved = tuple[Ints, Ints, dict[int, int]]
 
-@dataclass(frozen=True)
-class Found:
+
+class Found(NamedTuple):
     """A route that can be committed until the next search."""
 
     vehicle: int
@@ -28,6 +30,8 @@ class Reservations:
 
     def __init__(self, network: Network) -> None:
         self.graph = network.graph
+        self.rests: dict[int, int] = {}
+        """By vehicle, the node at which its route ends."""
         self._resources = np.zeros(network.resources, RESOURCE)
         self._labels = np.empty(4096 + LABELS_PER_EDGE * len(network.edges), LABEL)
         self._adopt(np.zeros(0, VEHICLE), np.zeros((0, 64), STEP))
@@ -41,6 +45,12 @@ class Reservations:
     def place(self, vehicle: int, node: int, now: int) -> None:
         self.routes.vehicles[vehicle] = (1, 0, 0, 0, now, 0)
         self.routes.steps[vehicle, 0] = (node, NONE, 0, 0, now, 0, 0)
+        self.rests[vehicle] = node
+        self.retime(now)
+
+    def remove(self, vehicle: int, now: int) -> None:
+        self.routes.vehicles[vehicle] = 0
+        self.rests.pop(vehicle, None)
         self.retime(now)
 
     def retime(self, now: int) -> None:
@@ -54,24 +64,22 @@ class Reservations:
 
     def commit(self, found: Found, now: int) -> None:
         vehicles, steps = self.routes.vehicles, self.routes.steps
-        if (needed := found.start - int(self.at[found.vehicle]) + found.moves + 1) > steps.shape[1]:
+        if (needed := found.start - self.at.item(found.vehicle) + found.moves + 1) > steps.shape[1]:
             self._adopt(vehicles, np.hstack([steps, np.zeros((len(steps), needed), STEP)]))
         commit(
             self.graph, self.routes, found.vehicle, found.start, now, found.trip, self._labels, found.label, found.moves
         )
+        self.rests[found.vehicle] = self.node.item(found.vehicle, self.last.item(found.vehicle))
 
-    def rests(self) -> dict[int, int]:
-        """By vehicle, the node at which its route ends."""
-        present = np.flatnonzero(self.present)
-        return dict(zip(present.tolist(), self.node[present, self.last[present]].tolist(), strict=True))
-
-    def save(self) -> tuple[Records, Records]:
+    def save(self) -> Saved:
         # Copying records field by field is many times slower than copying their bytes.
-        return self.routes.vehicles.view(np.int64).copy(), self.routes.steps.view(np.int64).copy()
+        return self.routes.vehicles.view(np.int64).copy(), self.routes.steps.view(np.int64).copy(), dict(self.rests)
 
-    def restore(self, saved: tuple[Records, Records], now: int) -> None:
-        self.routes.vehicles.view(np.int64)[:] = saved[0]
-        self.routes.steps.view(np.int64)[:, : saved[1].shape[1]] = saved[1]
+    def restore(self, saved: Saved, now: int) -> None:
+        vehicles, steps, rests = saved
+        self.routes.vehicles.view(np.int64)[:] = vehicles
+        self.routes.steps.view(np.int64)[:, : steps.shape[1]] = steps
+        self.rests = dict(rests)
         self.retime(now)
 
     def _adopt(self, vehicles: Records, steps: Records) -> None:

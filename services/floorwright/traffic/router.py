@@ -69,9 +69,8 @@ class Router:
         pool = self._pools[vehicle]
         parks = bool(self._parking[pool])
         if parks and not any(self._bypass[node] for node in self._parking[pool]):
-            rests = self._table.rests()
-            del rests[vehicle]
-            parks = not set(rests.values()).issuperset(self._parking[pool])
+            taken = {node for other, node in self._table.rests.items() if other != vehicle}
+            parks = not taken.issuperset(self._parking[pool])
         trip = self._trip(pool, stops, parks, False)
         return self._table.find(vehicle, int(self._table.granted[vehicle]), trip, now)
 
@@ -110,7 +109,8 @@ class Router:
         table = self._table
         walls = frozenset(
             node
-            for lost in np.flatnonzero(table.present & (table.held_until > now + FAR // 2)).tolist()
+            for lost, until in enumerate(table.held_until.tolist())
+            if until > now + FAR // 2
             for node in table.node[lost, table.at[lost] : table.granted[lost] + 1].tolist()
             if not self._bypass[node]
         )
@@ -118,7 +118,7 @@ class Router:
         def ground(other: int) -> Ground:
             return self._ground(2 * self._pools[other] + (loaded and other == vehicle))
 
-        return Pebbles(table.rests(), ground, self._bypass, walls)
+        return Pebbles(dict(table.rests), ground, self._bypass, walls)
 
     def _reserve(self, pebbles: Pebbles, vehicle: int, loaded: bool, now: int) -> bool:
         for other, node in pebbles.moves:

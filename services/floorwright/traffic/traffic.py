@@ -9,7 +9,7 @@ from floorwright.model.guide_path import Control, Edge
 from floorwright.model.units import NEVER
 from floorwright.traffic.movement import Movement, Stop
 from floorwright.traffic.network import MS, NONE, Network
-from floorwright.traffic.passage import FAR, grant
+from floorwright.traffic.passage import FAR, grant, outlooks
 from floorwright.traffic.reservations import Reservations
 from floorwright.traffic.router import Router
 
@@ -122,15 +122,11 @@ class Traffic(Movement):
         self.stops[vehicle] = []
         self._replan(vehicle, _ms(now_s))
 
-    def outlook(self, vehicle: int, now_s: float) -> tuple[int, float]:
-        table = self.table
-        step = table.granted.item(vehicle)
-        if self.network.by_depot:
-            step = table.last.item(vehicle)
-        elif self.stops[vehicle]:
-            step = table.stops[vehicle, : table.last.item(vehicle) + 1].nonzero()[0].item(-1)
-        began = table.since.item(vehicle) if step == table.at.item(vehicle) else table.arrive.item(vehicle, step)
-        return table.node.item(vehicle, step), max(0, (began + table.dwell.item(vehicle, step)) / MS - now_s)
+    def outlooks(self, now_s: float) -> tuple[list[int], list[float]]:
+        nodes, waits_ms = outlooks(
+            self.table.routes.vehicles, self.table.routes.steps, self.network.by_depot, _ms(now_s)
+        ).tolist()
+        return nodes, [wait_ms / MS for wait_ms in waits_ms]
 
     def approach_s(self, pool: int, place: int) -> Sequence[float]:
         if (pool, place) not in self._approach:
@@ -171,9 +167,8 @@ class Traffic(Movement):
             self.revision += 1
 
     def remove(self, vehicle: int, now_s: float) -> None:
-        self.table.routes.vehicles[vehicle] = 0
         self.stops[vehicle] = []
-        self.table.retime(_ms(now_s))
+        self.table.remove(vehicle, _ms(now_s))
         self.revision += 1
 
     def stranded(self, now_s: float) -> list[int]:
