@@ -157,6 +157,7 @@ def test_check_rejects_each_kind_of_broken_layout():
     assert shifted(4, y_m=-3) == {"aisle"}
     assert shifted([3, 4], y_m=-5) == {"direction"}
     assert shifted([0, 2, 3, 4], x_m=0.1) == {"max-moves"}
+    assert flagged("transfer", 0) == {"keep-clear"}
     assert flagged("turned", 4) == {"rotation"}
     assert flagged("transfer", 1, 2) == flagged("transfer", 4) == {"transfer"}
     assert rules(problem, replace(today, order=np.array([0, 0, 2, 3, 4]))) == {"malformed"}

@@ -23,6 +23,8 @@ floor:
 vehicles:
   - {id: agv, count: 2, speed_m_per_s: 0.1667, handling_s: 15}
 
+travel: {scheduled: true} # so that `floorwright schedule` counts the trips too
+
 stations: # today they stand in alphabetical order
   - {id: bore, capabilities: [bore], length_m: 4, width_m: 2.5, x_m: 4, y_m: 0}
   - {id: drill, capabilities: [drill], length_m: 3, width_m: 2.5, x_m: 12, y_m: 0}

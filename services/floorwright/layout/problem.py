@@ -25,7 +25,7 @@ FLOOR_FIELDS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FloorProblem:
     """Arrays are by station. A solution is a list of layouts: a front, or the best one and some runners-up."""
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Generic, TypeVar
+from weakref import WeakKeyDictionary
 
 from floorwright.layout.problem import FloorProblem
 from floorwright.layout.trials import Run, rank_by_trials
@@ -52,6 +53,9 @@ class Question(ABC, Generic[P, L]):
 class FloorQuestion(Question[F, L]):
     """A question whose layouts are judged one by one, and can be compared with today's."""
 
+    def __init__(self) -> None:
+        self._todays: WeakKeyDictionary[F, L | None] = WeakKeyDictionary()  # a stream writes many results
+
     @abstractmethod
     def objectives(self, problem: F) -> tuple[str, ...]:
         """The terms that are minimised, the main one first."""
@@ -92,7 +96,9 @@ class FloorQuestion(Question[F, L]):
         for (message, _), point in zip(described, points, strict=True):
             message.dominated = any(other != point and all(map(float.__le__, other, point)) for other in points)
         front = [message for message, _ in described]
-        if (today := self.today(problem)) is not None:
+        if problem not in self._todays:
+            self._todays[problem] = self.today(problem)
+        if (today := self._todays[problem]) is not None:
             result.today.CopyFrom(self._describe(problem, today))
             result.today.terms["violations"] = sum(1 for _ in self.violations(problem, today))
             described.append((result.today, today))

@@ -53,7 +53,7 @@ def with_rules(problem: layout_pb2.LayoutProblem) -> layout_pb2.LayoutProblem:
     floor = problem.plant.floor
     floor.fixed_stations.append("mill")
     floor.rotatable_stations.extend(["saw", "lathe"])
-    floor.keep_clear.add(id="column", x_m=7, y_m=12, length_m=0.5, width_m=0.5)
+    floor.keep_clear.add(id="column", x_m=6.9, y_m=12, length_m=0.5, width_m=0.5)
     floor.pairs.add(first="weld", second="paint", min_distance_m=7)
     floor.pairs.add(first="saw", second="mill", max_distance_m=9)
     problem.max_moves = 3

@@ -50,6 +50,8 @@ def read_trials(message: layout_pb2.LayoutProblem, plant: Plant, loads_per_h: Fl
     if trials.replications * max(trials.loads, plant.work.steps) > MAX_TRIAL_STEPS:
         faults.add("trials", f"the replications come to over {MAX_TRIAL_STEPS:,} loads or steps; ask for fewer")
     if not plant.floor.conveyor:
+        if not plant.flows and (plant.max_work_in_progress or plant.work.loads) < plant.work.loads:
+            faults.add("plant.max_work_in_progress", "trials cannot honour a cap; run them on a copy without it")
         for path in (*vehicle_fields(message.plant), *(() if plant.flows else timing_fields(message.plant))):
             faults.add(path, "trials cannot honour this field; run them on a copy of the plant without it")
     return trials

@@ -25,7 +25,7 @@ from floorwright_plugins.layout.rows.plan import (
     Plan,
     X,
     Y,
-    extent,
+    gap_centre,
     place,
 )
 
@@ -121,8 +121,7 @@ def _chain_cost(hall: Hall, plan: Plan) -> float:
         if last < count - 1 and not plan.whole[TRANSFER, last]:
             continue
         here, beyond = order[last], order[min(last + 1, count - 1)]
-        lean = (extent(hall, plan, here, 0) - extent(hall, plan, beyond, 0)) / 4
-        out_x, out_y, leaving = (x[here] + x[beyond]) / 2 + (lean if x[beyond] > x[here] else -lean), y[here], 0.0
+        out_x, out_y, leaving = gap_centre(hall, plan, here, beyond), y[here], 0.0
         for position in range(begin, last + 1):
             station = order[position]
             along += abs(x[station] - x[previous]) + abs(y[station] - y[previous])

@@ -87,6 +87,40 @@ def _neighbour(plan: Plan, position: int, dice: Dice) -> int:
 
 
 @inner_kernel
+def _put_beside(whole: Ints, position: int, other: int, after: bool) -> None:
+    """Moves a station into the row of another, which grows by it, while the rows between stay as they are."""
+    if other == position:
+        return
+    destination = other + after - (position < other)
+    for line in (BREAK, TRANSFER):
+        if position > 0 and whole[line, position]:
+            whole[line, position - 1] = 1
+        whole[line, position] = 0
+        relocate(whole[line], position, destination)
+        if after:
+            swap(whole[line], destination - 1, destination)
+    relocate(whole[ORDER], position, destination)
+
+
+@inner_kernel
+def _send_home(hall: Hall, plan: Plan, station: int, dice: Dice) -> None:
+    """Pins a station again, beside whichever now stands nearest to its position of today, or in exchange for it."""
+    whole, x, other, least = plan.whole, hall.today[station, 0], station, np.inf
+    for each in range(len(hall.size)):
+        distance = abs(plan.real[X, each] - x) + 10 * abs(plan.real[Y, each] - hall.today[station, 1])
+        if distance < least:
+            other, least = each, distance
+    _stir(hall, plan, station)
+    whole[PINNED, station], whole[TURNED, station] = 1, 0
+    if other != station and not whole[PINNED, other] and uniform(dice) < 0.7:
+        _stir(hall, plan, other)
+        swap(whole[ORDER], whole[POSITION, station], whole[POSITION, other])
+    else:
+        after = (x > plan.real[X, other]) == (_row_at(plan, whole[POSITION, other]) % 2 == 0)
+        _put_beside(whole, whole[POSITION, station], whole[POSITION, other], after)
+
+
+@inner_kernel
 def _reorder(hall: Hall, plan: Plan, dice: Dice) -> None:
     whole, count = plan.whole, len(hall.size)
     position, choice = below(dice, count), uniform(dice)
@@ -97,14 +131,8 @@ def _reorder(hall: Hall, plan: Plan, dice: Dice) -> None:
     if choice < 0.65:
         _stir(hall, plan, whole[ORDER, other])
         swap(whole[ORDER], position, other)
-    elif choice < 0.8:  # into another row, which grows by it, while the rows between stay as they are
-        for line in (BREAK, TRANSFER):
-            if position > 0 and whole[line, position]:
-                whole[line, position - 1], whole[line, position] = 1, 0
-            relocate(whole[line], position, other)
-            if other > 0 and whole[line, other - 1] and choice < 0.72:
-                swap(whole[line], other - 1, other)
-        relocate(whole[ORDER], position, other)
+    elif choice < 0.8:
+        _put_beside(whole, position, other, choice < 0.72)
     elif choice < 0.92:
         relocate(whole[ORDER], position, other)
     else:
@@ -137,16 +165,16 @@ def _nudged(value: float, reach: float, dice: Dice) -> float:
 
 
 @inner_kernel
-def _some_row(plan: Plan, dice: Dice) -> int:
+def _row_at(plan: Plan, position: int) -> int:
     row = 0
-    for position in range(below(dice, plan.whole.shape[1])):
-        row += plan.whole[BREAK, position]
+    for before in range(position):
+        row += plan.whole[BREAK, before]
     return row
 
 
 @inner_kernel
 def _realign(hall: Hall, plan: Plan, dice: Dice) -> None:
-    row, choice, figures = _some_row(plan, dice), uniform(dice), plan.real[FIGURES]
+    row, choice, figures = _row_at(plan, below(dice, len(hall.size))), uniform(dice), plan.real[FIGURES]
     if choice < 0.2:
         figures[SPINE] = min(1.0, _nudged(figures[SPINE], 0.3, dice))
     elif choice < 0.4:
@@ -162,12 +190,14 @@ def _realign(hall: Hall, plan: Plan, dice: Dice) -> None:
 def _respace(hall: Hall, plan: Plan, dice: Dice) -> None:
     station, choice = below(dice, len(hall.size)), uniform(dice)
     if choice < 0.35:
-        if not hall.fixed[station] and not np.isnan(hall.today[station, 0]):
-            plan.whole[PINNED, station], plan.whole[TURNED, station] = 1 - plan.whole[PINNED, station], 0
+        if plan.whole[PINNED, station]:
+            plan.whole[PINNED, station] = hall.fixed[station]
+        elif hall.ruled and not np.isnan(hall.today[station, 0]):
+            _send_home(hall, plan, station, dice)
     elif choice < 0.7:
         plan.real[PAD, station] = _nudged(plan.real[PAD, station], hall.length / 4, dice)
     elif choice < 0.88:
-        row = _some_row(plan, dice)
+        row = _row_at(plan, station)
         plan.real[DROP, row] = _nudged(plan.real[DROP, row], hall.width / 2, dice)
     else:
         plan.real[FIGURES, ORIGIN] = _nudged(plan.real[FIGURES, ORIGIN], hall.length / 2, dice)

@@ -33,8 +33,8 @@ ORIGIN, LEEWAY, SPINE, WEST, AREA, BREACH = range(6)
 REAL_LINES = 13
 
 CHAIN, CORRIDOR, LOOPS = range(3)
-MOVE_BREACH_M = 2.0
-"""How much one move too many counts as, beside metres of overlap."""
+MOVE_BREACH_M = 30.0
+"""How much one move too many counts as, beside metres of overlap: so much that a run seldom makes one."""
 
 
 class Hall(NamedTuple):
@@ -218,7 +218,8 @@ def _pack_row(hall: Hall, plan: Plan, row: int, start: float) -> tuple[float, fl
         if whole[PINNED, station]:
             x = real[X, station] = hall.today[station, 0]
             real[Y, station] = real[ROW_Y, row]
-            breach += excess(start - (x - half)) + _cover(hall, plan, station)
+            breach += excess(start - (x - half))
+            breach += _cover(hall, x, real[ROW_Y, row], half, extent(hall, plan, station, 1) / 2)
         else:
             x = _stand(hall, plan, station, row, start, 1.0)
         west, start = min(west, x - half), max(start, x + half + hall.clearance)
@@ -243,14 +244,12 @@ def _stand(hall: Hall, plan: Plan, station: int, row: int, edge: float, heading:
 
 
 @inner_kernel
-def _cover(hall: Hall, plan: Plan, station: int) -> float:
-    total = 0.0
-    for area in range(len(hall.clear)):
-        depth = np.inf
-        for axis in range(2):
-            reach = hall.clear[area, 2 + axis] + extent(hall, plan, station, axis) / 2
-            depth = min(depth, reach - abs(plan.real[X + axis, station] - hall.clear[area, axis]))
-        total += excess(depth)
+def _cover(hall: Hall, x: float, y: float, half_length: float, half_width: float) -> float:
+    """How deep a rectangle reaches into the clear areas."""
+    total, clear = 0.0, hall.clear
+    for area in range(len(clear)):
+        along = clear[area, 2] + half_length - abs(x - clear[area, 0])
+        total += excess(min(along, clear[area, 3] + half_width - abs(y - clear[area, 1])))
     return total
 
 
@@ -263,4 +262,27 @@ def _broken_rules(hall: Hall, plan: Plan) -> float:
     for pair in range(len(hall.pairs)):
         first, second = int(hall.pairs[pair, 0]), int(hall.pairs[pair, 1])
         breach += pair_breach(hall.pairs, pair, x[first] - x[second], y[first] - y[second])
-    return breach + MOVE_BREACH_M * max(0, moves - hall.max_moves)
+    return breach + MOVE_BREACH_M * max(0, moves - hall.max_moves) + _blocked_transfers(hall, plan)
+
+
+@inner_kernel
+def gap_centre(hall: Hall, plan: Plan, here: int, beyond: int) -> float:
+    """The x midway between two stations of one row."""
+    x, lean = plan.real[X], (extent(hall, plan, here, 0) - extent(hall, plan, beyond, 0)) / 4
+    return float((x[here] + x[beyond]) / 2 + (lean if x[beyond] > x[here] else -lean))
+
+
+@inner_kernel
+def _blocked_transfers(hall: Hall, plan: Plan) -> float:
+    order, y, count = plan.whole[ORDER], plan.real[Y], len(hall.size)
+    total, rows, first = 0.0, 0, 0
+    for position in range(count if len(hall.clear) else 0):
+        rows += plan.whole[BREAK, position]
+        if plan.whole[TRANSFER, position]:
+            x = gap_centre(hall, plan, order[position], order[position + 1])
+            total += _cover(hall, x, y[order[position]], 0.0, 0.0)
+        elif hall.metric == LOOPS and (rows == 2 or position == count - 1):
+            x = plan.real[FIGURES, WEST] - hall.clearance / 2
+            total += _cover(hall, x, (y[order[first]] + y[order[position]]) / 2, 0.0, 0.0)
+            rows, first = 0, position + 1
+    return total

@@ -25,8 +25,10 @@ def solve(problem: YardProblem, budget: Budget, parameters: Parameters) -> Itera
         return
     siting = _Siting(problem, problem.grounds)
     *_, timed = sweep.solve(problem, budget, {"rounds": SWEEP_ROUNDS})
-    firsts = {layout.workstations: siting.first(layout) for layout in timed}
-    best = {count: sited for count, sited in firsts.items() if sited}
+    best: dict[int, Sited] = {}
+    for layout in timed:
+        if (budget.remaining_s() or not best) and (first := siting.first(layout)):
+            best[layout.workstations] = first
     if not best:
         raise Infeasible(f"no slots were found for {problem.counts[0]} workstations that leave every slot in reach")
     yield [layout for _, layout, _ in best.values()]

@@ -16,7 +16,7 @@ from floorwright.v1 import layout_pb2
 MAX_LOCATIONS = 200
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ConveyorProblem(locations.LocationsProblem):
     """A load leaves location `i` for `i + 1`, or by a shortcut for the location opposite, `locations - 1 - i`.
 

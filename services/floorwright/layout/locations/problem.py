@@ -17,7 +17,7 @@ from floorwright.v1 import layout_pb2
 NEW, ELSEWHERE = -1, -2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LocationsProblem(FloorProblem):
     """Minimise `cost_per_m[s, t] * distance_m[location[s], location[t]]` over all stations, plus placement costs."""
 

@@ -18,7 +18,7 @@ WAREHOUSE = 0
 MAX_STEPS = 20_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LoopProblem(locations.LocationsProblem):
     """Each load is carried from the warehouse, which is location 0, through its stations and back."""
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from floorwright.layout.check import geometry_violations
+from floorwright.layout.rows.paths import find_paths, in_clear_area
 from floorwright.layout.rows.problem import RowLayout, RowsProblem
 from floorwright.model.geometry import TOLERANCE_M, show_metres
 from floorwright.runtime.planner import Violation
@@ -16,7 +17,12 @@ def violations(problem: RowsProblem, layout: RowLayout) -> Iterator[Violation]:
         return
     yield from geometry_violations(problem, layout.centre_m, layout.turned)
     yield from _rows(problem, layout)
-    yield from _transfers(problem, layout)
+    misplaced = list(_transfers(problem, layout))
+    yield from misplaced
+    if problem.floor.keep_clear and not misplaced:
+        transfers = find_paths(problem, layout).point_m[problem.stations :]
+        for x_m, y_m in transfers[in_clear_area(problem, transfers)]:
+            yield Violation("keep-clear", f"the transfer station at ({x_m:g}, {y_m:g}) stands in a clear area")
 
 
 def _well_formed(problem: RowsProblem, layout: RowLayout) -> bool:

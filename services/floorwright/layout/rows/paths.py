@@ -7,8 +7,11 @@ import numpy as np
 
 from floorwright.layout.problem import Flags
 from floorwright.layout.rows.problem import RowLayout, RowsProblem
-from floorwright.model.geometry import rectilinear_m
+from floorwright.model.geometry import TOLERANCE_M, gap_m, rectilinear_m
 from floorwright.model.units import Floats, Ints
+
+LOOK_BACK = 40
+"""Segments are tried up to this many gaps long, which keeps `best_transfers` quick on a large floor."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,13 @@ def gap_centres_m(problem: RowsProblem, layout: RowLayout) -> Floats:
     return centres
 
 
+def in_clear_area(problem: RowsProblem, points: Floats) -> Flags:
+    inside = np.zeros(len(points), bool)
+    for area in problem.floor.keep_clear:
+        inside |= gap_m(points, np.zeros(2), np.array(area.centre_m), np.array(area.size_m)) < -TOLERANCE_M
+    return inside
+
+
 def best_transfers(problem: RowsProblem, layout: RowLayout) -> Flags:
     """The cheapest transfer stations for stations that stand still. The cost is a sum over segments, so each
     gap needs only the best way to reach it."""
@@ -84,7 +94,7 @@ def best_transfers(problem: RowsProblem, layout: RowLayout) -> Flags:
     weight = (problem.cost_per_m + problem.cost_per_m.T)[np.ix_(layout.order, layout.order)]
     before = np.concatenate([np.zeros((count, 1)), np.cumsum(weight, axis=1)], axis=1)
     along = _along(path)
-    cuts = [0, *(np.flatnonzero(np.diff(layout.row) == 0) + 1).tolist(), count]
+    cuts = [0, *(np.flatnonzero((np.diff(layout.row) == 0) & ~in_clear_area(problem, gaps)) + 1).tolist(), count]
 
     def segment_cost(first: int, end: int) -> float:
         inside = np.arange(first, end)
@@ -100,7 +110,8 @@ def best_transfers(problem: RowsProblem, layout: RowLayout) -> Flags:
 
     best: dict[int, tuple[float, list[int]]] = {0: (0, [])}
     for end in cuts[1:]:
-        firsts = [first for first in best if end - first > 1 or not first or end == count]
+        reach = {0, *list(best)[-LOOK_BACK:]}
+        firsts = [first for first in reach if end - first > 1 or not first or end == count]
         best[end] = min((best[first][0] + segment_cost(first, end), [*best[first][1], end - 1]) for first in firsts)
     return np.isin(np.arange(count), best[count][1][:-1])
 

@@ -15,7 +15,7 @@ from floorwright.v1 import layout_pb2
 ROW_LIMITS = {"single-row": 1, "double-row": 2}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RowsProblem(FloorProblem):
     """Rows lie along x and are counted from the north. The first runs east, the second west, and so on."""
 
