@@ -36,7 +36,7 @@ def solve(problem: RowsProblem, budget: Budget, parameters: Parameters) -> Itera
     most = min(SWEEPS * count**2, 150_000_000 // count ** (1 if hall.metric == lines.CHAIN else 1.6))
 
     def run(turn: Turn) -> tuple[int, list[Find[Plan]]]:
-        rng, hot = turn.rng, HOT * unit
+        rng, hot = turn.rng, HOT * unit * (5 ** turn.rng.random() if hall.ruled else 1)
         if front.finds and rng.random() < REVISITS:
             plan, hot = copy_of(front.finds[rng.integers(len(front.finds))].layout), hot * rng.uniform(0.1, 0.6)
         elif known and (problem.max_moves is not None or rng.random() < 0.2):
@@ -46,7 +46,8 @@ def solve(problem: RowsProblem, budget: Budget, parameters: Parameters) -> Itera
         harvest, dice = new_harvest(plan, least_area), dice_from(rng)
         cost, moves, made = evaluate(hall, plan), stage_moves(turn, 20_000, most), 0
         area_price = problem.weighs_area * cost / least_area * 10 ** rng.uniform(-1.7, 0.3)
-        strictness = unit * hot * 10 ** rng.uniform(-0.7, 0.7)
+        # A metre of breach can bring every load a metre closer, so that is about what it must cost.
+        strictness = (float(problem.cost_per_m.sum()) + unit) * hot * 10 ** rng.uniform(-0.5, 1)
         for temperature in cooling(budget, hot, COLD * unit):
             cost = anneal(hall, plan, harvest, Heat(temperature, area_price, strictness / temperature), moves, dice)
             made += moves
@@ -106,7 +107,7 @@ def _typical_change(hall: Hall, rng: np.random.Generator) -> float:
     """The median change in cost of a random swap, which sets the temperatures."""
     plan = _random_plan(hall, rng)
     costs = []
-    for pair in rng.integers(len(hall.size), size=(40, 2)):
+    for pair in rng.integers(len(hall.size), size=(min(200, 4000 // len(hall.size)) + 10, 2)):
         plan.whole[lines.ORDER, pair] = plan.whole[lines.ORDER, pair[::-1]]
         costs.append(evaluate(hall, plan))
     changes = np.abs(np.diff(costs))

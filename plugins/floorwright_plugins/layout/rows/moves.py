@@ -87,6 +87,17 @@ def _neighbour(plan: Plan, position: int, dice: Dice) -> int:
 
 
 @inner_kernel
+def _loose_position(hall: Hall, plan: Plan, dice: Dice) -> int:
+    """Where moves are limited, it leans towards the stations that have moved already."""
+    count = len(hall.size)
+    position = below(dice, count)
+    for _ in range(below(dice, 1 + count // (1 + hall.max_moves)) if hall.max_moves < count else 0):
+        if plan.whole[PINNED, plan.whole[ORDER, position]]:
+            position = below(dice, count)
+    return position
+
+
+@inner_kernel
 def _put_beside(whole: Ints, position: int, other: int, after: bool) -> None:
     """Moves a station into the row of another, which grows by it, while the rows between stay as they are."""
     if other == position:
@@ -123,8 +134,8 @@ def _send_home(hall: Hall, plan: Plan, station: int, dice: Dice) -> None:
 @inner_kernel
 def _reorder(hall: Hall, plan: Plan, dice: Dice) -> None:
     whole, count = plan.whole, len(hall.size)
-    position, choice = below(dice, count), uniform(dice)
-    other = _neighbour(plan, position, dice)
+    position, choice = _loose_position(hall, plan, dice), uniform(dice)
+    other = _neighbour(plan, position, dice) if hall.max_moves >= count else _loose_position(hall, plan, dice)
     if choice > 0.8:
         other = min(max(position + below(dice, 11) - 5, 0), count - 1)
     _stir(hall, plan, whole[ORDER, position])

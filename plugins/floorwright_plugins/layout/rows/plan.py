@@ -259,6 +259,8 @@ def _broken_rules(hall: Hall, plan: Plan) -> float:
     for station in range(len(hall.size)):
         offset = abs(x[station] - hall.today[station, 0]) + abs(y[station] - hall.today[station, 1])
         moves += offset > SLACK_M or (offset >= 0 and plan.whole[TURNED, station] > 0)  # a new station's is NaN
+        if hall.max_moves < len(hall.size) and offset <= SLACK_M and not plan.whole[TURNED, station]:
+            plan.whole[PINNED, station] = 1  # or it would slide, and cost a move, whenever a neighbour left
     for pair in range(len(hall.pairs)):
         first, second = int(hall.pairs[pair, 0]), int(hall.pairs[pair, 1])
         breach += pair_breach(hall.pairs, pair, x[first] - x[second], y[first] - y[second])
