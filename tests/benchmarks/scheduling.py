@@ -1,6 +1,7 @@
 """Every scheduling target, beside what this code achieves on two workers.
 
-python -m tests.benchmarks.scheduling [--parts shops transport precast paper generated large] [--seeds 1 2 3]
+python -m tests.benchmarks.scheduling [--parts shops transport precast no-wait nested-ga generated large]
+    [--seeds 1 2 3]
 """
 
 import argparse
@@ -68,10 +69,18 @@ def precast_cases(client, seeds):
     yield "precast (a), earliness and tardiness, with waiting", "71.0", worst(runs)
 
 
-def paper(client, seeds):
+def no_waiting(client, seeds):
     plant = precast("a", earliness=1, tardiness=1)
     runs = [reach(client, plant, 397.5, 20, seed, algorithm="no-wait") for seed in seeds]
     yield "precast (a), earliness and tardiness, no waiting", "at most 397.5", worst(runs)
+
+
+def genetic(client, seeds):
+    cases = [(f"({case}), makespan", precast(case), optimum) for case, optimum in PRECAST_OPTIMA.items()]
+    for work, plant, goal in [*cases, ("(a), earliness and tardiness", precast("a", earliness=1, tardiness=1), 397.5)]:
+        runs = [reach(client, plant, goal, 15, seed, algorithm="nested-ga") for seed in seeds]
+        found = ", ".join(f"{objective:.6g} in {seconds:.1f} s" for objective, seconds in runs)
+        yield f"`nested-ga`, precast {work}, up to 15 s", f"the paper: {goal}", found
 
 
 def generated_plants(client, seeds):
@@ -133,7 +142,8 @@ PARTS = {
     "shops": lambda client, seeds: shop_sets.rows(seeds),
     "transport": transport,
     "precast": precast_cases,
-    "paper": paper,
+    "no-wait": no_waiting,
+    "nested-ga": genetic,
     "generated": generated_plants,
     "large": large,
 }

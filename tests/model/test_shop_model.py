@@ -20,6 +20,7 @@ from tests.scheduling.test_check import PLANT, TRAVELLING
         ("crew: hands}", "crew_size: 2}", "names no crew"),
         ("crew: hands}", "crew: hands, attendance: 3}", "an unattended step has no crew"),
         ("duration_h: 3", "duration_h: 0", 'takes no time on station "a"'),
+        ("duration_h: 3", "duration_h: 0", "a step that takes no time has no crew"),
         ("{station: a, duration_h: 1}", "{to_family: r, duration_h: 1}", 'family "r" is unknown'),
         ("{station: a, duration_h: 1}", "{duration_h: 1}, {duration_h: 2}", "the same station and families"),
         ("due_from_h: 33", "due_from_h: 41", "is after due_h"),

@@ -183,6 +183,19 @@ def test_loads_can_swap_stations_only_through_a_free_place():
     assert not broken(posed(CROSSING.replace("{id: rack}", "{id: rack, capacity: 1}")), SWAP)
 
 
+def test_steps_of_no_length_may_share_an_instant_if_the_one_that_stays_comes_last():
+    plant = """
+stations: [{id: a, capabilities: [a]}]
+products:
+  - {id: stays, route: [{id: a, duration_h: 0, settle_h: 2, settle_on_station: true}]}
+  - {id: goes, route: [{id: a, duration_h: 0}]}
+orders: [{id: x, product: stays}, {id: y, product: goes}]
+"""
+    plan = {"x a": at(0, 0, station="a"), "y a": at(0, 0, station="a")}
+    assert not broken(posed(plant), plan)
+    assert broken(posed(plant), plan, {"y a": at(1, 1)}) == {"overlap"}
+
+
 def test_rejects_arrays_that_are_not_a_schedule():
     problem = PLANNER.read_problem(posed(CROSSING))
     schedule = problem.progress.started.copy()

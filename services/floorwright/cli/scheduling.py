@@ -1,5 +1,6 @@
 """`floorwright schedule`."""
 
+import gc
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -29,6 +30,8 @@ def schedule(
     page: flags.Report = None,
 ) -> None:
     """Decide what runs where and when."""
+    # A large plant is millions of small objects and no garbage, which the collector would go through again and again.
+    gc.set_threshold(200_000)
     with open_client("scheduling", server) as client:
         from floorwright.connectors.shop_formats import FORMATS, read_shop
 
@@ -88,7 +91,7 @@ def _resource(entry: Any) -> str:
 
 
 def table(result: Any, with_trips: bool = False) -> Table:
-    steps = result.schedule.steps
+    steps = list(result.schedule.steps)
     columns = {"order": "load", "step": "step", "station": "station", "start": "start_h", "end": "end_h"}
     cells = {column: [getattr(step, name) for step in steps] for column, name in columns.items()}
     if with_trips or any(step.HasField("pickup_h") for step in steps):

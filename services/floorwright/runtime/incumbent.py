@@ -1,5 +1,6 @@
 """The best checked solution of one request, and the result that reports it."""
 
+import copy
 import math
 from collections.abc import Callable
 from typing import Any, Generic
@@ -23,6 +24,7 @@ class Incumbent(Generic[P, S]):
         self.warnings: list[str] = []
         self.elapsed_s = 0.0
         self.evaluations = 0
+        self._written: tuple[object, Any] = None, None
 
     def offer(self, algorithm: str, read: Callable[[], S]) -> Verdict:
         """Keeps the solution if it passes the check and beats the best."""
@@ -69,7 +71,9 @@ class Incumbent(Generic[P, S]):
             summary.reason = self.infeasible or "; ".join(self.warnings) or "the search ended with no solution"
         else:
             solution, verdict = self.best
-            result = self.planner.write_result(self.problem, solution)
+            if self._written[0] is not self.best:  # a stream's last solution is sent twice, and may be large
+                self._written = self.best, self.planner.write_result(self.problem, solution)
+            result = copy.deepcopy(self._written[1])
             summary.status = search_pb2.STATUS_OPTIMAL if self.optimal else search_pb2.STATUS_FEASIBLE
             summary.objective = verdict.objective
             summary.terms.update(verdict.terms)

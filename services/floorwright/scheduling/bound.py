@@ -19,6 +19,8 @@ from floorwright.scheduling.problem import SchedulingProblem
 MAX_NESTED_GROUPS, TIGHTEST_GROUPS = 200, 20
 """With more different sets of stations than the first, only the tightest count, and without their subsets."""
 MAX_TURNS = 20_000
+MAX_FITS = 5000
+"""After this many steps have been fitted into calendars, the rest count their bare durations."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,7 @@ def _alone(problem: SchedulingProblem, clocks: list[StationClock]) -> _Alone:
                     cause = f"is pinned at {show_hours(pins[step])}, but cannot start before {show_hours(time_s)}"
                     raise Infeasible(f"a pin cannot be kept: {work.describe(step)} {cause}")
                 key = kinds[step], max(time_s, pins[step])
-                if always_open:
+                if always_open or (len(known) >= MAX_FITS and kinds[step] in choices):
                     starts[step], settled[step] = key[1], key[1] + spans[step]
                 else:
                     starts[step], settled[step] = known[key] = known.get(key) or earliest(step, key[1])

@@ -11,6 +11,7 @@ from floorwright.model.units import Ints, hours
 from floorwright.scheduling.timeline import Holds, Timeline, time_within, working_s
 from floorwright.v1 import scheduling_pb2 as pb
 
+MAX_EXPLAINED = 1000
 _POOL_KINDS = {
     "tool": pb.RESOURCE_KIND_TOOL,
     "crew": pb.RESOURCE_KIND_CREW,
@@ -71,13 +72,14 @@ def _late_orders(line: Timeline) -> Iterator[pb.LateOrder]:
         cost[work.load_orders[load]] += late_s[load] * work.tardiness_per_h[load] * work.priority[load]
     if not latest:
         return
-    waits: dict[int, dict[Cause, int]] = {load: defaultdict(int) for load in latest.values()}
+    ranked = sorted(latest.items(), key=lambda entry: -cost[entry[0]])
+    waits: dict[int, dict[Cause, int]] = {load: defaultdict(int) for _, load in ranked[:MAX_EXPLAINED]}
     for cause, steps, lost_s in _waits(line, np.flatnonzero(np.isin(work.step_load, list(waits)))):
         for load, time_s in zip(work.step_load[steps[lost_s > 0]].tolist(), lost_s[lost_s > 0].tolist(), strict=True):
             waits[load][cause] += time_s
-    for order, load in sorted(latest.items(), key=lambda entry: -cost[entry[0]]):
+    for order, load in ranked:
         late = pb.LateOrder(order=order, load=work.load_ids[load], late_h=hours(late_s[load]))
-        for (kind, name), time_s in sorted(waits[load].items(), key=lambda entry: -entry[1]):
+        for (kind, name), time_s in sorted(waits.get(load, {}).items(), key=lambda entry: -entry[1]):
             late.waits.add(kind=kind, id=name, duration_h=hours(time_s))
         yield late
 
@@ -139,9 +141,9 @@ def _station_waits(
     downs = np.array(down_s, np.int64).reshape(-1, 2)
     lost_s = working_within(downs[:, 0], downs[:, 1])
     yield (pb.RESOURCE_KIND_DOWN_TIME, own.id), steps, lost_s
-    queue = line.queue[line.station[line.queue] == station]
+    queue = np.flatnonzero(line.station == station)
     begins_s = np.where(line.setup_s[queue] > 0, line.setup_from_s[queue], line.start_s[queue])
-    ends_s = np.where(np.roll(line.station, -1)[queue] == station, line.done_s[queue], line.leave_s[queue])
+    ends_s = np.where(line.station[(queue + 1) % work.steps] == station, line.done_s[queue], line.leave_s[queue])
     taken_s = working_within(np.append(begins_s, downs[:, 0]), np.append(ends_s, downs[:, 1]))
     yield (pb.RESOURCE_KIND_STATION, own.id), steps, taken_s - lost_s
     # A step that would not have fitted before the shift ended, or the station went down, waited for that.

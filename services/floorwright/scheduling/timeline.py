@@ -55,8 +55,11 @@ def working_s(calendar: Calendar | None, since_s: Ints, until_s: Ints, overtime:
     """Working time between each pair of times."""
     if calendar is None:
         return until_s - since_s
-    windows = calendar.windows(int(until_s.max(initial=0)), overtime)
-    return time_within(windows.opens, windows.closes, until_s) - time_within(windows.opens, windows.closes, since_s)
+    last_s = int(max(since_s.max(initial=0), until_s.max(initial=0)))
+    windows = calendar.windows(last_s, overtime)
+    count = windows.opens.searchsorted(last_s, "right")
+    opens, closes = windows.opens[:count], windows.closes[:count]
+    return time_within(opens, closes, until_s) - time_within(opens, closes, since_s)
 
 
 class Timeline:
@@ -132,7 +135,7 @@ class Timeline:
     @cached_property
     def queue(self) -> Ints:
         """The placed steps by station, and on each in the order in which it does them."""
-        order = np.lexsort((self.end_s, self.start_s, self.planned, self.station))
+        order = np.lexsort((self.done_s, self.end_s, self.start_s, self.planned, self.station))
         return order[self.placed[order]]
 
     @cached_property

@@ -35,6 +35,8 @@ class Formulation(Variables):
     def hint(self, schedule: Schedule) -> None:
         for step in self.open:
             own = self.steps[step]
+            if isinstance(own.start, int):
+                continue
             self.model.add_hint(own.start, self.ticks(schedule.start_s[step]))
             self.model.add_hint(own.end, self.ticks(schedule.end_s[step]))
             for station, literal in own.on.items() if len(own.on) > 1 else ():
@@ -67,6 +69,8 @@ class Formulation(Variables):
         self._costs.append((float(self._weights[term] * rate * self.timing.tick_s), ticks))
 
     def _greatest(self, terms: list[Term]) -> Term:
+        if all(isinstance(term, int) for term in terms):
+            return max(terms)
         greatest = self.model.new_int_var(-NEVER >> 20, NEVER >> 20, "")
         self.model.add_max_equality(greatest, terms)
         return greatest

@@ -35,6 +35,20 @@ def sufficient_horizon_s(problem: SchedulingProblem) -> int:
     return time_s
 
 
+def affordable_horizon_s(problem: SchedulingProblem, cost: float) -> float:
+    """A load that is complete after this costs more, all by itself, than a schedule that is known."""
+    work, objective = problem.plant.work, problem.plant.objective
+    rates = (
+        objective.makespan,
+        objective.tardiness * work.tardiness_per_h * work.priority,
+        objective.flow_time * work.priority,
+    )
+    latest_s = np.full(work.loads, np.inf)
+    for since_s, rate in zip((0, work.due_s, work.release_s), rates, strict=True):
+        latest_s = np.minimum(latest_s, np.where(rate > 0, since_s + HOUR * cost / np.maximum(rate, 1e-12), np.inf))
+    return float(latest_s.max())
+
+
 def _after(calendar: Calendar | None, since_s: int, work_s: int, overtime: bool, unbroken: bool) -> int:
     """A time by which the work is surely done, and the station open."""
     if calendar is None:

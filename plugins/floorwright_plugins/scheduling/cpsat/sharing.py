@@ -54,6 +54,16 @@ def _set_up(shop: Variables, station: int, links: Sequence[Link]) -> None:
         family = int(state["family"]) if link.before < 0 else shop.work.family.item(link.before)
         into[link.after].append((link, shop.setup_ticks(station, family, link.after)))
     for step, options in into.items():
+        (link, setup), around = options[0], shop.neighbourhood
+        if (
+            link.literal is True
+            and around
+            and not shop.plant.buffers
+            and around.fixed[step]
+            and (link.before < 0 or around.fixed[link.before])
+        ):
+            shop.steps[step].setup = setup
+            continue
         begin, literals = shop.set_up(step, station, sorted({setup for _, setup in options}))
         for setup, literal in literals.items():
             shop.model.add(literal == sum(link.literal for link, own in options if own == setup))
@@ -77,10 +87,9 @@ def _sequence(
     heads, tails, loose = [-1 - number for number in range(resources)], [NONE] * resources, dict(users)
     for number, order in enumerate(orders or ()):
         assert shop.neighbourhood
-        first = next(
-            (place for place, step in enumerate(order) if not shop.neighbourhood.fixed[step] or free[step]), len(order)
-        )
-        end = max([first, *(place + 1 for place, step in enumerate(order) if free[step])])
+        places = [place for place, step in enumerate(order) if free[step]]
+        passed = sum(shop.neighbourhood.around.start_s[step] < shop.neighbourhood.since_s for step in order)
+        first, end = (places[0], places[-1] + 1) if places else (passed, passed)
         for chain in ([heads[number], *order[:first]], order[end:]):
             yield from (Link(before, after, True) for before, after in pairwise(chain))
         heads[number], tails[number] = [heads[number], *order[:first]][-1], [*order[end:], NONE][0]

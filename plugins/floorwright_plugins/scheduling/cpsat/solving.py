@@ -12,17 +12,20 @@ from ortools.sat.python import cp_model
 from floorwright.sdk import Budget, Infeasible, LowerBound, Parameters
 from floorwright.sdk.scheduling import END_OF_TIME_S, Schedule, SchedulingProblem
 from floorwright_plugins.scheduling.cpsat.formulation import Formulation, settled_cost
-from floorwright_plugins.scheduling.cpsat.horizon import sufficient_horizon_s
+from floorwright_plugins.scheduling.cpsat.horizon import affordable_horizon_s, sufficient_horizon_s
 from floorwright_plugins.scheduling.cpsat.timing import Timing
 from floorwright_plugins.scheduling.cpsat.variables import Neighbourhood
 from floorwright_plugins.scheduling.dispatching import rules
-from floorwright_plugins.scheduling.shop.arrays import MAKESPAN, SLIP
+from floorwright_plugins.scheduling.shop.arrays import SLIP
 from floorwright_plugins.scheduling.shop.standing import Pools, Standing, objective_weights, time_grid
 
 WHOLE_SIZE, LARGEST_SIZE = 20_000, 400_000
 """In options and pairs of steps: the largest model that is solved whole, and the largest built at all."""
-FIRST_STRETCH, STRETCH_S = 20, 1.0
+FIRST_STRETCH, STRETCH_S = 20, 0.6
 """How many steps are freed at first, and how long CP-SAT gets for them."""
+WARM_UP = 4
+WAKE = 5
+"""Steps up to this many stretches on keep their order but may shift. The rest stay as they are."""
 WORK_PER_EVALUATION = 0.001
 """In CP-SAT's deterministic seconds."""
 POLL_S = 0.01
@@ -64,9 +67,11 @@ class _Search:
             return
         size = self.size()
         if method == "whole" or (method == "auto" and size <= WHOLE_SIZE) or (not self.best and size <= LARGEST_SIZE):
+            if method == "auto" and problem.plant.work.steps > 2 * FIRST_STRETCH:
+                yield from self.solve_stretches(patience=WARM_UP)
             yield from self.solve_whole()
         elif self.best and 20 * problem.plant.work.steps <= LARGEST_SIZE:
-            yield from self.solve_stretches()
+            yield from self.solve_stretches(patience=math.inf)
 
     def size(self) -> int:
         plant, open_kinds = self.problem.plant, self.problem.plant.work.step_kind[~self.problem.progress.started.placed]
@@ -87,8 +92,9 @@ class _Search:
     def solve_whole(self) -> Iterator[Schedule | LowerBound]:
         horizon_s: float = sufficient_horizon_s(self.problem)
         if self.best:
-            affordable_s = self.cost / self.weights[MAKESPAN] if self.weights[MAKESPAN] else math.inf
-            horizon_s = max(min(horizon_s, affordable_s), self.best.makespan_s(self.problem.plant))
+            horizon_s = max(
+                min(horizon_s, affordable_horizon_s(self.problem, self.cost)), self.best.makespan_s(self.problem.plant)
+            )
         formulation = Formulation(self.standing, self.timing(horizon_s))
         hints = (
             self.budget.warm_start,
@@ -115,24 +121,31 @@ class _Search:
             return "the loads in the plant hold tools or places that the others need, so not all of them can finish"
         return "the stations close or go down for good before all the work can be done"
 
-    def solve_stretches(self) -> Iterator[Schedule]:
-        """The stretch grows while CP-SAT proves it optimal in time, and shrinks while it does not."""
+    def solve_stretches(self, patience: float) -> Iterator[Schedule]:
+        """The stretch grows while CP-SAT proves it optimal in time, and shrinks while it does not.
+
+        It gives up after `patience` stretches in a row with no gain.
+        """
         started, width = self.problem.progress.started.placed, float(FIRST_STRETCH)
-        while self.best and not self.budget.expired():
+        failures = 0
+        while self.best and not started.all() and failures < patience and not self.budget.expired():
+            before = self.cost
             order = np.argsort(self.best.start_s, kind="stable")
             order = order[~started[order]]
-            first = self.random.randint(0, max(0, len(order) - int(width)))
-            free, fixed = (
-                np.isin(np.arange(len(started)), part) for part in (order[first : first + int(width)], order[:first])
+            first, plant = self.random.randint(0, max(0, len(order) - int(width))), self.problem.plant
+            rank = np.full(len(started), -1)
+            rank[order] = np.arange(len(order)) - first
+            free, fixed = (rank >= 0) & (rank < int(width)), (rank < 0) | (rank >= WAKE * width)
+            stretch = Neighbourhood(
+                self.best, self.best.settled_s(plant), self.best.start_s.item(order[first]), free, fixed
             )
-            timing = self.timing(
-                1.1 * max(self.best.makespan_s(self.problem.plant), self.problem.plant.work.due_from_s.max())
-            )
-            formulation = Formulation(self.standing, timing, Neighbourhood(self.best, free, fixed))
+            timing = self.timing(1.1 * max(self.best.makespan_s(plant), plant.work.due_from_s.max()))
+            formulation = Formulation(self.standing, timing, stretch)
             formulation.hint(self.best)
             _, status = yield from self.call(formulation, STRETCH_S)
             if status == cp_model.OPTIMAL and width >= len(order):
                 return
+            failures = 0 if self.cost < before else failures + 1
             width = width * 1.2 if status == cp_model.OPTIMAL else max(4, width / 1.2)
 
     def call(

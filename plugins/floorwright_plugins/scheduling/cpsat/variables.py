@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.sat.python.cp_model import CpModel, Domain
 
-from floorwright.sdk import NEVER
+from floorwright.sdk import NEVER, Ints
 from floorwright.sdk.scheduling import NO_BUFFER, Attendance, Schedule
 from floorwright_plugins.scheduling.cpsat.timing import Timing
 from floorwright_plugins.scheduling.shop.arrays import NONE
@@ -23,6 +23,9 @@ class Neighbourhood:
     """Steps that are not `free` keep their station and their order; `fixed` ones keep their start too."""
 
     around: Schedule
+    settled_s: Ints
+    since_s: int
+    """When the first free step starts."""
     free: NDArray[np.bool_]
     fixed: NDArray[np.bool_]
 
@@ -75,6 +78,8 @@ class Variables:
             self.model.add(constraint).only_enforce_if([each for each in conditions if each is not True])
 
     def interval(self, begin: Term, end: Term, present: Term = True, least: int = 0, scale: int = 1) -> Term:
+        if isinstance(begin, int) and isinstance(end, int):
+            return self.model.new_optional_fixed_size_interval_var(begin, end - begin, present, "")
         size = self.model.new_int_var(least, max(least, (self.timing.horizon + 2) * scale), "")
         return self.model.new_optional_interval_var(begin, size, end, present, "")
 
@@ -101,13 +106,22 @@ class Variables:
         start, end, settled = times
         return Step({started.station.item(step): True}, start, end, settled, done, leave)
 
+    def _fixed(self, step: int, around: Neighbourhood) -> Step:
+        plan, station = around.around, around.around.station.item(step)
+        start, end, settled = (self.ticks(times_s[step]) for times_s in (plan.start_s, plan.end_s, around.settled_s))
+        done = settled if self.work.settles_on_station[step] else end
+        return Step(
+            {station: True}, start, end, settled, done, self.time(done) if self.is_limited(step, station) else done
+        )
+
     def _planned(self, step: int) -> Step:
         kind, pinned = self.work.route_step(step), self.progress.pinned
         stations, around = list(kind.durations_s), self.neighbourhood
+        if around and around.fixed[step]:
+            return self._fixed(step, around)
         start, end = self.time(self.now), self.time(self.now)
         if around and not around.free[step]:
             stations = [around.around.station.item(step)]
-            self.require(start == self.ticks(around.around.start_s[step]), bool(around.fixed[step]))
         for bound in (pinned, self.progress.carried):
             stations = [station for station in stations if bound.station[step] in (NONE, station)]
         self.require(start == self.ticks(pinned.start_s[step]), bool(pinned.station[step] != NONE))
