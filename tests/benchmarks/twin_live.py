@@ -127,14 +127,14 @@ def _traffic(plant):
     messages, work = [], plant.work
     devices = Devices(TOPICS, messages.append, Noise(), "bench")
     devices.start_us = START_US
-    for number in itertools.count():
-        load, station, time_s = number % work.loads, plant.stations[number % len(plant.stations)].id, number / 1000
+    for number in range(CHUNK // 3 + 1):
+        load, station, time_s = number % work.loads, plant.stations[number % len(plant.stations)].id, number / CHUNK
         devices.step(time_s, "finished", station, work.load_ids[load], work.route_step(work.first_step[load]).id)
         devices.read(time_s, f"{station}-reader", work.load_ids[load], station)
         devices.vehicle(time_s, f"agv-{number % 5}", (number % 100, 3.5), work.load_ids[load])
-        if len(messages) >= CHUNK:
-            yield b"".join(_packet(position + 1, message) for position, message in enumerate(messages[:CHUNK]))
-            del messages[:CHUNK]
+    packets = b"".join(_packet(position + 1, message) for position, message in enumerate(messages[:CHUNK]))
+    for chunk in itertools.count():  # each with new ids, and a second later
+        yield packets.replace(b"bench", b"%05d" % chunk).replace(b"T00:00:00", b"T00:%02d:%02d" % divmod(chunk, 60))
 
 
 def _packet(number, message):

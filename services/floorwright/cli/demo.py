@@ -66,7 +66,7 @@ def _plan(stack: "Stack") -> "PlantPlan":
         headline = HEADLINES["schedule" if name == "scheduling" else name](result)
         progress(f"{name} service at {stack.address(name)}: {headline.splitlines()[0].split('. ')[0].rstrip('.')}")
 
-    return plan_plant(stack.connect(PLANNERS), load_example(EXAMPLE), time_limit_s=1.5 * SEARCH_S, on_stage=show)
+    return plan_plant(stack.connect(PLANNERS), load_example(EXAMPLE), on_stage=show)
 
 
 def _run(stack: "Stack", planned: "PlantPlan", folder: Path, headless: bool) -> tuple["LiveTwin", dict[str, Any]]:

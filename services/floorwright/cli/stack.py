@@ -1,10 +1,11 @@
 """Starts the processes of a whole Floorwright, and stops them in order."""
 
 import json
+import os
 import socket
 import threading
 from collections.abc import Iterable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from floorwright.v1.plan_pb2 import Plan
     from floorwright.v1.plant_pb2 import Plant
 
+PLANNER_NICENESS = 5
 USUAL_PORTS = {"layout": 50051, "scheduling": 50052, "storage": 50053, "fleet": 50054, "twin": 50055}
 ROOM_PORT = 8050
 
@@ -38,8 +40,7 @@ class Stack(ExitStack):
 
     def start_planners(self, names: Iterable[str]) -> None:
         for name in names:
-            arguments = ["serve", name, "--listen", self._listen(name), "--lazy"]
-            self._children[name] = Child(f"the {name} service", arguments)
+            self._children[name] = _start_planner(name, self._listen(name))
 
     def start_broker(self) -> None:
         from floorwright.connectors.mqtt.broker import USUAL_PORT, start_broker
@@ -160,7 +161,7 @@ class Stack(ExitStack):
             return child
         if name == "broker":
             return start_broker(int(self.addresses[name].rpartition(":")[2]))
-        return Child(child.name, ["serve", name, "--listen", self.addresses[name], "--lazy"])
+        return _start_planner(name, self.addresses[name])
 
     def _listen(self, name: str) -> str:
         usual = USUAL_PORTS.get(name, ROOM_PORT)
@@ -175,3 +176,11 @@ class Stack(ExitStack):
             child.ask_to_stop()
         for child in self._children.values():
             child.stop()
+
+
+def _start_planner(name: str, listen: str) -> Child:
+    """At a lower priority, which its workers inherit: a search must not take the core from a repair."""
+    child = Child(f"the {name} service", ["serve", name, "--listen", listen, "--lazy"])
+    with suppress(AttributeError, OSError):  # not every system has priorities
+        os.setpriority(os.PRIO_PROCESS, child.process.pid, os.getpriority(os.PRIO_PROCESS, 0) + PLANNER_NICENESS)
+    return child

@@ -59,6 +59,8 @@ class Conductor:
             time_us, tick_id = twin.facts.now_us, self.tick_id
             busy = self.searching or self.has_slow_work or twin.in_force is None
         self.outbox.flush_plan()
+        if not busy:
+            self.outbox.flush_moves()
         with twin.lock:
             alerts = [*self.replanner.alerts.values(), *self.moves.alerts, *self.dispatch_alerts]
             reconcile_alerts(twin, self.intake.heard, alerts)
@@ -75,5 +77,7 @@ class Conductor:
                 self.replanner.improve()
             else:
                 self.moves.plan()
+                self.twin.give_way()
+                self.outbox.flush_moves()  # thousands of them take as long to write as a repair takes
         finally:
             self.searching = False

@@ -31,6 +31,7 @@ FIRST_SEARCH_WAIT_S = 20
 IDLE_TURN_S = 1
 ROUTINE_PAUSE = 20
 """With nothing urgent, the fast turn rests this many times as long as it took, which leaves the core to intake."""
+BURST_S = 0.01
 FLOOD = 500
 """With this many events between two turns, it rests as long even if something is urgent, unless an emulator waits."""
 RETRY_S = 10
@@ -140,11 +141,11 @@ class LiveTwin:
         if conductor.has_slow_work:
             self._slow_work.set()
         took_s = time.thread_time() - began
-        # A burst that comes during this rest is merged into one revision.
+        # A burst that comes during a turn or this rest is merged into one revision.
         flooded = twin.journal.sequence - self._seen > FLOOD and conductor.tick_id == self._tick_id
         self._tick_id = conductor.tick_id
         self._seen = twin.journal.sequence
-        self._stop.wait(min(IDLE_TURN_S, took_s * (ROUTINE_PAUSE if flooded else 0.5)))
+        self._stop.wait(min(IDLE_TURN_S, took_s * ROUTINE_PAUSE) if flooded else BURST_S)
         rested = time.monotonic() + min(IDLE_TURN_S, ROUTINE_PAUSE * took_s)
         while self._stirred.wait(IDLE_TURN_S) and not self._stop.is_set():
             self._stirred.clear()

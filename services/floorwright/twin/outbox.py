@@ -41,9 +41,16 @@ class Outbox:
             self._retain(topics.plan, document)
             for station, work in work_lists(document, list(book.plant.station_index)).items():
                 self._retain(topics.work_list(station), work)
-        if plan and plan is not self._moves and plan.HasField("storage_plan"):
+
+    def flush_moves(self) -> None:
+        twin = self._twin
+        with twin.lock:
+            twin.journal.commit()
+            plan = twin.in_force.plan if twin.in_force else None
+            if plan is None or plan is self._moves or not plan.HasField("storage_plan"):
+                return
             self._moves = plan
-            self._retain(topics.moves, moves_document(plan))
+        self._retain(self._topics.moves, moves_document(plan))
 
     def flush_alerts(self) -> None:
         journal = self._twin.journal
