@@ -60,7 +60,7 @@ def measure(path: Path, steps: int) -> tuple[float, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, nargs="+", default=[25_000, 50_000, 100_000, 200_000])
+    parser.add_argument("--steps", type=int, nargs="+", default=[25_000, 50_000, 100_000])
     parser.add_argument("--forms", nargs="+", choices=FORMS, default=list(FORMS))
     parser.add_argument("--folder", type=Path, help="keeps the files for the next run")
     parser.add_argument("--make-only", action="store_true")

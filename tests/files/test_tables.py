@@ -55,6 +55,9 @@ SAVED = {
     "unit in the header": MINUTES.replace("duration_h", "DURATION [min]"),
     "unit as the header": MINUTES.replace("duration_h", "Minutes"),
     "row of units": MINUTES.replace("duration_h", "duration\n,,,min"),
+    "column of units": MINUTES.replace("\n", ",min\n")
+    .replace("duration_h,min", "time,unit")
+    .replace("45,min", ".75,h"),
     "units in cells": CLEAN.replace("_h", "").replace("1.5", "PT90M").replace(".25", ":15").replace("0.75", "45 min"),
     "names kept from excel": CLEAN.replace("007", '"=""007"""'),
 }

@@ -1,5 +1,6 @@
 """What becomes of orders, whichever way they came in."""
 
+import json
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -13,6 +14,7 @@ FORMS = {
     "object": DOORS,
     "list": [DOORS],
     "wrapped": {"orders": [{**DOORS, "due": None, "dueH": 24}]},
+    "with a comment": "// from the ERP\n" + json.dumps(DOORS),
     "csv": TABLE,
     "utf-16": TABLE.encode("utf-16"),
     "workbook": workbook_bytes(
@@ -43,7 +45,7 @@ def test_a_bad_order_is_rejected_with_its_reason_and_the_others_are_taken(site, 
 def test_a_bad_row_rejects_only_its_order_and_other_rows_give_clues(site, submit):
     outcomes = submit("order,product,qty,due\nB,door,1,03/04/2027\nC,door,many,13/04/2027\nD,door,1\nD,door,2\n")
     assert [outcome.status for outcome in outcomes] == ["accepted", "rejected", "rejected"]
-    assert outcomes[1].reason == 'sent row 3, column "qty": "many" is not a number'
+    assert outcomes[1].reason.startswith('sent row 3, column "qty": "many" is not a number')
     assert site.order("B").order.due_h == 33 * 24
 
 

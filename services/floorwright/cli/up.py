@@ -32,8 +32,8 @@ def up(
         if not broker:
             stack.start_broker()
         stack.start_twin(twin, broker, stack, listen, insecure)
-        stack.start_planners(PLANNERS)
         stack.start_connectors(settings, config, folder)
+        stack.start_planners(PLANNERS)
         stack.connect(PLANNERS)
         stack.start_room(settings.message.replanning.frozen_h)
         stack.wait_for_plan(twin, stop)

@@ -1,6 +1,7 @@
 """Reads the orders of an operations or production schedule, of any version, by the elements' local names."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -126,8 +127,9 @@ class _Request:
             product.Clear()
             steps = {segment: product.route.add() for segment in detailed}
             names = [_names(segment) for segment in detailed]
+            uses = Counter(name for own in names for name in set(own))
             for position, (segment, step) in enumerate(steps.items()):
-                distinct = (n for n in names[position] if sum(n in others for others in names) == 1)
+                distinct = (name for name in names[position] if uses[name] == 1)
                 step.id = next(distinct, str(position + 1))
                 step.capability = _text(segment, "ProcessSegmentID")
             for idle_segment in (s for s in self._segments if s not in steps and not _within(s)):

@@ -64,7 +64,7 @@ def find_header(sheet: Sheet, columns: tuple[Column, ...]) -> Header:
 
 
 def match(text: str, columns: tuple[Column, ...], index: int = 0) -> Heading | None:
-    found = _match(text, columns) if 0 < len(text) <= 100 and text[0] != "#" else None
+    found = _match(text, columns) if 0 < len(text) <= 100 and text[0] not in "#0123456789" else None
     return Heading(index, text, *found) if found else None
 
 

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, cached_property
+from typing import Any
 
 from floorwright.connectors.files.cells import name_in, note_lookalikes, put_cell, spot_of
 from floorwright.connectors.files.fields import fields_of
@@ -17,6 +18,7 @@ from floorwright.connectors.files.reading import Spot
 from floorwright.connectors.files.sheets import Row
 from floorwright.connectors.files.synonyms import names_for, names_for_id
 from floorwright.connectors.files.tabulation import Column, columns_of
+from floorwright.connectors.files.units import TIME, find_unit
 from floorwright.v1 import plant_pb2, production_pb2
 
 _STEP = production_pb2.Step.DESCRIPTOR
@@ -31,6 +33,7 @@ def step_columns() -> tuple[Column, ...]:
     sequence = names_for("sequence")
     columns = {key: Column(key, [name for name in names_for_id(key) if name not in sequence]) for key in _NAMING}
     columns["sequence"] = Column("sequence", sequence)
+    columns["unit"] = Column("unit", names_for("unit"))
     for column in (*columns_of(_STEP), *columns_of(_ORDER)):
         if column.key != "id":
             columns.setdefault(column.key, column)
@@ -58,6 +61,8 @@ class _Routings:
         filling = [heading for heading in header.headings.values() if heading.column.field]
         self._of_step = [heading for heading in filling if heading.column in columns_of(_STEP)]
         self._of_order = [heading for heading in filling if heading not in self._of_step]
+        duration = header.headings["duration_h"]
+        self._units = header.headings.get("unit") if duration.unit is None else None
         self._stations = {station.id for station in plant.stations}
         self._makes_stations = not plant.stations
         self._products = {product.id: number for number, product in enumerate(plant.products)}
@@ -88,11 +93,11 @@ class _Routings:
         self._reading.places.setdefault(path, self._sheet.at(rows[0][0]))
         for heading in self._of_order:
             if row := self._agreed(heading, rows, f'order "{name}"'):
-                put_cell(self._sheet, order, heading, heading.cell(row[1]), spot_of(self._sheet, row[0], heading, path))
+                self._put(order, heading, row, path)
         named = self._header.headings.get("product")
         product = self._name("product", row) if named and (row := self._agreed(named, rows, f'order "{name}"')) else ""
         if product and (product == name or product not in groups):
-            of_route = [*self._of_step, *filter(None, map(self._header.headings.get, _NAMING[2:]))]
+            of_route = [*self._of_step, *filter(None, map(self._header.headings.get, (*_NAMING[2:], "unit")))]
             route = [[heading.cell(cells) for heading in of_route] for _, cells in rows]
             is_new = product not in self._routes and not self._has_route(product)
             if is_new or self._routes.get(product) == route:
@@ -153,7 +158,7 @@ class _Routings:
             self._reading.note(sheet.at(rows[1][0]), message, once="alternatives")
         for heading in self._of_step:
             if heading not in own and (row := self._agreed(heading, rows, f'step "{step.id}"')):
-                put_cell(sheet, step, heading, heading.cell(row[1]), spot_of(sheet, row[0], heading, path))
+                self._put(step, heading, row, path)
         for row in rows:
             stations = self._stations_in(row)
             if not stations and (own or (self._makes_stations and not step.capability)):
@@ -165,8 +170,13 @@ class _Routings:
                     places[at] = sheet.at(row[0])
                     for heading in (heading for heading in own if heading.cell(row[1])):
                         column = replace(heading.column, field=fields_of(_ALTERNATIVE)[heading.column.key])
-                        spot = spot_of(sheet, row[0], heading, at)
-                        put_cell(sheet, alternative, replace(heading, column=column), heading.cell(row[1]), spot)
+                        self._put(alternative, replace(heading, column=column), row, at)
+
+    def _put(self, message: Any, heading: Heading, row: Row, path: str) -> None:
+        """A row may give its duration's unit in a column of its own. One such as "pcs" is not about time."""
+        if self._units and heading.column.key == "duration_h":
+            heading = replace(heading, unit=find_unit(self._units.cell(row[1])[:20], TIME) or heading.unit)
+        put_cell(self._sheet, message, heading, heading.cell(row[1]), spot_of(self._sheet, row[0], heading, path))
 
     @cached_property
     def _alone(self) -> set[str]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from floorwright.connectors.files.cells import put_cell, spot_of
-from floorwright.connectors.files.dates import find_zone
+from floorwright.connectors.files.dates import DATE_ORDERS, find_zone, parse_date
 from floorwright.connectors.files.exports import Dating
 from floorwright.connectors.files.forms import TABLE_SUFFIXES, fill_from_document, parse_document
 from floorwright.connectors.files.headers import Header, Heading, data_rows, find_header
@@ -86,7 +86,18 @@ def _fill_from_table(schedule: schedule_pb2.Schedule, header: Header, dating: Da
             if key not in _DATED:
                 put_cell(sheet, step, heading, heading.cell(cells), spot)
             elif dating:
-                sheet.values.date(heading.cell(cells), spot, partial(_compare, reading, spot, step, key, dating))
+                compare = partial(_compare, reading, spot, step, key, dating)
+                if either := _either_way(heading.cell(cells)):  # the hours tell which is meant
+                    compare(*either)
+                else:
+                    sheet.values.date(heading.cell(cells), spot, compare)
+
+
+def _either_way(text: str) -> list[datetime]:
+    try:
+        return [parse_date(text[:100], order) for order in DATE_ORDERS]
+    except ValueError:
+        return []
 
 
 def _is_time(heading: Heading) -> bool:
@@ -94,13 +105,14 @@ def _is_time(heading: Heading) -> bool:
 
 
 def _compare(
-    reading: Reading, spot: Spot, step: schedule_pb2.ScheduledStep, key: str, dating: Dating, moment: datetime
+    reading: Reading, spot: Spot, step: schedule_pb2.ScheduledStep, key: str, dating: Dating, *moments: datetime
 ) -> None:
     """Nothing tells which of the two columns was edited, so they must agree."""
 
     def compare() -> None:
         by_hours = dating.at(getattr(step, _DATED[key]) * 3600) or dating.start
-        if abs((_local(moment, dating.zone) - _local(by_hours, dating.zone)).total_seconds()) >= _LOST_SECONDS:
+        gaps = (_local(moment, dating.zone) - _local(by_hours, dating.zone) for moment in moments)
+        if min(map(abs, gaps)).total_seconds() >= _LOST_SECONDS:
             cure = "empty the one of the two cells that you did not change"
             reading.fault(spot, f"the hours in this row come to {by_hours:%Y-%m-%d %H:%M}, not to this date; {cure}")
 

@@ -16,10 +16,11 @@ _WORDS = {
     "duration": "processing time, process time, proc time, run time, operation time, op time, cycle time, "
     "machining time, time, dauer, bearbeitungszeit, zeit, durée, temps, duración, tiempo, durata, "
     "длительность, 工时, 时长, 加工时间",
-    "quantity": "qty, order quantity, order qty, amount, units, pieces, pcs, menge, anzahl, quantité, cantidad, 数量",
-    "due": "deadline, delivery, due by, required, termin, liefertermin, échéance, 交期",
+    "quantity": "qty, order quantity, order qty, lot size, batch size, units, pieces, pcs, "
+    "menge, anzahl, quantité, cantidad, 数量",
+    "due": "deadline, delivery, due by, termin, liefertermin, échéance, 交期",
     "release": "released, earliest start, ready, available, available from, not before, freigabe",
-    "settle": "settling, cure, curing, drying, cooling, rest",
+    "settle": "settling, cure, curing, drying, cooling",
     "capabilities": "capability, skills, operations, processes, can do",
     "count": "quantity, qty, anzahl",
     "origin": "from, source, from station, from machine, von, quelle, de, origen",
@@ -27,6 +28,7 @@ _WORDS = {
     "loads": "trips, flow, rate, moves, transports, frequency, volume, quantity, qty, count, amount, fahrten",
     "sequence": "seq, seq no, step no, step number, op no, op nr, op number, operation no, operation number, "
     "op seq, operation sequence, position, pos",
+    "unit": "time unit, duration unit, uom, einheit",
     "start": "begin, planned start",
     "end": "finish, planned end",
     "load": "order, job",

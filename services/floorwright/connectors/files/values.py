@@ -75,7 +75,11 @@ class Values:
             else:
                 self._measure(field, text, unit, spot, assign)
         except ValueError as error:
-            self.reading.fault(spot, str(error))
+            may_be_other = ', column "' in spot.place and not field.unit and not any(map(str.isdigit, text))
+            self.reading.fault(
+                spot,
+                f"{error}; if the column means something else, put # before its header" if may_be_other else str(error),
+            )
             if field.kind in (Kind.WHOLE, Kind.REAL):
                 assign(1)  # so that the value is not reported as missing too
 

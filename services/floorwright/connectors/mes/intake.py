@@ -1,6 +1,7 @@
 """Takes a document of orders to the twin, and says what became of each order."""
 
 import logging
+import re
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -10,12 +11,13 @@ from floorwright.connectors.b2mml.reading import read_b2mml_orders
 from floorwright.connectors.files.conventions import Conventions, assuming
 from floorwright.connectors.files.reading import Reading
 from floorwright.connectors.files.sheets import is_workbook, read_sheets
-from floorwright.connectors.files.text import decode
+from floorwright.connectors.files.text import decode, unfence
 from floorwright.connectors.mes.json_orders import read_json_orders
 from floorwright.connectors.mes.references import References
 from floorwright.connectors.mes.requests import MAX_DOCUMENT_BYTES, Action, OrderRequest, Setting, own_product
 from floorwright.connectors.mes.table_orders import read_table_orders, sheet_of
 from floorwright.model.errors import InvalidInput
+from floorwright.runtime.plugins import describe
 from floorwright.sdk.connecting import Outcome, Receipt
 from floorwright.twin.client import TwinClient
 from floorwright.v1.mes_pb2 import B2mmlConfig
@@ -24,6 +26,7 @@ from floorwright.v1.production_pb2 import Product
 log = logging.getLogger("floorwright.mes")
 
 MAX_REASONS = 10
+_JSON_START = re.compile(rb"[\xef\xbb\xbf\xff\xfe\s]*(```.*\s+)?([{\[]|/[/*])")
 
 
 class Intake:
@@ -52,6 +55,9 @@ class Intake:
                 requests = read(setting)
             except InvalidInput as error:
                 return Receipt(error=_reason(error))
+            except Exception as error:  # tried again, such a document would hold up all others for ever
+                log.exception("a document of orders could not be read")
+                return Receipt(error=f"it could not be read: {describe(error)}")
             outcomes = [self._apply(request, setting) for request in requests]
             taken = (r for r, o in zip(requests, outcomes, strict=True) if o.status != "rejected" and r.references)
             self._references.keep({request.order.id: request.references for request in taken})
@@ -100,8 +106,8 @@ def read_orders(data: bytes, source: str, setting: Setting) -> list[OrderRequest
     if first == b"<":
         return read_b2mml_orders(data, source, setting)
     reading = Reading()
-    if first in b"{[" and not is_workbook(Path(source), data):
-        return read_json_orders(decode(data, source, reading.conventions.encoding), source)
+    if _JSON_START.match(data[:1000].replace(b"\0", b"")) and not is_workbook(Path(source), data):
+        return read_json_orders(unfence(decode(data, source, reading.conventions.encoding)), source)
     return read_table_orders(read_sheets(Path(source), reading, data), source)
 
 
@@ -128,4 +134,4 @@ def _settle_product(request: OrderRequest, setting: Setting) -> Product | None:
 
 
 def _reason(error: InvalidInput) -> str:
-    return "\n".join(map(str, error.faults[:MAX_REASONS]))
+    return "\n".join(map(str, error.faults[:MAX_REASONS])).encode(errors="replace").decode()

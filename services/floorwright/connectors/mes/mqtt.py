@@ -9,7 +9,7 @@ from floorwright.connectors.mes.intake import log
 from floorwright.connectors.mqtt.link import Link, Outgoing
 from floorwright.connectors.mqtt.topics import Topics
 from floorwright.sdk import Parameters
-from floorwright.sdk.connecting import Document, Receipt
+from floorwright.sdk.connecting import Document
 from floorwright.sdk.decoding import Message
 
 BROKER_WAIT_S = 10
@@ -27,7 +27,7 @@ def start(gateway: ConnectorGateway, settings: Parameters) -> str:
                     "a retained message on %s is passed over, as it may be old; send orders unretained", message.topic
                 )
                 continue
-            receipt = _submit(gateway, message.payload)
+            receipt = gateway.submit(message.payload, "message")
             link.send(Outgoing(f"{root}/orders/receipts", json.dumps(receipt.as_json()).encode()))
 
     def deliver(document: Document) -> None:
@@ -44,14 +44,3 @@ def start(gateway: ConnectorGateway, settings: Parameters) -> str:
     link.start()
     link.wait_until_subscribed(BROKER_WAIT_S)
     return f"{root}/orders"
-
-
-def _submit(gateway: ConnectorGateway, payload: bytes) -> Receipt:
-    """Only a twin that is away leaves the message unacknowledged; anything else would come back for ever."""
-    try:
-        return gateway.submit(payload, "message")
-    except ConnectionError:
-        raise
-    except Exception as error:
-        log.exception("a message of orders could not be taken in")
-        return Receipt(error=f"it could not be taken in: {error}")
