@@ -1,4 +1,4 @@
-"""The layout targets: `python -m tests.benchmarks.layout [PART ...]`. All parts take about ten minutes.
+"""The layout targets: `python -m tests.benchmarks.layout [PART ...]`. All parts take about eight minutes.
 
 Every search goes through the client and the service's check, on all cores, with seed 0 unless `--seed` says otherwise.
 """
@@ -148,24 +148,27 @@ def conveyor(client, options):
     yield "conveyor of 24 cells, 10 s", target, f"{ours:.3f}"
 
 
+def formula_errors(cells, peak, rng):
+    """Of the two formulas' queues, then of their whole work in progress, for a random layout at this peak load."""
+    problem = plants.problem_of(fab(cells, 0.3))
+    layout = ConveyorLayout(rng.permutation(cells), problem.optional & (rng.random(cells) < 0.5))
+    loading = load_conveyor(problem, layout)
+    problem = plants.problem_of(fab(cells, 0.3, 0.25 * peak / max(*loading.leaving, *loading.arriving)))
+    loading, observed = load_conveyor(problem, layout), observe(problem, layout, 40_000, rng)
+    queues = np.array([queueing_wip(loading, formula) for formula in ("windows", "welch")])
+    total = (travelling_wip(problem, loading) + queues) / (observed.travelling_wip + observed.queueing_wip)
+    return [*(queues / observed.queueing_wip - 1), *(total - 1)]
+
+
 def formulas(client, options):
-    """Each formula against 60,000 simulated loads, on random layouts with half of the shortcuts, at each peak load."""
-    rng = np.random.default_rng(options.seed)
-    for peak in (0.3, 0.6, 0.8, 0.9):
-        errors = []
-        for cells in (8, 12, 24):
-            problem = plants.problem_of(fab(cells, 0.3))
-            layout = ConveyorLayout(rng.permutation(cells), problem.optional & (rng.random(cells) < 0.5))
-            loading = load_conveyor(problem, layout)
-            problem = plants.problem_of(fab(cells, 0.3, 0.25 * peak / max(*loading.leaving, *loading.arriving)))
-            loading, observed = load_conveyor(problem, layout), observe(problem, layout, 60_000, rng)
-            estimates = np.array([queueing_wip(loading, formula) for formula in ("windows", "welch")])
-            total = (travelling_wip(problem, loading) + estimates) / (observed.travelling_wip + observed.queueing_wip)
-            errors.append([*(estimates / observed.queueing_wip - 1), *(total - 1)])
-        measured = "queues {:+.0%} and {:+.0%}; all work in progress {:+.1%} and {:+.1%}".format(
-            *np.mean(errors, axis=0)
-        )
-        yield f"conveyor at {peak:.0%} of capacity", "mean error of the windows formula and of the paper's", measured
+    rng, errors = np.random.default_rng(options.seed), {}
+    for peak in (0.3, 0.5, 0.7, 0.9):
+        errors[f"{peak:.0%} of capacity"] = [formula_errors(cells, peak, rng) for cells in (8, 12, 24) * 2]
+    errors["all four loads"] = np.concatenate(list(errors.values()))
+    for name, found in errors.items():
+        text = "queues {:.0%} and {:.0%}; all work in progress {:.1%} and {:.1%}".format(*np.abs(found).mean(axis=0))
+        low = "; too low in {} and {} of {}".format(*np.less(found, 0).sum(axis=0)[:2], len(found))
+        yield f"conveyor at {name}", "mean absolute error of the windows formula and of the paper's", text + low
 
 
 PARTS = {part.__name__: part for part in (yard, qap, rows, machining, large, loop, conveyor, formulas)}
