@@ -64,7 +64,6 @@ class Link:
         self._receive = receive
         self._persistent = persistent
         self._will = will
-        self._inbox: list[mqtt.MQTTMessage] = []
         self._unsent: deque[Outgoing] = deque()
         self._in_flight: dict[int, Outgoing] = {}
         self._retained: dict[str, Outgoing] = {}
@@ -137,7 +136,6 @@ class Link:
             CallbackAPIVersion.VERSION2,
             self._client_id,
             clean_session=not self._persistent,
-            manual_ack=True,
             reconnect_on_failure=False,
         )
         client.max_inflight_messages_set(0)
@@ -146,7 +144,6 @@ class Link:
         client.on_connect = self._on_connect
         client.on_subscribe = self._on_subscribe
         client.on_unsubscribe = self._on_unsubscribe
-        client.on_message = lambda client, _, message: self._inbox.append(message)
         client.on_publish = self._on_publish
         # With this set, paho queues each packet instead of writing it at once.
         client.on_socket_register_write = lambda *_: None
@@ -196,15 +193,10 @@ class Link:
             client.flush()
 
     def _read(self, client: BufferedClient) -> None:
-        inbox = self._inbox
-        client.fill()
-        while client.unread:
-            _require(client.loop_read())
-        if inbox:
-            self._receive([Message(_topic(message), bytes(message.payload), message.retain) for message in inbox])
-            for message in inbox:
-                client.ack(message.mid, message.qos)
-            inbox.clear()
+        messages, receipts = client.receive()
+        if messages:
+            self._receive(messages)
+            client.acknowledge(receipts)
 
     def _hand_over(self, client: mqtt.Client) -> None:
         while self._unsent and len(self._in_flight) < MAX_IN_FLIGHT:
@@ -227,14 +219,6 @@ class Link:
         self._unsent.extendleft(reversed(kept))
         self._retained.clear()
         self._in_flight.clear()
-        self._inbox.clear()
-
-
-def _topic(message: mqtt.MQTTMessage) -> str:
-    try:
-        return message.topic
-    except UnicodeDecodeError:
-        return ""
 
 
 def _require(code: int) -> None:
