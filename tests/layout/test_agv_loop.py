@@ -71,6 +71,7 @@ def test_the_example_is_solved_to_proven_optimality_with_a_schedule_and_trips(cl
     best = result.front.layouts[0]
     assert result.summary.status == search_pb2.STATUS_OPTIMAL
     assert max(trip.end_h for trip in best.trips) == best.terms["flow_time_h"] < result.today.terms["flow_time_h"]
+    plant.ClearField("travel")  # the loop lists its trips apart from its steps
     assert client.scheduling.evaluate(plant, best.schedule).summary.HasField("objective")
     problem = problem_of(plant)
     papers = objective(problem, solved("loop-ga-tabu", problem, 100_000))
