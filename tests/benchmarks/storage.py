@@ -1,6 +1,7 @@
 """Storage benchmarks: `python -m tests.benchmarks.storage [PART...]`, with the parts pbu, puzzle, relocation, large."""
 
 import csv
+import gc
 import random
 import statistics
 import subprocess
@@ -123,6 +124,7 @@ def large(client):
         wanted, *free = draw.sample(slots(60, 61), 184)
         message = retrieval(60, 61, set(free), wanted, gates=[(1, 1)] if seed % 2 else [])
         problem = PLANNER.read_problem(message)
+        gc.collect()  # of this process's own garbage, which would otherwise be charged to some retrieval
         first, elapsed_s = timed(next, lookahead.solve(problem, Budget(), {"attempts": 1}))
         assert not PLANNER.check(problem, first).violations
         times_s.append(elapsed_s)

@@ -18,7 +18,7 @@ def floorwright_algorithms() -> list[Algorithm]:
             solve=lazy("floorwright_plugins.storage.lookahead:solve"),
             prepare=prepare_yards,
             rank=20,
-            default_time_limit_s=2,
+            default_time_limit_s=1.5,
         ),
         Algorithm(
             name="stack-search",

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from floorwright.model.site import Site
 from floorwright.model.units import HOUR, MAX_HOURS
 from floorwright.model.validation import Faults
@@ -59,13 +57,19 @@ class Places:
     def write(self, place: int) -> moves_pb2.Place:
         if place not in self._written:
             site = self.site
-            x_m, y_m = np.round(site.centre_m[place], 6).tolist()
-            message = self._written[place] = moves_pb2.Place(x_m=x_m, y_m=y_m)
-            if site.yard[place] >= 0:
-                message.yard = site.storage.yards[site.yard[place]].id
-                message.row, message.column = int(site.row[place]) + 1, int(site.column[place]) + 1
-            if site.station_at[place] >= 0:
-                message.station = site.station_ids[site.station_at[place]]
+            (x_m, y_m), yard, station = (
+                site.centre_m[place].tolist(),
+                site.yard.item(place),
+                site.station_at.item(place),
+            )
+            self._written[place] = moves_pb2.Place(
+                yard=site.storage.yards[yard].id if yard >= 0 else "",
+                row=site.row.item(place) + 1,
+                column=site.column.item(place) + 1,
+                station=site.station_ids[station] if station >= 0 else "",
+                x_m=round(x_m, 6),
+                y_m=round(y_m, 6),
+            )
         return self._written[place]
 
 
