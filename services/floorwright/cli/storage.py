@@ -81,22 +81,28 @@ def _schedule(client: "Client", plant: Any, scheduler: str | None, options: Sear
 
 def headline(result: Any) -> str:
     terms = result.summary.terms
+
+    def count(term: str, one: str, many: str = "") -> str:
+        return f"{terms[term]:,.0f} {one if terms[term] == 1 else many or one + 's'}"
+
     if "stacks_used" in terms:
         return (
-            f"{terms['reshuffles']:,.0f} relocations for {terms['retrievals']:,.0f} deliveries, with at most "
-            f"{terms['peak_occupancy']:,.0f} elements in {terms['stacks_used']:,.0f} stacks."
+            f"{count('reshuffles', 'relocation')} for {count('retrievals', 'delivery', 'deliveries')}, "
+            f"with at most {count('peak_occupancy', 'element')} in {count('stacks_used', 'stack')}."
         )
     lateness = "No load is late."
     if result.late_loads:
         first = result.late_loads[0]
         lateness = (
-            f"{terms['late_loads']:,.0f} arrivals are late, by up to {terms['max_lateness_h'] * 60:,.1f} min; "
-            f'the first is "{first.load}" at {first.station or "the dock"}, due at {first.due_s / HOUR:,.6g} h.'
+            f"{count('late_loads', 'arrival is', 'arrivals are')} late, by up to {terms['max_lateness_h'] * 60:,.1f} "
+            f'min; the first is "{first.load}" at {first.station or "the dock"}, due at {first.due_s / HOUR:,.6g} h.'
         )
+    if terms["unavoidably_late_loads"]:
+        lateness += " Some drives take longer than storage.handover_s allows."
     return (
-        f"{terms['moves']:,.0f} moves, {terms['reshuffles']:,.0f} of them reshuffles, in "
-        f"{terms['vehicle_time_h']:,.2f} h of loaded driving on {terms['vehicles']:,.0f} vehicles.\n"
-        f"At most {terms['peak_occupancy']:,.0f} of {terms['storage_slots']:,.0f} slots are taken. {lateness}"
+        f"{count('moves', 'move')} with {count('reshuffles', 'reshuffle')}, in {terms['vehicle_time_h']:,.2f} h of "
+        f"loaded driving on {count('vehicles', 'vehicle')}.\n"
+        f"At most {terms['peak_occupancy']:,.0f} of {count('storage_slots', 'slot')} are taken. {lateness}"
     )
 
 
