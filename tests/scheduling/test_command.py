@@ -1,10 +1,11 @@
 import csv
 import json
+from pathlib import Path
 
 import pytest
 
 from floorwright import InvalidInput
-from floorwright.connectors.files import write_plant
+from floorwright.connectors.files import load_plant, write_plant
 from floorwright.connectors.shop_formats import read_shop
 from tests.scheduling.judging import Solved
 from tests.scheduling.plants import PARTS, mixed, precast
@@ -68,3 +69,9 @@ def test_a_faulty_file_is_refused_with_line_and_cause(tmp_path, text, format_nam
     (tmp_path / "shop").write_text(text)
     with pytest.raises(InvalidInput, match=fault):
         read_shop(tmp_path / "shop", format_name)
+
+
+def test_the_plant_in_the_docs_can_be_scheduled(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "shop-model.md").read_text()
+    (tmp_path / "plant.yaml").write_text(page.split("```yaml")[1].split("```")[0])
+    assert Solved("anneal", load_plant(tmp_path / "plant.yaml")).solution.placed.all()

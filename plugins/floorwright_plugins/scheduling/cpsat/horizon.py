@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from floorwright.sdk import HOUR, NEVER
+from floorwright.sdk import HOUR, NEVER, Floats
 from floorwright.sdk.scheduling import END_OF_TIME_S, Attendance, Calendar, SchedulingProblem
 from floorwright_plugins.scheduling.shop.standing import down_times
 
@@ -38,13 +38,13 @@ def sufficient_horizon_s(problem: SchedulingProblem) -> int:
 def affordable_horizon_s(problem: SchedulingProblem, cost: float) -> float:
     """A load that is complete after this costs more, all by itself, than a schedule that is known."""
     work, objective = problem.plant.work, problem.plant.objective
-    rates = (
-        objective.makespan,
+    rates: list[Floats] = [
+        np.full(work.loads, objective.makespan),
         objective.tardiness * work.tardiness_per_h * work.priority,
         objective.flow_time * work.priority,
-    )
+    ]
     latest_s = np.full(work.loads, np.inf)
-    for since_s, rate in zip((0, work.due_s, work.release_s), rates, strict=True):
+    for since_s, rate in zip([np.zeros_like(work.due_s), work.due_s, work.release_s], rates, strict=True):
         latest_s = np.minimum(latest_s, np.where(rate > 0, since_s + HOUR * cost / np.maximum(rate, 1e-12), np.inf))
     return float(latest_s.max())
 
