@@ -133,3 +133,8 @@ def test_a_write_that_fails_leaves_the_old_file_and_nothing_else(save, tmp_path,
         with pytest.raises(InvalidInput, match="No space left"):
             write()
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("plan.csv", "old")]
+
+
+def test_a_name_that_the_terminal_cannot_show_does_not_end_the_command(cli, save):
+    save("stations: [{id: a}]\n", "цех.yaml")
+    assert "is valid" in cli("validate", "цех.yaml", env={"PYTHONIOENCODING": "ascii"}).stdout

@@ -152,6 +152,12 @@ class _Routings:
     def _fill_step(self, step: production_pb2.Step, rows: list[Row], path: str) -> None:
         sheet, places = self._sheet, self._reading.places
         places[path] = sheet.at(rows[0][0])
+        if len(rows) == 1 and (station := self._name("station", rows[0])) in self._stations:  # nearly all steps
+            step.alternatives.add(station=station)
+            for heading in self._of_step:
+                if heading.cell(rows[0][1]):
+                    self._put(step, heading, rows[0], path)
+            return
         own = [h for h in self._of_step if h.column.key in fields_of(_ALTERNATIVE)] if len(rows) > 1 else []
         if own:
             message = "rows of the same step are read as alternatives, of which one is chosen"
@@ -201,13 +207,13 @@ class _Routings:
 
     def _agreed(self, heading: Heading, rows: list[Row], what: str) -> Row | None:
         """The first row that has a value in the column. The others must have the same, or none."""
-        first = None
+        first, before = None, ""
         for row in rows:
             if not (cell := heading.cell(row[1])):
                 continue
             if first is None:
-                first = row
-            elif cell != (before := heading.cell(first[1])):
+                first, before = row, cell
+            elif cell != before:
                 self._fault(row, f'{what} has "{cell}" under "{heading.text}" here, but "{before}" in row {first[0]}')
                 break
         return first

@@ -139,6 +139,11 @@ class _Workbook:
 
     def _row(self, row: Element) -> list[str]:
         cells: list[str] = []
+        if len(row) and _column(row[-1].get("r", "A").rstrip("0123456789")) == len(row) - 1:  # no cell is left out
+            cells = [self._cell(cell) if len(cell) else "" for cell in row]
+            while cells and not cells[-1]:
+                cells.pop()
+            return cells
         column = -1
         for cell in row:
             reference = cell.get("r")
