@@ -120,7 +120,7 @@ def _crew(path: str, step: production_pb2.Step, crews: Mapping[str, int], faults
     if step.attendance == production_pb2.ATTENDANCE_UNATTENDED:
         faults.add(f"{path}.crew", "an unattended step has no crew; put the crew's part in a step of its own")
     durations_h = [each.duration_h if each.HasField("duration_h") else step.duration_h for each in step.alternatives]
-    if 0 in (durations_h or [step.duration_h if step.HasField("duration_h") else None]):
+    if 0 in durations_h or (not durations_h and step.HasField("duration_h") and not step.duration_h):
         faults.add(f"{path}.crew", "a step that takes no time has no crew; give it a duration, or leave the crew out")
     faults.lookup(f"{path}.crew", "crew", step.crew, crews)
     size = step.crew_size if step.HasField("crew_size") else 1
