@@ -106,8 +106,8 @@ def _draw(shapes: Shapes, strokes: Sequence[Stroke], heat: Mapping[str, float], 
     parts = [
         *(_box(page, box, heat.get(box.label, 0)) for box in shapes.ground),
         *map(page.lane, shapes.lanes),
-        *(_stroke(page, stroke, heaviest) for stroke in strokes),
         *(_box(page, box, 0) for box in shapes.boxes),
+        *(_stroke(page, stroke, heaviest) for stroke in strokes),
         *(_label(page, box) for box in (*shapes.ground, *shapes.boxes) if box.label and box.layer not in _UNLABELLED),
         page.scale_bar() if to_scale else note,
     ]

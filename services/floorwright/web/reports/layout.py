@@ -14,6 +14,7 @@ from floorwright.web.reports.section import Drawing, Listing, Section
 from floorwright.web.wording import figures, heading, in_unit, number
 
 YARD_FIGURES = ("makespan_h", "utilization", "storage_slots")
+FIRST = (*YARD_FIGURES, *(name for name in FIGURES if name != "moves"))
 
 
 def section(plant: Plant, result: LayoutResult, chosen: Layout | None = None) -> Section:
@@ -26,7 +27,7 @@ def section(plant: Plant, result: LayoutResult, chosen: Layout | None = None) ->
     return Section(
         "Layout",
         [_recommendation(result, index), headline(result)],
-        figures(chosen.terms, (*YARD_FIGURES, *FIGURES)),
+        figures(chosen.terms, FIRST),
         drawings,
         listings,
         list(_assumptions(plant, result)),
@@ -35,7 +36,7 @@ def section(plant: Plant, result: LayoutResult, chosen: Layout | None = None) ->
 
 def drawing(plant: Plant, result: LayoutResult, index: int) -> Drawing:
     layout = result.front.layouts[index]
-    terms = ", ".join(f"{name.lower()} {value}" for name, value in figures(layout.terms, (*YARD_FIGURES, *FIGURES))[:3])
+    terms = ", ".join(f"{name.lower()} {value}" for name, value in figures(layout.terms, FIRST)[:3])
     if layout.workstations:
         return Drawing(f"With {layout.workstations} workstations: {terms}.", layout_svg(plant, layout), "layout")
     legend = [("flow", f"Flow, wider where heavier (the {MAX_FLOWS} heaviest at most)")]

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import accumulate
 
-from floorwright.cli.storage import headline
+from floorwright.cli.storage import headline, table
 from floorwright.model.plant import build_plant
 from floorwright.model.units import HOUR
 from floorwright.twin.places import place_name
@@ -16,7 +16,7 @@ from floorwright.web.drawings.floor import floor_svg
 from floorwright.web.reports.section import Drawing, Listing, Section
 from floorwright.web.wording import figures, number
 
-MAX_LATE_LOADS = 100
+MAX_LISTED = 100
 
 
 def section(plant: Plant, result: StorageResult) -> Section:
@@ -28,7 +28,7 @@ def section(plant: Plant, result: StorageResult) -> Section:
         [f"Store the loads by this plan: {first}", *rest],
         figures(result.summary.terms, ("moves", "reshuffles", "peak_occupancy")),
         [*([_yard(plant, stays)] if in_yards else []), *_occupancy(stays)],
-        list(_late(result)),
+        list(_late(result) if in_yards else _relocations(result)),
         list(_yard_assumptions(plant) if in_yards else ["Only the top of a stack can be reached; moves take no time."]),
     )
 
@@ -54,11 +54,17 @@ def _occupancy(stays: list[Stay]) -> Iterator[Drawing]:
 def _late(result: StorageResult) -> Iterator[Listing]:
     rows = [
         (late.load, late.station or "dock", number(late.due_s / HOUR), number(late.late_s / 60))
-        for late in result.late_loads[:MAX_LATE_LOADS]
+        for late in result.late_loads[:MAX_LISTED]
     ]
     if rows:
         caption = f"Late arrivals, {len(rows):,} of {len(result.late_loads):,}"
         yield Listing(caption, ("Load", "At", "Due (h)", "Late by (min)"), rows)
+
+
+def _relocations(result: StorageResult) -> Iterator[Listing]:
+    if rows := [tuple(map(str, row)) for row in table(result, only_reshuffles=True).rows]:
+        shown = rows[:MAX_LISTED]
+        yield Listing(f"Relocations in order, {len(shown):,} of {len(rows):,}", ("Element", "From", "To"), shown)
 
 
 def _yard_assumptions(plant: Plant) -> Iterator[str]:

@@ -3,6 +3,7 @@
 import { hours } from "./dom.js";
 
 export const HEAD = 22;
+const SLIVER = 3;
 const FONT = "12px system-ui, sans-serif";
 const style = getComputedStyle(document.documentElement);
 const colour = (name) => style.getPropertyValue(`--${name}`);
@@ -57,36 +58,46 @@ function tickHours({ scale, fromH, spanH }) {
   return ticks;
 }
 
-/** Calls `draw` with the clipped pixels of each stretch that is in view and would show. They are in order. */
-function eachInView(frame, stretches, draw) {
-  let reached = -Infinity;
+/** The clipped pixels of the stretches in view, which are in order. Slivers that touch and look alike are joined. */
+function inView(frame, stretches) {
+  const pieces = [];
   for (const stretch of stretches) {
-    const [from, to] = [frame.x(stretch.start), frame.x(stretch.end)];
+    const from = Math.max(frame.x(stretch.start), frame.left - 2);
+    const to = Math.min(frame.x(stretch.end), frame.width + 2);
     if (from > frame.width) break;
-    if (to < frame.left || (to - from < 1 && to < reached + 1 && !stretch.found)) continue;
-    const x = Math.max(from, frame.left - 2);
-    reached = to;
-    draw(stretch, x, Math.max(1, Math.min(to, frame.width + 2) - x));
+    if (to < frame.left) continue;
+    const last = pieces.at(-1);
+    const sliver = to - from < SLIVER;
+    const touches = sliver && last?.sliver && from < last.to + 1 && last.stretch.found === stretch.found;
+    if (touches && (last.stretch.colour === stretch.colour || last.to - last.from < SLIVER)) last.to = to;
+    else pieces.push({ stretch, from, to, sliver });
   }
+  return pieces;
+}
+
+function fillPiece(pen, paintWith, { from, to, sliver }, top, height, gap = 0) {
+  const x = Math.round(from);
+  fillBox(pen, paintWith, x, top, Math.max(1, Math.round(to) - x - (sliver ? 0 : gap)), height);
 }
 
 function paintRow(pen, frame, chart, row, top) {
   const { rowHeight } = frame;
-  const barHeight = rowHeight - 8;
-  pen.textAlign = "left";
-  eachInView(frame, row.planned, (bar, x, width) => {
-    pen.globalAlpha = chart.finding && !bar.found ? 0.15 : 1;
-    fillBox(pen, SERIES[bar.colour % SERIES.length], x, top + 2, width > 3 ? width - 1 : width, barHeight);
-    pen.fillStyle = INK;
-    pen.globalAlpha = chart.finding && !bar.found ? 0.3 : 1;
-    const label = chart.pins.has(bar.key) ? `▼ ${bar.load}` : bar.load;
-    if (width > 7 * label.length + 6) pen.fillText(label, x + 3, top + 3 + barHeight / 2);
-    else if (label !== bar.load) pen.fillText("▼", x, top + 3 + barHeight / 2);
-  });
-  pen.globalAlpha = 1;
-  eachInView(frame, row.closed, (_, x, width) => fillBox(pen, "#c9cfd799", x, top, width, rowHeight));
-  eachInView(frame, row.actual, (_, x, width) => fillBox(pen, INK, x, top + rowHeight - 5, width > 3 ? width - 1 : width, 3));
-  eachInView(frame, row.outages, (_, x, width) => fillBox(pen, hatching(pen), x, top + 2, width, rowHeight - 4));
+  const bars = inView(frame, row.planned);
+  const dimmed = ({ found }) => chart.finding && !found;
+  for (const piece of bars) {
+    const { stretch } = piece;
+    fillPiece(pen, dimmed(stretch) ? LINE : SERIES[stretch.colour % SERIES.length], piece, top + 2, rowHeight - 8, 1);
+  }
+  for (const piece of inView(frame, row.closed)) fillPiece(pen, "#c9cfd799", piece, top, rowHeight);
+  for (const piece of inView(frame, row.actual)) fillPiece(pen, INK, piece, top + rowHeight - 5, 3, 1);
+  for (const piece of inView(frame, row.outages)) fillPiece(pen, hatching(pen), piece, top + 2, rowHeight - 4);
+  Object.assign(pen, { fillStyle: INK, textAlign: "left" });
+  for (const { stretch, from, to, sliver } of bars) {
+    if (sliver || dimmed(stretch)) continue;
+    const pin = chart.pins.has(stretch.key) ? "▼ " : "";
+    const label = to - from > 7 * (pin + stretch.load).length + 6 ? pin + stretch.load : pin;
+    if (label) pen.fillText(label, from + 3, top + rowHeight / 2 - 1);
+  }
 }
 
 let hatch;

@@ -21,7 +21,7 @@ export function showPlan({ plant, state, plan }) {
     if (plan) viewport.spanH ||= usualSpan(plan);
   }
   const blocked = plan?.blocked ? `, ${plan.blocked.toLocaleString("en")} steps blocked` : "";
-  fill(byId("plan-title"), plan ? `Plan against actual, revision ${state.revision}${blocked}` : "Waiting for the first plan…", String);
+  fill(byId("plan-title"), plan ? `Plan against actual, revision ${plan.revision}${blocked}` : "Waiting for the plan…", String);
   gantt.setState(state, plant.frozen_h);
   if (viewport.following) viewport.follow(state.now_h);
   offer(pinForm.elements.station, plant.stations);

@@ -19,9 +19,11 @@ export function showOrders({ present }) {
 }
 
 async function refresh(revision) {
+  const began = performance.now();
   asked = { revision, at: Infinity };
   forecast = await get("forecast").catch(() => forecast);
-  asked = { revision, at: performance.now() };
+  // A large plant's forecast takes the twin a while, and must not take most of its time.
+  asked = { revision, at: performance.now() + 2 * (performance.now() - began) };
 }
 
 function list({ orders, more, now_h: nowH }) {

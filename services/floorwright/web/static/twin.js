@@ -12,23 +12,30 @@ const listeners = [];
 export const onChange = (listener) => listeners.push(listener);
 export const redraw = () => listeners.forEach((listener) => listener(room));
 
+let fetched = null;
+
+/** The state is drawn at once, and its plan, which may be large, when that has come. */
 async function show(state, pastH) {
-  let { plan } = room;
-  if (plan?.revision !== state.revision) {
-    plan = state.revision ? await get("plan", { revision: state.revision }) : null;
-  }
-  if (room.pastH === pastH) Object.assign(room, { state, plan });
+  if (room.pastH !== pastH) return;
+  room.state = state;
+  if (fetched === state.revision) return;
+  redraw();
+  const plan = state.revision ? await get("plan", { revision: state.revision }) : null;
+  if (room.state.revision === state.revision) [room.plan, fetched] = [plan, state.revision];
 }
 
 export async function follow() {
   let fresh = true;
   for (;;) {
     try {
-      if (fresh) room.plant = await get("plant");
+      if (fresh) {
+        const plant = await get("plant");
+        if (plant.start_ms !== room.plant?.start_ms) Object.assign(room, { state: null, plan: null, pastH: null });
+        [room.plant, fetched] = [plant, null];
+      }
       room.present = await get("state", fresh ? {} : { after: room.present.sequence });
-      if (fresh && room.plan) room.plan = { ...room.plan, revision: -1 }; // it may be another twin's
-      if (room.pastH === null) await show(room.present, null);
       [fresh, room.trouble] = [false, ""];
+      await show(room.present, null);
     } catch (error) {
       [fresh, room.trouble] = [true, error.message];
     }

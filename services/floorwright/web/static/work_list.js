@@ -22,7 +22,7 @@ export function showWorkList({ plant, state, plan }) {
   const begun = new Set(state.actual.map(([load, step]) => stepKey(load, step)));
   const next = (plan?.steps ?? []).filter(([load, step, at]) => at === station.id && !begun.has(stepKey(load, step)));
   next.sort((one, other) => one[3] - other[3]);
-  fill(byId("work-next"), [next.slice(0, SHOWN), next.length, state.revision], coming);
+  fill(byId("work-next"), [next.slice(0, SHOWN), next.length, plan?.revision], coming);
 }
 
 function present({ down, until_h: untilH, load, step }, running, nowH) {
