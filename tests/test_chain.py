@@ -32,6 +32,14 @@ def test_the_yard_is_planned_by_all_four_and_the_simulation_agrees(cli):
     assert plan["simulated_makespan_h"] == plan["schedule"]["summary"]["terms"]["makespan_h"] <= 1012
 
 
+def test_the_later_planners_work_on_the_layout_that_was_chosen(client):
+    plan = client.plan(floorwright.load_example("agv-loop"), max_evaluations=200)
+    placed = {placement.id: (placement.x_m, placement.y_m) for placement in plan.layout.front.layouts[0].placements}
+    assert all((station.x_m, station.y_m) == placed[station.id] for station in plan.plant.stations)
+    assert plan.plant.guide_path.edges
+    assert plan.fleet.sizing.vehicles >= 1
+
+
 def test_a_plant_with_no_yard_and_no_vehicles_is_only_scheduled(client):
     plant = slab_yard()
     plant.ClearField("storage")

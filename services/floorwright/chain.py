@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from floorwright.fleet.planner import poses_question as poses_fleet_question
+from floorwright.layout.apply import apply_layout, choose
 from floorwright.layout.planner import poses_question as poses_layout_question
 from floorwright.model.errors import Infeasible, InvalidInput
 from floorwright.model.plant import build_plant
@@ -26,7 +27,7 @@ class PlantPlan:
     """Each planner's result message, or None where the plant does not pose its question."""
 
     plant: plant_pb2.Plant
-    """The plant that the results are for: the one given, with a tighter cap on work in progress if need be."""
+    """The plant that the results are for: laid out anew, and with a tighter cap on work in progress if need be."""
     layout: Any = None
     schedule: Any = None
     storage: Any = None
@@ -76,6 +77,9 @@ class _Chain:
                 raise InvalidInput.at("orders", "there is nothing to plan; add orders or flows")
         if needs_layout:
             plan.layout = self.solve("layout")
+            layout = choose(plant, plan.layout)
+            if not layout.workstations:  # a yard keeps the size that its plant states
+                plan.plant = plant = apply_layout(plant, layout)
         inputs = {}
         if plant.orders:
             plan.schedule = self.solve("scheduling")
@@ -83,7 +87,7 @@ class _Chain:
                 self.plan_storage()
                 inputs["storage_plan"] = plan.storage.storage_plan
             inputs["schedule"] = plan.schedule.schedule
-        if poses_fleet_question(plant):
+        if poses_fleet_question(plant) and not plant.floor.HasField("conveyor"):
             plan.fleet = self.solve("fleet", **inputs)
         if plan.schedule:
             self.simulate()
