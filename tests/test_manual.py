@@ -1,0 +1,39 @@
+"""The manual holds: its links lead somewhere, its Python runs, and it names the whole public surface."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+import typer
+
+import floorwright
+from floorwright.cli.main import app
+from floorwright.sdk import _hooks
+from tests.outside import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_to_a_file(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("name", ["api.md", "plugins.md"])
+def test_the_python_examples_run(name, tmp_path):
+    examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / name).read_text(encoding="utf-8"), re.DOTALL)
+    assert examples
+    for example in examples:
+        done = subprocess.run([sys.executable, "-c", example], capture_output=True, text=True, cwd=tmp_path)
+        assert done.returncode == 0, done.stderr
+
+
+def test_every_command_flag_hook_and_public_name_is_in_the_manual():
+    commands = typer.main.get_command(app).commands
+    flags = [option.opts for command in commands.values() for option in command.params if option.opts[0][0] == "-"]
+    names = [*commands, *floorwright.__all__, *(name for name in vars(_hooks) if name.startswith("floorwright_"))]
+    assert [name for name in names if name not in MANUAL] == []
+    assert [forms for forms in flags if not any(form in MANUAL for form in forms)] == []
