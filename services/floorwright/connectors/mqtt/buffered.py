@@ -28,7 +28,8 @@ class BufferedClient(mqtt.Client):
             if not (block := super()._sock_recv(BLOCK_BYTES)):
                 raise ConnectionError("the broker closed the connection")
             self._unread += block
-        data, start, messages, receipts = self._unread, 0, [], []
+        data, start, messages = self._unread, 0, []
+        receipts: list[bytes] = []
         while span := _body(data, start):
             (body, end), flags = span, data[start]
             if flags & 0xF0 == PUBLISH:
