@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 
 from floorwright.model.errors import InvalidInput
 from floorwright.model.schedule import Schedule, read_schedule
@@ -66,18 +67,19 @@ class Replanner:
     def improve(self, search_s: float | None = None, *, any_gain: bool = False) -> bool:
         """Searches without holding the twin up, and says whether that gave a revision."""
         twin = self._twin
+        config = replace(twin.config, min_gain=0) if any_gain else twin.config
         before, start = self._present()
         if start and not can_gain(before):
             return False
         try:
-            found = search(self.planners, before, start, twin.config, search_s or twin.config.search_s or 2)
+            found = search(self.planners, before, start, config, search_s or config.search_s or 2)
         except NoPlan as error:
             with twin.lock:
                 self._alert("planner" if start else "no-plan", str(error))
             return False
         with twin.lock:
             self.alerts.pop("planner", None)
-        return self._offer(found, 0 if any_gain else twin.config.min_gain)
+        return self._offer(found, config.min_gain)
 
     def issue(self, candidate: Candidate, reason: str, *, approved: bool = False) -> Revision:
         """Stores the plan and its notice together; the outbox takes it from there."""

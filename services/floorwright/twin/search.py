@@ -52,6 +52,7 @@ def _solve(
     if start:
         problem.previous.CopyFrom(write_schedule(situation.plant, start.schedule))
         problem.frozen_until_h = hours(situation.now_s + config.frozen_s) if config.frozen_s else 0
+    if start and config.min_gain:
         _price_change(problem.plant.objective, situation, start)
     try:
         result = planners.scheduling.solve(
