@@ -24,6 +24,7 @@ vehicles:
   - {id: agv, count: 2, speed_m_per_s: 0.1667, handling_s: 15}
 
 travel: {scheduled: true} # so that `floorwright schedule` counts the trips too
+service_level: {within_s: 600} # the default of 300 s is less than one lap of these slow vehicles
 
 stations: # today they stand in alphabetical order
   - {id: bore, capabilities: [bore], length_m: 4, width_m: 2.5, x_m: 4, y_m: 0}
