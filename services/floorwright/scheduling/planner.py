@@ -31,7 +31,7 @@ class SchedulingPlanner(Planner[SchedulingProblem, Schedule | Front]):
         if problem.plant.objective.front:
             return check_front(problem, _as_front(solution))
         if not isinstance(solution, Schedule):
-            return Verdict(violations=[Violation("malformed", "the problem asks for one Schedule")])
+            return Verdict(violations=[Violation("malformed", "the solution is malformed: it is not a Schedule")])
         return check(problem, solution)
 
     def lower_bound(self, problem: SchedulingProblem) -> float | None:
