@@ -7,7 +7,7 @@ import sys
 from collections import defaultdict
 from contextlib import suppress
 from datetime import datetime, timedelta
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import psutil
 import pytest
@@ -38,7 +38,8 @@ def test_a_breakdown_gives_a_plan_that_keeps_started_work_and_all_335_units_fini
         with floorwright.TwinClient(addresses["twin"]) as twin:
             state = twin.state()
 
-    plans = peer.seen.pop(f"{root}/plan")
+    # A subscriber may get one message twice, as retained and as new. Only an exact repeat is passed over.
+    plans = [plan for plan, _ in groupby(peer.seen.pop(f"{root}/plan"))]
     events = [{**event, "station": topic.split("/")[-2]} for topic, seen in peer.seen.items() for event in seen]
     down = when(next(event["time"] for event in events if event["type"] == "down"))
     before = [event for event in events if event["type"] != "down" and when(event["time"]) <= down]
