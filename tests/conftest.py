@@ -10,8 +10,8 @@ from hypothesis import HealthCheck, settings
 
 import floorwright
 from floorwright.planners import PLANNERS, find_planner
-from floorwright.runtime.pool import WorkerPool
-from floorwright.runtime.service import PlannerService
+from floorwright.runtime.solving.service import PlannerService
+from floorwright.runtime.workers.pool import WorkerPool
 from tests.commands import command  # noqa: F401
 from tests.outside import SHARED
 from tests.postgres import postgres, store_place  # noqa: F401

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import floorwright
-from floorwright.connectors.files import write_plant
+from floorwright.files import write_plant
 from floorwright.model.plant import build_plant
 from floorwright.v1 import plant_pb2
 

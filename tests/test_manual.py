@@ -9,7 +9,7 @@ import typer
 
 import floorwright
 from floorwright.cli.main import app
-from floorwright.sdk import _hooks
+from floorwright.plugin_api import hooks as _hooks
 from tests.outside import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

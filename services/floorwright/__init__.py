@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from floorwright.client import Client
-    from floorwright.connectors.files import load_plant
     from floorwright.examples import load_example
+    from floorwright.files import load_plant
     from floorwright.model.errors import Infeasible, InvalidInput, OverLimit
-    from floorwright.runtime.credentials import Credentials
+    from floorwright.runtime.security.credentials import Credentials
     from floorwright.twin.client import TwinClient
 
 __all__ = [
@@ -25,13 +25,13 @@ __all__ = [
 # Imported on first use: every worker and command imports this package, and most need none of these.
 _HOMES = {
     "Client": "client",
-    "Credentials": "runtime.credentials",
+    "Credentials": "runtime.security.credentials",
     "Infeasible": "model.errors",
     "InvalidInput": "model.errors",
     "OverLimit": "model.errors",
     "TwinClient": "twin.client",
     "load_example": "examples",
-    "load_plant": "connectors.files",
+    "load_plant": "files",
 }
 
 

@@ -11,16 +11,16 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Any, Protocol, Self, TypedDict, Unpack
 
 from floorwright.model.errors import InvalidInput
-from floorwright.runtime.call import Call
-from floorwright.runtime.credentials import Credentials
-from floorwright.runtime.pool import WorkerPool
+from floorwright.runtime.security.credentials import Credentials
+from floorwright.runtime.solving.call import Call
+from floorwright.runtime.workers.pool import WorkerPool
 
 if TYPE_CHECKING:
     from floorwright.chain import PlantPlan
     from floorwright.operations import Operation, OperationsClient
     from floorwright.runtime.cluster import Cluster
+    from floorwright.runtime.grpc.remote import RemoteService
     from floorwright.runtime.planner import Planner
-    from floorwright.runtime.remote import RemoteService
     from floorwright.v1 import plant_pb2
 
 
@@ -198,7 +198,7 @@ class Client:
 
     def _remote(self, name: str) -> "RemoteService":
         from floorwright.planners import find_planner
-        from floorwright.runtime.remote import RemoteService
+        from floorwright.runtime.grpc.remote import RemoteService
 
         with self._lock:
             if name not in self._remotes:
@@ -209,8 +209,8 @@ class Client:
     def _local(self, name: str) -> _Service:
         from floorwright.planners import find_planner
         from floorwright.runtime.cluster import configured_cluster
-        from floorwright.runtime.service import PlannerService
         from floorwright.runtime.settings import load_settings
+        from floorwright.runtime.solving.service import PlannerService
 
         with self._lock:
             if not self._locals and (cluster := configured_cluster(load_settings())):

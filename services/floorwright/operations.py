@@ -11,7 +11,7 @@ from floorwright.runtime.planner import Planner
 from floorwright.v1.operation_pb2 import OperationMetadata
 
 if TYPE_CHECKING:
-    from floorwright.runtime.remote import RemoteService
+    from floorwright.runtime.grpc.remote import RemoteService
 
 PAGE = 200
 WAIT_S = 5

@@ -3,8 +3,8 @@
 import importlib
 from typing import Any, cast
 
+from floorwright.plugin_api.algorithm import PLANNERS
 from floorwright.runtime.planner import Planner
-from floorwright.sdk._algorithm import PLANNERS
 
 __all__ = ["PLANNERS", "find_planner"]
 

@@ -13,9 +13,9 @@ import time
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from floorwright.connectors.files import read_plant_file, write_plant
-from floorwright.connectors.files.conventions import Conventions, assuming
-from floorwright.connectors.files.spreadsheets import csv_text, workbook_bytes
+from floorwright.files import read_plant_file, write_plant
+from floorwright.files.conventions import Conventions, assuming
+from floorwright.files.spreadsheets import csv_text, workbook_bytes
 
 START = datetime(2027, 3, 1)
 FORMS = {"xlsx": "steps.xlsx", "csv": "steps.csv", "yaml": "plant.yaml", "json": "plant.json"}

@@ -17,8 +17,8 @@ from pathlib import Path
 import numpy as np
 
 import floorwright
-from floorwright.connectors.layout_formats import read_layout_file
 from floorwright.examples import example_path
+from floorwright.files.literature.layouts import read_layout_file
 from floorwright.layout.conveyor.loading import load_conveyor, queueing_wip, travelling_wip
 from floorwright.layout.conveyor.trial import observe
 from floorwright.sdk.layout import ConveyorLayout, LoopLayout

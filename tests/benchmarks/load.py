@@ -14,7 +14,7 @@ import numpy as np
 import psutil
 
 import floorwright
-from floorwright.connectors.mqtt.topics import Topics
+from floorwright.mqtt.topics import Topics
 from floorwright.planners import PLANNERS, find_planner
 from floorwright.v1.forecast_pb2 import Scenario
 from tests.benchmarks.generated_plants import generated

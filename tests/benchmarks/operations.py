@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 
 import floorwright
-from floorwright.connectors.shop_formats import read_shop
+from floorwright.files.literature.shops import read_shop
 from tests.postgres import Postgres, find_postgres
 from tests.runtime.rig import small_plant, start_planner, wait_for
 

@@ -18,8 +18,8 @@ from statistics import mean
 import psutil
 
 import floorwright
-from floorwright.connectors.files import write_plant
-from floorwright.connectors.shop_formats import read_shop
+from floorwright.files import write_plant
+from floorwright.files.literature.shops import read_shop
 from tests.benchmarks import shop_sets
 from tests.benchmarks.generated_plants import generated
 from tests.outside import SHARED

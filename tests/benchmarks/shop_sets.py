@@ -11,7 +11,7 @@ from contextlib import closing
 from statistics import mean
 
 import floorwright
-from floorwright.connectors.shop_formats import read_shop
+from floorwright.files.literature.shops import read_shop
 from tests.outside import SHARED
 
 FORMATS = {"fjsp": "fjs", "jsp": "jsp"}

@@ -11,8 +11,8 @@ import time
 from pathlib import Path
 
 import floorwright
-from floorwright.connectors.relocation import read_relocation
 from floorwright.examples import example_path
+from floorwright.files.literature.relocation import read_relocation
 from floorwright.sdk import Budget
 from floorwright.storage.planner import PLANNER
 from floorwright.v1 import search_pb2

@@ -16,11 +16,11 @@ import paho.mqtt.client as mqtt
 import psutil
 
 import floorwright
-from floorwright.connectors.files import write_plant
-from floorwright.connectors.mqtt.topics import Topics
 from floorwright.emulator.devices import Devices
 from floorwright.emulator.noise import Noise
+from floorwright.files import write_plant
 from floorwright.model.plant import build_plant
+from floorwright.mqtt.topics import Topics
 from tests.twin.crashes import survive
 from tests.twin.outside import Command, Mosquitto, Peer, eventually
 from tests.twin.rig import START_US, instant

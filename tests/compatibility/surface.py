@@ -15,7 +15,7 @@ from floorwright import sdk
 from floorwright.cli.main import app
 from floorwright.client import Options, PlannerClient
 from floorwright.planners import PLANNERS
-from floorwright.sdk import _hooks
+from floorwright.plugin_api import hooks as _hooks
 
 RECORD = Path(__file__).with_name("released.json")
 

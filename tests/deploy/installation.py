@@ -9,7 +9,7 @@ from contextlib import ExitStack
 import yaml
 
 import floorwright
-from floorwright.connectors.files import write_plant
+from floorwright.files import write_plant
 from tests.outside import ROOT
 from tests.postgres import Postgres
 from tests.twin.outside import Mosquitto, Peer, free_port

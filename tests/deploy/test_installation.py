@@ -15,10 +15,10 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoRe
 from prometheus_client.parser import text_string_to_metric_families
 
 from floorwright import TwinClient
-from floorwright.connectors.mqtt.topics import Topics
+from floorwright.mqtt.topics import Topics
 from floorwright.planners import PLANNERS
-from floorwright.runtime.dialling import is_serving, open_channel
-from floorwright.runtime.visits import ANYONE, Visit, visiting
+from floorwright.runtime.grpc.dialling import is_serving, open_channel
+from floorwright.runtime.security.visits import ANYONE, Visit, visiting
 from floorwright.v1.production_pb2 import Order
 from tests.deploy.installation import COMMANDS, Installation
 from tests.outside import ROOT

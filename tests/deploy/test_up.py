@@ -6,7 +6,7 @@ import urllib.request
 import pytest
 
 from floorwright import Client, Credentials, TwinClient
-from floorwright.connectors.files import write_plant
+from floorwright.files import write_plant
 from floorwright.runtime.addresses import USUAL_PORTS
 from tests.pki import TOKENS, Pki
 from tests.twin.outside import Command, eventually

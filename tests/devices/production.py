@@ -6,7 +6,7 @@ from pathlib import Path
 
 import yaml
 
-from floorwright.connectors.mqtt.access import configured_broker
+from floorwright.mqtt.access import configured_broker
 from floorwright.runtime.settings import load_settings
 from tests.pki import Pki
 from tests.twin.outside import Mosquitto

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from floorwright.connectors.vda5050.settings import build_settings
-from floorwright.connectors.vda5050.yard_map import BerthedNetwork
 from floorwright.examples import load_example
+from floorwright.fleet_control.settings import build_settings
+from floorwright.fleet_control.yard_map import BerthedNetwork
 from floorwright.model.plant import build_plant
 from floorwright.twin import intake
 from floorwright.twin.config import load_config

@@ -1,7 +1,7 @@
 import pytest
 
 from floorwright import InvalidInput, TwinClient
-from floorwright.runtime.server import Server
+from floorwright.runtime.grpc.server import Server
 from floorwright.twin.dispatch import Dispatch
 from floorwright.twin.servicer import SERVICE_NAME, add_twin
 from tests.devices.plants import ROUTES, crossing

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from floorwright.connectors.files import write_plant
-from floorwright.connectors.mqtt.access import check_embedded, configured_broker
-from floorwright.connectors.mqtt.link import Link, Outgoing
+from floorwright.files import write_plant
 from floorwright.model.errors import InvalidInput
+from floorwright.mqtt.access import check_embedded, configured_broker
+from floorwright.mqtt.link import Link, Outgoing
 from floorwright.runtime.settings import Settings
 from floorwright.twin.config import load_config
 from floorwright.twin.live import LiveTwin

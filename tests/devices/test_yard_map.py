@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from floorwright.connectors.vda5050.settings import build_settings
-from floorwright.connectors.vda5050.yard_map import BerthedNetwork
+from floorwright.fleet_control.settings import build_settings
+from floorwright.fleet_control.yard_map import BerthedNetwork
 from floorwright.model.errors import InvalidInput
 from floorwright.model.plant import build_plant
 from floorwright.v1.config_pb2 import DispatchConfig

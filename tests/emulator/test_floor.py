@@ -3,8 +3,8 @@ import json
 import jsonschema
 import pytest
 
-from floorwright.connectors.files import write_plant
 from floorwright.emulator.noise import Breakdown, Noise
+from floorwright.files import write_plant
 from floorwright.model.units import HOUR
 from tests.twin.rig import ClosedLoop, Rig, workshop
 

@@ -12,11 +12,11 @@ import yaml
 
 import floorwright
 from floorwright import InvalidInput
-from floorwright.cli.results import Table, report
-from floorwright.connectors.files import write_plant, write_whole
-from floorwright.connectors.files.schedule_file import read_schedule_file
-from floorwright.connectors.files.schema import plant_schema
 from floorwright.examples import example_paths
+from floorwright.files import write_plant, write_whole
+from floorwright.files.schedule_file import read_schedule_file
+from floorwright.files.schema import plant_schema
+from floorwright.presentation.results import Table, report
 
 JOBS = "order,step,station,duration\n=1+1,cut,saw,90\n=1+1,weld,bay,31.5\n007,cut,saw,60\n"
 SETTINGS = {"duration_unit": "min", "start_time": "2027-03-28T01:00", "time_zone": "Europe/Berlin"}
@@ -91,7 +91,7 @@ def test_exports_have_real_dates_and_no_formulas(command, save, tmp_path):
 
 @pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx", "plan.json"])
 def test_an_exported_schedule_is_read_back_as_it_was(solved, tmp_path, name):
-    from floorwright.cli.scheduling import table
+    from floorwright.presentation.schedule import table
 
     plant, result = solved
     report(result, "", table(result), None, False, tmp_path / name, plant)

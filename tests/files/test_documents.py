@@ -7,8 +7,8 @@ import sys
 import pytest
 
 from floorwright import load_plant
-from floorwright.connectors.files import read_message, read_plant_file
 from floorwright.examples import example_path
+from floorwright.files import read_message, read_plant_file
 from floorwright.v1 import layout_pb2, search_pb2
 
 PLANT = """\

@@ -1,7 +1,7 @@
 import pytest
 
 from floorwright import InvalidInput
-from floorwright.connectors.files import read_from_to, read_plant_file
+from floorwright.files import read_from_to, read_plant_file
 
 FLOWS = [("007", "B", 12), ("007", "C", 1.5), ("B", "C", 4)]
 FORMS = {

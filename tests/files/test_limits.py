@@ -1,8 +1,8 @@
 import pytest
 
 from floorwright import InvalidInput
-from floorwright.connectors.files import parse_xml
-from floorwright.connectors.files.limits import MAX_FILE_BYTES
+from floorwright.files import parse_xml
+from floorwright.files.limits import MAX_FILE_BYTES
 
 
 def doubling(entry):

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import floorwright
-from floorwright.connectors.files import read_plant_file, write_plant
-from floorwright.connectors.files.fields import Kind, fields_of
 from floorwright.examples import example_paths
+from floorwright.files import read_plant_file, write_plant
+from floorwright.files.fields import Kind, fields_of
 from floorwright.v1 import plant_pb2
 
 FORMS = ["plant.yaml", "plant.json", "plant.xlsx", "plant"]

@@ -6,7 +6,7 @@ import unicodedata
 import pytest
 
 from floorwright import load_plant
-from floorwright.connectors.files.code_pages import find_code_page
+from floorwright.files.code_pages import find_code_page
 
 CLEAN = """\
 order,step,station,duration_h

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from floorwright.connectors.maps import read_map
 from floorwright.fleet.problem import read_problem
+from floorwright.maps import read_map
 from floorwright.v1 import fleet_pb2, plant_pb2, schedule_pb2, transport_pb2
 
 

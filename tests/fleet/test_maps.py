@@ -6,7 +6,7 @@ import pytest
 
 from floorwright import InvalidInput, load_plant
 from floorwright.cli.fleet_input import assemble
-from floorwright.connectors.maps import read_map
+from floorwright.maps import read_map
 from floorwright.model.plant import build_plant
 
 MODEL = """<?xml version="1.0" encoding="UTF-8"?>

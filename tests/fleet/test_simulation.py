@@ -7,10 +7,10 @@ import pytest
 from floorwright.fleet import replay
 from floorwright.fleet.study import Study, Trial
 from floorwright.model.units import NEVER
+from floorwright.plugin_api.dispatching import Task
 from floorwright.simulation.fleet import Floor
 from floorwright.traffic.dispatcher import Dispatcher
 from floorwright.traffic.look_ahead import look_ahead
-from floorwright.traffic.policy import Task
 from floorwright.traffic.traffic import Traffic
 from floorwright_plugins.fleet.policies import POLICIES, first_come, nearest
 from tests.fleet import liveness, plants, theory

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from floorwright import InvalidInput, load_plant
-from floorwright.connectors.layout_formats import read_layout_file
+from floorwright.files.literature.layouts import read_layout_file
 from floorwright.model.plant import build_plant
 from tests.layout.plants import objective, problem_of, solved
 

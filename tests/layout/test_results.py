@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 from floorwright import InvalidInput
-from floorwright.connectors.drawings import layout_dxf, layout_svg
 from floorwright.layout import samples
 from floorwright.layout.apply import apply_layout, choose
 from floorwright.layout.planner import PLANNER, QUESTIONS
 from floorwright.layout.trials import student_t
 from floorwright.model.geometry import gap_m
 from floorwright.model.plant import build_plant
+from floorwright.presentation.drawings import layout_dxf, layout_svg
 from floorwright.v1 import layout_pb2
 from tests.layout.plants import ALGORITHMS, objective, problem_of, random_shop, solved
 

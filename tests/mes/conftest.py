@@ -3,11 +3,11 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from floorwright.connectors.mes.gateway import Exchange
-from floorwright.connectors.mes.references import References
-from floorwright.connectors.mes.settings import build_settings
+from floorwright.mes.gateway import Exchange
+from floorwright.mes.references import References
+from floorwright.mes.settings import build_settings
 from floorwright.runtime.addresses import USUAL_PORTS
-from floorwright.runtime.server import Server
+from floorwright.runtime.grpc.server import Server
 from floorwright.twin.servicer import SERVICE_NAME, add_twin
 from floorwright.v1.config_pb2 import Configuration
 from tests.mes.outside import SECRET, Receiver

@@ -1,7 +1,7 @@
 import pytest
 
-from floorwright.connectors.b2mml.writing import DIALECTS
-from floorwright.connectors.mes.reports import actuals
+from floorwright.files.b2mml import DIALECTS
+from floorwright.mes.reports import actuals
 from floorwright.sdk.connecting import Outcome, Receipt
 from tests.mes.outside import DOORS, produced, schedule, segment, texts, valid
 

@@ -6,8 +6,8 @@ from contextlib import closing
 import pytest
 
 from floorwright import InvalidInput
-from floorwright.connectors.mes import sender
-from floorwright.connectors.mqtt.broker import start_broker
+from floorwright.mes import sender
+from floorwright.mqtt.broker import start_broker
 from floorwright.runtime.store import tables
 from tests.mes.outside import schedule
 from tests.twin.outside import Peer, eventually

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import pytest
 from lxml import etree
 
-from floorwright.connectors.files import write_plant
+from floorwright.files import write_plant
 from tests.mes.outside import call, produced, schedule, segment, texts, valid
 from tests.twin.outside import Command, Peer, eventually
 from tests.twin.rig import workshop

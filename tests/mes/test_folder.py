@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from floorwright.connectors.mes.folder import Inbox
+from floorwright.mes.folder import Inbox
 from tests.mes.outside import schedule
 from tests.twin.outside import eventually
 

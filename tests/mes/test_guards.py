@@ -3,7 +3,7 @@
 import pytest
 
 from floorwright import InvalidInput
-from floorwright.connectors.mes.webhook import check_url
+from floorwright.mes.webhook import check_url
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import jsonschema
 import pytest
 from openapi_spec_validator import validate
 
-from floorwright.connectors.mes.http_api import routes
+from floorwright.mes.http_api import routes
 from tests.mes.outside import call, schedule, texts, valid
 
 DOORS = {"id": "B/1", "product": "door", "due": "2027-03-02T00:00:00Z"}

@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from floorwright.connectors.mes.settings import build_settings, installed_connectors
+from floorwright.mes.settings import build_settings, installed_connectors
 from floorwright.twin.config import load_config
 from tests.files.manual import commands, page, run_as_shown, save_files
 from tests.twin.outside import Command, eventually

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from floorwright.connectors.files.spreadsheets import workbook_bytes
+from floorwright.files.spreadsheets import workbook_bytes
 
 DOORS = {"id": "B", "product": "door", "quantity": 3, "due": "2027-03-02T01:00:00+01:00"}
 TABLE = "Job;Item;Qty;Due date\nB;door;3;02.03.2027\n"

@@ -5,8 +5,8 @@ import pytest
 
 import floorwright
 from floorwright.planners import find_planner
-from floorwright.runtime import planner_server
-from floorwright.runtime.access import Access
+from floorwright.runtime.grpc import planner_server
+from floorwright.runtime.security.access import Access
 from floorwright.runtime.settings import load_settings
 from tests.runtime.rig import SitePool, install_rogues, start_planner, variables
 

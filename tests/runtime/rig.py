@@ -9,8 +9,8 @@ from unittest import mock
 
 import psutil
 
-from floorwright.runtime.pool import WorkerPool
 from floorwright.runtime.processes import Child
+from floorwright.runtime.workers.pool import WorkerPool
 from floorwright.v1 import plant_pb2
 
 SERIAL_H = 12

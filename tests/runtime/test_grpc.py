@@ -13,7 +13,7 @@ from grpc_status import rpc_status
 
 import floorwright
 from floorwright.planners import PLANNERS, find_planner
-from floorwright.runtime.dialling import open_channel
+from floorwright.runtime.grpc.dialling import open_channel
 from floorwright.runtime.processes import Child
 from floorwright.v1 import scheduling_pb2, scheduling_pb2_grpc
 from tests.runtime.rig import SERIAL_H, gone, small_plant, wait_for

@@ -10,9 +10,9 @@ import pytest
 
 import floorwright
 from floorwright.planners import PLANNERS, find_planner
-from floorwright.runtime.admission import Lane
-from floorwright.runtime.call import Call
-from floorwright.runtime.dialling import is_serving, open_channel
+from floorwright.runtime.grpc.dialling import is_serving, open_channel
+from floorwright.runtime.solving.admission import Lane
+from floorwright.runtime.solving.call import Call
 from tests.pki import TOKENS, Pki
 from tests.runtime.rig import SERIAL_H, gated, open_gate, small_plant, told, wait_for
 from tests.twin.outside import free_port

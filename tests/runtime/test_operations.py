@@ -9,9 +9,9 @@ from typer.testing import CliRunner
 
 import floorwright
 from floorwright.cli.main import app
-from floorwright.connectors.files import write_plant
+from floorwright.files import write_plant
 from floorwright.planners import PLANNERS, find_planner
-from floorwright.runtime.dialling import open_channel
+from floorwright.runtime.grpc.dialling import open_channel
 from floorwright.v1 import operation_pb2, scheduling_pb2, scheduling_pb2_grpc
 from floorwright.v1.operation_pb2 import (
     OPERATION_STATE_CANCELLED,

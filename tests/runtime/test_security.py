@@ -9,13 +9,13 @@ import grpc
 import pytest
 
 from floorwright import Credentials, OverLimit
-from floorwright.runtime.access import Access
-from floorwright.runtime.dialling import is_serving, open_channel
+from floorwright.runtime.grpc.dialling import is_serving, open_channel
+from floorwright.runtime.grpc.errors import as_exception
+from floorwright.runtime.grpc.server import Server
 from floorwright.runtime.monitoring import monitoring
-from floorwright.runtime.rpc import as_exception
-from floorwright.runtime.server import Server
+from floorwright.runtime.security.access import Access
+from floorwright.runtime.security.visits import Caller, Visit, current_visit, visiting
 from floorwright.runtime.settings import load_settings
-from floorwright.runtime.visits import Caller, Visit, current_visit, visiting
 from tests.pki import TOKENS, Pki
 
 

@@ -5,10 +5,10 @@ import pytest
 
 from floorwright import Credentials, InvalidInput
 from floorwright.cli.service import check_own_credentials
-from floorwright.runtime.access import Access
 from floorwright.runtime.logs import start_logs
+from floorwright.runtime.security.access import Access
+from floorwright.runtime.security.visits import Caller, Visit, visiting
 from floorwright.runtime.settings import load_settings
-from floorwright.runtime.visits import Caller, Visit, visiting
 from tests.files.manual import example
 from tests.pki import TOKENS, Pki
 

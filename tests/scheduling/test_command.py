@@ -4,8 +4,8 @@ import json
 import pytest
 
 from floorwright import InvalidInput
-from floorwright.connectors.files import write_plant
-from floorwright.connectors.shop_formats import read_shop
+from floorwright.files import write_plant
+from floorwright.files.literature.shops import read_shop
 from tests.scheduling.judging import Solved
 from tests.scheduling.plants import PARTS, mixed, precast
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from floorwright.connectors.shop_formats import read_shop
+from floorwright.files.literature.shops import read_shop
 from floorwright.model.schedule import Schedule
 from floorwright.scheduling.planner import PLANNER
 from floorwright.sdk import Budget

@@ -3,7 +3,7 @@ import csv
 import pytest
 
 from floorwright import InvalidInput
-from floorwright.connectors.relocation import read_relocation
+from floorwright.files.literature.relocation import read_relocation
 from floorwright.sdk import Budget, Infeasible, LowerBound
 from floorwright.sdk.storage import OUTSIDE, Lift
 from floorwright.sdk.testing import check_algorithm

@@ -11,12 +11,12 @@ from pathlib import Path
 from google.protobuf.json_format import MessageToDict, ParseDict
 
 import floorwright
-from floorwright.connectors.mes.references import References
+from floorwright.mes.references import References
 from floorwright.planners import PLANNERS, find_planner
 from floorwright.runtime.operations.ledger import Ledger
+from floorwright.runtime.security.visits import Caller, Visit, visiting
 from floorwright.runtime.store import tables
 from floorwright.runtime.store.backup import open_backup, write_backup
-from floorwright.runtime.visits import Caller, Visit, visiting
 from floorwright.twin.config import build_config
 from floorwright.twin.twin import Twin
 from floorwright.twin.views import write_state

@@ -15,8 +15,8 @@ from pathlib import Path
 from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy import make_url
 
-from floorwright.connectors.files import write_plant
-from floorwright.connectors.mqtt.topics import Topics
+from floorwright.files import write_plant
+from floorwright.mqtt.topics import Topics
 from floorwright.runtime.store import open_store
 from floorwright.twin.history import History
 from tests.twin.outside import Peer, eventually, free_port

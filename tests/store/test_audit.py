@@ -7,11 +7,11 @@ import pytest
 from sqlalchemy import event
 
 from floorwright import Credentials, InvalidInput, TwinClient
-from floorwright.runtime.access import Access
-from floorwright.runtime.server import Server
+from floorwright.runtime.grpc.server import Server
+from floorwright.runtime.security.access import Access
+from floorwright.runtime.security.visits import Caller, Visit, visiting
 from floorwright.runtime.settings import load_settings
 from floorwright.runtime.store import StoreFailed
-from floorwright.runtime.visits import Caller, Visit, visiting
 from floorwright.twin.desk import Desk
 from floorwright.twin.search import NoPlan
 from floorwright.twin.servicer import SERVICE_NAME, add_twin

@@ -8,8 +8,8 @@ from contextlib import closing
 import pytest
 
 from floorwright import InvalidInput, TwinClient
-from floorwright.connectors.files import write_plant
-from floorwright.runtime.dialling import is_serving, open_channel
+from floorwright.files import write_plant
+from floorwright.runtime.grpc.dialling import is_serving, open_channel
 from floorwright.runtime.store import open_store
 from floorwright.runtime.store.lease import Lease
 from floorwright.twin.config import build_config

@@ -3,10 +3,10 @@
 import random
 
 from floorwright.fleet.study import Study
+from floorwright.plugin_api.dispatching import Task
 from floorwright.simulation.starts import start_positions
 from floorwright.traffic.dispatcher import Dispatcher
 from floorwright.traffic.look_ahead import look_ahead
-from floorwright.traffic.policy import Task
 from floorwright.traffic.traffic import Traffic
 from tests.fleet.plants import problem_of
 

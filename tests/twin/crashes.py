@@ -8,7 +8,7 @@ from collections import Counter
 from itertools import pairwise
 
 import floorwright
-from floorwright.connectors.files import write_plant
+from floorwright.files import write_plant
 from floorwright.runtime.store import open_store
 from floorwright.twin.history import History
 from tests.twin.outside import Command, Mosquitto, Peer, eventually

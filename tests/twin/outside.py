@@ -14,7 +14,7 @@ from pathlib import Path
 
 import paho.mqtt.client as mqtt
 
-from floorwright.connectors.mqtt.link import Link
+from floorwright.mqtt.link import Link
 
 PATIENCE_S = 400
 """Long enough to compile kernels on a loaded machine."""

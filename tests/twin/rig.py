@@ -4,11 +4,11 @@ import itertools
 import json
 from pathlib import Path
 
-from floorwright.connectors.mqtt.link import Outgoing
 from floorwright.emulator.devices import Devices
 from floorwright.emulator.floor import Floor
 from floorwright.emulator.noise import Noise
 from floorwright.model.instants import read_time, write_time
+from floorwright.mqtt.link import Outgoing
 from floorwright.runtime.store import open_store
 from floorwright.sdk.decoding import Message
 from floorwright.twin.conductor import Conductor

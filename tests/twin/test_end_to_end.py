@@ -14,8 +14,8 @@ import psutil
 import pytest
 
 import floorwright
-from floorwright.connectors.files import write_plant
-from floorwright.runtime.dialling import is_serving, open_channel
+from floorwright.files import write_plant
+from floorwright.runtime.grpc.dialling import is_serving, open_channel
 from tests.twin.outside import Command, Peer, eventually
 from tests.twin.rig import workshop
 

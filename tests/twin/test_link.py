@@ -2,9 +2,9 @@ import random
 import time
 from contextlib import ExitStack, closing
 
-from floorwright.connectors.mqtt.broker import start_broker
-from floorwright.connectors.mqtt.link import Link, Outgoing
 from floorwright.model.instants import write_time
+from floorwright.mqtt.broker import start_broker
+from floorwright.mqtt.link import Link, Outgoing
 from floorwright.twin.config import build_config
 from floorwright.twin.live import LiveTwin
 from floorwright.v1.config_pb2 import Configuration

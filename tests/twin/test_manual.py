@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from floorwright.runtime.server import Server
+from floorwright.runtime.grpc.server import Server
 from floorwright.runtime.settings import load_settings
 from floorwright.twin.client import DEFAULT_ADDRESS
 from floorwright.twin.config import build_config, config_of

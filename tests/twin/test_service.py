@@ -5,9 +5,9 @@ import pytest
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
 
 from floorwright import InvalidInput, TwinClient
-from floorwright.connectors.files import write_plant
 from floorwright.emulator.noise import Noise
-from floorwright.runtime.server import Server
+from floorwright.files import write_plant
+from floorwright.runtime.grpc.server import Server
 from floorwright.twin.servicer import SERVICE_NAME, add_twin
 from floorwright.v1.forecast_pb2 import Scenario
 from floorwright.v1.production_pb2 import Order

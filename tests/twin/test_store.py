@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 from floorwright import InvalidInput
-from floorwright.connectors.files import write_plant
+from floorwright.files import write_plant
 from floorwright.twin.config import load_config
 from floorwright.twin.history import Forgotten
 from floorwright.v1.production_pb2 import Order

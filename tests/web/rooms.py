@@ -4,7 +4,7 @@ import json
 from contextlib import contextmanager
 from datetime import UTC, timedelta
 
-from floorwright.connectors.files import write_plant
+from floorwright.files import write_plant
 from floorwright.planners import PLANNERS
 from floorwright.runtime.addresses import USUAL_PORTS
 from floorwright.runtime.processes import Child

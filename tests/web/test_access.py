@@ -9,13 +9,13 @@ import pytest
 from starlette.routing import Mount
 
 from floorwright import InvalidInput, OverLimit
-from floorwright.connectors.mes.gateway import Exchange
-from floorwright.connectors.mes.http_api import open_server
-from floorwright.connectors.mes.references import References
-from floorwright.connectors.mes.settings import build_settings
-from floorwright.runtime.access import Access
+from floorwright.mes.gateway import Exchange
+from floorwright.mes.http_api import open_server
+from floorwright.mes.references import References
+from floorwright.mes.settings import build_settings
+from floorwright.runtime.security.access import Access
+from floorwright.runtime.security.visits import current_visit
 from floorwright.runtime.settings import load_settings
-from floorwright.runtime.visits import current_visit
 from floorwright.twin.desk import Desk
 from floorwright.web.room import Addresses, Room
 from tests.mes.conftest import Site
@@ -176,7 +176,7 @@ def test_an_unforeseen_error_shows_only_its_request_id(serve, monkeypatch, caplo
 
 def test_neither_server_opens_a_port_beyond_loopback_without_credentials(serve, monkeypatch):
     servers = serve(None)
-    monkeypatch.setattr("floorwright.web.server.open_port", lambda *_: pytest.fail("a port would be opened"))
+    monkeypatch.setattr("floorwright.runtime.http.server.open_port", lambda *_: pytest.fail("a port would be opened"))
     with pytest.raises(InvalidInput, match="not a loopback address"):
         Room(Addresses("plant.example:8050", servers.site.server.address), Access())
     with pytest.raises(InvalidInput, match=r"setting listen.*not a loopback address"):

@@ -2,8 +2,8 @@ import lxml.html
 import pytest
 
 import floorwright
-from floorwright.connectors.drawings.svg import LANE_COLOURS
-from floorwright.connectors.files import write_plant
+from floorwright.files import write_plant
+from floorwright.presentation.drawings.svg import LANE_COLOURS
 from floorwright.v1.fleet_pb2 import FleetResult
 from floorwright.web.reports.page import build_sections, report_html
 from tests.web.plants import MARKUP, marked_up_yard

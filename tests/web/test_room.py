@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import floorwright
-from floorwright.connectors.files import write_plant
+from floorwright.files import write_plant
 from tests.twin.outside import Peer, free_port
 from tests.web.calls import request
 from tests.web.plants import MARKUP, marked_up_yard

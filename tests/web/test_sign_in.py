@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from floorwright.runtime.access import Access
+from floorwright.runtime.security.access import Access
 from floorwright.runtime.settings import load_settings
 from floorwright.web.room import Addresses, Room
 from tests.mes.conftest import Site

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from floorwright.cli import flags, twin_flags
-from floorwright.cli.results import as_dict, print_json
+from floorwright.presentation.results import as_dict, print_json
 
 PAGE = 1000
 

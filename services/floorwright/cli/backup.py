@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from floorwright.cli import flags, twin_flags
-from floorwright.cli.results import print_json
 from floorwright.model.errors import InvalidInput
+from floorwright.presentation.results import print_json
 
 if TYPE_CHECKING:
     from floorwright.runtime.store.backup import Contents

@@ -23,10 +23,10 @@ def connect(
 ) -> None:
     """Run the MES connectors against a running twin, as `floorwright up` does. Prints their HTTP address."""
     from floorwright.cli.service import begin_service, configured_addresses, grace_s, log, twin_readiness
-    from floorwright.connectors.mes.gateway import Exchange
-    from floorwright.connectors.mes.references import References
-    from floorwright.connectors.mes.settings import build_settings
-    from floorwright.connectors.mqtt.access import configured_broker
+    from floorwright.mes.gateway import Exchange
+    from floorwright.mes.references import References
+    from floorwright.mes.settings import build_settings
+    from floorwright.mqtt.access import configured_broker
     from floorwright.runtime.monitoring import monitoring
     from floorwright.runtime.processes import stop_signal
     from floorwright.runtime.store import open_configured_store

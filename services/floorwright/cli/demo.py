@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from floorwright.cli import flags
-from floorwright.cli.plan import HEADLINES, print_parts, results_of
+from floorwright.cli.plan import print_parts
 from floorwright.cli.planning import progress
-from floorwright.cli.results import print_json
+from floorwright.presentation.plan import HEADLINES, results_of
+from floorwright.presentation.results import print_json
 
 if TYPE_CHECKING:
     from floorwright.chain import PlantPlan
@@ -75,7 +76,7 @@ def _plan(stack: "Stack", folder: Path) -> "PlantPlan":
 
 
 def _run(stack: "Stack", planned: "PlantPlan", folder: Path, headless: bool) -> tuple["LiveTwin", dict[str, Any]]:
-    from floorwright.connectors.files import write_plant
+    from floorwright.files import write_plant
     from floorwright.runtime.processes import Child
     from floorwright.twin.config import build_config
     from floorwright.v1.config_pb2 import Configuration

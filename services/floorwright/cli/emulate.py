@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from floorwright.cli import flags, twin_flags
-from floorwright.cli.results import print_json
 from floorwright.model.errors import Infeasible
+from floorwright.presentation.results import print_json
 
 if TYPE_CHECKING:
     from floorwright.emulator.noise import Breakdown
@@ -40,13 +40,13 @@ def emulate(
     json: flags.Json = False,
 ) -> None:
     """Play a shop floor that follows a twin's plans over MQTT, until all work is done."""
-    from floorwright.connectors.files import load_plant
-    from floorwright.connectors.mqtt.access import configured_broker
-    from floorwright.connectors.mqtt.topics import Topics
     from floorwright.emulator.noise import Noise
     from floorwright.emulator.running import FloorRun, Pacing
+    from floorwright.files import load_plant
     from floorwright.model.plant import build_plant
     from floorwright.model.validation import Faults
+    from floorwright.mqtt.access import configured_broker
+    from floorwright.mqtt.topics import Topics
     from floorwright.runtime.processes import stop_signal
     from floorwright.twin.config import load_config
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from floorwright.cli.planning import read_input
-from floorwright.connectors.files import PlantFile, read_from_to
-from floorwright.connectors.maps import READERS, add_station, map_format, read_map, station_id
+from floorwright.files import PlantFile, read_from_to
+from floorwright.maps import READERS, add_station, map_format, read_map, station_id
 from floorwright.model.errors import InvalidInput
 from floorwright.model.validation import suggest
 from floorwright.model.vehicles import DEFAULT_VEHICLE

@@ -22,7 +22,7 @@ def write_report(
     """With no path it does nothing, and imports nothing. See `build_sections` for the other arguments."""
     if path is None:
         return
-    from floorwright.connectors.files import write_whole
+    from floorwright.files import write_whole
     from floorwright.web.reports.page import build_sections, report_html
 
     sections, seed = build_sections(plant, results, laid_out, chosen), next(iter(results.values())).summary.seed

@@ -9,11 +9,11 @@ import typer
 
 from floorwright.cli import flags
 from floorwright.cli.html_report import write_report
-from floorwright.cli.layout_results import choices_text, comparison_table, headline, table
 from floorwright.cli.planning import SearchFlags, keeping, open_client, progress, read_input, search
-from floorwright.cli.results import report
 from floorwright.model.errors import Fault, InvalidInput
 from floorwright.model.validation import suggest
+from floorwright.presentation.layout import choices_text, comparison_table, headline, table
+from floorwright.presentation.results import report
 
 if TYPE_CHECKING:
     from floorwright.client import PlannerClient
@@ -70,7 +70,7 @@ def layout(
     kept = keeping(background, request_id, json, csv, output, page, simulate, compare, choose, write_plant, svg, dxf)
     options = SearchFlags(algorithm, time_limit, max_evaluations, seed, workers, parameter, islands, rounds, kept)
     with open_client("layout", server) as client:
-        from floorwright.connectors.layout_formats import FORMATS, read_layout_file
+        from floorwright.files.literature.layouts import FORMATS, read_layout_file
         from floorwright.v1 import layout_pb2
 
         source = read_input(file, format_name, {name: partial(read_layout_file, format_name=name) for name in FORMATS})
@@ -172,9 +172,9 @@ def _chosen(plant: Any, result: Any, number: int | None) -> Any:
 
 
 def _write(plant: Any, chosen: Any, plant_path: Path | None, svg: Path | None, dxf: Path | None) -> None:
-    from floorwright.connectors.drawings import layout_dxf, layout_svg
-    from floorwright.connectors.files import write_plant, write_whole
+    from floorwright.files import write_plant, write_whole
     from floorwright.layout.apply import apply_layout
+    from floorwright.presentation.drawings import layout_dxf, layout_svg
 
     if plant_path:
         write_plant(apply_layout(plant, chosen), plant_path)

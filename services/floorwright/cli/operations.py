@@ -11,8 +11,8 @@ import typer
 
 from floorwright.cli import flags
 from floorwright.cli.planning import follow, progress, solved, standing, state_word
-from floorwright.cli.results import Table, as_dict, preview, print_json, report
 from floorwright.model.errors import Fault, InvalidInput
+from floorwright.presentation.results import Table, as_dict, preview, print_json, report
 
 if TYPE_CHECKING:
     from floorwright.client import Client
@@ -136,7 +136,7 @@ def _report(
     as_json: bool,
     silent: bool = False,
 ) -> None:
-    from floorwright.connectors.files import load_plant
+    from floorwright.files import load_plant
 
     planner, result = operation.name.partition("/")[0], operation.result
     words = importlib.import_module(f"floorwright.cli.{'layout_results' if planner == 'layout' else planner}")

@@ -1,34 +1,20 @@
 """`floorwright plan`."""
 
 import textwrap
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from floorwright.cli import flags, fleet, layout_results, scheduling, storage
+from floorwright.cli import flags
 from floorwright.cli.html_report import write_report
 from floorwright.cli.planning import naming_flags, open_client, progress
-from floorwright.cli.results import Table, dated_document, dated_rows, print_json, write_json
+from floorwright.presentation import schedule as scheduling
+from floorwright.presentation.plan import HEADLINES, TABLES, checks_of, results_of
+from floorwright.presentation.results import dated_document, dated_rows, print_json, write_json
 
 if TYPE_CHECKING:
     from floorwright.chain import PlantPlan
-
-HEADLINES = {
-    "layout": layout_results.headline,
-    "schedule": scheduling.headline,
-    "storage": storage.headline,
-    "stacks": storage.headline,
-    "fleet": fleet.headline,
-}
-TABLES: dict[str, Callable[[Any], Table]] = {
-    "layout": layout_results.table,
-    "schedule": scheduling.table,
-    "storage": storage.table,
-    "stacks": storage.table,
-    "fleet": fleet.table,
-}
 
 
 def _whole_plan(path: Path | None) -> Path | None:
@@ -59,7 +45,7 @@ def plan(
     """Layout, schedule, storage plan and fleet size, then a simulated check."""
     with open_client("scheduling", None) as client:
         from floorwright.chain import plan_plant
-        from floorwright.connectors.files import read_plant_file
+        from floorwright.files import read_plant_file
 
         source = read_plant_file(plant)
         with source.locating(), naming_flags():
@@ -82,16 +68,6 @@ def plan(
         _write_workbook(output, answer)
     notes = [*answer.notes, *checks_of(answer)]
     write_report(page, source.plant, results_of(answer), laid_out=answer.plant, notes=notes)
-
-
-def results_of(answer: "PlantPlan") -> dict[str, Any]:
-    return {name: result for name in HEADLINES if (result := getattr(answer, name))}
-
-
-def checks_of(answer: "PlantPlan") -> list[str]:
-    if answer.simulated_makespan_h is None:
-        return []
-    return [f"The simulation keeps to the schedule, and ends at {answer.simulated_makespan_h:,.6g} h."]
 
 
 def _show_stage(name: str, result: Any) -> None:
@@ -123,8 +99,8 @@ def _document(answer: "PlantPlan") -> dict[str, Any]:
 
 
 def _write_workbook(path: Path, answer: "PlantPlan") -> None:
-    from floorwright.connectors.files import write_whole
-    from floorwright.connectors.files.spreadsheets import workbook_bytes
+    from floorwright.files import write_whole
+    from floorwright.files.spreadsheets import workbook_bytes
 
     sheets = {name: dated_rows(TABLES[name](result), answer.plant) for name, result in results_of(answer).items()}
     write_whole(path, workbook_bytes({"summary": [("what", "result"), *_parts(answer)], **sheets}))

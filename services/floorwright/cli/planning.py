@@ -15,7 +15,7 @@ from floorwright.client import Client, Options, PlannerClient
 from floorwright.model.errors import Fault, Infeasible, InvalidInput
 
 if TYPE_CHECKING:
-    from floorwright.connectors.files import PlantFile
+    from floorwright.files import PlantFile
     from floorwright.operations import Operation, OperationsClient
 
 PROGRESS_INTERVAL_S = 0.5
@@ -58,7 +58,7 @@ def keeping(background: bool, request_id: str | None, as_json: bool, *outputs: o
 
 def read_input(path: Path, format_name: str, readers: Mapping[str, Callable[[Path], Any]]) -> "PlantFile":
     """`readers` turn a file of each other format into a Plant message."""
-    from floorwright.connectors.files import PlantFile, read_plant_file
+    from floorwright.files import PlantFile, read_plant_file
 
     if format_name == "plant":
         return read_plant_file(path)

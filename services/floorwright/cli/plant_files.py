@@ -8,8 +8,8 @@ import typer
 
 from floorwright.cli import flags
 from floorwright.cli.planning import open_client
-from floorwright.cli.results import as_dict, print_json
 from floorwright.model.errors import Infeasible, InvalidInput
+from floorwright.presentation.results import as_dict, print_json
 
 if TYPE_CHECKING:
     from floorwright.v1.plant_pb2 import Plant
@@ -28,8 +28,8 @@ def example(
     form: Annotated[Form, typer.Option(help="Writes plant.json, plant.xlsx or the folder plant instead.")] = Form.YAML,
 ) -> None:
     """Write a bundled plant, to run or to edit."""
-    from floorwright.connectors.files import read_bytes, write_plant, write_whole
     from floorwright.examples import example_path, load_example
+    from floorwright.files import read_bytes, write_plant, write_whole
 
     source, target = example_path(name), folder / ("plant" if form is Form.CSV else f"plant.{form}")
     try:
@@ -48,7 +48,7 @@ def example(
 
 def validate(file: flags.PlantPath) -> None:
     """Check a plant file, and list everything that is wrong with it."""
-    from floorwright.connectors.files import read_plant_file
+    from floorwright.files import read_plant_file
     from floorwright.model.plant import build_plant
 
     source = read_plant_file(file)
@@ -72,7 +72,7 @@ def convert(
     force: Annotated[bool, typer.Option("--force", help="Replace the target file if it exists.")] = False,
 ) -> None:
     """Write a plant in another form."""
-    from floorwright.connectors.files import read_plant_file, write_plant
+    from floorwright.files import read_plant_file, write_plant
 
     plant = read_plant_file(file).plant
     if target.is_file() and not force:
@@ -83,7 +83,7 @@ def convert(
 
 def schema() -> None:
     """Print the JSON Schema of plant files, for an editor to check and complete them."""
-    from floorwright.connectors.files.schema import plant_schema
+    from floorwright.files.schema import plant_schema
 
     print_json(plant_schema())
 
@@ -96,9 +96,9 @@ def check(
 ) -> None:
     """Check and score a schedule, such as one that you exported and edited."""
     with open_client("scheduling", server) as client:
-        from floorwright.cli.scheduling import headline
-        from floorwright.connectors.files import PlantFile, read_plant_file
-        from floorwright.connectors.files.schedule_file import read_schedule_file
+        from floorwright.files import PlantFile, read_plant_file
+        from floorwright.files.schedule_file import read_schedule_file
+        from floorwright.presentation.schedule import headline
 
         source = read_plant_file(file)
         solution, places = read_schedule_file(schedule, source.plant)
@@ -114,7 +114,7 @@ def check(
 
 
 def _holds(path: Path, plant: "Plant") -> bool:
-    from floorwright.connectors.files import read_plant_file
+    from floorwright.files import read_plant_file
 
     try:
         return read_plant_file(path).plant == plant

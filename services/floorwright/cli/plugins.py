@@ -4,17 +4,17 @@ import textwrap
 from typing import Any
 
 from floorwright.cli import flags
-from floorwright.cli.results import as_dict, print_json
+from floorwright.presentation.results import as_dict, print_json
 
 
 def plugins(json: flags.Json = False) -> None:
     """List the installed algorithms with their parameters, dispatch policies, decoders, connectors and failures."""
     from floorwright.client import Client
     from floorwright.planners import PLANNERS
+    from floorwright.plugin_api.connecting import Connector
+    from floorwright.plugin_api.decoding import Decoder
+    from floorwright.plugin_api.dispatching import DispatchPolicy
     from floorwright.runtime.plugins import PluginHost
-    from floorwright.sdk.connecting import Connector
-    from floorwright.sdk.decoding import Decoder
-    from floorwright.traffic.policy import DispatchPolicy
 
     with Client() as client:
         lists = {planner: getattr(client, planner).algorithms() for planner in PLANNERS}

@@ -34,7 +34,7 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
         if not settings:  # spares the import, which a command may want to overlap with starting its workers
             command(**arguments)
             return
-        from floorwright.connectors.files.conventions import Conventions, assuming
+        from floorwright.files.conventions import Conventions, assuming
 
         try:
             conventions = Conventions(**settings)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from floorwright.cli import flags, twin_flags
-from floorwright.cli.results import as_dict, print_json
 from floorwright.model.errors import InvalidInput
+from floorwright.presentation.results import as_dict, print_json
 
 if TYPE_CHECKING:
     from floorwright.v1.plan_pb2 import Plan
@@ -22,7 +22,7 @@ def replay(
     json: flags.Json = False,
 ) -> None:
     """Rebuild the twin's state from its journal. It changes nothing, so the twin may be running."""
-    from floorwright.connectors.files import load_plant
+    from floorwright.files import load_plant
     from floorwright.twin.config import load_config
     from floorwright.twin.history import Forgotten
     from floorwright.twin.twin import Twin

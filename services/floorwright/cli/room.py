@@ -1,9 +1,9 @@
 """`floorwright serve room`."""
 
 from floorwright.cli.service import announce, grace_s, twin_readiness
-from floorwright.runtime.access import Access
 from floorwright.runtime.monitoring import monitoring
 from floorwright.runtime.processes import stop_signal
+from floorwright.runtime.security.access import Access
 from floorwright.web.room import Addresses, Room
 
 

@@ -10,7 +10,7 @@ from floorwright.cli import twin_flags
 from floorwright.model.errors import InvalidInput
 
 if TYPE_CHECKING:
-    from floorwright.runtime.access import Access
+    from floorwright.runtime.security.access import Access
 
 TAKEN_BY = {"--data": ["twin", "planners"], "--planner": ["twin", "room"], "--twin": ["room"]}
 
@@ -94,7 +94,7 @@ def _serve_twin(
     from floorwright.cli.service import announce
     from floorwright.cli.stack import Stack
     from floorwright.client import Client
-    from floorwright.connectors.files import load_plant
+    from floorwright.files import load_plant
     from floorwright.runtime.processes import stop_signal
     from floorwright.twin.config import config_of
 
@@ -118,9 +118,9 @@ def _serve_twin(
 def _serve_planner(name: str, listen: str, access: "Access", lazy: bool, data: Path | None) -> None:
     from floorwright.cli.service import announce, grace_s
     from floorwright.planners import find_planner
+    from floorwright.runtime.grpc.planner_server import PlannerServer
     from floorwright.runtime.monitoring import monitoring
     from floorwright.runtime.operations import OPERATIONS_FOLDER
-    from floorwright.runtime.planner_server import PlannerServer
     from floorwright.runtime.processes import stop_signal
 
     stop, grace = stop_signal(), grace_s(access.settings)

@@ -5,11 +5,11 @@ import os
 from pathlib import Path
 
 from floorwright.cli.planning import progress
-from floorwright.runtime.access import Access
 from floorwright.runtime.addresses import USUAL_PORTS, check_addresses
-from floorwright.runtime.credentials import configured_credentials
 from floorwright.runtime.logs import start_logs
 from floorwright.runtime.processes import is_child
+from floorwright.runtime.security.access import Access
+from floorwright.runtime.security.credentials import configured_credentials
 from floorwright.runtime.settings import PREFIX, Settings, load_settings, use_file
 
 log = logging.getLogger(__name__)
@@ -70,7 +70,7 @@ def grace_s(settings: Settings) -> float:
 
 def twin_readiness(address: str) -> str:
     """For a service that is of no use without the twin: empty if one of those at `address` is serving."""
-    from floorwright.runtime.dialling import is_serving, open_channel
+    from floorwright.runtime.grpc.dialling import is_serving, open_channel
 
     for one in address.split(","):
         with open_channel(one.strip()) as channel:

@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING
 
 from floorwright.cli.service import configured_listen, grace_s
 from floorwright.model.errors import InvalidInput
-from floorwright.runtime.access import Access
 from floorwright.runtime.addresses import USUAL_PORTS, reachable
 from floorwright.runtime.monitoring import monitoring
 from floorwright.runtime.processes import Child
+from floorwright.runtime.security.access import Access
 
 if TYPE_CHECKING:
     from floorwright.client import Client, PlannerClient
@@ -57,8 +57,8 @@ class Stack(ExitStack):
             self._children[name] = _start_planner(name, self._listen(name), self._data)
 
     def start_broker(self) -> None:
-        from floorwright.connectors.mqtt.access import check_embedded
-        from floorwright.connectors.mqtt.broker import USUAL_PORT, start_broker
+        from floorwright.mqtt.access import check_embedded
+        from floorwright.mqtt.broker import USUAL_PORT, start_broker
 
         check_embedded(self._access.settings)
         self._children["broker"] = start_broker(USUAL_PORT if self._usual_ports else 0)
@@ -103,7 +103,7 @@ class Stack(ExitStack):
         first: "Plan | None" = None,
     ) -> None:
         """With no `broker`, on the embedded one."""
-        from floorwright.runtime.server import Server
+        from floorwright.runtime.grpc.server import Server
         from floorwright.twin.servicer import SERVICE_NAME, add_twin
 
         # Behind a load balancer, a connection would otherwise stay with a twin that has become the standby.
@@ -129,7 +129,7 @@ class Stack(ExitStack):
         self._connect = ["connect", f"--twin={twin}", f"--broker={broker}", f"--data={data}"]
         self.callback(self._stop_connectors)  # before the twin that they talk to
         if not (self._twin and self._twin.is_active):
-            from floorwright.connectors.mes.settings import build_settings
+            from floorwright.mes.settings import build_settings
 
             build_settings(settings.message, Path(settings.name))  # a fault must not wait for the takeover
             return
@@ -151,7 +151,7 @@ class Stack(ExitStack):
             "planners": {name: reachable(self.address(name)) for name in PLANNERS},
             "demo_broker": self.addresses["broker"] if is_demo else "",
         }
-        self._open_room = partial(Child, "the control room", [json.dumps(settings)], "floorwright.web")
+        self._open_room = partial(Child, "the control room", [json.dumps(settings)], "floorwright.cli.room_process")
         self._children["room"] = self._open_room()
 
     def wait_for_plan(self, twin: "LiveTwin", stop: threading.Event) -> None:
@@ -185,7 +185,7 @@ class Stack(ExitStack):
             child.stop()
 
     def _again(self, name: str, child: Child) -> Child:
-        from floorwright.connectors.mqtt.broker import start_broker
+        from floorwright.mqtt.broker import start_broker
 
         if name == "mes":
             return Child(child.name, self._connect)

@@ -20,7 +20,7 @@ def up(
     """Run every service for one plant, until it is stopped. Prints their addresses once there is a plan."""
     from floorwright.cli.service import announce, begin_service, check_own_credentials
     from floorwright.cli.stack import Stack
-    from floorwright.connectors.files import load_plant
+    from floorwright.files import load_plant
     from floorwright.planners import PLANNERS
     from floorwright.runtime.processes import stop_signal
     from floorwright.twin.config import config_of

@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from floorwright.connectors.mqtt.link import Outgoing
-from floorwright.connectors.mqtt.topics import Topics
 from floorwright.emulator.noise import Noise
 from floorwright.model.instants import SECOND_US, write_time
+from floorwright.mqtt.link import Outgoing
+from floorwright.mqtt.topics import Topics
 
 MANUFACTURER = "floorwright"
 

@@ -10,15 +10,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from floorwright.connectors.mqtt.access import Broker
-from floorwright.connectors.mqtt.link import Link
-from floorwright.connectors.mqtt.topics import Topics
 from floorwright.emulator.devices import Devices
 from floorwright.emulator.floor import Floor
 from floorwright.emulator.mishaps import Mishaps
 from floorwright.emulator.noise import Breakdown, Noise
 from floorwright.model.units import HOUR, hours
-from floorwright.sdk.decoding import Message
+from floorwright.mqtt.access import Broker
+from floorwright.mqtt.link import Link
+from floorwright.mqtt.topics import Topics
+from floorwright.plugin_api.decoding import Message
 from floorwright.v1 import plant_pb2
 
 BROKER_WAIT_S = 10

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from floorwright.connectors.files import load_plant
+from floorwright.files import load_plant
 from floorwright.model.errors import InvalidInput
 from floorwright.model.validation import suggest
 from floorwright.v1 import plant_pb2

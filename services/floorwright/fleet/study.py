@@ -15,13 +15,13 @@ from floorwright.fleet.statistics import Interval, ratio_interval, share_interva
 from floorwright.model.service_level import Measure
 from floorwright.model.timetable import Timetable
 from floorwright.model.units import HOUR, Floats, Ints
+from floorwright.plugin_api.dispatching import Choose
 from floorwright.simulation.compiled_fleet import is_compiled, simulate_vehicles
 from floorwright.simulation.fleet_run import Backlog, Run, Shift, TimeUse, Trace
 from floorwright.simulation.starts import start_positions
 from floorwright.traffic.look_ahead import look_ahead
 from floorwright.traffic.network import MS
 from floorwright.traffic.open_floor import Yards
-from floorwright.traffic.policy import Choose
 from floorwright.traffic.yard_traffic import YardNetwork
 
 LOOKS = (2, 4, 8, 16, 32, 64, 128, 256)

@@ -5,7 +5,7 @@ import logging
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
-from floorwright.runtime.visits import current_visit
+from floorwright.runtime.security.visits import current_visit
 
 if TYPE_CHECKING:
     from floorwright.runtime.settings import Settings

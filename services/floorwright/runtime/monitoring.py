@@ -15,9 +15,9 @@ from prometheus_client import REGISTRY, Metric, generate_latest, write_to_textfi
 from prometheus_client.parser import text_string_to_metric_families
 from prometheus_client.registry import Collector
 
-from floorwright.runtime.access import Access
 from floorwright.runtime.addresses import open_port
-from floorwright.runtime.certificates import common_name
+from floorwright.runtime.security.access import Access
+from floorwright.runtime.security.certificates import common_name
 
 SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 300)
 """Buckets for a histogram of times."""

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import pluggy
 
-from floorwright.sdk import _hooks
+from floorwright.plugin_api import hooks as _hooks
 
 T = TypeVar("T")
 

@@ -85,7 +85,7 @@ class Settings:
         return holder, name
 
     def _locate(self, fault: Fault) -> Fault:
-        from floorwright.connectors.files.plant_file import locate
+        from floorwright.files.plant_file import locate
 
         return locate(fault, "", self.places, str(self.file or "configuration"))
 
@@ -110,7 +110,7 @@ def load_settings(path: Path | None = None, environment: Mapping[str, str] = os.
     if path:
         places = _read_file(path, message)
     if variables:
-        from floorwright.connectors.files.variables import override
+        from floorwright.files.variables import override
 
         places |= override(message, variables, PREFIX)
     return Settings(message, path, places)
@@ -123,7 +123,7 @@ def _is_setting(variable: str) -> bool:
 
 
 def _read_file(path: Path, message: Configuration) -> dict[str, str]:
-    from floorwright.connectors.files import read_message, read_text
+    from floorwright.files import read_message, read_text
 
     if all(line.strip()[:1] in ("", "#") for line in read_text(path).splitlines()):
         return {}

@@ -6,11 +6,11 @@ This module holds what every algorithm needs. Each planner's problems and soluti
 
 from floorwright.model.errors import Infeasible
 from floorwright.model.units import HOUR, NEVER, Floats, Ints
-from floorwright.sdk._algorithm import Algorithm, LowerBound, Parameter, Parameters, lazy
-from floorwright.sdk._budget import Budget
-from floorwright.sdk._executor import Executor
-from floorwright.sdk._hooks import hookimpl
-from floorwright.sdk._kernel import inner_kernel, kernel
+from floorwright.plugin_api.algorithm import Algorithm, LowerBound, Parameter, Parameters, lazy
+from floorwright.plugin_api.budget import Budget
+from floorwright.plugin_api.executor import Executor
+from floorwright.plugin_api.hooks import hookimpl
+from floorwright.plugin_api.kernel import inner_kernel, kernel
 
 __all__ = [
     "HOUR",

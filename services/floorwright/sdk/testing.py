@@ -8,9 +8,9 @@ from typing import Any
 
 from floorwright.model.errors import Infeasible
 from floorwright.planners import find_planner
-from floorwright.runtime.catalogue import Entry
 from floorwright.runtime.planner import Planner
-from floorwright.runtime.search import GRACE_S
+from floorwright.runtime.solving.catalogue import Entry
+from floorwright.runtime.solving.search import GRACE_S
 from floorwright.sdk import Algorithm, Budget, LowerBound
 from floorwright.v1 import plant_pb2
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from floorwright.model.units import Floats
-from floorwright.sdk._kernel import inner
+from floorwright.plugin_api.kernel import inner
 from floorwright.traffic.network import NONE
 from floorwright.traffic.passage import Records
 

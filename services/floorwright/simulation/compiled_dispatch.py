@@ -7,7 +7,7 @@ import numpy as np
 
 from floorwright.model.guide_path import Control
 from floorwright.model.units import NEVER, Floats, Ints
-from floorwright.sdk._kernel import inlined, inner, merged
+from floorwright.plugin_api.kernel import inlined, inner, merged
 from floorwright.simulation.assignment import ENTRY, assign
 from floorwright.simulation.fleet_run import Shift
 from floorwright.traffic.dispatcher import OFFERED_TASKS

@@ -10,8 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from floorwright.model.units import NEVER, Ints
-from floorwright.sdk import kernel
-from floorwright.sdk._kernel import inlined, inner
+from floorwright.plugin_api.kernel import inlined, inner, kernel
 from floorwright.simulation.compiled_dispatch import Office, dispatch, make_office
 from floorwright.simulation.driving import LOG_FULL, Road, drive_on
 from floorwright.simulation.fleet import Floor

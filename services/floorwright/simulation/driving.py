@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from floorwright.model.units import NEVER, Floats, Ints
-from floorwright.sdk import inner_kernel, kernel
-from floorwright.sdk._kernel import inlined, inner
+from floorwright.plugin_api.kernel import inlined, inner, inner_kernel, kernel
 from floorwright.traffic.network import MS, NONE, Graph
 from floorwright.traffic.passage import Records, Routes, grant, record
 from floorwright.traffic.traffic import Traffic

@@ -11,6 +11,7 @@ import simpy
 
 from floorwright.model.timetable import Timetable
 from floorwright.model.units import NEVER, Floats
+from floorwright.plugin_api.dispatching import Task
 from floorwright.simulation.driving import MOVE_COLUMNS, Driver
 from floorwright.simulation.fleet_run import Carry, Run, Shift, TimeUse, Trace
 from floorwright.simulation.loads import Loads
@@ -27,7 +28,6 @@ from floorwright.simulation.vehicles import (
 from floorwright.traffic.dispatcher import Dispatcher
 from floorwright.traffic.movement import Action, FreeMovement, Movement
 from floorwright.traffic.network import MS, NONE, Network
-from floorwright.traffic.policy import Task
 from floorwright.traffic.traffic import Traffic
 from floorwright.traffic.ways import Ways
 from floorwright.traffic.yard_traffic import YardNetwork, YardTraffic

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from floorwright.model.timetable import Timetable
 from floorwright.model.units import Floats, Ints
-from floorwright.traffic.policy import Choose
+from floorwright.plugin_api.dispatching import Choose
 
 
 class Backlog(NamedTuple):

@@ -8,9 +8,9 @@ import numpy as np
 import simpy
 
 from floorwright.model.units import Floats
+from floorwright.plugin_api.dispatching import Task
 from floorwright.simulation.fleet_run import Carry, Shift
 from floorwright.traffic.network import MS
-from floorwright.traffic.policy import Task
 
 
 class Loads:

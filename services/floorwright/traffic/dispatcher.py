@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from operator import attrgetter
 
+from floorwright.plugin_api.dispatching import Choose, Offer, Task
 from floorwright.traffic.movement import ANYWHERE, Action, Movement, Stop
-from floorwright.traffic.policy import Choose, Offer, Task
 
 OFFERED_TASKS = 48
 

@@ -1,7 +1,7 @@
 """A binary heap for kernels: rows of key and item, least key first. The caller keeps its size."""
 
 from floorwright.model.units import Ints
-from floorwright.sdk._kernel import inlined
+from floorwright.plugin_api.kernel import inlined
 
 
 @inlined

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from floorwright.traffic.policy import Offer, Task
+from floorwright.plugin_api.dispatching import Offer, Task
 
 URGENCY = 0.3
 """Where tasks outnumber vehicles, a task that is due a second sooner is worth this many seconds of empty travel."""

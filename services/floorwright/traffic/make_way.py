@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from floorwright.model.units import NEVER, Ints
-from floorwright.sdk._kernel import inlined, inner, merged
+from floorwright.plugin_api.kernel import inlined, inner, merged
 from floorwright.traffic.heap import pop, push
 from floorwright.traffic.network import NONE, Graph
 from floorwright.traffic.passage import FAR, Records, Routes, record

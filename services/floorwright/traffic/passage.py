@@ -14,8 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from floorwright.model.units import NEVER, Ints
-from floorwright.sdk import inner_kernel, kernel
-from floorwright.sdk._kernel import inlined, inner
+from floorwright.plugin_api.kernel import inlined, inner, inner_kernel, kernel
 from floorwright.traffic.heap import pop, push
 from floorwright.traffic.network import NONE, Graph
 

@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 from floorwright.model.units import NEVER
-from floorwright.sdk import kernel
-from floorwright.sdk._kernel import inner, merged
+from floorwright.plugin_api.kernel import inner, kernel, merged
 from floorwright.traffic.make_way import Pebbles, clear, extend_way, force, set_up
 from floorwright.traffic.network import NONE, Graph
 from floorwright.traffic.passage import FAR, Records, Routes, time_routes

@@ -10,7 +10,7 @@ comes next then waits. Without this, a vehicle with another close behind could n
 from typing import NamedTuple
 
 from floorwright.model.units import NEVER, Ints
-from floorwright.sdk._kernel import inlined, inner, merged
+from floorwright.plugin_api.kernel import inlined, inner, merged
 from floorwright.traffic.heap import pop, push
 from floorwright.traffic.network import NONE, Graph
 from floorwright.traffic.passage import FAR, Records, Routes, ready_time, record, time_routes

@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from google.protobuf.message import Message
 from google.protobuf.text_format import MessageToString
 
-from floorwright.runtime.visits import ANYONE, current_visit
+from floorwright.runtime.security.visits import ANYONE, current_visit
 from floorwright.v1.events_pb2 import PLAN_ACTION_PROPOSED, PLAN_ACTION_PUBLISHED, PLAN_ACTION_REJECTED, PlanNotice
 from floorwright.v1.twin_state_pb2 import AuditEntry
 

@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterable, Sequence
 from types import TracebackType
 from typing import Self
 
-from floorwright.runtime.credentials import Credentials
+from floorwright.runtime.security.credentials import Credentials
 from floorwright.twin.failover import Twins
 from floorwright.v1 import twin_pb2 as api
 from floorwright.v1.events_pb2 import Pin

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from floorwright.connectors.mqtt.link import Link, Outgoing
-from floorwright.connectors.mqtt.topics import Topics
+from floorwright.mqtt.link import Link, Outgoing
+from floorwright.mqtt.topics import Topics
 from floorwright.twin.alerts import reconcile_alerts
 from floorwright.twin.intake import Intake
 from floorwright.twin.moves import MovePlanner

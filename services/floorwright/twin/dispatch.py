@@ -6,14 +6,14 @@ from collections import deque
 from collections.abc import Callable
 from itertools import starmap
 
-from floorwright.connectors.mqtt.access import Broker
-from floorwright.connectors.mqtt.link import Link, Outgoing
-from floorwright.connectors.vda5050.control import MasterControl, transport_alert
-from floorwright.connectors.vda5050.haulage import Transport
-from floorwright.connectors.vda5050.settings import build_settings
-from floorwright.connectors.vda5050.yard_haulage import YardHaulage
+from floorwright.fleet_control.control import MasterControl, transport_alert
+from floorwright.fleet_control.haulage import Transport
+from floorwright.fleet_control.settings import build_settings
+from floorwright.fleet_control.yard_haulage import YardHaulage
 from floorwright.model.errors import InvalidInput
-from floorwright.sdk.decoding import Listening, Message, Source
+from floorwright.mqtt.access import Broker
+from floorwright.mqtt.link import Link, Outgoing
+from floorwright.plugin_api.decoding import Listening, Message, Source
 from floorwright.twin.conductor import Conductor
 from floorwright.twin.intake import installed_decoders
 from floorwright.twin.known import TwinKnowledge

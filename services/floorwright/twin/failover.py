@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 import grpc
 
-from floorwright.runtime.credentials import Credentials
-from floorwright.runtime.dialling import is_serving, open_channel
-from floorwright.runtime.rpc import as_exception
+from floorwright.runtime.grpc.dialling import is_serving, open_channel
+from floorwright.runtime.grpc.errors import as_exception
+from floorwright.runtime.security.credentials import Credentials
 from floorwright.v1.twin_pb2_grpc import TwinServiceStub
 
 T = TypeVar("T")

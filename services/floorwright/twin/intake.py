@@ -7,13 +7,13 @@ from functools import lru_cache
 
 from paho.mqtt.client import topic_matches_sub
 
-from floorwright.connectors.mqtt.topics import Topics
-from floorwright.connectors.vda5050.topics import vehicle_filters
+from floorwright.fleet_control.topics import vehicle_filters
 from floorwright.model.errors import InvalidInput
 from floorwright.model.instants import SECOND_US
 from floorwright.model.validation import Faults
+from floorwright.mqtt.topics import Topics
+from floorwright.plugin_api.decoding import Decode, Decoder, Listening, Message
 from floorwright.runtime.plugins import PluginHost, describe
-from floorwright.sdk.decoding import Decode, Decoder, Listening, Message
 from floorwright.twin import metrics
 from floorwright.twin.admission import Admission
 from floorwright.twin.known import TwinKnowledge

@@ -7,9 +7,9 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from floorwright.connectors.mqtt.access import configured_broker
-from floorwright.connectors.mqtt.topics import Topics
 from floorwright.model.errors import Infeasible
+from floorwright.mqtt.access import configured_broker
+from floorwright.mqtt.topics import Topics
 from floorwright.runtime.store import StoreFailed, open_configured_store
 from floorwright.runtime.store.lease import Lease, LeaseHeld
 from floorwright.twin import metrics

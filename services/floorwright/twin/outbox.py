@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from floorwright.connectors.mqtt.link import Outgoing
-from floorwright.connectors.mqtt.topics import Topics
 from floorwright.model.instants import write_time
+from floorwright.mqtt.link import Outgoing
+from floorwright.mqtt.topics import Topics
 from floorwright.twin.payloads import Document, alert_document, encode, moves_document, plan_document, work_lists
 from floorwright.twin.twin import Twin
 from floorwright.v1.plan_pb2 import Plan

@@ -11,9 +11,9 @@ import grpc
 
 from floorwright.model.errors import InvalidInput
 from floorwright.model.validation import Faults
-from floorwright.runtime.gate import require_operator
-from floorwright.runtime.rpc import as_status
-from floorwright.runtime.server import Server
+from floorwright.runtime.grpc.errors import as_status
+from floorwright.runtime.grpc.gate import require_operator
+from floorwright.runtime.grpc.server import Server
 from floorwright.twin.desk import Desk, NotFound
 from floorwright.twin.history import Forgotten, History
 from floorwright.twin.plans import compare

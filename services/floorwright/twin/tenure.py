@@ -8,11 +8,11 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 
-from floorwright.connectors.mqtt.access import Broker
-from floorwright.connectors.mqtt.link import Link, read_retained
+from floorwright.mqtt.access import Broker
+from floorwright.mqtt.link import Link, read_retained
+from floorwright.plugin_api.decoding import Message
 from floorwright.runtime.store import Store, StoreFailed
 from floorwright.runtime.store.lease import Term
-from floorwright.sdk.decoding import Message
 from floorwright.twin import metrics
 from floorwright.twin.conductor import Conductor
 from floorwright.twin.config import Config

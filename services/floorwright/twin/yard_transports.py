@@ -6,7 +6,7 @@ A move that has a vehicle is committed: it is seen through under any later plan,
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
-from floorwright.connectors.vda5050.haulage import Stage, Transport
+from floorwright.fleet_control.haulage import Stage, Transport
 from floorwright.model.units import HOUR
 from floorwright.traffic.lanes import leaders
 from floorwright.twin.move_queue import MoveQueue, QueuedMove

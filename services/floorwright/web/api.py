@@ -14,7 +14,7 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from floorwright.model.errors import InvalidInput
-from floorwright.web.server import read_body
+from floorwright.runtime.http.server import read_body
 
 MAX_BODY_BYTES = 1_000_000
 M = TypeVar("M", bound=Message)

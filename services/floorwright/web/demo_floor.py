@@ -5,9 +5,9 @@ import secrets
 
 from starlette.routing import Route
 
-from floorwright.connectors.mqtt.access import configured_broker
-from floorwright.connectors.mqtt.link import Link, Outgoing
-from floorwright.connectors.mqtt.topics import Topics
+from floorwright.mqtt.access import configured_broker
+from floorwright.mqtt.link import Link, Outgoing
+from floorwright.mqtt.topics import Topics
 from floorwright.runtime.settings import load_settings
 from floorwright.twin.client import TwinClient
 from floorwright.v1.production_pb2 import Order

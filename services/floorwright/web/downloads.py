@@ -7,11 +7,11 @@ from typing import Any
 
 from starlette.responses import JSONResponse, Response
 
-from floorwright.cli.plan import TABLES
-from floorwright.cli.results import as_dict, table_csv
-from floorwright.connectors.files import write_plant
+from floorwright.files import write_plant
 from floorwright.layout.apply import apply_layout, choose
 from floorwright.model.plant import build_plant
+from floorwright.presentation.plan import TABLES
+from floorwright.presentation.results import as_dict, table_csv
 from floorwright.twin.places import place_name
 from floorwright.v1.scheduling_pb2 import ScheduleResult
 from floorwright.web.api import Ask

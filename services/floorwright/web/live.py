@@ -8,7 +8,7 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from floorwright.model.plant import build_plant
-from floorwright.runtime.visits import current_caller
+from floorwright.runtime.security.visits import current_caller
 from floorwright.twin.client import TwinClient
 from floorwright.v1.events_pb2 import Pin
 from floorwright.v1.forecast_pb2 import Scenario

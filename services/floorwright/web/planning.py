@@ -15,7 +15,7 @@ from floorwright.web import api
 from floorwright.web.api import Ask
 
 if TYPE_CHECKING:
-    from floorwright.connectors.files import PlantFile
+    from floorwright.files import PlantFile
     from floorwright.web.runs import Run
 
 KEPT = 8
@@ -73,8 +73,8 @@ class Planning:
         return {"examples": list(example_paths()), "algorithms": algorithms}
 
     def _open(self, ask: Ask) -> dict[str, Any]:
-        from floorwright.connectors.files import PlantFile
         from floorwright.examples import example_path
+        from floorwright.files import PlantFile
         from floorwright.web.uploads import read_upload, reading_notes
 
         notes: list[str] = []

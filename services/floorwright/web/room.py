@@ -12,15 +12,15 @@ from starlette.responses import FileResponse
 from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
 
-from floorwright.runtime.access import Access
-from floorwright.runtime.visits import ANYONE, current_caller
+from floorwright.runtime.http.guard import Door
+from floorwright.runtime.http.server import WebServer
+from floorwright.runtime.security.access import Access
+from floorwright.runtime.security.visits import ANYONE, current_caller
 from floorwright.twin.client import TwinClient
 from floorwright.web import api
 from floorwright.web.demo_floor import DemoFloor
-from floorwright.web.guard import Door
 from floorwright.web.live import Live
 from floorwright.web.planning import Planning
-from floorwright.web.server import WebServer
 
 _WEB = Path(__file__).parent
 _POLICY = "default-src 'self'; style-src-attr 'unsafe-inline'; base-uri 'none'; frame-ancestors 'none'"

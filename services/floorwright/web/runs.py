@@ -10,7 +10,7 @@ from types import SimpleNamespace
 from typing import Any, cast
 
 from floorwright.client import Client, Options
-from floorwright.connectors.files import PlantFile
+from floorwright.files import PlantFile
 from floorwright.model.errors import Infeasible, InvalidInput, OverLimit
 from floorwright.planners import PLANNERS
 
@@ -79,7 +79,7 @@ class Run:
 
     def _chain(self) -> None:
         from floorwright.chain import plan_plant
-        from floorwright.cli.plan import checks_of, results_of
+        from floorwright.presentation.plan import checks_of, results_of
 
         def watched(name: str) -> SimpleNamespace:
             return SimpleNamespace(solve=lambda problem, **options: self._search(name, problem, options))

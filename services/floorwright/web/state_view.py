@@ -5,10 +5,10 @@ from typing import Any
 
 from floorwright.model.instants import SECOND_US
 from floorwright.model.units import HOUR
+from floorwright.presentation.wording import count
 from floorwright.v1.events_pb2 import STEP_ACTION_STARTED, Event, VehicleReport
 from floorwright.v1.plan_pb2 import STEP_STATUS_RUNNING
 from floorwright.v1.twin_state_pb2 import TwinState
-from floorwright.web.wording import count
 
 View = dict[str, Any]
 RECENT_H = 24

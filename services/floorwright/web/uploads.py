@@ -10,10 +10,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from floorwright.connectors.files import PlantFile, read_plant_file, read_text
-from floorwright.connectors.files.forms import TABLE_SUFFIXES
-from floorwright.connectors.files.reading import Reading
-from floorwright.connectors.files.sheets import read_sheets
+from floorwright.files import PlantFile, read_plant_file, read_text
+from floorwright.files.forms import TABLE_SUFFIXES
+from floorwright.files.reading import Reading
+from floorwright.files.sheets import read_sheets
 from floorwright.model.errors import Fault, InvalidInput
 from floorwright.model.plant import build_plant
 
@@ -45,7 +45,7 @@ def read_upload(name: str, data: bytes) -> PlantFile | list[dict[str, Any]]:
 def reading_notes() -> Iterator[list[str]]:
     """What the readers warn of on this thread, such as a guessed encoding. The uploader cannot see the log."""
     notes: list[str] = []
-    thread, log = threading.get_ident(), logging.getLogger("floorwright.connectors.files")
+    thread, log = threading.get_ident(), logging.getLogger("floorwright.files")
 
     class Keeper(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:

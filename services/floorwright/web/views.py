@@ -6,7 +6,8 @@ from typing import Any
 
 from floorwright.model.plant import Plant, build_plant
 from floorwright.model.units import HOUR
-from floorwright.runtime.visits import ANYONE
+from floorwright.presentation.wording import change, figure, label, number
+from floorwright.runtime.security.visits import ANYONE
 from floorwright.v1 import plant_pb2
 from floorwright.v1.forecast_pb2 import Forecast, WhatIfResult
 from floorwright.v1.plan_pb2 import STEP_STATUS_BLOCKED, Plan, PlanDifference
@@ -16,7 +17,6 @@ from floorwright.v1.twin_state_pb2 import AuditEntry, UnreadableMessage
 from floorwright.web.drawings.floor import floor_svg
 from floorwright.web.drawings.shifts import off_shift_h
 from floorwright.web.state_view import MAX_LISTED, View, optional
-from floorwright.web.wording import change, figure, label, number
 
 COMPARED = ("makespan_h", "tardiness_cost")
 

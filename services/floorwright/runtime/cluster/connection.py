@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from floorwright.model.errors import InvalidInput
-from floorwright.runtime.call import POLL_S
-from floorwright.runtime.channel import Calls, Kind
 from floorwright.runtime.plugins import describe
+from floorwright.runtime.solving.call import POLL_S
+from floorwright.runtime.workers.channel import Calls, Kind
 
 if TYPE_CHECKING:
     from floorwright.runtime.cluster.far_worker import FarWorker
@@ -53,7 +53,7 @@ def configured_cluster(settings: "Settings") -> "Cluster | None":
     if not section.address:
         return None
     from floorwright.runtime.addresses import is_loopback, split_address
-    from floorwright.runtime.certificates import check_authorities, check_pair
+    from floorwright.runtime.security.certificates import check_authorities, check_pair
 
     scheme, _, rest = section.address.rpartition("://")
     secure = scheme == "tls" or (not scheme and bool(section.ca_file))

@@ -9,9 +9,9 @@ from typing import Any
 
 from distributed import Queue
 
-from floorwright.runtime.channel import Job, Kind
 from floorwright.runtime.cluster.connection import Cluster, ClusterUnavailable
 from floorwright.runtime.cluster.tasks import ENDINGS, run_job
+from floorwright.runtime.workers.channel import Job, Kind
 
 LOOK_S = 0.25
 

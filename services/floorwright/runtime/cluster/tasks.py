@@ -16,11 +16,11 @@ from typing import Any
 
 from distributed import Queue, get_worker
 
-from floorwright.runtime.call import POLL_S
-from floorwright.runtime.channel import Calls, Job, Kind
-from floorwright.runtime.pool import WorkerPool
-from floorwright.runtime.search import GRACE_S, PREPARE_TIMEOUT_S
-from floorwright.runtime.worker import Worker
+from floorwright.runtime.solving.call import POLL_S
+from floorwright.runtime.solving.search import GRACE_S, PREPARE_TIMEOUT_S
+from floorwright.runtime.workers.channel import Calls, Job, Kind
+from floorwright.runtime.workers.pool import WorkerPool
+from floorwright.runtime.workers.worker import Worker
 
 VERSION = version("floorwright")
 ENDINGS = Kind.DONE, Kind.INFEASIBLE, Kind.INVALID, Kind.FAILED, Kind.DIED

@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Any
 from google.rpc import code_pb2, status_pb2
 
 from floorwright.model.errors import InvalidInput, OverLimit
-from floorwright.runtime.call import Call
-from floorwright.runtime.incumbent import Incumbent
+from floorwright.runtime.grpc.errors import bad_request
 from floorwright.runtime.operations.record import CANCELLATION, CANCELLED, FAILED, FINISHED, QUEUED, RUNNING, Record
-from floorwright.runtime.rpc import bad_request
-from floorwright.runtime.service import WARM_START, PlannerService
+from floorwright.runtime.solving.call import Call
+from floorwright.runtime.solving.incumbent import Incumbent
+from floorwright.runtime.solving.service import WARM_START, PlannerService
 from floorwright.v1.operation_pb2 import OperationMetadata
 from floorwright.v1.search_pb2 import STATUS_OPTIMAL
 

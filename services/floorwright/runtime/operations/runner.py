@@ -13,8 +13,8 @@ from google.rpc import code_pb2, status_pb2
 
 from floorwright.runtime.operations.attempt import Attempt
 from floorwright.runtime.operations.record import CANCELLATION, CANCELLED, FAILED, RUNNING, Record
-from floorwright.runtime.search import GRACE_S
-from floorwright.runtime.service import PlannerService
+from floorwright.runtime.solving.search import GRACE_S
+from floorwright.runtime.solving.service import PlannerService
 
 if TYPE_CHECKING:
     from floorwright.runtime.operations.ledger import Ledger

@@ -15,11 +15,11 @@ from google.longrunning import operations_proto_pb2 as longrunning
 from google.protobuf.empty_pb2 import Empty
 
 from floorwright.model.errors import InvalidInput, OverLimit
-from floorwright.runtime.call import Call
 from floorwright.runtime.operations.record import Record
 from floorwright.runtime.operations.runner import Keeping, Runner
 from floorwright.runtime.operations.selection import page_token, read_selection
-from floorwright.runtime.service import PlannerService
+from floorwright.runtime.solving.call import Call
+from floorwright.runtime.solving.service import PlannerService
 from floorwright.v1.operation_pb2 import OperationMetadata
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from floorwright.web.wording import number
+from floorwright.presentation.wording import number
 
 BLUE, ORANGE, GREY, INK = "#0072b2", "#d55e00", "#9aa5b1", "#3e4c59"
 _NUMBERS = FuncFormatter(lambda value, _: number(value))

@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from markupsafe import Markup
 
-from floorwright.connectors.drawings.shapes import Box, Lane, Point, Shapes, layout_shapes, path_lanes
-from floorwright.connectors.drawings.svg import FOOT, MARGIN, Page, svg_text
 from floorwright.layout.apply import apply_layout
 from floorwright.layout.flows import flow_matrices
 from floorwright.model.plant import Plant, build_plant
 from floorwright.model.workstations import place_workstations
 from floorwright.model.yards import Storage
+from floorwright.presentation.drawings.shapes import Box, Lane, Point, Shapes, layout_shapes, path_lanes
+from floorwright.presentation.drawings.svg import FOOT, MARGIN, Page, svg_text
+from floorwright.presentation.wording import number
 from floorwright.v1 import layout_pb2, plant_pb2
-from floorwright.web.wording import number
 
 MAX_FLOWS = 25
 LARGEST_LABEL = 24

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from markupsafe import Markup
 from matplotlib.ticker import MaxNLocator
 
-from floorwright.connectors.drawings.svg import svg_text
 from floorwright.model.stations import Station
+from floorwright.presentation.drawings.svg import svg_text
+from floorwright.presentation.wording import number
 from floorwright.v1.schedule_pb2 import Schedule, ScheduledStep
 from floorwright.web.drawings.shifts import off_shift_h
-from floorwright.web.wording import number
 
 WIDTH, ROW, HEAD, LETTER = 932, 22, 24, 7
 """In pixels."""

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from floorwright.connectors.drawings.shapes import Point
 from floorwright.model.plant import Plant
 from floorwright.model.roads import road_way_m
 from floorwright.model.site import build_site
+from floorwright.presentation.drawings.shapes import Point
 from floorwright.v1.moves_pb2 import Move, Place
 
 

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from floorwright.cli.fleet import TIME_USES, headline
 from floorwright.model.plant import Plant, build_plant
 from floorwright.model.site import build_site
+from floorwright.presentation.fleet import TIME_USES, headline
+from floorwright.presentation.wording import count, number
 from floorwright.traffic.yard_path import yard_path
 from floorwright.v1 import plant_pb2
 from floorwright.v1.fleet_pb2 import FLEET_BASIS_SIMULATION, FleetResult, FleetSizing
 from floorwright.web.drawings.charts import service_chart
 from floorwright.web.drawings.floor import Stroke, floor_svg
 from floorwright.web.reports.section import Drawing, Listing, Section
-from floorwright.web.wording import count, number
 
 
 def section(message: plant_pb2.Plant, result: FleetResult) -> Section:

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from floorwright.cli.layout_results import FIGURES, headline
 from floorwright.layout.apply import choose
+from floorwright.presentation.layout import FIGURES, headline
+from floorwright.presentation.wording import count, figures, heading, in_unit, number
 from floorwright.v1 import floor_pb2
 from floorwright.v1.layout_pb2 import Layout, LayoutResult
 from floorwright.v1.plant_pb2 import Plant
 from floorwright.web.drawings.charts import Mark, front_chart
 from floorwright.web.drawings.floor import MAX_FLOWS, layout_svg
 from floorwright.web.reports.section import Drawing, Listing, Section
-from floorwright.web.wording import count, figures, heading, in_unit, number
 
 YARD_FIGURES = ("makespan_h", "utilization", "storage_slots")
 FIRST = (*YARD_FIGURES, *(name for name in FIGURES if name != "moves"))

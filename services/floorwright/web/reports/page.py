@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from floorwright.cli.results import describe_summary
+from floorwright.presentation.results import describe_summary
 from floorwright.v1.plant_pb2 import Plant
 from floorwright.web.reports import fleet, layout, schedule, storage
 from floorwright.web.reports.section import Drawing, Section

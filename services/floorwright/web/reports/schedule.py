@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from floorwright.cli.scheduling import findings
 from floorwright.model.objective import TERMS
 from floorwright.model.plant import Plant, build_plant
+from floorwright.presentation.schedule import findings
+from floorwright.presentation.wording import count, figure, figures, heading, number
 from floorwright.v1 import plant_pb2
 from floorwright.v1.scheduling_pb2 import ResourceKind, ScheduleResult
 from floorwright.web.drawings.charts import Mark, front_chart
 from floorwright.web.drawings.gantt import COLOURS, gantt_svg, order_colours
 from floorwright.web.reports.section import Drawing, Listing, Section
-from floorwright.web.wording import count, figure, figures, heading, number
 
 MAX_LATE, MAX_RESOURCES = 100, 10
 

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import accumulate
 
-from floorwright.cli.storage import headline, table
 from floorwright.model.plant import build_plant
 from floorwright.model.units import HOUR
+from floorwright.presentation.storage import headline, table
+from floorwright.presentation.wording import figures, number
 from floorwright.twin.places import place_name
 from floorwright.v1.moves_pb2 import Stay
 from floorwright.v1.plant_pb2 import Plant
@@ -15,7 +16,6 @@ from floorwright.web.drawings.charts import occupancy_chart
 from floorwright.web.drawings.floor import Stroke, floor_svg
 from floorwright.web.drawings.ways import Ways
 from floorwright.web.reports.section import Drawing, Listing, Section
-from floorwright.web.wording import figures, number
 
 MAX_LISTED = 100
 

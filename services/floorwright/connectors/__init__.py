@@ -1,1 +1,0 @@
-"""The edges of the product: files, MQTT and the formats of devices."""

@@ -1,0 +1,230 @@
+"""Reads the orders of an operations or production schedule, of any version, by the elements' local names."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from floorwright.files import parse_xml
+from floorwright.files.fields import fields_of
+from floorwright.files.quantities import COUNTED, Exact
+from floorwright.files.reading import Spot
+from floorwright.files.units import fold
+from floorwright.files.values import Values, as_name
+from floorwright.mes.requests import Action, OrderRequest, Setting, action_for, check_count
+from floorwright.model.errors import InvalidInput
+from floorwright.v1 import mes_pb2
+from floorwright.v1.production_pb2 import Order, Product, Step
+
+_NOUNS = ("OperationsSchedule", "ProductionSchedule")
+_VERBS = ("", "Sync", "Process", "Change", "Cancel", "Show")
+_SEGMENTS = ("{*}SegmentRequirement", "{*}SegmentRequirementChild")
+_COUNTED = {"", *COUNTED, "c62", "h87", "nar"}  # with the UN/ECE codes
+
+
+def read_b2mml_orders(data: bytes, source: str, setting: Setting) -> list[OrderRequest]:
+    root: Any = parse_xml(data, source)
+    name = root.tag.rpartition("}")[2]
+    if name not in {verb + noun for verb in _VERBS for noun in _NOUNS}:
+        cure = "send an OperationsSchedule or a ProductionSchedule, bare or in Sync, Process, Change or Cancel"
+        raise InvalidInput.at(source, f"<{name}> holds no orders; {cure}")
+    codes = {expression.get("actionCode") for expression in root.iter("{*}ActionExpression")}
+    if "Delete" in codes and len(codes) > 1:
+        raise InvalidInput.at(source, "it mixes Delete with other actions; send the deletions by themselves")
+    elements = list(root.iter("{*}OperationsRequest", "{*}ProductionRequest"))
+    check_count(len(elements), source)
+    requests = []
+    for element in elements:
+        request = OrderRequest(Order(id=_text(element, "ID")), f"{source} line {element.sourceline}")
+        state = _text(element, "RequestState")
+        if state == "Other":  # V0600 and before have no word of their own for cancelled
+            state = element.find("{*}RequestState").get("OtherValue", "")
+        request.action = Action.CANCEL if name.startswith("Cancel") or "Delete" in codes else action_for(state)
+        if request.action is Action.PUT:
+            with suppress(InvalidInput):  # past the most faults that are listed
+                _Request(request, element, source, setting).read()
+        requests.append(request)
+    return requests
+
+
+class _Request:
+    def __init__(self, request: OrderRequest, element: Any, source: str, setting: Setting) -> None:
+        self._request = request
+        self._order = request.order
+        self._element = element
+        self._source = source
+        self._setting = setting
+        self._values = Values(request.reading, point_is_usual=True)
+        self._segments = list(element.iter(*_SEGMENTS))
+
+    def read(self) -> None:
+        known, element = self._setting.products, self._element
+        produced = list(self._produced())
+        names = [_text(material, "MaterialDefinitionID") for material in reversed(produced)]
+        names += (_text(element, "OperationsDefinitionID"), _text(element, "ProductProductionRuleID"))
+        names += (_text(segment, "OperationsDefinitionID") for segment in self._segments)
+        names = [name for name in names if name]
+        self._order.product = next((name for name in names if name in known), names[0] if names else "")
+        named = [material for material in produced if _text(material, "MaterialDefinitionID") == self._order.product]
+        if quantities := [found for material in named or produced for found in material.findall("{*}Quantity")[:1]]:
+            self._read_quantity(quantities[-1])
+        self._read_window()
+        self._read_priority()
+        self._read_route(known.get(self._order.product))
+        if schedule := _text(element.getparent(), "ID"):
+            self._request.references[""] = schedule
+
+    def _produced(self) -> Iterator[Any]:
+        for material in self._element.iter("{*}MaterialRequirement", "{*}MaterialProducedRequirement"):
+            if material.tag.endswith("ProducedRequirement") or _text(material, "MaterialUse").lower() == "produced":
+                yield material
+
+    def _read_quantity(self, quantity: Any) -> None:
+        amount, unit = _text(quantity, "QuantityString"), _text(quantity, "UnitOfMeasure")
+        if fold(unit) in _COUNTED:
+            self._put(self._order, "quantity", quantity.find("{*}QuantityString"), quantity)
+        else:
+            self._note(quantity, f"{amount} {unit} is not a count of units, so it is planned as one load")
+
+    def _read_window(self) -> None:
+        """The request's own times; else its first segment's earliest start and its last one's latest end."""
+        for field, own, of_segment, end in (
+            ("release_h", "StartTime", "EarliestStartTime", 0),
+            ("due_h", "EndTime", "LatestEndTime", -1),
+        ):
+            stated = [found for segment in self._segments for found in segment.findall(f"{{*}}{of_segment}")]
+            stated = [found for found in stated if _content(found)]
+            used = self._element.find(f"{{*}}{own}") if _text(self._element, own) else stated[end] if stated else None
+            if used is not None:
+                self._put(self._order, field, used, used)
+            if other := [found for found in stated if _content(found) != _content(used)]:
+                self._note(other[0], f"an order has one window, so this {of_segment} is not kept to")
+
+    def _read_priority(self) -> None:
+        text, meaning = _text(self._element, "Priority"), self._setting.b2mml.priority
+        if not text:
+            return
+        element = self._element.find("{*}Priority")
+        if meaning == mes_pb2.PRIORITY_ORDER_UNSPECIFIED:
+            self._note(element, "Priority is not read; set mes.b2mml.priority to low_first or high_first")
+            return
+        self._put(self._order, "priority", element, element)
+        if meaning == mes_pb2.PRIORITY_ORDER_LOW_FIRST and self._order.priority > 0:
+            self._order.priority = 1 / self._order.priority
+
+    def _read_route(self, known: Product | None) -> None:
+        """The plant's route, with what the segments add to it; or, if they are other steps, theirs alone."""
+        detailed = [s for s in self._segments if _has_details(s) and not any(map(_has_details, _within(s)))]
+        product = Product()
+        product.CopyFrom(known or product)
+        matches = _match(self._segments, product)
+        if known and all(segment in matches for segment in detailed):
+            steps = matches
+            if idle := [s for s in self._segments if s not in matches and not _within(s)]:
+                self._note(idle[0], f'this segment is no step of "{known.id}", whose route in the plant is used')
+        elif detailed:
+            product.Clear()
+            steps = {segment: product.route.add() for segment in detailed}
+            names = [_names(segment) for segment in detailed]
+            uses = Counter(name for own in names for name in set(own))
+            for position, (segment, step) in enumerate(steps.items()):
+                distinct = (name for name in names[position] if uses[name] == 1)
+                step.id = next(distinct, str(position + 1))
+                step.capability = _text(segment, "ProcessSegmentID")
+            for idle_segment in (s for s in self._segments if s not in steps and not _within(s)):
+                if not any(outer in steps for outer in idle_segment.iterancestors()):
+                    self._fault(idle_segment, "the segment has no Duration and no equipment; give them")
+        else:
+            return
+        for segment, step in steps.items():
+            self._fill_step(step, segment)
+            if name := _text(segment, "ID"):
+                self._request.references[step.id or str(list(product.route).index(step) + 1)] = name
+        if product != known:
+            self._request.product = product
+
+    def _fill_step(self, step: Step, segment: Any) -> None:
+        equipment = list(segment.iter("{*}EquipmentRequirement", "{*}EquipmentRequirementChild"))
+        equipment = [entry for entry in equipment if next(entry.iterancestors(*_SEGMENTS)) is segment]
+        stations = [name for entry in equipment for name in _texts(entry, "EquipmentID")]
+        classes = [name for entry in equipment for name in _texts(entry, "EquipmentClassID")]
+        if stations:
+            own = {alternative.station: alternative for alternative in step.alternatives}
+            kept = [own.get(name, {"station": name}) for name in dict.fromkeys(stations)]
+            step.ClearField("capability")
+            step.ClearField("alternatives")
+            step.MergeFrom(Step(alternatives=kept))
+            if len(kept) > 1:
+                self._note(segment, "the segment's equipment is read as alternatives, of which one is chosen")
+        elif classes:
+            step.ClearField("alternatives")
+            step.capability = "" if classes[0] == step.id else classes[0]
+        if _text(segment, "Duration"):
+            self._put(step, "duration_h", segment.find("{*}Duration"), segment)
+            if self._setting.b2mml.duration_per_order:
+                step.duration_h /= self._order.quantity or 1
+            elif self._order.quantity > 1:
+                message = "Duration is read as that of each unit; set mes.b2mml.duration_per_order if it is not"
+                self._request.reading.note(self._place(segment), message, once="duration")
+            for alternative in step.alternatives:
+                alternative.ClearField("duration_h")
+
+    def _put(self, message: Any, name: str, element: Any, near: Any) -> None:
+        tag = (near if element is None else element).tag.rpartition("}")[2]
+        text, spot = _content(element), Spot(f"{self._place(near if element is None else element)}: {tag}", name)
+        field = fields_of(message.DESCRIPTOR)[name]
+        self._values.put(message, field, Exact(text) if _is_decimal(text) else text, None, spot)
+
+    def _place(self, element: Any) -> str:
+        return f"{self._source} line {element.sourceline}"
+
+    def _note(self, element: Any, message: str) -> None:
+        self._request.reading.note(self._place(element), message)
+
+    def _fault(self, element: Any, message: str) -> None:
+        self._request.reading.fault(Spot(self._place(element), "?"), message)
+
+
+def _match(segments: list[Any], product: Product) -> dict[Any, Step]:
+    """The step of the product that each segment names, by its id or its capability."""
+    free = {step.id or str(position): step for position, step in enumerate(product.route, 1)}
+    matches = {}
+    for segment in segments:
+        names = _names(segment)
+        by_capability = (key for key, step in free.items() if step.capability in names)
+        if key := next((name for name in names if name in free), None) or next(by_capability, None):
+            matches[segment] = free.pop(key)
+    return matches
+
+
+def _names(segment: Any) -> list[str]:
+    tags = ("OperationsSegmentID", "ProductSegmentID", "ProcessSegmentID", "ID")
+    return [name for tag in tags if (name := _text(segment, tag))]
+
+
+def _within(segment: Any) -> list[Any]:
+    return list(segment.iterdescendants(*_SEGMENTS))
+
+
+def _has_details(segment: Any) -> bool:
+    return bool(_text(segment, "Duration")) or segment.find("{*}EquipmentRequirement") is not None
+
+
+def _is_decimal(text: str) -> bool:
+    try:
+        return math.isfinite(float(text))
+    except ValueError:
+        return False
+
+
+def _content(element: Any) -> str:
+    return "" if element is None else as_name((element.text or "").strip())
+
+
+def _texts(element: Any, name: str) -> list[str]:
+    return [text for child in element.iterfind(f"{{*}}{name}") if (text := _content(child))]
+
+
+def _text(element: Any, name: str) -> str:
+    return _content(element.find(f"{{*}}{name}"))

@@ -1,0 +1,132 @@
+"""Shows a planner's result: as text, as JSON, or as a CSV file or workbook."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from floorwright.files.exports import Dating
+    from floorwright.v1.plant_pb2 import Plant
+
+PREVIEW_ROWS = 40
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+
+def report(
+    result: Any,
+    headline: str,
+    table: Table,
+    csv_path: Path | None,
+    as_json: bool,
+    output: Path | None = None,
+    plant: "Plant | None" = None,
+) -> None:
+    """Prints first, so that a path that cannot be written does not lose the result.
+
+    With a `plant` that has a start time, files and JSON have dates beside their hours.
+    """
+    from floorwright.files import write_whole
+    from floorwright.files.spreadsheets import workbook_bytes
+
+    if as_json:
+        print_json(dated_document(result, plant))
+    else:
+        print(headline, describe_summary(result.summary), sep="\n")
+        if csv_path is None and output is None:
+            print("", *preview(table), sep="\n")
+    files = [(csv_path, ".csv"), (output, output.suffix.lower() if output else "")]
+    for path, form in ((path, form) for path, form in files if path is not None):
+        if form == ".json":
+            write_json(path, dated_document(result, plant))
+        elif form == ".xlsx":
+            sheets = {"result": dated_rows(table, plant), "summary": _summary_rows(result, headline, _dating(plant))}
+            write_whole(path, workbook_bytes(sheets))
+        else:
+            write_whole(path, table_csv(dated_rows(table, plant)))
+
+
+def _dating(plant: "Plant | None") -> "Dating | None":
+    from floorwright.files.exports import Dating
+
+    return Dating.of(plant)
+
+
+def dated_document(result: Any, plant: "Plant | None") -> dict[str, Any]:
+    document = as_dict(result)
+    if dating := _dating(plant):
+        dating.annotate(document)
+    return document
+
+
+def dated_rows(table: Table, plant: "Plant | None") -> list[Sequence[object]]:
+    """The header first."""
+    dating = _dating(plant)
+    return dating.widen(table.columns, table.rows) if dating else [table.columns, *table.rows]
+
+
+def write_json(path: Path, document: object) -> None:
+    from floorwright.files import write_whole
+
+    write_whole(path, json.dumps(document, indent=2) + "\n")
+
+
+def table_csv(rows: Sequence[Sequence[object]]) -> str:
+    from floorwright.files.spreadsheets import Figure, csv_text
+
+    return csv_text([cell if isinstance(cell, str) else Figure(_cell(cell)) for cell in row] for row in rows)
+
+
+def _summary_rows(result: Any, headline: str, dating: "Dating | None") -> list[Sequence[object]]:
+    rows: list[Sequence[object]] = [
+        ("what", "value"),
+        ("result", headline),
+        ("search", describe_summary(result.summary)),
+    ]
+    if dating:
+        rows += [("hour 0", dating.at(0)), ("time zone", str(dating.zone))]
+    return [*rows, *sorted(result.summary.terms.items())]
+
+
+def as_dict(message: Any) -> dict[str, Any]:
+    from google.protobuf.json_format import MessageToDict
+
+    return MessageToDict(message, always_print_fields_with_no_presence=True, preserving_proto_field_name=True)
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, indent=2))
+
+
+def describe_summary(summary: Any) -> str:
+    from floorwright.v1 import search_pb2
+
+    words = ["Optimal" if summary.status == search_pb2.STATUS_OPTIMAL else "Feasible"]
+    if summary.gap:
+        words.append(f"at most {summary.gap:.2%} above the optimum")
+    return f"{', '.join(words)}; found by {summary.algorithm} in {summary.elapsed_s:.1f} s with seed {summary.seed}."
+
+
+def preview(table: Table, whole: bool = False) -> Iterable[str]:
+    shown = table.rows if whole or len(table.rows) <= PREVIEW_ROWS else table.rows[: PREVIEW_ROWS // 2]
+    lines = [list(table.columns), *([_cell(cell, 4) for cell in row] for row in shown)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        yield "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip()
+    if len(shown) < len(table.rows):
+        yield f"... and {len(table.rows) - len(shown):,} more rows; --csv FILE writes them all"
+
+
+def _cell(value: object, decimals: int = 9) -> str:
+    if isinstance(value, float):
+        return f"{value + 0.0:.{decimals}f}".rstrip("0").rstrip(".")
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M:%S}"  # with an offset, no spreadsheet would take it for a date
+    return "" if value is None else str(value)

@@ -1,0 +1,1 @@
+"""An HTTP server, and the guard in front of it."""
