@@ -92,19 +92,21 @@ def at(start_h, end_h, **fields):
 def test_scores_every_term():
     previous = {"steps": [entry("y cut", station="c", start_h=8, end_h=11)]}
     verdict = judge(posed(PLANT, previous=previous), PLAN)
-    # x cures until the next morning, hour 24, and y until hour 31.
+    # x is cured at hour 9, though it lies on its station until the next morning. y is cured at hour 31.
     assert dict(verdict.terms) == {
         "makespan_h": 31,
-        "tardiness_cost": 4 * 2 * 3,
-        "earliness_cost": 2,
-        "flow_time_h": 24 * 3 + 30,
+        "tardiness_cost": 0,
+        "earliness_cost": (20 - 9) * 3 + 2,
+        "flow_time_h": 9 * 3 + 30,
         "idle_time_h": 3 + 1,
         "setup_time_h": 1,
         "change_h": 2,
         "reassignments": 1,
         "utilization": (3 + 21 + 19 + 6) / (3 * 31),
     }
-    assert verdict.objective == 31 + 24 + 20 + 51 + 4 + 2
+    assert verdict.objective == 31 + 350 + 28.5 + 4 + 2
+    sooner = posed(PLANT.replace("due_h: 20", "due_h: 5"))
+    assert judge(sooner, PLAN).terms["tardiness_cost"] == 4 * 2 * 3
 
 
 @pytest.mark.parametrize(
@@ -129,6 +131,10 @@ def test_rejects_a_plan_that_breaks_one_rule(rule, changes):
     assert broken(posed(PLANT), PLAN, changes) == {rule}
 
 
+def test_a_step_may_pause_over_down_time_in_which_nobody_works():
+    assert not broken(posed(PLANT, progress={"outages": [{"station": "a", **at(12, 13)}]}), PLAN)
+
+
 def test_a_step_that_may_not_pause_may_run_into_overtime():
     assert not broken(posed(PLANT), PLAN, {"y cut": {"leave_h": 31}, "y cast": at(31, 33)})
 
@@ -146,7 +152,7 @@ def test_rejects_more_in_use_than_there_is():
     [
         ("past", {"progress": {"now_h": 1}}),
         ("started", {"progress": {"now_h": 0, "started": [entry("x cut", station="a", **at(0, 2.5))]}}),
-        ("outage", {"progress": {"outages": [{"station": "a", **at(12, 13)}]}}),
+        ("outage", {"progress": {"outages": [{"station": "a", **at(7, 13)}]}}),
         ("setup", {"progress": {"outages": [{"station": "a", **at(3.5, 5.5)}]}}),
         ("pinned", {"progress": {"pinned": [entry("y cast", station="b", start_h=26)]}}),
         ("pinned", {"previous": {"steps": [entry("x cut", station="c", **at(0, 3))]}, "frozen_until_h": 1}),

@@ -1,8 +1,8 @@
 """Working hours. Local clocks, weekdays and holidays end here; everything else sees windows of seconds."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -53,6 +53,8 @@ class Calendar:
     breaks: tuple[Shift, ...]
     overtime: tuple[Shift, ...]
     holidays: frozenset[date]
+    within: tuple["Calendar", ...] = ()
+    """Other calendars that must have working time too, such as those of a step's crews."""
     _known: dict[bool, Windows] = field(default_factory=dict, repr=False, compare=False)
 
     def windows(self, until_s: int, overtime: bool = False) -> Windows:
@@ -68,12 +70,16 @@ class Calendar:
     def regular_from_s(self) -> int:
         """From here on every year is alike."""
         named = self.holidays.union(*(shift.dates for shift in (*self.shifts, *self.breaks, *self.overtime)))
-        return max(0, (max(named, default=date.min) - self.origin.date()).days + 3) * DAY
+        own_s = max(0, (max(named, default=date.min) - self.origin.date()).days + 3) * DAY
+        return max([own_s, *(other.regular_from_s for other in self.within)])
 
     def _expand(self, until_s: int, overtime: bool) -> Windows:
         working = list(self._stretches(self.shifts + (self.overtime if overtime else ()), until_s, self.holidays))
         resting = list(self._stretches(self.breaks, until_s, frozenset()))
         work, rest = (np.array(part, np.int64).reshape(-1, 2).clip(0, until_s) for part in (working, resting))
+        for other in (calendar.windows(until_s, overtime) for calendar in self.within):
+            closed = np.column_stack([np.append(0, other.closes), np.append(other.opens, until_s)])
+            rest = np.concatenate([rest, closed.clip(0, until_s)])
         edges = np.unique(np.concatenate([work.ravel(), rest.ravel()]))
         is_open = (_covering(work, edges) > 0) & (_covering(rest, edges) == 0)
         turns = edges[np.diff(is_open, prepend=False)]
@@ -91,6 +97,14 @@ class Calendar:
                     start = round((midnight + timedelta(0, shift.start_s)).timestamp() - zero)
                     end = round((midnight + timedelta(0, shift.end_s)).timestamp() - zero)
                     yield start, max(start, end)
+
+
+def common_hours(calendars: Iterable[Calendar | None]) -> Calendar | None:
+    """The hours in which all of them work. None stands for around the clock."""
+    own = tuple({calendar.id: calendar for calendar in calendars if calendar}.values())
+    if len(own) < 2:
+        return own[0] if own else None
+    return replace(own[0], id=" & ".join(calendar.id for calendar in own), within=own[1:], _known={})
 
 
 def _covering(stretches: Ints, times: Ints) -> Ints:

@@ -17,6 +17,9 @@ TERMS = {
 }
 """The name of each weight, and of the figure that it multiplies in a result."""
 MAX_FRONT_TERMS = 4
+STAYING_NEAR = {"change": 0.01, "reassignment": 0.1}
+"""For a plant that brings an earlier plan, and does not say what departing from it costs."""
+OVERWAIT_FACTOR = 1000
 
 
 @dataclass(frozen=True)
@@ -38,8 +41,14 @@ class Objective:
         """In the order of TERMS."""
         return {term: float(getattr(self, term)) for term in TERMS}
 
+    @property
+    def overwait(self) -> float:
+        """The weight of an hour by which a longest wait is exceeded that had already begun. Such a wait cannot be a
+        rule, as a breakdown would leave no plan at all. It outweighs the rest instead."""
+        return OVERWAIT_FACTOR * sum(self.weights.values())
 
-def build_objective(message: production_pb2.Objective, faults: Faults) -> Objective:
+
+def build_objective(message: production_pb2.Objective, has_previous: bool, faults: Faults) -> Objective:
     weights = {term: faults.number(f"objective.{term}", getattr(message, term)) for term in TERMS}
     front = tuple(message.front)
     if front:
@@ -52,4 +61,6 @@ def build_objective(message: production_pb2.Objective, faults: Faults) -> Object
         weights = {term: float(term in front) for term in TERMS}
     elif not any(weight for term, weight in weights.items() if term not in ("change", "reassignment")):
         weights["makespan"] = 1
+    if has_previous and not (front or weights["change"] or weights["reassignment"]):
+        weights |= STAYING_NEAR
     return Objective(**weights, front=front)

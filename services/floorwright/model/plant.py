@@ -4,22 +4,24 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cached_property
 
-from floorwright.model.calendars import build_calendars
+from floorwright.model.calendars import Calendar, build_calendars, common_hours
+from floorwright.model.crews import Team, build_crews
 from floorwright.model.floor import Floor, build_floor
 from floorwright.model.flows import Flow, build_flows
 from floorwright.model.guide_path import GuidePath, build_guide_path
 from floorwright.model.handover import usual_handover_s
 from floorwright.model.objective import Objective, build_objective
+from floorwright.model.orders import build_work
 from floorwright.model.pools import Pool, build_buffers, build_pools
-from floorwright.model.routes import build_routes
+from floorwright.model.routes import build_routes, refuse_instants, stations_with_step_setups
 from floorwright.model.service_level import ServiceLevel, build_service_level
 from floorwright.model.setups import Setups, build_setups, number_families
 from floorwright.model.stacks import Bay, build_bay
-from floorwright.model.stations import Station, build_stations
+from floorwright.model.stations import NO_CREW, Station, build_stations
 from floorwright.model.travel import Travel, build_travel
 from floorwright.model.validation import Faults
 from floorwright.model.vehicles import VehicleType, build_vehicles
-from floorwright.model.work import Work, build_work
+from floorwright.model.work import Work
 from floorwright.model.yards import Storage, build_storage
 from floorwright.v1 import plant_pb2
 
@@ -51,16 +53,37 @@ class Plant:
     def station_index(self) -> dict[str, int]:
         return {station.id: index for index, station in enumerate(self.stations)}
 
+    def hours_of(self, station: int, team: Team = ()) -> Calendar | None:
+        """When the station and all of these crews work. None is around the clock."""
+        calendars = self.stations[station].calendar, *(self.crews[crew].calendar for crew, _ in team)
+        key = tuple(calendar.id for calendar in calendars if calendar)
+        if key not in self._hours:
+            self._hours[key] = common_hours(calendars)
+        return self._hours[key]
+
+    def setup_hours_of(self, station: int) -> Calendar | None:
+        """When the station can be set up."""
+        crew = self.stations[station].setup_crew
+        return self.hours_of(station, () if crew == NO_CREW else ((crew, 1),))
+
+    @cached_property
+    def _hours(self) -> dict[tuple[str, ...], Calendar | None]:
+        return {}
+
 
 def build_plant(message: plant_pb2.Plant) -> Plant:
     """Raises InvalidInput with every fault, each under its path in the message."""
     faults = Faults()
     faults.topic_level("id", message.id)
     start_time = _start_time(message, faults)
-    stations = build_stations(message, build_calendars(message, start_time, faults), faults)
+    calendars = build_calendars(message, start_time, faults)
+    stations = build_stations(message, calendars, faults)
+    crews = build_crews(message.crews, calendars, faults)
     families = number_families(message)
-    setups = build_setups(message, stations, families, faults)
-    work = build_work(message.orders, build_routes(message, stations, families, setups, faults), faults)
+    routes = build_routes(message, stations, families, crews, faults)
+    setups = build_setups(message, stations, families, stations_with_step_setups(routes), faults)
+    refuse_instants(routes, stations, setups, faults)
+    work = build_work(message.orders, routes, stations, faults)
     vehicles = build_vehicles(message.vehicles, stations, faults)
     storage = build_storage(message.storage, stations, faults)
     if storage and not message.storage.HasField("handover_s"):
@@ -72,9 +95,9 @@ def build_plant(message: plant_pb2.Plant) -> Plant:
         stations=stations,
         work=work,
         max_work_in_progress=min(filter(None, caps), default=None),
-        objective=build_objective(message.objective, faults),
+        objective=build_objective(message.objective, bool(message.previous.steps), faults),
         tools=build_pools("tool", message.tools, faults),
-        crews=build_pools("crew", message.crews, faults),
+        crews=crews,
         buffers=build_buffers(message.buffers, faults),
         setups=setups,
         travel=build_travel(message, stations, vehicles, faults),

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from floorwright.model.calendars import Calendar
 from floorwright.model.validation import Faults
 from floorwright.v1 import production_pb2
 
@@ -13,6 +14,8 @@ MAX_COUNT = 1_000_000
 class Pool:
     id: str
     count: int
+    calendar: Calendar | None = None
+    """Of a crew that has hours of its own."""
 
 
 def build_pools(

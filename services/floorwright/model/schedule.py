@@ -1,5 +1,6 @@
 """A schedule as arrays, and its protobuf form."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -15,6 +16,17 @@ UNPLACED = -1
 NO_VEHICLE = -1
 UNSET = -NEVER
 """In place of a time that is not given."""
+BLANKS = {
+    "leave_s": UNSET,
+    "vehicle": NO_VEHICLE,
+    "pickup_s": UNSET,
+    "team": 0,
+    "setup_start_s": UNSET,
+    "delivery_vehicle": NO_VEHICLE,
+    "delivery_s": UNSET,
+}
+"""What fills each column that is left out."""
+_OPTIONAL_TIMES = ("leave", "pickup", "setup_start", "delivery")
 
 
 def _left_out() -> Ints:
@@ -35,8 +47,18 @@ class Schedule:
     pickup_s: Ints = field(default_factory=_left_out)
     """When that trip begins. UNSET if there is none."""
 
+    team: Ints = field(default_factory=_left_out)
+    """Index in the step's `RouteStep.teams`; 0 if it has none."""
+    setup_start_s: Ints = field(default_factory=_left_out)
+    """When the set-up for the step begins. It may be UNSET on a station with no `setup_crew`. Of the steps of a batch,
+    the first in `Work` has it."""
+    delivery_vehicle: Ints = field(default_factory=_left_out)
+    """The vehicle that takes a component on to its assembly after this step, or NO_VEHICLE."""
+    delivery_s: Ints = field(default_factory=_left_out)
+    """When that trip begins. UNSET if there is none."""
+
     def __post_init__(self) -> None:
-        for name, blank in (("leave_s", UNSET), ("vehicle", NO_VEHICLE), ("pickup_s", UNSET)):
+        for name, blank in BLANKS.items():
             if not len(getattr(self, name)):
                 object.__setattr__(self, name, np.full(len(self.station), blank, np.int64))
 
@@ -49,21 +71,24 @@ class Schedule:
         return np.not_equal(self.station, UNPLACED)
 
     def copy(self) -> "Schedule":
-        return Schedule(*(column.copy() for column in self.columns))
+        return Schedule(*(column.copy() for column in all_columns(self)))
 
     @property
     def columns(self) -> tuple[Ints, ...]:
-        return self.station, self.start_s, self.end_s, self.leave_s, self.vehicle, self.pickup_s
+        """The first six fields."""
+        return all_columns(self)[:6]
 
     def only(self, steps: np.typing.NDArray[np.bool_]) -> "Schedule":
         """A copy with every other step left out."""
-        blanks = Schedule.empty(len(steps)).columns
-        return Schedule(*(np.where(steps, own, blank) for own, blank in zip(self.columns, blanks, strict=True)))
+        return Schedule.empty(len(steps))._mixed(self, steps)
 
     def overlaid(self, other: "Schedule") -> "Schedule":
         """A copy in which the steps that `other` places are as it has them."""
-        placed = other.placed
-        return Schedule(*(np.where(placed, new, own) for own, new in zip(self.columns, other.columns, strict=True)))
+        return self._mixed(other, other.placed)
+
+    def _mixed(self, other: "Schedule", steps: np.typing.NDArray[np.bool_]) -> "Schedule":
+        pairs = zip(all_columns(self), all_columns(other), strict=True)
+        return Schedule(*(np.where(steps, new, own) for own, new in pairs))
 
     def settled_s(self, plant: Plant) -> Ints:
         """When the load of each step has settled after it, and is ready for the next."""
@@ -76,14 +101,17 @@ class Schedule:
         return settled_s
 
     def completion_s(self, plant: Plant) -> Ints:
-        """When each load is complete: its last step has ended and settled."""
+        """When each load is complete: its last step has ended and settled, even if it lies on the station until the
+        next shift."""
         last = plant.work.last_step
-        if plant.work.settles_on_station[last].any():
-            return self.settled_s(plant)[last]
         return self.end_s[last] + plant.work.settle_s[last]
 
     def makespan_s(self, plant: Plant) -> int:
         return int(self.completion_s(plant).max(initial=0))
+
+
+def all_columns(schedule: Schedule) -> tuple[Ints, ...]:
+    return schedule.station, schedule.start_s, schedule.end_s, *(getattr(schedule, name) for name in BLANKS)
 
 
 def read_steps(plant: Plant, path: str, steps: Iterable[schedule_pb2.ScheduledStep], faults: Faults) -> Schedule:
@@ -107,12 +135,20 @@ def read_steps(plant: Plant, path: str, steps: Iterable[schedule_pb2.ScheduledSt
         schedule.station[step] = station
         schedule.start_s[step] = faults.time(f"{place}.start_h", entry.start_h, -MAX_HOURS)
         schedule.end_s[step] = faults.time(f"{place}.end_h", entry.end_h, -MAX_HOURS)
-        schedule.vehicle[step] = entry.vehicle - 1
-        if entry.HasField("leave_h"):
-            schedule.leave_s[step] = faults.time(f"{place}.leave_h", entry.leave_h, -MAX_HOURS)
-        if entry.HasField("pickup_h"):
-            schedule.pickup_s[step] = faults.time(f"{place}.pickup_h", entry.pickup_h, -MAX_HOURS)
+        schedule.vehicle[step], schedule.delivery_vehicle[step] = entry.vehicle - 1, entry.delivery_vehicle - 1
+        for name in _OPTIONAL_TIMES:
+            if entry.HasField(key := f"{name}_h"):
+                getattr(schedule, f"{name}_s")[step] = faults.time(f"{place}.{key}", getattr(entry, key), -MAX_HOURS)
+        if entry.crews:
+            schedule.team[step] = _team(plant, step, entry.crews)
     return schedule
+
+
+def _team(plant: Plant, step: int, members: Iterable[str]) -> int:
+    """Past the last of the step's teams if they are none of them, which the checker then reports."""
+    teams, counts = plant.work.route_step(step).teams, Counter(members)
+    named = [{plant.crews[crew].id: size for crew, size in team} for team in teams]
+    return named.index(counts) if counts in named else max(1, len(teams))
 
 
 def read_schedule(plant: Plant, message: schedule_pb2.Schedule) -> Schedule:
@@ -140,4 +176,19 @@ def write_schedule(plant: Plant, schedule: Schedule) -> schedule_pb2.Schedule:
                 entry.leave_h = hours(leave)
             if pickup != UNSET:
                 entry.vehicle, entry.pickup_h = vehicle + 1, hours(pickup)
+    _write_rare_fields(plant, schedule, message)
     return message
+
+
+def _write_rare_fields(plant: Plant, schedule: Schedule, message: schedule_pb2.Schedule) -> None:
+    work, placed = plant.work, schedule.placed
+    row = (np.cumsum(placed) - 1).tolist()
+    for step in np.flatnonzero(placed & (schedule.setup_start_s != UNSET)).tolist():
+        message.steps[row[step]].setup_start_h = hours(schedule.setup_start_s[step])
+    for step in np.flatnonzero(placed & (schedule.delivery_s != UNSET)).tolist():
+        entry = message.steps[row[step]]
+        entry.delivery_vehicle = schedule.delivery_vehicle.item(step) + 1
+        entry.delivery_h = hours(schedule.delivery_s[step])
+    for step in np.flatnonzero(placed & (work.per_step(lambda kind: len(kind.teams)) > 1)).tolist():
+        team = work.route_step(step).team(schedule.team.item(step))
+        message.steps[row[step]].crews.extend(plant.crews[crew].id for crew, size in team for _ in range(size))

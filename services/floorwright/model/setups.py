@@ -1,9 +1,11 @@
 """Sequence-dependent set-ups."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from floorwright.model.stations import Station, stations_by_name
 from floorwright.model.units import Ints
@@ -28,28 +30,53 @@ class Setups:
     """The table of each station."""
     initial: Ints
     """The family of each station at hour 0, or NO_FAMILY."""
+    forbidden: NDArray[np.bool_] = field(default_factory=lambda: np.zeros((0, 0, 0), np.bool_))
+    """As `tables_s`: whether the one family may not follow the other."""
+    by_steps: frozenset[int] = frozenset()
+    """The stations on which some step has a set-up of its own, in `RouteStep.setups_s`."""
 
-    def time_s(self, station: Ints | int, before: Ints | int, after: Ints | int) -> Ints:
-        others = self.tables_s.shape[1] - 1
-        time_s = self.tables_s[self.table[station], np.minimum(before, others), np.minimum(after, others)]
-        return np.where((before == NO_FAMILY) | ((before == after) & (before >= others)), 0, time_s)
+    def __post_init__(self) -> None:
+        if not self.forbidden.size:
+            object.__setattr__(self, "forbidden", np.zeros(self.tables_s.shape, np.bool_))
+
+    def time_s(self, station: Ints | int, before: Ints | int, after: Ints | int, own_s: Ints | int = 0) -> Ints:
+        """`own_s` is the step's own set-up on that station."""
+        return np.maximum(self._look_up(self.tables_s, station, before, after), np.where(before == after, 0, own_s))
+
+    def forbids(self, station: Ints | int, before: Ints | int, after: Ints | int) -> NDArray[np.bool_]:
+        """Whether the station may not go straight from the one family to the other."""
+        return self._look_up(self.forbidden, station, before, after) > 0
 
     def needed_on(self, station: int) -> bool:
-        return bool(self.tables_s[self.table[station]].any())
+        """Whether it matters on this station which family came before."""
+        table = self.table[station]
+        return station in self.by_steps or bool(self.tables_s[table].any() or self.forbidden[table].any())
+
+    def _look_up(self, tables: NDArray[Any], station: Ints | int, before: Ints | int, after: Ints | int) -> Ints:
+        others = tables.shape[1] - 1
+        found = tables[self.table[station], np.minimum(before, others), np.minimum(after, others)]
+        return np.where((before == NO_FAMILY) | ((before == after) & (before >= others)), 0, found)
 
 
 def number_families(plant: plant_pb2.Plant) -> dict[str, int]:
-    used = dict.fromkeys(step.family or product.id for product in plant.products for step in product.route)
+    used: dict[str, None] = {}
+    for product in plant.products:
+        for steps in (product.route, *(other.route for other in product.alternative_routes)):
+            used |= dict.fromkeys(step.family or product.id for step in steps)
     used |= dict.fromkeys(station.initial_family for station in plant.stations if station.initial_family)
     named = _named(plant)
     return {family: number for number, family in enumerate(sorted(used, key=lambda family: family not in named))}
 
 
 def build_setups(
-    plant: plant_pb2.Plant, stations: Sequence[Station], families: Mapping[str, int], faults: Faults
+    plant: plant_pb2.Plant,
+    stations: Sequence[Station],
+    families: Mapping[str, int],
+    by_steps: frozenset[int],
+    faults: Faults,
 ) -> Setups | None:
-    """None if no set-up takes any time."""
-    if not plant.setups:
+    """None if no set-up takes any time, and no changeover is forbidden."""
+    if not plant.setups and not by_steps:
         return None
     by_name = stations_by_name(plant, stations)
     own: list[list[int]] = [[] for _ in stations]
@@ -84,23 +111,25 @@ def build_setups(
         )
 
     tables_s = np.zeros((len(tables), size, size), np.int64)
+    forbidden = np.zeros(tables_s.shape, np.bool_)
     general = [number for number, entry in enumerate(plant.setups) if not entry.station]
     for entries, table in tables.items():
         for number in sorted([*general, *entries], key=precedence):
             entry = plant.setups[number]
-            _fill(tables_s[table], families.get(entry.from_family), families.get(entry.to_family), times_s[number])
+            pair = families.get(entry.from_family), families.get(entry.to_family)
+            _fill(tables_s[table], *pair, times_s[number])
+            _fill(forbidden[table], *pair, entry.forbidden)
     initial = [families.get(plant.stations[station.entry].initial_family, NO_FAMILY) for station in stations]
-    setups = Setups(
-        tables_s, np.array([tables[tuple(entries)] for entries in own], np.int64), np.array(initial, np.int64)
-    )
-    return setups if tables_s.any() else None
+    table_of = np.array([tables[tuple(entries)] for entries in own], np.int64)
+    setups = Setups(tables_s, table_of, np.array(initial, np.int64), forbidden, by_steps)
+    return setups if by_steps or tables_s.any() or forbidden.any() else None
 
 
 def _named(plant: plant_pb2.Plant) -> set[str]:
     return {family for entry in plant.setups for family in (entry.from_family, entry.to_family) if family}
 
 
-def _fill(table_s: Ints, before: int | None, after: int | None, time_s: int) -> None:
+def _fill(table_s: NDArray[Any], before: int | None, after: int | None, time_s: int) -> None:
     if before is not None and after is not None:
         table_s[before, after] = time_s
         return

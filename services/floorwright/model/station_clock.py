@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from floorwright.model.calendars import END_OF_TIME_S, WEEK, Calendar
-from floorwright.model.routes import Attendance, RouteStep
 from floorwright.model.stations import Station
+from floorwright.model.steps import Attendance, RouteStep
 from floorwright.model.units import NEVER
 
 
@@ -62,9 +62,15 @@ class StationClock:
     def _fit(self, earliest_s: int, duration_s: int, attendance: Attendance, overtime: bool) -> tuple[int, int]:
         start_s, end_s = self.span(earliest_s, duration_s, attendance, overtime)
         for down_s, up_s in self.down_s:
-            if down_s < end_s and up_s > start_s:
+            if down_s < end_s and up_s > start_s and self.is_in_the_way(down_s, up_s, attendance, overtime):
                 start_s, end_s = self.span(up_s, duration_s, attendance, overtime)
         return start_s, end_s
+
+    def is_in_the_way(self, down_s: int, up_s: int, attendance: Attendance, overtime: bool) -> bool:
+        """Work that pauses anyway may pause over down time that lies wholly outside its working time."""
+        if attendance is not Attendance.PAUSABLE or self.calendar is None or up_s >= END_OF_TIME_S:
+            return True
+        return self.span(down_s, 0, attendance, overtime)[0] < up_s
 
 
 def station_clocks(stations: Sequence[Station], outages: Iterable[Outage] = ()) -> list[StationClock]:

@@ -4,11 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from floorwright.model.calendars import Calendar
+from floorwright.model.pools import MAX_COUNT
+from floorwright.model.units import NEVER
 from floorwright.model.validation import Faults
 from floorwright.v1 import plant_pb2, production_pb2
 
 MAX_STATIONS = 10_000
 NO_BUFFER = -1
+NO_CREW = -1
+SIZE_UNIT = 1_000_000
+"""Sizes are counted in millionths, so that they add up exactly."""
 
 
 @dataclass(frozen=True)
@@ -24,12 +29,19 @@ class Station:
     buffer: int = NO_BUFFER
     """Index in `Plant.buffers`. With NO_BUFFER there is always room for a load that leaves."""
     maintenance_s: tuple[tuple[int, int], ...] = ()
+    batch_capacity: int = 1
+    """The most loads that run together."""
+    batch_size: int = NEVER
+    """The most that their `Work.size` may come to."""
+    setup_crew: int = NO_CREW
+    """Index in `Plant.crews`."""
 
 
 def build_stations(plant: plant_pb2.Plant, calendars: Sequence[Calendar], faults: Faults) -> tuple[Station, ...]:
     entries = plant.stations
     calendar_of = {calendar.id: calendar for calendar in calendars}
     buffer_of = {buffer.id: index for index, buffer in enumerate(plant.buffers)}
+    crew_of = {crew.id: index for index, crew in enumerate(plant.crews)}
     owners = faults.index("stations", "station", (entry.id for entry in entries))
     stations: list[Station] = []
     for number, entry in enumerate(entries):
@@ -53,8 +65,11 @@ def build_stations(plant: plant_pb2.Plant, calendars: Sequence[Calendar], faults
         if entry.buffer:
             faults.lookup(f"{path}.buffer", "buffer", entry.buffer, buffer_of)
         limits = calendar, buffer_of.get(entry.buffer, NO_BUFFER), _maintenance(path, entry, faults)
+        if entry.setup_crew:
+            faults.lookup(f"{path}.setup_crew", "crew", entry.setup_crew, crew_of)
+        shared = *limits, *_batch(path, entry, faults), crew_of.get(entry.setup_crew, NO_CREW)
         capabilities = frozenset(entry.capabilities)
-        stations += (Station(name, number, capabilities, position, length, width, *limits) for name in names)
+        stations += (Station(name, number, capabilities, position, length, width, *shared) for name in names)
     return tuple(stations)
 
 
@@ -65,6 +80,15 @@ def stations_by_name(plant: plant_pb2.Plant, stations: Sequence[Station]) -> dic
         for name in dict.fromkeys((plant.stations[station.entry].id, station.id)):
             by_name.setdefault(name, []).append(index)
     return by_name
+
+
+def _batch(path: str, entry: production_pb2.Station, faults: Faults) -> tuple[int, int]:
+    capacity, size = 1, NEVER
+    if entry.HasField("batch_size"):
+        capacity, size = MAX_COUNT, round(faults.positive(f"{path}.batch_size", entry.batch_size, 1e9) * SIZE_UNIT)
+    if entry.HasField("batch_capacity"):
+        capacity = int(faults.number(f"{path}.batch_capacity", entry.batch_capacity, 1, MAX_COUNT))
+    return capacity, size
 
 
 def _maintenance(path: str, entry: production_pb2.Station, faults: Faults) -> tuple[tuple[int, int], ...]:

@@ -1,19 +1,24 @@
 """Orders, expanded into loads and steps and laid out as arrays."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from floorwright.model.routes import RouteStep
+from floorwright.model.graph import NO_STEP, Graph
+from floorwright.model.reports import Report
+from floorwright.model.stations import SIZE_UNIT
+from floorwright.model.steps import RouteStep
 from floorwright.model.units import NEVER, Floats, Ints
-from floorwright.model.validation import Faults
-from floorwright.v1 import production_pb2
 
 MAX_STEPS = 2_000_000
+NO_RUN = -1
+
+
+def _left_out() -> Ints:
+    return np.zeros(0, np.int64)
 
 
 @dataclass(frozen=True)
@@ -21,7 +26,8 @@ class Work:
     """Everything to be made. Loads, steps and stations are known by their index.
 
     The steps of load `l` are `first_step[l]` to `first_step[l + 1] - 1`, in the order of its route.
-    Step `s` is an instance of `route_steps[step_kind[s]]`, which all loads of the product share.
+    Step `s` is an instance of `route_steps[step_kind[s]]`, which like loads share. A load is in one place at a
+    time, so a component or a parallel branch is a load of its own. `graph` says what each step waits for.
     """
 
     load_ids: tuple[str, ...]
@@ -29,7 +35,7 @@ class Work:
     load_products: tuple[str, ...]
     release_s: Ints
     due_s: Ints
-    """NEVER for a load with no due time."""
+    """NEVER for a load with no due time, and for one that goes into another; see `needed_s`."""
     tardiness_per_h: Floats
     first_step: Ints
     step_kind: Ints
@@ -38,6 +44,45 @@ class Work:
     """0 for a load that is never early."""
     earliness_per_h: Floats
     priority: Floats
+    pieces: Ints = field(default_factory=_left_out)
+    """By load."""
+    size: Ints = field(default_factory=_left_out)
+    """The room that each load takes in a batch; see `Station.batch_size`."""
+    links: Ints = field(default_factory=lambda: np.zeros((0, 4), np.int64))
+    """The arcs between loads; read them from `graph`."""
+    material_s: Ints = field(default_factory=_left_out)
+    """By step: it does not start before this. A load's `release_s` holds its trip back too, and this does not."""
+    run: Ints = field(default_factory=_left_out)
+    """By step. The open steps of one run follow each other on one station, in any order. Most have NO_RUN."""
+    reports: tuple[Report, ...] = ()
+    """What the orders say has started or is pinned. Algorithms find it in the problem's progress."""
+
+    def __post_init__(self) -> None:
+        by_load, by_step = {"pieces": 1, "size": SIZE_UNIT}, {"material_s": 0, "run": NO_RUN}
+        for blanks, count in ((by_load, self.loads), (by_step, self.steps)):
+            for name, blank in blanks.items():
+                if len(getattr(self, name)) != count:
+                    object.__setattr__(self, name, np.full(count, blank, np.int64))
+
+    @cached_property
+    def graph(self) -> Graph:
+        """Which step waits for which."""
+        return Graph.of(self.first_step, self.links, self.per_step(lambda kind: kind.max_wait_s))
+
+    @cached_property
+    def is_component(self) -> NDArray[np.bool_]:
+        """By load: whether it ends inside another."""
+        return np.not_equal(self.graph.joins[self.last_step], NO_STEP)
+
+    @cached_property
+    def needed_s(self) -> Ints:
+        """By load: its due time, or that which follows from the work that waits for it, whichever is sooner."""
+        if not len(self.links):
+            return self.due_s
+        latest_s = np.full(self.steps, NEVER)
+        latest_s[self.last_step] = self.due_s
+        latest_s = self.graph.backwards(latest_s, self.shortest_s + self.settle_s)[self.last_step]
+        return np.where(latest_s > NEVER // 2, NEVER, latest_s)
 
     @property
     def loads(self) -> int:
@@ -106,70 +151,3 @@ class Work:
 
     def describe(self, step: int | np.integer) -> str:
         return f'step "{self.route_step(step).id}" of load "{self.load_ids[self.step_load[step]]}"'
-
-
-def build_work(
-    orders: Sequence[production_pb2.Order], routes: Mapping[str, tuple[RouteStep, ...]], faults: Faults
-) -> Work:
-    order_ids = faults.index("orders", "order", (order.id for order in orders))
-    route_steps: list[RouteStep] = []
-    kinds: dict[str, range] = {}
-    for product, route in routes.items():
-        kinds[product] = range(len(route_steps), len(route_steps) + len(route))
-        route_steps += route
-
-    ids: list[str] = []
-    owners: list[int] = []
-    step_kind: list[int] = []
-    first_step = [0]
-    release, due, rate, due_from, early_rate, priority = [], [], [], [], [], []
-    for number, order in enumerate(orders):
-        path = f"orders[{number}]"
-        steps = faults.lookup(f"{path}.product", "product", order.product, kinds) or range(0)
-        quantity = order.quantity if order.HasField("quantity") else 1
-        quantity = int(faults.number(f"{path}.quantity", quantity, 1, MAX_STEPS))
-        if len(step_kind) + quantity * len(steps) > MAX_STEPS:
-            faults.add(f"{path}.quantity", f"the orders come to more than {MAX_STEPS:,} steps, which is the limit")
-            faults.raise_any()
-        release.append(faults.time(f"{path}.release_h", order.release_h))
-        due.append(faults.time(f"{path}.due_h", order.due_h, -1e6) if order.HasField("due_h") else NEVER)
-        due_from.append(_due_from(path, order, due[-1], faults))
-        rate.append(faults.number(f"{path}.tardiness_per_h", _or_one(order, "tardiness_per_h")))
-        early_rate.append(faults.number(f"{path}.earliness_per_h", _or_one(order, "earliness_per_h")))
-        priority.append(faults.positive(f"{path}.priority", _or_one(order, "priority"), 1e6))
-        for unit in range(1, quantity + 1 if steps else 1):
-            name = order.id if quantity == 1 else f"{order.id}-{unit}"
-            if quantity > 1 and name in order_ids:
-                faults.add(f"{path}.id", f'its unit "{name}" has the name of another order; rename one')
-            ids.append(name)
-            owners.append(number)
-            step_kind += steps
-            first_step.append(len(step_kind))
-
-    return Work(
-        load_ids=tuple(ids),
-        load_orders=tuple(orders[owner].id for owner in owners),
-        load_products=tuple(orders[owner].product for owner in owners),
-        release_s=np.array(release, np.int64)[owners],
-        due_s=np.array(due, np.int64)[owners],
-        tardiness_per_h=np.array(rate, np.float64)[owners],
-        first_step=np.array(first_step, np.int64),
-        step_kind=np.array(step_kind, np.int64),
-        route_steps=tuple(route_steps),
-        due_from_s=np.array(due_from, np.int64)[owners],
-        earliness_per_h=np.array(early_rate, np.float64)[owners],
-        priority=np.array(priority, np.float64)[owners],
-    )
-
-
-def _or_one(order: production_pb2.Order, name: Literal["tardiness_per_h", "earliness_per_h", "priority"]) -> float:
-    return float(getattr(order, name)) if order.HasField(name) else 1
-
-
-def _due_from(path: str, order: production_pb2.Order, due_s: int, faults: Faults) -> int:
-    if not order.HasField("due_from_h"):
-        return 0 if due_s == NEVER else max(0, due_s)
-    due_from_s = faults.time(f"{path}.due_from_h", order.due_from_h, -1e6)
-    if due_from_s > due_s:
-        faults.add(f"{path}.due_from_h", f"{order.due_from_h:g} h is after due_h, {order.due_h:g} h; swap them")
-    return max(0, due_from_s)

@@ -1,11 +1,14 @@
 """The working time of a step that is under way. Only one that may pause stops when its shift does."""
 
+from dataclasses import replace
+from datetime import UTC, timedelta
+
 import numpy as np
 
-from floorwright.model.calendars import END_OF_TIME_S
-from floorwright.model.routes import Attendance, RouteStep
+from floorwright.model.calendars import END_OF_TIME_S, Calendar
 from floorwright.model.station_clock import StationClock
 from floorwright.model.stations import Station
+from floorwright.model.steps import Attendance, RouteStep
 from floorwright.model.units import NEVER
 
 
@@ -21,6 +24,19 @@ def time_worked_s(station: Station, step: RouteStep, since_s: int, until_s: int)
         return until_s - since_s
     windows = station.calendar.windows(max(0, until_s), step.overtime)
     return int((np.clip(windows.closes, since_s, until_s) - np.clip(windows.opens, since_s, until_s)).sum())
+
+
+def time_worked_before_start_s(station: Station, step: RouteStep, since_s: int) -> int:
+    """From a time in the past up to hour 0, where calendars begin."""
+    if station.calendar and since_s < 0:
+        station = replace(station, calendar=_begun_earlier(station.calendar, -since_s))
+    return time_worked_s(station, step, 0, -since_s)
+
+
+def _begun_earlier(calendar: Calendar, by_s: int) -> Calendar:
+    origin = (calendar.origin.astimezone(UTC) - timedelta(0, by_s)).astimezone(calendar.origin.tzinfo)
+    within = tuple(_begun_earlier(other, by_s) for other in calendar.within)
+    return replace(calendar, origin=origin, within=within, _known={})
 
 
 def end_after_stop_s(station: Station, step: RouteStep, end_s: int, down_s: int, up_s: int) -> int:

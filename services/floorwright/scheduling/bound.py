@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from floorwright.model.errors import Infeasible
-from floorwright.model.routes import Attendance, RouteStep
+from floorwright.model.graph import NO_STEP, ROUTE
 from floorwright.model.station_clock import StationClock, station_clocks
+from floorwright.model.steps import Attendance, RouteStep
 from floorwright.model.units import HOUR, NEVER, Ints, hours, show_hours
 from floorwright.model.work import Work
 from floorwright.scheduling.infeasible import refuse_the_impossible, why_no_station
@@ -28,7 +29,8 @@ class _Alone:
     """Each step's times if its load had the plant to itself."""
 
     start_s: Ints
-    settled_s: Ints
+    complete_s: Ints
+    """When it has ended and settled, whether or not its load can then leave the station."""
     tail_s: Ints
     """The least time from its end until its load is complete."""
 
@@ -42,7 +44,7 @@ def lower_bound(problem: SchedulingProblem) -> float | None:
     alone = _alone(problem, clocks)
     if objective.front:
         return None
-    completion_s = alone.settled_s[work.last_step]
+    completion_s = alone.complete_s[work.last_step]
     makespan_s = int(completion_s.max())
     if objective.makespan:
         makespan_s = max([makespan_s, *_station_bounds(problem, clocks, alone), *_pool_bounds(problem, alone)])
@@ -54,44 +56,52 @@ def lower_bound(problem: SchedulingProblem) -> float | None:
 def _alone(problem: SchedulingProblem, clocks: list[StationClock]) -> _Alone:
     plant, work, progress = problem.plant, problem.plant.work, problem.progress
     starts, settled = progress.started.start_s.tolist(), progress.started.settled_s(plant).tolist()
+    complete = (progress.started.end_s + work.settle_s).tolist()
     placed, kinds, trips = progress.started.placed.tolist(), work.step_kind.tolist(), _least_trips_s(problem).tolist()
     pins = np.where(progress.pinned.placed, progress.pinned.start_s, -1).tolist()
     distinct = {_likeness(clock): clock for clock in clocks}
     numbers = {key: number for number, key in enumerate(distinct)}
     unlike, number_of = list(distinct.values()), [numbers[_likeness(clock)] for clock in clocks]
     choices: dict[int, set[tuple[int, int]]] = {}
-    known: dict[tuple[int, int], tuple[int, int]] = {}
+    known: dict[tuple[int, int], tuple[int, int, int]] = {}
 
-    def earliest(step: int, ready_s: int) -> tuple[int, int]:
+    def earliest(step: int, ready_s: int) -> tuple[int, int, int]:
         kind = work.route_steps[kinds[step]]
         if kinds[step] not in choices:
             choices[kinds[step]] = {(number_of[station], time_s) for station, time_s in kind.durations_s.items()}
-        start_s = settled_s = NEVER
+        start_s = settled_s = complete_s = NEVER
         for number, duration_s in choices[kinds[step]]:
             begins_s, end_s = unlike[number].fit_step(kind, duration_s, ready_s)
             start_s, settled_s = min(start_s, begins_s), min(settled_s, unlike[number].settled(kind, end_s))
+            complete_s = min(complete_s, end_s + kind.settle_s)
         if settled_s >= NEVER:
             raise Infeasible(why_no_station(problem, step, ready_s))
-        return start_s, settled_s
+        return start_s, settled_s, complete_s
 
-    first_steps, spans = work.first_step.tolist(), (work.shortest_s + work.settle_s).tolist()
+    graph, spans = work.graph, (work.shortest_s + work.settle_s).tolist()
     always_open = not any(clock.calendar or clock.down_s for clock in unlike)
-    for load, time_s in enumerate(work.release_s.tolist()):
-        for step in range(first_steps[load], first_steps[load + 1]):
-            if not placed[step]:
-                time_s = max(time_s, progress.now_s) + trips[step]
-                if 0 <= pins[step] < time_s:
-                    cause = f"is pinned at {show_hours(pins[step])}, but cannot start before {show_hours(time_s)}"
-                    raise Infeasible(f"a pin cannot be kept: {work.describe(step)} {cause}")
-                key = kinds[step], max(time_s, pins[step])
-                if always_open or (len(known) >= MAX_FITS and kinds[step] in choices):
-                    starts[step], settled[step] = key[1], key[1] + spans[step]
-                else:
-                    starts[step], settled[step] = known[key] = known.get(key) or earliest(step, key[1])
-            time_s = settled[step]
+    ready = np.where(graph.previous == NO_STEP, work.release_s[work.step_load], 0).clip(progress.now_s).tolist()
+    allowed, onward, targets = work.material_s.tolist(), graph.next.tolist(), graph.target.tolist()
+    linked = set(graph.source[graph.kind != ROUTE].tolist())
+    for step in graph.order.tolist():
+        if not placed[step]:
+            time_s = max(ready[step] + trips[step], allowed[step])
+            if 0 <= pins[step] < time_s:
+                cause = f"is pinned at {show_hours(pins[step])}, but cannot start before {show_hours(time_s)}"
+                raise Infeasible(f"a pin cannot be kept: {work.describe(step)} {cause}")
+            key = kinds[step], max(time_s, pins[step])
+            if always_open or (len(known) >= MAX_FITS and kinds[step] in choices):
+                starts[step] = key[1]
+                settled[step] = complete[step] = key[1] + spans[step]
+            else:
+                starts[step], settled[step], complete[step] = known[key] = known.get(key) or earliest(step, key[1])
+        if onward[step] != NO_STEP:
+            ready[onward[step]] = max(settled[step], progress.now_s)
+        for arc in graph.arcs_out_of(step) if step in linked else ():
+            allowed[targets[arc]] = max(allowed[targets[arc]], settled[step])
     elapsed_s = np.cumsum(np.array(trips) + work.shortest_s + work.settle_s)
     return _Alone(
-        np.array(starts), np.array(settled), elapsed_s[work.last_step][work.step_load] - elapsed_s + work.settle_s
+        np.array(starts), np.array(complete), elapsed_s[work.last_step][work.step_load] - elapsed_s + work.settle_s
     )
 
 
@@ -108,7 +118,7 @@ def _least_trips_s(problem: SchedulingProblem) -> Ints:
         origins = [travel.depot] if kind in first else list(work.route_steps[kind - 1].durations_s)
         least_s[kind] = travel.loaded_s[np.ix_(origins, list(work.route_steps[kind].durations_s))].min()
     # A started step may be on any station, and a load that is on its way may be about to arrive.
-    return np.where(progress.carried.placed | np.roll(progress.started.placed, 1), 0, least_s[work.step_kind])
+    return np.where(progress.carried.placed | progress.started.placed[work.graph.previous], 0, least_s[work.step_kind])
 
 
 def _station_bounds(problem: SchedulingProblem, clocks: list[StationClock], alone: _Alone) -> Iterator[int]:
@@ -118,7 +128,8 @@ def _station_bounds(problem: SchedulingProblem, clocks: list[StationClock], alon
     held_s = np.where(work.settles_on_station, work.settle_s, 0)
     steps = np.flatnonzero(~started.placed)
     busy_s, head_s, tail_s = np.zeros(len(groups), np.int64), np.full(len(groups), NEVER), np.full(len(groups), NEVER)
-    np.add.at(busy_s, group_of[steps], (work.shortest_s + held_s)[steps])
+    together = _most_together(problem)
+    np.add.at(busy_s, group_of[steps], ((work.shortest_s + held_s) // together)[steps])
     np.minimum.at(head_s, group_of[steps], alone.start_s[steps])
     np.minimum.at(tail_s, group_of[steps], (alone.tail_s - held_s)[steps])
     free_s = np.zeros(len(clocks), np.int64)
@@ -128,6 +139,9 @@ def _station_bounds(problem: SchedulingProblem, clocks: list[StationClock], alon
     grain_s = math.gcd(
         *(time_s for kind in work.route_steps for time_s in kind.durations_s.values()), *set(held_s.tolist())
     )
+
+    grain_s = grain_s if together.max() == 1 else 1
+    takes_turns = work.settles_on_station & (together == 1) & (work.graph.next != NO_STEP)
 
     everything = frozenset().union(*groups)
     pressure = busy_s / np.array([len(group) for group in groups])
@@ -140,8 +154,16 @@ def _station_bounds(problem: SchedulingProblem, clocks: list[StationClock], alon
             stations = [(clocks[station], max(head, free_s.item(station))) for station in group]
             yield _worked_off_s(stations, total_s, grain_s, by_calendar) + int(tail_s[members].min())
             if not by_calendar and len(groups) <= MAX_NESTED_GROUPS and clocks[min(group)].calendar:
-                own = steps[np.isin(group_of[steps], members) & work.settles_on_station[steps]]
+                own = steps[np.isin(group_of[steps], members) & takes_turns[steps]]
                 yield _last_turn_s(work, stations, own, (alone.tail_s - held_s)[own])
+
+
+def _most_together(problem: SchedulingProblem) -> Ints:
+    """By step: the most loads that can share a station with it, itself included."""
+    capacity = [station.batch_capacity for station in problem.plant.stations]
+    if max(capacity) == 1:
+        return np.ones(problem.plant.work.steps, np.int64)
+    return problem.plant.work.per_step(lambda kind: max(capacity[station] for station in kind.durations_s))
 
 
 def _last_turn_s(work: Work, stations: list[tuple[StationClock, int]], steps: Ints, tails_s: Ints) -> int:
@@ -221,7 +243,7 @@ def _pool_bounds(problem: SchedulingProblem, alone: _Alone) -> Iterator[int]:
             held_s = int((work.shortest_s[taking] + alone.tail_s[taking] - after_s[giving]).sum())
             yield int(alone.start_s[taking].min() + -(-held_s // count) + after_s[giving].min())
     for number, crew in enumerate(plant.crews):
-        if len(steps := np.flatnonzero(open_ & (work.crew == number))):
+        if len(steps := np.flatnonzero(open_ & (work.crew == number) & (_most_together(problem) == 1))):
             held_s = int(work.shortest_s[steps] @ work.crew_size[steps])
             yield int(alone.start_s[steps].min() + -(-held_s // crew.count) + alone.tail_s[steps].min())
     if plant.travel and plant.travel.vehicles and open_.any():

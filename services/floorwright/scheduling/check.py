@@ -6,8 +6,8 @@ import numpy as np
 
 from floorwright.model.calendars import END_OF_TIME_S
 from floorwright.model.objective import TERMS
-from floorwright.model.schedule import UNSET, Schedule
-from floorwright.model.units import HOUR, hours
+from floorwright.model.schedule import UNSET, Schedule, all_columns
+from floorwright.model.units import HOUR, NEVER, hours
 from floorwright.runtime.planner import Verdict, Violation
 from floorwright.scheduling.problem import SchedulingProblem
 from floorwright.scheduling.rules import RULES
@@ -25,16 +25,19 @@ def check(problem: SchedulingProblem, schedule: Schedule) -> Verdict:
     if verdict.violations:
         return verdict
     terms = _terms(line, problem.previous)
-    return Verdict(sum(weight * terms[TERMS[term]] for term, weight in problem.plant.objective.weights.items()), terms)
+    objective = problem.plant.objective
+    cost = sum(weight * terms[TERMS[term]] for term, weight in objective.weights.items())
+    return Verdict(cost + objective.overwait * terms.get("overwait_h", 0), terms)
 
 
 def _terms(line: Timeline, previous: Schedule) -> dict[str, float]:
     work = line.work
-    completion_s = line.settled_s[work.last_step]
+    completion_s = line.schedule.completion_s(line.plant)
     makespan_s = int(completion_s.max())
     late_s, early_s = np.maximum(completion_s - work.due_s, 0), np.maximum(work.due_from_s - completion_s, 0)
     compared = line.planned & previous.placed
-    busy_s = int((line.done_s - line.start_s).sum())
+    busy_s = int((line.done_s - line.start_s)[line.leads].sum())
+    waits = {"overwait_h": hours(line.overwait_s.sum())} if (line.graph.longest_s < NEVER).any() else {}
     return {
         "makespan_h": hours(makespan_s),
         "tardiness_cost": float(late_s @ (work.tardiness_per_h * work.priority)) / HOUR,
@@ -45,13 +48,15 @@ def _terms(line: Timeline, previous: Schedule) -> dict[str, float]:
         "change_h": hours(np.abs(line.start_s - previous.start_s)[compared].sum()),
         "reassignments": int((line.station != previous.station)[compared].sum()),
         "utilization": busy_s / (makespan_s * len(line.plant.stations)) if makespan_s else 0,
+        **waits,
     }
 
 
 def _incomplete(problem: SchedulingProblem, schedule: Schedule) -> Iterator[Violation]:
     work = problem.plant.work
-    for column in schedule.columns:
-        optional = column is schedule.leave_s or column is schedule.pickup_s
+    times = schedule.leave_s, schedule.pickup_s, schedule.setup_start_s, schedule.delivery_s
+    for column in all_columns(schedule):
+        optional = any(column is own for own in times)
         if (
             column.shape != (work.steps,)
             or column.dtype != np.int64

@@ -29,11 +29,12 @@ def explain(line: Timeline, result: pb.ScheduleResult) -> None:
 
 def _uses(line: Timeline) -> Iterator[pb.ResourceUse]:
     plant, work = line.plant, line.work
-    makespan_s = int(line.settled_s[work.last_step].max())
+    makespan_s = line.schedule.makespan_s(plant)
     used_s, open_s = np.zeros(len(plant.stations)), {}
-    for calendar, steps in line.by_calendar(line.placed):
+    for calendar, steps in line.by_calendar(line.placed & line.leads):
         held_s = working_s(calendar, line.start_s[steps], line.done_s[steps]) + line.setup_s[steps]
         used_s += np.bincount(line.station[steps], held_s, len(used_s))
+    for calendar in (station.calendar for station in plant.stations):
         open_s[calendar.id if calendar else ""] = working_s(calendar, np.array([0]), np.array([makespan_s])).item()
     given: list[dict[str, None]] = [{} for _ in plant.stations]
     for pair in np.unique(work.step_kind * len(given) + line.station).tolist():
@@ -54,17 +55,15 @@ def _share(used: float, available: float) -> float:
 
 
 def _driven_s(line: Timeline) -> int:
-    travel, trips = line.plant.travel, line.trips
+    travel, drives = line.plant.travel, line.drives
     assert travel
-    steps = np.lexsort((trips.pickup_s, trips.vehicle))
-    steps = steps[trips.pickup_s[steps] != UNSET]
-    stood = np.where(np.diff(trips.vehicle[steps], prepend=-2) == 0, np.roll(line.station[steps], 1), travel.depot)
-    return int(line.trip_s[steps].sum() + travel.empty_s[stood, line.origin[steps]].sum())
+    stood = np.where(np.diff(drives.vehicle, prepend=-2) == 0, np.roll(drives.destination, 1), travel.depot)
+    return int(travel.loaded_s[drives.origin, drives.destination].sum() + travel.empty_s[stood, drives.origin].sum())
 
 
 def _late_orders(line: Timeline) -> Iterator[pb.LateOrder]:
     work = line.work
-    late_s = np.maximum(line.settled_s[work.last_step] - work.due_s, 0)
+    late_s = np.maximum(line.schedule.completion_s(line.plant) - work.due_s, 0)
     latest: dict[str, int] = {}
     cost: dict[str, float] = defaultdict(float)
     for load in np.argsort(-late_s, kind="stable")[: np.count_nonzero(late_s)].tolist():
@@ -135,7 +134,8 @@ def _station_waits(
     open_s = working_s(own.calendar, since_s, until_s)
     if own.calendar:
         duration_s = np.array([work.route_step(step).durations_s.get(station, 0) for step in steps.tolist()])
-        paused_s = line.settled_s[steps] - until_s - duration_s - work.settle_s[steps]
+        over_s = np.where(line.last, line.end_s + work.settle_s, line.settled_s)[steps]
+        paused_s = over_s - until_s - duration_s - work.settle_s[steps]
         closed_s = until_s - since_s - open_s + np.where(line.planned[steps], paused_s, 0)
         yield (pb.RESOURCE_KIND_SHIFT, own.calendar.id), steps, closed_s
     downs = np.array(down_s, np.int64).reshape(-1, 2)

@@ -48,11 +48,11 @@ def _displaced(plant: Plant, progress: Progress, previous: Schedule, moved: Mask
 
 
 def _with_earlier_steps(plant: Plant, steps: Mask, started: Mask) -> Mask:
-    """Those of the steps whose load's earlier steps are all among them, or started."""
-    gaps = np.cumsum(~(steps | started))
-    first = plant.work.first_step[plant.work.step_load]
-    unbroken: Mask = gaps == np.append(0, gaps)[first]
-    return steps & unbroken
+    """Those of the steps that wait only for others among them, or for started ones."""
+    graph, kept = plant.work.graph, steps.copy()
+    while len(loose := graph.target[kept[graph.target] & ~(kept | started)[graph.source]]):
+        kept[loose] = False
+    return kept
 
 
 def _timeline(plant: Plant, progress: Progress, previous: Schedule, kept: Mask) -> Timeline:
@@ -72,7 +72,7 @@ def _broken(line: Timeline) -> Mask:
     for breach in (breach for rule in RULES for breach in rule(line)):
         if breach.rule in ("buffer", "leave", "deadlock") and line.buffer[breach.step] != NO_BUFFER:
             broken |= line.before == breach.step
-            broken[breach.step + 1] |= breach.rule != "buffer"
+            broken[line.graph.next[breach.step]] |= breach.rule != "buffer"
         else:
             broken[breach.step] = True
     return broken

@@ -3,12 +3,14 @@
 import numpy as np
 
 from floorwright.model.errors import Infeasible
-from floorwright.model.routes import NO_CREW, Attendance
+from floorwright.model.graph import NO_STEP
 from floorwright.model.schedule import Schedule
 from floorwright.model.station_clock import StationClock, station_clocks
+from floorwright.model.stations import NO_CREW
+from floorwright.model.steps import Attendance
 from floorwright.model.units import NEVER, show_hours
-from floorwright.scheduling import rules
 from floorwright.scheduling.problem import SchedulingProblem
+from floorwright.scheduling.rules import batches, calendars, facts, pools, precedence
 from floorwright.scheduling.timeline import Timeline
 
 
@@ -53,14 +55,21 @@ def _require_pins(problem: SchedulingProblem) -> None:
     for step in np.flatnonzero(pinned.placed).tolist():
         pinned.end_s[step] = _end_s(problem, clocks[pinned.station[step]], pinned, step)
     line = Timeline(plant, progress, pinned.overlaid(progress.started))
-    for rule in (rules.fixed_steps, rules.durations, rules.routes, rules.overlaps, rules.down_time):
+    for rule in (
+        facts.fixed_steps,
+        calendars.durations,
+        precedence.routes,
+        precedence.links,
+        batches.overlaps,
+        calendars.down_time,
+    ):
         for breach in rule(line):
             raise Infeasible(f"a pin cannot be kept: {breach.message}")
     # A tool is held at least until the step that takes it has ended.
     for holds in line.pools:
         given_s = np.where(holds.given_s == NEVER, np.maximum(line.end_s[holds.step], progress.now_s), holds.given_s)
         holds.given_s[:] = given_s
-    for breach in rules.pools(line):
+    for breach in pools.pools(line):
         raise Infeasible(f"a pin cannot be kept: {breach.message}")
 
 
@@ -75,17 +84,18 @@ def _require_a_way_on(problem: SchedulingProblem) -> None:
     """Finds loads in a running plant that each wait for a tool or station which another of them holds."""
     plant, work, progress = problem.plant, problem.plant.work, problem.progress
     placed, left_s = progress.started.placed, progress.left_s(plant)
-    upcoming = np.flatnonzero(np.roll(placed, 1) & ~placed & (np.diff(work.step_load, prepend=-1) == 0))
+    upcoming = np.flatnonzero((work.graph.previous != NO_STEP) & placed[work.graph.previous] & ~placed)
     stuck = {work.step_load.item(step): step for step in upcoming.tolist()}
     holds = work.tool_holds[placed[work.tool_holds[:, 1]] & ~placed[work.tool_holds[:, 2]]]
     holders = [set(work.step_load[holds[holds[:, 0] == tool, 1]].tolist()) for tool in range(len(plant.tools))]
     blockers: dict[int, int] = {}
     buffered: list[set[int]] = [set() for _ in plant.buffers]
     for load, step in stuck.items():
-        station = progress.started.station.item(step - 1)
-        if left_s[step - 1] == NEVER:
+        before = work.graph.previous[step]
+        station = progress.started.station.item(before)
+        if left_s[before] == NEVER:
             blockers[station] = load
-        elif left_s[step - 1] >= 0 and not progress.carried.placed[step]:
+        elif left_s[before] >= 0 and not progress.carried.placed[step]:
             buffered[plant.stations[station].buffer].add(load)
 
     def is_blocked(station: int, load: int) -> bool:

@@ -8,11 +8,13 @@ from floorwright.model.errors import InvalidInput
 from floorwright.model.plant import Plant, build_plant
 from floorwright.model.progress import Progress, read_progress
 from floorwright.model.schedule import Schedule, read_steps
-from floorwright.model.stations import NO_BUFFER
+from floorwright.model.stations import NO_BUFFER, NO_CREW
+from floorwright.model.units import NEVER
 from floorwright.model.validation import Faults, within
+from floorwright.model.work import NO_RUN
 from floorwright.scheduling.freeze import freeze
 from floorwright.traffic.travel_times import with_travel_times
-from floorwright.v1 import scheduling_pb2
+from floorwright.v1 import schedule_pb2, scheduling_pb2
 
 
 @dataclass(frozen=True)
@@ -38,28 +40,35 @@ def read_problem(message: scheduling_pb2.ScheduleProblem) -> SchedulingProblem:
     with within("progress"):
         progress = read_progress(plant, message.progress)
     faults = Faults()
-    previous = _read_previous(plant, message, faults)
-    frozen_until_s = faults.time("frozen_until_h", message.frozen_until_h)
-    if frozen_until_s and not message.HasField("previous"):
-        faults.add("frozen_until_h", "there is no plan to freeze; give it as previous")
+    from_plant = message.plant.HasField("previous") and not message.HasField("previous")
+    previous = _read_previous(plant, message.plant.previous if from_plant else message.previous, from_plant, faults)
+    own = not message.frozen_until_h and not message.HasField("previous")
+    place, until_h = (
+        ("plant.frozen_until_h", message.plant.frozen_until_h) if own else ("frozen_until_h", message.frozen_until_h)
+    )
+    frozen_until_s = faults.time(place, until_h)
+    if frozen_until_s and not (from_plant or message.HasField("previous")):
+        faults.add(place, "there is no plan to freeze; give it as previous")
     faults.raise_any()
     if frozen_until_s > progress.now_s:
         progress = freeze(plant, progress, previous, frozen_until_s)
     return SchedulingProblem(plant, progress, _features(plant, progress, previous), previous)
 
 
-def _read_previous(plant: Plant, message: scheduling_pb2.ScheduleProblem, faults: Faults) -> Schedule:
+def _read_previous(plant: Plant, message: schedule_pb2.Schedule, from_plant: bool, faults: Faults) -> Schedule:
     """Orders may have been cancelled or changed since, so names that are no longer known are no fault."""
-    work, steps = plant.work, message.previous.steps
+    work, steps = plant.work, message.steps
+    path = "plant.previous.steps" if from_plant else "previous.steps"
     routes = {load: work.steps_of(work.load_index[load]) for load in {s.load for s in steps} & work.load_index.keys()}
     known = [s for s in steps if s.step in routes.get(s.load, ()) and s.station in plant.station_index]
     if steps and not known:
-        faults.add("previous.steps", "none of these steps is in the plant; give the plan of this plant")
-    return read_steps(plant, "previous.steps", known, faults)
+        faults.add(path, "none of these steps is in the plant; give the plan of this plant")
+    return read_steps(plant, path, known, faults)
 
 
 def _features(plant: Plant, progress: Progress, previous: Schedule) -> frozenset[str]:
     work, cap, objective = plant.work, plant.max_work_in_progress, plant.objective
+    kinds, setups = [work.route_steps[kind] for kind in np.unique(work.step_kind).tolist()], plant.setups
     present = {
         "alternatives": any(len(step.durations_s) > 1 for step in work.route_steps),
         "release": np.any(work.release_s),
@@ -68,7 +77,17 @@ def _features(plant: Plant, progress: Progress, previous: Schedule) -> frozenset
         "calendars": any(station.calendar for station in plant.stations),
         "maintenance": any(station.maintenance_s for station in plant.stations),
         "tools": len(work.tool_holds),
-        "crews": np.any(work.crew_size),
+        "crews": any(kind.teams for kind in kinds),
+        "teams": any(kind.teams and kind.crew == NO_CREW for kind in kinds),
+        "crew-calendars": any(crew.calendar for crew in plant.crews),
+        "setters": setups and any(station.setup_crew != NO_CREW for station in plant.stations),
+        "step-setups": setups and setups.by_steps,
+        "forbidden-changeovers": setups and setups.forbidden.any(),
+        "links": len(work.links),
+        "max-waits": any(kind.max_wait_s < NEVER for kind in kinds),
+        "materials": work.material_s.any(),
+        "batches": any(station.batch_capacity > 1 for station in plant.stations),
+        "runs": (work.run != NO_RUN).any(),
         "setups": plant.setups,
         "buffers": any(station.buffer != NO_BUFFER for station in plant.stations),
         "wip-cap": cap is not None and cap < work.loads,

@@ -8,9 +8,9 @@ import simpy
 
 from floorwright.model.plant import Plant
 from floorwright.model.progress import Outage, Progress
-from floorwright.model.routes import Attendance
 from floorwright.model.schedule import UNSET
 from floorwright.model.station_clock import station_clocks
+from floorwright.model.steps import Attendance
 from floorwright.model.units import NEVER
 from floorwright.model.working_time import end_after_stop_s
 from floorwright.simulation.blocking import Blocking

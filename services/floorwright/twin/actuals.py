@@ -4,8 +4,8 @@ from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from floorwright.model.routes import RouteStep
 from floorwright.model.schedule import UNSET
+from floorwright.model.steps import RouteStep
 from floorwright.model.units import NEVER, show_hours
 from floorwright.model.working_time import end_after_stop_s, end_of_work_s, time_worked_s
 from floorwright.twin.book import Book

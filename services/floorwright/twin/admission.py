@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Collection, Sequence
 
 from floorwright.model.instants import SECOND_US
-from floorwright.model.routes import RouteStep
+from floorwright.model.steps import RouteStep
 from floorwright.model.units import HOUR, MAX_HOURS
 from floorwright.model.validation import suggest
 from floorwright.twin.plans import PLANNED

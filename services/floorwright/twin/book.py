@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from floorwright.model.plant import Plant, build_plant
-from floorwright.model.routes import RouteStep
+from floorwright.model.steps import RouteStep
 from floorwright.traffic.travel_times import with_travel_times
 from floorwright.twin.facts import Facts
 from floorwright.v1 import plant_pb2

@@ -7,7 +7,8 @@ from floorwright.model.schedule import UNSET, Schedule
 from floorwright.model.station_clock import station_clocks
 from floorwright.model.units import NEVER, hours, seconds
 from floorwright.model.validation import within
-from floorwright.scheduling.rules import RULES, Breach
+from floorwright.scheduling.rules import RULES
+from floorwright.scheduling.rules.breach import Breach
 from floorwright.scheduling.timeline import Timeline
 from floorwright.twin.desk import Desk
 from floorwright.twin.plans import Revision, count_changes

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from floorwright.model.plant import Plant
 from floorwright.model.progress import Outage, Progress
-from floorwright.model.routes import RouteStep
 from floorwright.model.schedule import Schedule, write_schedule
+from floorwright.model.steps import RouteStep
 from floorwright.model.units import HOUR, NEVER, Ints, hours, seconds
 from floorwright.simulation.trips import with_planned_trips
 from floorwright.twin.actuals import Actual, Actuals

@@ -24,18 +24,19 @@ _sym_db = _symbol_database.Default()
 
 from floorwright.v1 import floor_pb2 as floorwright_dot_v1_dot_floor__pb2
 from floorwright.v1 import production_pb2 as floorwright_dot_v1_dot_production__pb2
+from floorwright.v1 import schedule_pb2 as floorwright_dot_v1_dot_schedule__pb2
 from floorwright.v1 import transport_pb2 as floorwright_dot_v1_dot_transport__pb2
 from floorwright.v1 import yard_pb2 as floorwright_dot_v1_dot_yard__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x66loorwright/v1/plant.proto\x12\x0e\x66loorwright.v1\x1a\x1a\x66loorwright/v1/floor.proto\x1a\x1f\x66loorwright/v1/production.proto\x1a\x1e\x66loorwright/v1/transport.proto\x1a\x19\x66loorwright/v1/yard.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xab\x06\n\x05Plant\x12\n\n\x02id\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12.\n\nstart_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x11\n\ttime_zone\x18\x04 \x01(\t\x12)\n\x08stations\x18\x05 \x03(\x0b\x32\x17.floorwright.v1.Station\x12)\n\x08products\x18\x06 \x03(\x0b\x32\x17.floorwright.v1.Product\x12%\n\x06orders\x18\x07 \x03(\x0b\x32\x15.floorwright.v1.Order\x12+\n\tcalendars\x18\x08 \x03(\x0b\x32\x18.floorwright.v1.Calendar\x12#\n\x05tools\x18\t \x03(\x0b\x32\x14.floorwright.v1.Tool\x12\x1c\n\x14max_work_in_progress\x18\n \x01(\r\x12,\n\tobjective\x18\x0b \x01(\x0b\x32\x19.floorwright.v1.Objective\x12(\n\x07storage\x18\x0c \x01(\x0b\x32\x17.floorwright.v1.Storage\x12-\n\nguide_path\x18\r \x01(\x0b\x32\x19.floorwright.v1.GuidePath\x12-\n\x08vehicles\x18\x0e \x03(\x0b\x32\x1b.floorwright.v1.VehicleType\x12#\n\x05\x66lows\x18\x0f \x03(\x0b\x32\x14.floorwright.v1.Flow\x12$\n\x05\x66loor\x18\x10 \x01(\x0b\x32\x15.floorwright.v1.Floor\x12\x33\n\rservice_level\x18\x11 \x01(\x0b\x32\x1c.floorwright.v1.ServiceLevel\x12#\n\x05\x63rews\x18\x14 \x03(\x0b\x32\x14.floorwright.v1.Crew\x12\'\n\x07\x62uffers\x18\x15 \x03(\x0b\x32\x16.floorwright.v1.Buffer\x12%\n\x06setups\x18\x16 \x03(\x0b\x32\x15.floorwright.v1.Setup\x12&\n\x06travel\x18\x17 \x01(\x0b\x32\x16.floorwright.v1.Travelb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x66loorwright/v1/plant.proto\x12\x0e\x66loorwright.v1\x1a\x1a\x66loorwright/v1/floor.proto\x1a\x1f\x66loorwright/v1/production.proto\x1a\x1d\x66loorwright/v1/schedule.proto\x1a\x1e\x66loorwright/v1/transport.proto\x1a\x19\x66loorwright/v1/yard.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xef\x06\n\x05Plant\x12\n\n\x02id\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12.\n\nstart_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x11\n\ttime_zone\x18\x04 \x01(\t\x12)\n\x08stations\x18\x05 \x03(\x0b\x32\x17.floorwright.v1.Station\x12)\n\x08products\x18\x06 \x03(\x0b\x32\x17.floorwright.v1.Product\x12%\n\x06orders\x18\x07 \x03(\x0b\x32\x15.floorwright.v1.Order\x12+\n\tcalendars\x18\x08 \x03(\x0b\x32\x18.floorwright.v1.Calendar\x12#\n\x05tools\x18\t \x03(\x0b\x32\x14.floorwright.v1.Tool\x12\x1c\n\x14max_work_in_progress\x18\n \x01(\r\x12,\n\tobjective\x18\x0b \x01(\x0b\x32\x19.floorwright.v1.Objective\x12(\n\x07storage\x18\x0c \x01(\x0b\x32\x17.floorwright.v1.Storage\x12-\n\nguide_path\x18\r \x01(\x0b\x32\x19.floorwright.v1.GuidePath\x12-\n\x08vehicles\x18\x0e \x03(\x0b\x32\x1b.floorwright.v1.VehicleType\x12#\n\x05\x66lows\x18\x0f \x03(\x0b\x32\x14.floorwright.v1.Flow\x12$\n\x05\x66loor\x18\x10 \x01(\x0b\x32\x15.floorwright.v1.Floor\x12\x33\n\rservice_level\x18\x11 \x01(\x0b\x32\x1c.floorwright.v1.ServiceLevel\x12#\n\x05\x63rews\x18\x14 \x03(\x0b\x32\x14.floorwright.v1.Crew\x12\'\n\x07\x62uffers\x18\x15 \x03(\x0b\x32\x16.floorwright.v1.Buffer\x12%\n\x06setups\x18\x16 \x03(\x0b\x32\x15.floorwright.v1.Setup\x12&\n\x06travel\x18\x17 \x01(\x0b\x32\x16.floorwright.v1.Travel\x12*\n\x08previous\x18\x18 \x01(\x0b\x32\x18.floorwright.v1.Schedule\x12\x16\n\x0e\x66rozen_until_h\x18\x19 \x01(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'floorwright.v1.plant_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_PLANT']._serialized_start=200
-  _globals['_PLANT']._serialized_end=1011
+  _globals['_PLANT']._serialized_start=231
+  _globals['_PLANT']._serialized_end=1110
 # @@protoc_insertion_point(module_scope)

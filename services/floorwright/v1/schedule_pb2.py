@@ -24,19 +24,23 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1d\x66loorwright/v1/schedule.proto\x12\x0e\x66loorwright.v1\"8\n\x08Schedule\x12,\n\x05steps\x18\x01 \x03(\x0b\x32\x1d.floorwright.v1.ScheduledStep\"\xc2\x01\n\rScheduledStep\x12\x0c\n\x04load\x18\x01 \x01(\t\x12\x0c\n\x04step\x18\x02 \x01(\t\x12\x0f\n\x07station\x18\x03 \x01(\t\x12\x0f\n\x07start_h\x18\x04 \x01(\x01\x12\r\n\x05\x65nd_h\x18\x05 \x01(\x01\x12\r\n\x05order\x18\x06 \x01(\t\x12\x14\n\x07leave_h\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07vehicle\x18\x08 \x01(\r\x12\x15\n\x08pickup_h\x18\t \x01(\x01H\x01\x88\x01\x01\x42\n\n\x08_leave_hB\x0b\n\t_pickup_h\"\xd1\x01\n\x08Progress\x12\r\n\x05now_h\x18\x01 \x01(\x01\x12.\n\x07started\x18\x02 \x03(\x0b\x32\x1d.floorwright.v1.ScheduledStep\x12\'\n\x07outages\x18\x03 \x03(\x0b\x32\x16.floorwright.v1.Outage\x12-\n\x06pinned\x18\x04 \x03(\x0b\x32\x1d.floorwright.v1.ScheduledStep\x12.\n\x07\x63\x61rried\x18\x05 \x03(\x0b\x32\x1d.floorwright.v1.ScheduledStep\"H\n\x06Outage\x12\x0f\n\x07station\x18\x01 \x01(\t\x12\x0f\n\x07start_h\x18\x02 \x01(\x01\x12\x12\n\x05\x65nd_h\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\x08\n\x06_end_hb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1d\x66loorwright/v1/schedule.proto\x12\x0e\x66loorwright.v1\"\x9d\x01\n\x08Schedule\x12,\n\x05steps\x18\x01 \x03(\x0b\x32\x1d.floorwright.v1.ScheduledStep\x12\x34\n\x06routes\x18\x02 \x03(\x0b\x32$.floorwright.v1.Schedule.RoutesEntry\x1a-\n\x0bRoutesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\xc1\x02\n\rScheduledStep\x12\x0c\n\x04load\x18\x01 \x01(\t\x12\x0c\n\x04step\x18\x02 \x01(\t\x12\x0f\n\x07station\x18\x03 \x01(\t\x12\x0f\n\x07start_h\x18\x04 \x01(\x01\x12\r\n\x05\x65nd_h\x18\x05 \x01(\x01\x12\r\n\x05order\x18\x06 \x01(\t\x12\x14\n\x07leave_h\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07vehicle\x18\x08 \x01(\r\x12\x15\n\x08pickup_h\x18\t \x01(\x01H\x01\x88\x01\x01\x12\r\n\x05\x63rews\x18\n \x03(\t\x12\x1a\n\rsetup_start_h\x18\x0b \x01(\x01H\x02\x88\x01\x01\x12\x18\n\x10\x64\x65livery_vehicle\x18\x0c \x01(\r\x12\x17\n\ndelivery_h\x18\r \x01(\x01H\x03\x88\x01\x01\x42\n\n\x08_leave_hB\x0b\n\t_pickup_hB\x10\n\x0e_setup_start_hB\r\n\x0b_delivery_h\"\x83\x02\n\x08Progress\x12\r\n\x05now_h\x18\x01 \x01(\x01\x12.\n\x07started\x18\x02 \x03(\x0b\x32\x1d.floorwright.v1.ScheduledStep\x12\'\n\x07outages\x18\x03 \x03(\x0b\x32\x16.floorwright.v1.Outage\x12-\n\x06pinned\x18\x04 \x03(\x0b\x32\x1d.floorwright.v1.ScheduledStep\x12.\n\x07\x63\x61rried\x18\x05 \x03(\x0b\x32\x1d.floorwright.v1.ScheduledStep\x12\x30\n\tdelivered\x18\x06 \x03(\x0b\x32\x1d.floorwright.v1.ScheduledStep\"H\n\x06Outage\x12\x0f\n\x07station\x18\x01 \x01(\t\x12\x0f\n\x07start_h\x18\x02 \x01(\x01\x12\x12\n\x05\x65nd_h\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\x08\n\x06_end_hb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'floorwright.v1.schedule_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SCHEDULE']._serialized_start=49
-  _globals['_SCHEDULE']._serialized_end=105
-  _globals['_SCHEDULEDSTEP']._serialized_start=108
-  _globals['_SCHEDULEDSTEP']._serialized_end=302
-  _globals['_PROGRESS']._serialized_start=305
-  _globals['_PROGRESS']._serialized_end=514
-  _globals['_OUTAGE']._serialized_start=516
-  _globals['_OUTAGE']._serialized_end=588
+  _globals['_SCHEDULE_ROUTESENTRY']._loaded_options = None
+  _globals['_SCHEDULE_ROUTESENTRY']._serialized_options = b'8\001'
+  _globals['_SCHEDULE']._serialized_start=50
+  _globals['_SCHEDULE']._serialized_end=207
+  _globals['_SCHEDULE_ROUTESENTRY']._serialized_start=162
+  _globals['_SCHEDULE_ROUTESENTRY']._serialized_end=207
+  _globals['_SCHEDULEDSTEP']._serialized_start=210
+  _globals['_SCHEDULEDSTEP']._serialized_end=531
+  _globals['_PROGRESS']._serialized_start=534
+  _globals['_PROGRESS']._serialized_end=793
+  _globals['_OUTAGE']._serialized_start=795
+  _globals['_OUTAGE']._serialized_end=867
 # @@protoc_insertion_point(module_scope)

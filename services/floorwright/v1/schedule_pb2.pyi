@@ -7,13 +7,22 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Schedule(_message.Message):
-    __slots__ = ("steps",)
+    __slots__ = ("steps", "routes")
+    class RoutesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     STEPS_FIELD_NUMBER: _ClassVar[int]
+    ROUTES_FIELD_NUMBER: _ClassVar[int]
     steps: _containers.RepeatedCompositeFieldContainer[ScheduledStep]
-    def __init__(self, steps: _Optional[_Iterable[_Union[ScheduledStep, _Mapping]]] = ...) -> None: ...
+    routes: _containers.ScalarMap[str, str]
+    def __init__(self, steps: _Optional[_Iterable[_Union[ScheduledStep, _Mapping]]] = ..., routes: _Optional[_Mapping[str, str]] = ...) -> None: ...
 
 class ScheduledStep(_message.Message):
-    __slots__ = ("load", "step", "station", "start_h", "end_h", "order", "leave_h", "vehicle", "pickup_h")
+    __slots__ = ("load", "step", "station", "start_h", "end_h", "order", "leave_h", "vehicle", "pickup_h", "crews", "setup_start_h", "delivery_vehicle", "delivery_h")
     LOAD_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
     STATION_FIELD_NUMBER: _ClassVar[int]
@@ -23,6 +32,10 @@ class ScheduledStep(_message.Message):
     LEAVE_H_FIELD_NUMBER: _ClassVar[int]
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     PICKUP_H_FIELD_NUMBER: _ClassVar[int]
+    CREWS_FIELD_NUMBER: _ClassVar[int]
+    SETUP_START_H_FIELD_NUMBER: _ClassVar[int]
+    DELIVERY_VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    DELIVERY_H_FIELD_NUMBER: _ClassVar[int]
     load: str
     step: str
     station: str
@@ -32,21 +45,27 @@ class ScheduledStep(_message.Message):
     leave_h: float
     vehicle: int
     pickup_h: float
-    def __init__(self, load: _Optional[str] = ..., step: _Optional[str] = ..., station: _Optional[str] = ..., start_h: _Optional[float] = ..., end_h: _Optional[float] = ..., order: _Optional[str] = ..., leave_h: _Optional[float] = ..., vehicle: _Optional[int] = ..., pickup_h: _Optional[float] = ...) -> None: ...
+    crews: _containers.RepeatedScalarFieldContainer[str]
+    setup_start_h: float
+    delivery_vehicle: int
+    delivery_h: float
+    def __init__(self, load: _Optional[str] = ..., step: _Optional[str] = ..., station: _Optional[str] = ..., start_h: _Optional[float] = ..., end_h: _Optional[float] = ..., order: _Optional[str] = ..., leave_h: _Optional[float] = ..., vehicle: _Optional[int] = ..., pickup_h: _Optional[float] = ..., crews: _Optional[_Iterable[str]] = ..., setup_start_h: _Optional[float] = ..., delivery_vehicle: _Optional[int] = ..., delivery_h: _Optional[float] = ...) -> None: ...
 
 class Progress(_message.Message):
-    __slots__ = ("now_h", "started", "outages", "pinned", "carried")
+    __slots__ = ("now_h", "started", "outages", "pinned", "carried", "delivered")
     NOW_H_FIELD_NUMBER: _ClassVar[int]
     STARTED_FIELD_NUMBER: _ClassVar[int]
     OUTAGES_FIELD_NUMBER: _ClassVar[int]
     PINNED_FIELD_NUMBER: _ClassVar[int]
     CARRIED_FIELD_NUMBER: _ClassVar[int]
+    DELIVERED_FIELD_NUMBER: _ClassVar[int]
     now_h: float
     started: _containers.RepeatedCompositeFieldContainer[ScheduledStep]
     outages: _containers.RepeatedCompositeFieldContainer[Outage]
     pinned: _containers.RepeatedCompositeFieldContainer[ScheduledStep]
     carried: _containers.RepeatedCompositeFieldContainer[ScheduledStep]
-    def __init__(self, now_h: _Optional[float] = ..., started: _Optional[_Iterable[_Union[ScheduledStep, _Mapping]]] = ..., outages: _Optional[_Iterable[_Union[Outage, _Mapping]]] = ..., pinned: _Optional[_Iterable[_Union[ScheduledStep, _Mapping]]] = ..., carried: _Optional[_Iterable[_Union[ScheduledStep, _Mapping]]] = ...) -> None: ...
+    delivered: _containers.RepeatedCompositeFieldContainer[ScheduledStep]
+    def __init__(self, now_h: _Optional[float] = ..., started: _Optional[_Iterable[_Union[ScheduledStep, _Mapping]]] = ..., outages: _Optional[_Iterable[_Union[Outage, _Mapping]]] = ..., pinned: _Optional[_Iterable[_Union[ScheduledStep, _Mapping]]] = ..., carried: _Optional[_Iterable[_Union[ScheduledStep, _Mapping]]] = ..., delivered: _Optional[_Iterable[_Union[ScheduledStep, _Mapping]]] = ...) -> None: ...
 
 class Outage(_message.Message):
     __slots__ = ("station", "start_h", "end_h")

@@ -176,8 +176,8 @@ def _charge(shop: Shop, state: State, step: int, setup: int) -> None:
         totals[CHANGE] += abs(times.start - own.previous_start)
         totals[REASSIGNMENT] += times.station != own.previous_station
     if own.last:
-        load = shop.loads[own.load]
-        totals[MAKESPAN] = max(totals[MAKESPAN], times.settled)
-        totals[TARDINESS] += load.late_rate * max(0, times.settled - load.due)
-        totals[EARLINESS] += load.early_rate * max(0, load.due_from - times.settled)
-        totals[FLOW_TIME] += load.priority * (times.settled - load.release)
+        load, complete = shop.loads[own.load], times.end + own.settle
+        totals[MAKESPAN] = max(totals[MAKESPAN], complete)
+        totals[TARDINESS] += load.late_rate * max(0, complete - load.due)
+        totals[EARLINESS] += load.early_rate * max(0, load.due_from - complete)
+        totals[FLOW_TIME] += load.priority * (complete - load.release)

@@ -82,7 +82,7 @@ class Standing:
         pieces = np.split(words, np.cumsum([part.nbytes // 8 for part in parts[:-1]]))
         stations, pools, vehicles, units = (piece.view(part.dtype) for piece, part in zip(pieces, parts, strict=True))
         totals = np.zeros(TOTALS)
-        totals[MAKESPAN] = np.where(started.placed, self.settled_s, 0)[plant.work.last_step].max()
+        totals[MAKESPAN] = np.where(started.placed, started.end_s + plant.work.settle_s, 0)[plant.work.last_step].max()
         times = table(
             TIMES,
             plant.work.steps,

@@ -36,10 +36,11 @@ def swaps(line: Timeline) -> Iterator[tuple[int, list[int]]]:
 
 def _moves(line: Timeline) -> dict[int, list[Move]]:
     moves: dict[int, list[Move]] = defaultdict(list)
-    fresh = np.roll(line.planned & ~line.progress.carried.placed, -1)
+    fresh = (line.planned & ~line.progress.carried.placed)[line.graph.next]
     for step in np.flatnonzero((line.buffer != NO_BUFFER) & fresh).tolist():
         station, buffer = line.station.item(step), len(line.plant.stations) + line.buffer.item(step)
-        target = AWAY if line.trip_s[step + 1] else line.station.item(step + 1)
+        onward = line.graph.next[step]
+        target = AWAY if line.trip_s[onward] else line.station.item(onward)
         leave_s, goes_on_s = line.leave_s.item(step), line.goes_on_s.item(step)
         if line.has_left[step] or leave_s < goes_on_s:
             if not line.has_left[step]:
