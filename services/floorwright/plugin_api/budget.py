@@ -23,6 +23,8 @@ class Budget:
     workers: int = 1
     warm_start: Any = None
     """A solution to start from, or None. It may be incomplete or break rules."""
+    lower_bound: float | None = None
+    """No solution has a lower objective, so an algorithm that has reached it may end. None if none is known."""
     evaluations: int = field(default=0, init=False)
     _cancelled: threading.Event = field(default_factory=threading.Event, repr=False)
     _cluster: Callable[[bytes, list[bytes]], Future[list[bytes] | None]] | None = field(default=None, repr=False)

@@ -46,6 +46,8 @@ class Planner(ABC, Generic[P, S]):
     improves: ClassVar[bool] = True
     """False where a lower objective need not be a better answer: the seed draws the evidence, or a search that is cut
     short only estimates. Such a planner has no islands or rounds, and begins afresh after a crash."""
+    tidy_s: ClassVar[float] = 0
+    """How long an algorithm may go on after it has reached the lower bound, to choose among equally good solutions."""
 
     @abstractmethod
     def read_problem(self, message: Any) -> P: ...

@@ -17,6 +17,7 @@ from floorwright.v1 import schedule_pb2, scheduling_pb2
 class SchedulingPlanner(Planner[SchedulingProblem, Schedule | Front]):
     name = "scheduling"
     service = scheduling_pb2.DESCRIPTOR.services_by_name["SchedulingService"]
+    tidy_s = 1
 
     def read_problem(self, message: scheduling_pb2.ScheduleProblem) -> SchedulingProblem:
         return read_problem(message)

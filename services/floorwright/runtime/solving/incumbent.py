@@ -28,8 +28,9 @@ class Incumbent(Generic[P, S]):
         self.evaluations = 0
         self._written: tuple[object, Any] = None, None
 
-    def offer(self, algorithm: str, read: Callable[[], S]) -> Verdict:
-        """Keeps the solution if it passes the check and beats the best."""
+    def offer(self, algorithm: str, read: Callable[[], S], newer: bool = False) -> Verdict:
+        """Keeps the solution if it passes the check and beats the best; or if it is as good, and `newer` than a best
+        from the same algorithm."""
         try:
             solution = read()
             verdict = self.planner.check(self.problem, solution)
@@ -37,10 +38,17 @@ class Incumbent(Generic[P, S]):
                 raise ValueError(f"its objective is {verdict.objective}")
         except Exception as error:
             return Verdict(violations=[Violation("malformed", f"the solution is malformed ({describe(error)})")])
-        if not verdict.violations and (self.best is None or verdict.objective < self.best[1].objective):
+        margin = self._tolerance if newer and algorithm == self.algorithm else -self._tolerance
+        if not verdict.violations and (self.best is None or verdict.objective < self.best[1].objective + margin):
             self.algorithm = algorithm
             self.best = solution, verdict
         return verdict
+
+    def beats(self, other: tuple[S, Verdict] | None) -> bool:
+        """Whether the best is better than an earlier one, and not only as good."""
+        return self.best is not None and (
+            other is None or self.best[1].objective < other[1].objective - self._tolerance
+        )
 
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:

@@ -85,7 +85,7 @@ class Islands:
             incumbent.warn(f"{idle} of {len(islands)} islands found no free worker within the time limit")
 
     def _watch(self, running: list[Future[None]], islands: list[Incumbent[Any, Any]], call: Call) -> Generator[None]:
-        incumbent = self._incumbent
+        incumbent, searches = self._incumbent, list(zip(running, islands, strict=True))
         while running:
             finished, pending = wait(running, POLL_S, FIRST_EXCEPTION)
             running = list(pending)
@@ -98,7 +98,7 @@ class Islands:
             best = incumbent.best
             for island in islands:
                 incumbent.adopt(island)
-            settled = not self._repeatable and any(island.optimal for island in islands)
+            settled = not self._repeatable and any(search.done() and island.optimal for search, island in searches)
             if settled or self._call.cancelled.is_set() or self._left_s() <= 0:
                 call.cancelled.set()
             if incumbent.best is not best:

@@ -22,6 +22,8 @@ GRACE_S = 2
 FIRST_SOLUTION_GRACE_S = 5
 """The same while there is nothing to return, when waiting a little longer may save the request."""
 CHECK_BATCH_S = 0.02
+REPEATABLE_TIDYING = 10
+"""A search that is to repeat exactly gets so many times as long at the bound, so that it ends by itself."""
 
 
 class Runner(Protocol):
@@ -80,7 +82,10 @@ class Search:
         if self._began is not None:
             incumbent.elapsed_s = self._spent_s + now - self._began
         if not self._ended:
-            if self._call.cancelled.is_set() or now >= min(self._due, self._wind_down) or incumbent.optimal:
+            if incumbent.optimal:
+                patience = 1 if self._job.budget.get("max_evaluations") is None else REPEATABLE_TIDYING
+                self._wind_down = min(self._wind_down, now + patience * incumbent.planner.tidy_s)
+            if self._call.cancelled.is_set() or now >= min(self._due, self._wind_down):
                 self._stop()
             patient = incumbent.best is None and not self._call.cancelled.is_set()
             if now >= min(self._due + (FIRST_SOLUTION_GRACE_S if patient else GRACE_S), self._call.deadline):
@@ -90,7 +95,7 @@ class Search:
                     self._fail("hung", "did not stop in time and was killed")
                 elif not self._call.cancelled.is_set():
                     self._fail("hung", "was still being prepared when the time was up")
-        return incumbent.best is not before
+        return incumbent.beats(before)
 
     def _stop(self) -> None:
         if not self._stopping:
@@ -162,8 +167,10 @@ class Search:
         """Newest first, as they should be improving. Where checks are slow, one that passes ends the batch."""
         enough = time.monotonic() + CHECK_BATCH_S
         passed = False
+        before = self._incumbent.best
         for solution in reversed(solutions):
-            verdict = self._incumbent.offer(self._job.algorithm, partial(pickle.loads, solution))
+            newer = self._incumbent.best is before
+            verdict = self._incumbent.offer(self._job.algorithm, partial(pickle.loads, solution), newer)
             if not verdict.violations:
                 passed = True
             elif not self._rejected:

@@ -185,6 +185,7 @@ class PlannerService:
             "seed": options.seed,
             "workers": workers,
             "warm_start": question.warm_start,
+            "lower_bound": incumbent.lower_bound,
         }
         job = Job(
             entry.planner, entry.name, incumbent.problem, values, budget, 0 if options.live else self._batch_niceness
