@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Protocol, Self, TypedDict, Unpack
 
 from floorwright.model.errors import InvalidInput
 from floorwright.runtime.security.credentials import Credentials
-from floorwright.runtime.solving.call import Call
+from floorwright.runtime.solving.call import Call, current_call
 from floorwright.runtime.workers.pool import WorkerPool
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ class PlannerClient:
 
     def solve(self, problem: Any, **options: Unpack[Options]) -> Any:
         """The best solution found within the limits."""
-        return self._service.solve(self._search("Solve", problem, options), Call()).result
+        return self._service.solve(self._search("Solve", problem, options), current_call()).result
 
     def stream(self, problem: Any, **options: Unpack[Options]) -> Generator[Any]:
         """Ever better results, then the final one. Leaving the loop early stops the search."""

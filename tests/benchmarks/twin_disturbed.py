@@ -123,7 +123,7 @@ def _run(rig, deaf_rig, noise, tick_h):
     makespan_h = rig.twin.in_force.plan.terms["makespan_h"]
     for share in (0.25, 0.5):
         live.run(tick_h, share * makespan_h)
-        forecasts.append(rig.desk.forecast(fresh=True))
+        forecasts.append(rig.api.forecast(fresh=True))
     costs["twin"] = _cost(live.run(tick_h, 5000))
     done_h = {load: time_s / HOUR for load, time_s in live.floor.completions_s().items()}
     changes = [plan.changes for plan in rig.twin.journal.history.plan_headings(10_000)[:-1]]

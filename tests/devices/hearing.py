@@ -33,10 +33,10 @@ def work(rig) -> list[tuple]:
             round(s.start_h, 2),
             round(s.end_h, 2) if s.status == STEP_STATUS_FINISHED else None,
         )
-        for load in rig.desk.state().loads
+        for load in rig.api.state().loads
         for s in load.steps
     )
 
 
 def station(rig, name: str):
-    return next(state for state in rig.desk.state().stations if state.station == name)
+    return next(state for state in rig.api.state().stations if state.station == name)

@@ -50,7 +50,7 @@ def test_a_bar_code_scanner_and_a_forklift_can_be_mapped(mapped):
     scanner, forklift = mapped(tag="code"), mapped(vehicle="id", x="at.0", y="at.1", battery="soc", fault="error")
     scanner.hear(message("mes/dock", {"code": "A-1"}))
     forklift.hear(message("mes/trucks", {"id": 4, "at": [1, 2], "soc": 50, "error": 0}))
-    (seen,) = forklift.desk.state().vehicles
+    (seen,) = forklift.api.state().vehicles
     assert (sightings(scanner), seen.vehicle, seen.y_m, seen.battery, seen.fault) == (
         [("A-1", "dock")],
         "4",

@@ -9,8 +9,8 @@ from floorwright.examples import load_example
 from floorwright.fleet_control.settings import build_settings
 from floorwright.fleet_control.yard_map import BerthedNetwork
 from floorwright.model.plant import build_plant
-from floorwright.twin import intake
 from floorwright.twin.config import load_config
+from floorwright.twin.edge import intake
 from tests.devices.hearing import message, station
 from tests.devices.plants import crossing
 
@@ -31,7 +31,7 @@ def test_each_configuration_is_accepted(text, tmp_path, rig_of):
     elif config.dispatch.enabled:
         assert len(build_settings(config.dispatch, build_plant(crossing()), "root").vehicles[1].quirks) == 3
     else:
-        assert config.sources[0].topics[0] in rig_of(sources=config.sources).conductor.intake.topics
+        assert config.sources[0].topics[0] in rig_of(sources=config.sources).runner.intake.topics
 
 
 def test_the_sample_decoder_takes_a_station_down(rig_of, monkeypatch):

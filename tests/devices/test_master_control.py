@@ -2,8 +2,8 @@ import pytest
 
 from floorwright import InvalidInput, TwinClient
 from floorwright.runtime.grpc.server import Server
-from floorwright.twin.dispatch import Dispatch
-from floorwright.twin.servicer import SERVICE_NAME, add_twin
+from floorwright.twin.edge.dispatch import Dispatch
+from floorwright.twin.edge.servicer import SERVICE_NAME, add_twin
 from tests.devices.plants import ROUTES, crossing
 from tests.devices.schemas import assert_valid
 from tests.devices.virtual import Floor
@@ -49,7 +49,7 @@ def test_every_message_passes_the_official_schema_and_uses_only_its_fields(floor
     floor = floor_of(THREE, version=version)
     floor.make(*ROUTES)
     floor.until(lambda: floor.bound_for("pick"))
-    floor.rig.desk.cancel_order("A")
+    floor.rig.api.cancel_order("A")
     floor.until(lambda: len(floor.drops) == 3)
     assert "cancelOrder" in instant_actions(floor)
     schema = (shared / "standards/vda5050" / version / "order.schema").read_text()
@@ -89,7 +89,7 @@ def test_a_cancelled_transport_stops_the_vehicle_between_nodes_and_it_works_on(f
     (vehicle,) = floor.vehicles
     floor.make("A")
     floor.until(lambda: vehicle.position == (-9, 0))
-    floor.rig.desk.cancel_order("A")
+    floor.rig.api.cancel_order("A")
     floor.make("B")
     floor.until(lambda: floor.drops)
     assert vehicle.handled == [("pick", "B", "s3"), ("drop", "B", "n3")]
@@ -99,7 +99,7 @@ def test_a_load_that_is_aboard_is_delivered_even_if_its_order_is_cancelled(floor
     floor = floor_of()
     floor.make("A")
     floor.until(lambda: floor.places["A"] == "agv1")
-    floor.rig.desk.cancel_order("A")
+    floor.rig.api.cancel_order("A")
     assert floor.until(lambda: floor.drops) == [("A", "e3")]
 
 
@@ -139,7 +139,7 @@ def test_a_lost_vehicle_keeps_its_nodes_until_it_is_taken_off_the_floor(floor_of
     assert (floor.drops, floor.places["A"]) == ([("B", "n3")], "make-w")
     assert "not connected" in floor.alerts["vehicle-held", "agv1"]
     lost.last_node, lost.nodes = "", []
-    assert floor.rig.desk.remove_vehicle("agv1") == ""
+    assert floor.rig.api.remove_vehicle("agv1") == ""
     floor.until(lambda: len(floor.drops) == 2)
     assert list(floor.alerts) == [("vehicle-removed", "agv1")]
     floor.restart()
@@ -149,7 +149,7 @@ def test_a_lost_vehicle_keeps_its_nodes_until_it_is_taken_off_the_floor(floor_of
 
 def test_a_vehicle_that_is_towed_away_leaves_its_load_and_works_again_once_it_is_back(floor_of):
     floor = floor_of()
-    (vehicle,), desk = floor.vehicles, floor.rig.desk
+    (vehicle,), desk = floor.vehicles, floor.rig.api
     floor.make("A")
     floor.until(lambda: vehicle.last_node == "w1" and vehicle.loads)
     with pytest.raises(InvalidInput, match="says that it can drive"):
@@ -186,10 +186,10 @@ def test_a_vehicle_is_removed_over_grpc_only_where_the_twin_dispatches(floor_of,
     floor.make("A")
     floor.until(lambda: floor.places["A"] == "agv1")
     floor.connection(floor.vehicles[0], "OFFLINE")
-    assert remove(floor.rig.desk) == "A"
+    assert remove(floor.rig.api) == "A"
     assert 'it is at "agv1"' in floor.until(lambda: floor.alerts.get(("transport", "A")))
     with pytest.raises(InvalidInput, match="gives vehicles no orders"):
-        remove(rig.desk)
+        remove(rig.api)
 
 
 def test_two_vehicles_of_one_name_get_no_orders(floor_of):
@@ -342,9 +342,9 @@ def test_parameters_and_the_wish_for_no_horizon_reach_the_order(floor_of):
 )
 def test_settings_that_cannot_work_are_refused(rig_of, dispatch, complaint):
     with pytest.raises(InvalidInput, match=complaint):
-        Dispatch(rig_of(crossing(), dispatch={"enabled": True, **dispatch}).conductor, print)
+        Dispatch(rig_of(crossing(), dispatch={"enabled": True, **dispatch}).runner, print)
 
 
 def test_a_plant_with_no_guide_path_and_no_yards_is_refused(rig_of):
     with pytest.raises(InvalidInput, match="the plant has no guide_path"):
-        Dispatch(rig_of(dispatch={"enabled": True, "vehicles": [{"id": "a"}]}).conductor, print)
+        Dispatch(rig_of(dispatch={"enabled": True, "vehicles": [{"id": "a"}]}).runner, print)

@@ -54,7 +54,7 @@ def test_every_load_arrives_once_through_a_run_of_mishaps(rig_of, seed):
     floor.make(*ROUTES)
     for _ in range(8):
         floor.run(luck.uniform(0, 6))
-        befall(floor, luck, lambda: floor.rig.desk.cancel_order("D"))
+        befall(floor, luck, lambda: floor.rig.api.cancel_order("D"))
         floor.run(luck.uniform(0, 12))
         mend(floor)
         floor.run(2)

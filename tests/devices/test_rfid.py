@@ -91,7 +91,7 @@ def test_a_late_read_does_not_take_the_load_back(gate):
     rig = gate()
     rig.hear(read(100, 2), read(10, 1), read(101, 2))
     assert sightings(rig) == [("A-1", "south"), ("A-1", "north")]
-    assert rig.desk.state().loads[0].place == "south"
+    assert rig.api.state().loads[0].place == "south"
 
 
 def test_a_tag_may_hold_its_load_in_ascii_and_strangers_are_explained_once(gate):

@@ -12,7 +12,7 @@ from floorwright.mqtt.access import check_embedded, configured_broker
 from floorwright.mqtt.link import Link, Outgoing
 from floorwright.runtime.settings import Settings
 from floorwright.twin.config import load_config
-from floorwright.twin.live import LiveTwin
+from floorwright.twin.edge.live import LiveTwin
 from floorwright.v1.config_pb2 import Configuration
 from tests.devices.production import Production
 from tests.pki import Pki
@@ -116,7 +116,7 @@ def test_a_twin_whose_plans_are_refused_raises_an_alert_and_is_not_ready(broker_
     broker = broker_of()
     with closing(LiveTwin(workshop(), load_config(broker.configuration("twin")), tmp_path / "data")) as live:
         live.start(broker.address, None)
-        (alert,) = eventually(lambda: live.desk.state().alerts)
+        (alert,) = eventually(lambda: live.api.state().alerts)
         assert (alert.kind, live.unready) == ("refused", "the broker refuses its plans or a subscription")
         assert 'user "twin" a message on "floorwright/v1/shop/' in alert.message
 

@@ -13,7 +13,7 @@ def state(time_s=0.0, **fields):
 
 
 def vehicle(rig):
-    return rig.desk.state().vehicles[0]
+    return rig.api.state().vehicles[0]
 
 
 def test_a_recorded_session_is_followed_state_by_state(rig_of, shared):

@@ -10,8 +10,8 @@ import pytest
 
 from floorwright.model.instants import write_time
 from floorwright.twin.config import build_config
-from floorwright.twin.live import LiveTwin
-from floorwright.twin.places import last_place
+from floorwright.twin.edge.live import LiveTwin
+from floorwright.twin.state.places import last_place
 from floorwright.v1.config_pb2 import Configuration
 from tests.devices.plants import ROUTES, crossing
 from tests.devices.schemas import assert_valid
@@ -54,18 +54,17 @@ class Hall:
 
     def make(self, *loads):
         for load in loads:
-            with self.live.twin.lock:
-                step, now_us = self.live.twin.book.route_of[load][0].id, self.live.twin.clock.now_us()
+            step, now_us = self.live.twin.book.route_of[load][0].id, self.live.twin.clock.now_us()
             event = {"event_id": load, "time": write_time(now_us), "type": "finished", "order": load, "step": step}
             self.peer.publish(f"floorwright/v1/cross/stations/{step}/events", event)
 
     def place(self, load):
-        with self.live.twin.lock:
-            known = last_place(self.live.twin.situation, self.live.twin.facts, load)
+        snapshot = self.live.twin.snapshot
+        known = last_place(snapshot.situation, snapshot.facts, load)
         return known and known[0]
 
     def alerts(self):
-        return {(alert.kind, alert.subject) for alert in self.live.desk.state().alerts}
+        return {(alert.kind, alert.subject) for alert in self.live.api.state().alerts}
 
     def at_rest(self):
         last = [self.messages(name, "state")[-1] for name in self.agvs]
@@ -118,7 +117,7 @@ def test_three_third_party_vehicles_cross_with_one_transport_cancelled_and_one_v
     eventually(lambda: all(any(state.get("loads") for state in hall.messages(name, "state")) for name in STARTS))
 
     called = hall.send_off("D")
-    hall.live.desk.cancel_order("D")
+    hall.live.api.cancel_order("D")
     cancelled = {"actionType": "cancelOrder", "actionStatus": "FINISHED"}.items()
     eventually(lambda: any(cancelled <= a.items() for s in hall.messages(called, "state") for a in s["actionStates"]))
     hall.brake(False)
@@ -128,7 +127,7 @@ def test_three_third_party_vehicles_cross_with_one_transport_cancelled_and_one_v
     eventually(lambda: {("offline", killed), ("vehicle-held", killed)} <= hall.alerts())
     hall.brake(False)
     removed_at = len(hall.history())
-    hall.live.desk.remove_vehicle(killed)
+    hall.live.api.remove_vehicle(killed)
     eventually(lambda: hall.place("E") == "pack-e")
     eventually(hall.at_rest)
 

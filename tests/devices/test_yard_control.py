@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from floorwright.examples import load_example
-from floorwright.twin.places import place_name
+from floorwright.twin.state.places import place_name
 from tests.devices.schemas import assert_valid
 from tests.devices.virtual import Vehicle
 from tests.devices.yard_floor import YardFloor, dispatch, small_yard
@@ -88,7 +88,7 @@ def test_a_load_that_is_seen_in_the_slot_that_another_is_bound_for_is_not_run_in
     floor = floor_of(small_yard(2), 1)
     floor.until(lambda: carrier(floor, "front"))
     floor.step()
-    goal = floor.rig.conductor.moves.dispatched["front"]
+    goal = floor.rig.runner.moves.dispatched["front"]
     floor.carry_by_hand("middle", goal)
     finish(floor)
     assert next(end for load, _, end in floor.moves if load == "front") != goal
@@ -109,9 +109,9 @@ def test_a_vehicle_stops_short_of_a_load_that_is_put_on_its_released_way(floor_o
 
 def test_a_load_that_waits_for_its_vehicle_is_not_taken_for_misplaced(floor_of):
     floor = floor_of(small_yard(2))
-    moves = floor.rig.conductor.moves
+    moves = floor.rig.runner.moves
     floor.until(lambda: "front" in moves.dispatched and floor.now_s % 1)
-    floor.rig.conductor.intake.take([floor.rig.read("front", "hall:1:2", floor.now_s / 3600)])
+    floor.rig.runner.intake.take([floor.rig.read("front", "hall:1:2", floor.now_s / 3600)])
     moves.renew()
     assert moves.misplaced() == []
 
@@ -119,7 +119,7 @@ def test_a_load_that_waits_for_its_vehicle_is_not_taken_for_misplaced(floor_of):
 def test_the_load_of_a_cancelled_order_is_taken_to_the_dock(floor_of):
     floor = floor_of(small_yard(2))
     floor.until(lambda: floor.stands.get("A-1", "").startswith(("hall", "bay")))
-    floor.rig.desk.cancel_order("A")
+    floor.rig.api.cancel_order("A")
     finish(floor)
     assert ("A-1", "paint") not in floor.done
 
@@ -144,7 +144,7 @@ def test_the_work_goes_on_without_a_vehicle_that_dies_under_its_load(floor_of):
     floor.run(60)
     assert "wanted" not in [load for load, *_ in floor.moves]
     dead.last_node, dead.loads, floor.stands["front"] = "", [], "hall:4:4"
-    assert floor.rig.desk.remove_vehicle(dead.name, "hall:4:4") == "front"
+    assert floor.rig.api.remove_vehicle(dead.name, "hall:4:4") == "front"
     floor.until(lambda: floor.is_finished, LIMIT_S)
     assert list(floor.alerts) == [("vehicle-removed", dead.name)]
 

@@ -5,7 +5,7 @@ import math
 import random
 
 from floorwright.sdk.decoding import Message
-from floorwright.twin.dispatch import Dispatch
+from floorwright.twin.edge.dispatch import Dispatch
 from tests.twin.rig import instant
 
 STEP_S = 0.5
@@ -156,7 +156,7 @@ class Floor:
 
     def _open(self):
         self.dispatch = Dispatch(
-            self.rig.conductor, lambda topic, data: self._inbox.append((topic, json.loads(data))), lambda: self.now_s
+            self.rig.runner, lambda topic, data: self._inbox.append((topic, json.loads(data))), lambda: self.now_s
         )
 
     def restart(self):
@@ -167,7 +167,7 @@ class Floor:
 
     def publish(self, topic, payload, retained=False):
         message = Message(topic, json.dumps(payload).encode(), retained)
-        self.rig.conductor.intake.take([message])
+        self.rig.runner.intake.take([message])
         self.dispatch.hear(message)
 
     def connection(self, vehicle, state):
@@ -224,7 +224,7 @@ class Floor:
 
     @property
     def places(self):
-        return {state.load: state.place for state in self.rig.desk.state().loads}
+        return {state.load: state.place for state in self.rig.api.state().loads}
 
     def bound_for(self, action):
         """A vehicle that is on its way to a released action of this kind."""

@@ -8,7 +8,7 @@ from floorwright.mes.references import References
 from floorwright.mes.settings import build_settings
 from floorwright.runtime.addresses import USUAL_PORTS
 from floorwright.runtime.grpc.server import Server
-from floorwright.twin.servicer import SERVICE_NAME, add_twin
+from floorwright.twin.edge.servicer import SERVICE_NAME, add_twin
 from floorwright.v1.config_pb2 import Configuration
 from tests.mes.outside import SECRET, Receiver
 from tests.twin.rig import Rig, workshop
@@ -22,7 +22,7 @@ class Site(ExitStack):
         self.folder = folder
         self.rig = self.enter_context(closing(Rig(workshop(2), folder / "twin")))
         self.server = Server("127.0.0.1:0", [SERVICE_NAME], access)
-        add_twin(self.server, self.rig.desk)
+        add_twin(self.server, self.rig.api)
         self.server.grpc.start()
         self.callback(lambda: self.server.grpc.stop(None).wait())
 
@@ -40,7 +40,7 @@ class Site(ExitStack):
         return exchange
 
     def order(self, name):
-        return next((entry for entry in self.rig.desk.state().orders if entry.order.id == name), None)
+        return next((entry for entry in self.rig.api.state().orders if entry.order.id == name), None)
 
     def route(self, name):
         products = {product.id: product for product in self.rig.twin.book.whole.products}

@@ -39,7 +39,7 @@ def test_a_bad_order_is_rejected_with_its_reason_and_the_others_are_taken(site, 
     assert outcomes[0].reason == 'order.product: product "dor" is unknown; did you mean "door"?'
     assert outcomes[1].reason == 'sent line 1: key "quantiy" is unknown; did you mean "quantity"?'
     assert "no id" in outcomes[2].reason
-    assert [entry.order.id for entry in site.rig.desk.state().orders] == ["A", "B"]
+    assert [entry.order.id for entry in site.rig.api.state().orders] == ["A", "B"]
 
 
 def test_a_bad_row_rejects_only_its_order_and_other_rows_give_clues(site, submit):

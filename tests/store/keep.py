@@ -18,8 +18,8 @@ from floorwright.runtime.security.visits import Caller, Visit, visiting
 from floorwright.runtime.store import tables
 from floorwright.runtime.store.backup import open_backup, write_backup
 from floorwright.twin.config import build_config
+from floorwright.twin.state.views import write_state
 from floorwright.twin.twin import Twin
-from floorwright.twin.views import write_state
 from floorwright.v1.events_pb2 import Event, Pin
 from floorwright.v1.plant_pb2 import Plant
 from floorwright.v1.production_pb2 import Order
@@ -38,7 +38,7 @@ def read_whole(store, planners_store, plant: dict) -> dict:
     return {
         "plant": plant,
         "digests": [hashlib.sha256(facts.snapshot()).hexdigest() for facts in (twin.facts, folded)],
-        "state": _plain(write_state(twin.situation, twin.facts, journal.sequence)),
+        "state": _plain(write_state(twin.snapshot)),
         "kinds": sorted({event.WhichOneof("kind") for _, event in history.events(0, journal.sequence)}),
         "plans": [_plain(history.plan(heading.revision)) for heading in history.plan_headings(100)],
         "audit": [_plain(entry) for entry in history.audit(100)],
@@ -65,22 +65,22 @@ def _live_a_day(rig: Rig) -> None:
     rig.say("saw-1", "finished", 2, "A-1", "cut")
     rig.say("saw-2", "down", 2)
     rig.say("saw-2", "exploded", 2)
-    rig.desk.approve(rig.twin.newest.plan.revision)
+    rig.api.approve(rig.twin.newest.plan.revision)
     rig.hear(*(rig.read("A-1", f"gate-{number % 3}", 2 + number / 3600) for number in range(250)))  # for a snapshot
     rig.devices.vehicle(7500, "agv-1", (4.0, 2.0), "")
     rig.tick(2.5)
     with visiting(Visit(Caller("planner", is_operator=True), "request-1")):
-        rig.desk.put_order(Order(id="B", product="door", due_h=30))
-        rig.desk.pin(Pin(load="B", step="cut", station="saw-1", start_h=9))
+        rig.api.put_order(Order(id="B", product="door", due_h=30))
+        rig.api.pin(Pin(load="B", step="cut", station="saw-1", start_h=9))
     for event in (
         Event(source="agv-1", connection={"online": False}),
         Event(pace={"step": "paint", "nominal_s": 3600, "factor": 1.2}),
         Event(removal={"vehicle": "agv-1"}),
         Event(capacity={"extra_vehicles": 1}),
     ):
-        rig.twin.record(event)
-    rig.conductor.react()
-    rig.desk.acknowledge("mes/erp", 5)
+        rig.twin.store([event])
+    rig.runner.react()
+    rig.api.acknowledge("mes/erp", 5)
     References(rig.store, "shop").keep({"B": {"": "schedule-7", "cut": "segment-1"}})
 
 

@@ -18,7 +18,7 @@ from sqlalchemy import make_url
 from floorwright.files import write_plant
 from floorwright.mqtt.topics import Topics
 from floorwright.runtime.store import open_store
-from floorwright.twin.history import History
+from floorwright.twin.state.history import History
 from tests.twin.outside import Peer, eventually, free_port
 from tests.twin.rig import START_US, instant, workshop
 

@@ -12,9 +12,9 @@ from floorwright.runtime.security.access import Access
 from floorwright.runtime.security.visits import Caller, Visit, visiting
 from floorwright.runtime.settings import load_settings
 from floorwright.runtime.store import StoreFailed
-from floorwright.twin.desk import Desk
-from floorwright.twin.search import NoPlan
-from floorwright.twin.servicer import SERVICE_NAME, add_twin
+from floorwright.twin.edge.api import Api
+from floorwright.twin.edge.servicer import SERVICE_NAME, add_twin
+from floorwright.twin.jobs.search import NoPlan
 from floorwright.v1 import twin_pb2
 from floorwright.v1.forecast_pb2 import Scenario
 from floorwright.v1.production_pb2 import Order
@@ -31,18 +31,18 @@ def story(rig):
 def test_each_change_has_its_caller_and_the_revision_that_followed(rig_of, store_place):
     rig = rig_of(where=store_place, replanning={"search_s": 0}, **QUICK)
     with visiting(ANNA):
-        rig.desk.put_order(Order(id="B", product="door", quantity=2))
-        rig.desk.put_order(Order(id="B", product="door", quantity=2))
+        rig.api.put_order(Order(id="B", product="door", quantity=2))
+        rig.api.put_order(Order(id="B", product="door", quantity=2))
         with pytest.raises(InvalidInput):
-            rig.desk.cancel_order("Z")
-        rig.desk.cancel_order("A")
+            rig.api.cancel_order("Z")
+        rig.api.cancel_order("A")
     assert story(rig)[1:] == [("anna", "PutOrder", 0), ("anna", "CancelOrder", 0)]
     rig.restart()
     with visiting(ANNA):
-        rig.desk.pin(Scenario(pins=[{"load": "B-1", "step": "cut", "station": "saw-2", "start_h": 3}]).pins[0])
-        rig.desk.adopt(rig.desk.what_if(Scenario(outages=[{"station": "saw-1"}])).id)
-        rig.desk.pin(Scenario(pins=[{"load": "B-1", "step": "cut"}]).pins[0])
-    rig.conductor.react()
+        rig.api.pin(Scenario(pins=[{"load": "B-1", "step": "cut", "station": "saw-2", "start_h": 3}]).pins[0])
+        rig.api.adopt(rig.api.what_if(Scenario(outages=[{"station": "saw-1"}])).id)
+        rig.api.pin(Scenario(pins=[{"load": "B-1", "step": "cut"}]).pins[0])
+    rig.runner.react()
     assert story(rig) == [
         ("", "", 1),
         ("anna", "PutOrder", 2),
@@ -65,11 +65,11 @@ def test_decisions_on_proposals_and_requested_revisions_are_the_callers(rig_of):
     rig = rig_of(replanning={"search_s": 0, "approve_first": True})
     rig.say("saw-1", "down", 0)
     with visiting(ANNA):
-        rig.desk.approve(2, reject=True)
-        rig.conductor.intake.take([rig.report("saw-1", "up", 0.1)])
+        rig.api.approve(2, reject=True)
+        rig.runner.intake.take([rig.report("saw-1", "up", 0.1)])
         with pytest.raises(NoPlan, match="no scheduling service"):
-            rig.desk.replan()
-        rig.desk.approve(3)
+            rig.api.replan()
+        rig.api.approve(3)
     assert story(rig)[1:] == [
         ("", "", 2),
         ("anna", "ApprovePlan", 2),
@@ -88,9 +88,9 @@ def test_a_change_whose_entry_cannot_be_stored_is_not_made(rig_of, store_place):
         return statement.replace("INTO audit", "INTO missing").replace('INTO "audit"', "INTO missing"), parameters
 
     with pytest.raises(StoreFailed):
-        rig.desk.put_order(Order(id="B", product="door"))
+        rig.api.put_order(Order(id="B", product="door"))
     rig.restart()
-    assert [entry.order.id for entry in rig.desk.state().orders] == ["A"]
+    assert [entry.order.id for entry in rig.api.state().orders] == ["A"]
     assert story(rig) == [("", "", 1)]
 
 
@@ -98,7 +98,7 @@ def test_a_change_whose_entry_cannot_be_stored_is_not_made(rig_of, store_place):
 def test_an_operator_reads_who_called_and_a_viewer_may_not(rig, cli, tmp_path):
     file = Pki(tmp_path / "pki").write(tls=False)
     server = Server("127.0.0.1:0", [SERVICE_NAME], Access(load_settings(file)))
-    add_twin(server, rig.desk)
+    add_twin(server, rig.api)
     server.grpc.start()
     with ExitStack() as stack:
         stack.callback(server.stop, 0)
@@ -108,7 +108,7 @@ def test_an_operator_reads_who_called_and_a_viewer_may_not(rig, cli, tmp_path):
         )
         with visiting(ANNA):
             operator.put_order(Order(id="B", product="door"))
-        rig.conductor.react()
+        rig.runner.react()
         with pytest.raises(PermissionError, match="operator"):
             viewer.audit()
         arguments = "audit", "--twin", server.address, "--config", file
@@ -123,4 +123,4 @@ def test_an_operator_reads_who_called_and_a_viewer_may_not(rig, cli, tmp_path):
 def test_every_call_that_changes_something_is_put_down_to_its_caller():
     calls = {method.name for method in twin_pb2.DESCRIPTOR.services_by_name["TwinService"].methods}
     changing = {name for name in calls if not re.match("Get|List|Watch|Compare|Evaluate|WhatIf|Acknowledge", name)}
-    assert set(re.findall(r'@answering\("(\w+)"\)', inspect.getsource(Desk))) == changing
+    assert set(re.findall(r'@answering\("(\w+)"\)', inspect.getsource(Api))) == changing

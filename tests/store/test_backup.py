@@ -32,8 +32,8 @@ def test_a_backup_is_of_one_moment_though_the_twin_writes_meanwhile(rig_of, stor
     before = everything_in(rig.store)
 
     def write_meanwhile(*arguments):
-        rig.desk.put_order(Order(id=f"B{next(hours)}", product="door"))
-        rig.conductor.react()
+        rig.api.put_order(Order(id=f"B{next(hours)}", product="door"))
+        rig.runner.react()
         return batches(*arguments)
 
     with monkeypatch.context() as patch:
@@ -67,7 +67,7 @@ def test_a_restore_replaces_only_when_asked_and_only_its_own_plants(rig_of, stor
     term.release()
     same.restart()
     same.twin.overtake(term.past_revision)
-    same.conductor.react()
+    same.runner.react()
     assert (same.plan["revision"], same.plan["reason"]) == (
         5,
         "revision 2 was restored, after the floor had revision 4",

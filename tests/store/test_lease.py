@@ -10,7 +10,7 @@ from floorwright.runtime.store import StoreFailed, open_store, tables
 from floorwright.runtime.store import lease as leasing
 from floorwright.runtime.store.lease import Lease, LeaseHeld, LeaseLost
 from floorwright.twin.config import build_config
-from floorwright.twin.journal import Journal
+from floorwright.twin.state.journal import Journal
 from floorwright.v1.events_pb2 import Event
 from tests.store.pair import soon
 
@@ -89,7 +89,7 @@ def test_on_sqlite_nobody_waits_for_a_holder_that_has_died(tmp_path, unrenewed):
     with open_store(tmp_path) as store:
         first = Lease(store, "shop", HOUR_S)
         number = first.acquire().number
-        first.witness.leave()
+        first.holder_lock.leave()
         assert Lease(store, "shop", HOUR_S).acquire().number > number
 
 

@@ -13,7 +13,7 @@ from floorwright.runtime.grpc.dialling import is_serving, open_channel
 from floorwright.runtime.store import open_store
 from floorwright.runtime.store.lease import Lease
 from floorwright.twin.config import build_config
-from floorwright.twin.live import LiveTwin
+from floorwright.twin.edge.live import LiveTwin
 from floorwright.v1.config_pb2 import Configuration
 from floorwright.v1.production_pb2 import Order
 from tests.store.pair import soon, took_turns
@@ -177,20 +177,20 @@ def test_a_second_twin_on_a_broker_of_its_own_is_refused(cli, tmp_path):
 
 
 def test_a_twin_is_ready_only_while_it_hears_the_broker_and_can_revise(mosquitto, tmp_path, monkeypatch):
-    monkeypatch.setattr("floorwright.twin.tenure.BROKER_WAIT_S", 2)
+    monkeypatch.setattr("floorwright.twin.edge.active.BROKER_WAIT_S", 2)
     with closing(LiveTwin(workshop(), build_config(Configuration(store={"lease_s": 3600})), tmp_path / "data")) as live:
         assert live.unready == "it is starting"
         live.start(mosquitto.address, None)
         soon(lambda: not live.unready)
-        live.conductor.react = lambda: 1 / 0
+        live.runner.react = lambda: 1 / 0
         soon(lambda: "cannot revise" in live.unready)
-        del live.conductor.react
+        del live.runner.react
         soon(lambda: not live.unready)
         mosquitto.stop()
         soon(lambda: live.unready == "it does not hear the broker")
     with closing(LiveTwin(workshop(), build_config(), tmp_path / "data")) as live:
         live.start(mosquitto.address, None)
-        live.desk.put_order(Order(id="B", product="door"))
+        live.api.put_order(Order(id="B", product="door"))
         mosquitto.start()
         soon(lambda: not live.unready and live.twin.in_force.plan.reason == "order B was added")
 

@@ -10,7 +10,7 @@ from itertools import pairwise
 import floorwright
 from floorwright.files import write_plant
 from floorwright.runtime.store import open_store
-from floorwright.twin.history import History
+from floorwright.twin.state.history import History
 from tests.twin.outside import Command, Mosquitto, Peer, eventually
 from tests.twin.rig import START_US, ClosedLoop, Rig
 
@@ -28,7 +28,7 @@ def survive(plant, folder, noise, kills, tick_h=1):
     rig = Rig(plant, folder / "in-peace", replanning={"search_s": 0})
     loop = ClosedLoop(rig, noise)
     loop.run(tick_h)
-    expected, topics, draw = floor_state(rig.desk.state()), rig.topics, random.Random(0)
+    expected, topics, draw = floor_state(rig.api.state()), rig.topics, random.Random(0)
     rig.close()
 
     restarts, share = 0, -(-len(loop.heard) // kills)

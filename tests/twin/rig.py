@@ -11,9 +11,9 @@ from floorwright.model.instants import read_time, write_time
 from floorwright.mqtt.link import Outgoing
 from floorwright.runtime.store import open_store
 from floorwright.sdk.decoding import Message
-from floorwright.twin.conductor import Conductor
 from floorwright.twin.config import build_config
-from floorwright.twin.desk import Desk
+from floorwright.twin.edge.api import Api
+from floorwright.twin.edge.runner import Runner
 from floorwright.twin.twin import Twin
 from floorwright.v1.config_pb2 import Configuration
 from floorwright.v1.plant_pb2 import Plant
@@ -59,11 +59,11 @@ class Rig:
     def _open(self, first=None) -> None:
         self.store = open_store(self.where)
         self.twin = Twin(self.plant, self.config, self.store, lambda: self.wall_us)
-        self.conductor = Conductor(self.twin, self.planners, self._publish)
-        self.desk, self.topics = Desk(self.conductor), self.conductor.topics
+        self.runner = Runner(self.twin, self.planners, self._publish)
+        self.api, self.topics = Api(self.runner), self.runner.topics
         self.twin.begin()
-        self.conductor.begin(first)
-        self.conductor.react()
+        self.runner.begin(first)
+        self.runner.react()
 
     def close(self) -> None:
         self.store.close()
@@ -93,11 +93,11 @@ class Rig:
         return next(({**entry, "start": hour(entry["start"]), "end": hour(entry["end"])} for entry in found), None)
 
     def actuals(self, load: str) -> list:
-        return next(list(state.steps) for state in self.desk.state().loads if state.load == load)
+        return next(list(state.steps) for state in self.api.state().loads if state.load == load)
 
     @property
     def alerts(self) -> dict:
-        return {(alert.kind, alert.subject): alert for alert in self.desk.state().alerts}
+        return {(alert.kind, alert.subject): alert for alert in self.api.state().alerts}
 
     def message(self, topic: str, time_h: float, **fields) -> Message:
         document = {"event_id": f"e{next(self._ids)}", "time": instant(time_h), **fields}
@@ -110,8 +110,8 @@ class Rig:
         return self.message(self.topics.reads("reader"), time_h, order=load, place=place)
 
     def hear(self, *messages: Message) -> None:
-        self.conductor.intake.take(messages)
-        self.conductor.react()
+        self.runner.intake.take(messages)
+        self.runner.react()
 
     def say(self, station: str, kind: str, time_h: float, order=None, step=None, **fields) -> None:
         self.hear(self.report(station, kind, time_h, order, step, **fields))
@@ -121,10 +121,10 @@ class Rig:
 
     def settle(self) -> None:
         """Lets the twin do all its slow work."""
-        self.conductor.react()
-        while self.conductor.has_slow_work:
-            self.conductor.deliberate()
-            self.conductor.react()
+        self.runner.react()
+        while self.runner.has_slow_work:
+            self.runner.deliberate()
+            self.runner.react()
 
 
 class ClosedLoop:
@@ -153,7 +153,7 @@ class ClosedLoop:
     def _exchange(self) -> None:
         if not self._deaf:
             self.devices.tick(self.floor.now_s)
-            self.rig.conductor.intake.take(self.heard[self._taken :])
+            self.rig.runner.intake.take(self.heard[self._taken :])
             self._taken = len(self.heard)
             self.rig.settle()
             self._follow()

@@ -15,7 +15,7 @@ ROUGH = {"variation": 0.3, "failure_h": 30, "repair_h": 3}
 
 
 def assert_twin_knows_what_the_floor_did(loop):
-    state = loop.rig.desk.state()
+    state = loop.rig.api.state()
     known = {(load.load, s.step): (s.station, s.start_h, s.end_h) for load in state.loads for s in load.steps}
     assert known == {
         names: (run.station, run.start_s / HOUR, run.end_s / HOUR) for names, run in loop.floor.runs.items()

@@ -54,16 +54,16 @@ def test_a_gain_that_is_not_worth_the_change_is_not_published(rig_of, client):
     rig.say("press", "started", 0.5, "first", 1)
     rig.settle()
     assert rig.plan["revision"] == 2
-    assert rig.desk.replan()
+    assert rig.api.replan()
 
 
 def test_a_plan_found_on_a_state_that_has_changed_since_is_checked_again(rig_of, client):
     plant, first = one_press()
-    late_news = lambda: rig.conductor.intake.take([rig.report("press", "started", 1, "long", 1)])  # noqa: E731
+    late_news = lambda: rig.runner.intake.take([rig.report("press", "started", 1, "long", 1)])  # noqa: E731
     rig = rig_of(plant, first=first, planners=searching(client, late_news))
     rig.say("press", "started", 0, "first", 1)
-    assert not rig.desk.replan()
-    rig.conductor.react()
+    assert not rig.api.replan()
+    rig.runner.react()
     assert (rig.step("long", "1")["start"], rig.step("short", "1")["start"]) == (1, 10)
 
 
@@ -78,17 +78,17 @@ def test_frozen_steps_stay_through_a_repair_and_a_search(rig_of, client):
 
 def test_a_pin_holds_through_a_breakdown_until_it_is_set_free(rig):
     for _ in range(2):
-        rig.desk.pin(Pin(load="A-1", step="cut", station="saw-2", start_h=7))
+        rig.api.pin(Pin(load="A-1", step="cut", station="saw-2", start_h=7))
     rig.say("saw-1", "down", 0)
     assert [rig.step("A-1", "cut")[key] for key in ("station", "start")] == ["saw-2", 7]
     assert rig.plan["revision"] == 3
-    rig.desk.pin(Pin(load="A-1", step="cut"))
-    rig.conductor.react()
+    rig.api.pin(Pin(load="A-1", step="cut"))
+    rig.runner.react()
     assert (rig.step("A-1", "cut")["start"], rig.plan["reason"]) == (6, "step cut of A-1 was set free")
 
 
 def test_a_pin_that_a_breakdown_makes_impossible_is_an_alert(rig):
-    rig.desk.pin(Pin(load="A-1", step="cut", station="saw-2", start_h=7))
+    rig.api.pin(Pin(load="A-1", step="cut", station="saw-2", start_h=7))
     rig.say("saw-2", "down", 0)
     assert rig.step("A-1", "cut")["station"] == "saw-1"
     assert ("pin", "A-1/cut") in rig.alerts
@@ -104,19 +104,19 @@ def test_a_pin_that_a_breakdown_makes_impossible_is_an_alert(rig):
 )
 def test_a_pin_that_cannot_be_kept_is_refused(rig, pin, fault):
     with pytest.raises(InvalidInput, match=fault):
-        rig.desk.pin(Pin(load="A-1", **pin))
-    assert not rig.desk.state().pins
+        rig.api.pin(Pin(load="A-1", **pin))
+    assert not rig.api.state().pins
 
 
 def test_approve_first_holds_a_revision_until_it_is_approved_even_over_a_restart(rig_of):
     rig = rig_of(replanning={"approve_first": True})
     rig.say("saw-1", "down", 0)
     rig.restart()
-    assert (rig.plan["revision"], rig.desk.state().proposed_revision) == (1, 2)
+    assert (rig.plan["revision"], rig.api.state().proposed_revision) == (1, 2)
     rig.tick(0.2)
     for _ in range(2):
-        rig.desk.approve(2)
-    rig.conductor.react()
+        rig.api.approve(2)
+    rig.runner.react()
     assert (rig.plan["revision"], rig.plan["reason"]) == (3, "revision 2 was approved: station saw-1 is down")
     assert min(rig.step(f"A-{n}", "cut")["start"] for n in range(1, 5)) == 0.2
 
@@ -126,12 +126,12 @@ def test_a_rejected_or_overtaken_proposal_cannot_be_approved(rig_of):
     rig.say("saw-1", "down", 0)
     rig.say("booth", "down", 0)
     with pytest.raises(InvalidInput, match="revision 3 has taken its place"):
-        rig.desk.approve(2)
-    rig.desk.approve(3, reject=True)
+        rig.api.approve(2)
+    rig.api.approve(3, reject=True)
     rig.restart()
-    assert (rig.plan["revision"], rig.desk.state().proposed_revision) == (1, 0)
+    assert (rig.plan["revision"], rig.api.state().proposed_revision) == (1, 0)
     with pytest.raises(InvalidInput, match="not waiting"):
-        rig.desk.approve(3)
+        rig.api.approve(3)
 
 
 def test_a_what_if_changes_nothing_until_it_is_adopted(rig_of):
@@ -140,15 +140,15 @@ def test_a_what_if_changes_nothing_until_it_is_adopted(rig_of):
     scenario = Scenario(
         outages=[{"station": "saw-1", "end_h": 20}], orders=[{"id": "rush", "product": "door", "due_h": 4}]
     )
-    result = rig.desk.what_if(scenario, 0)
+    result = rig.api.what_if(scenario, 0)
     assert rig.twin.facts.snapshot() == before
     assert result.forecast.finish.low_h > result.baseline.finish.high_h
     assert (result.difference.added, result.difference.reassigned) == (2, 2)
-    assert [rig.desk.adopt(result.id).plan.revision for _ in range(2)] == [2, 2]
+    assert [rig.api.adopt(result.id).plan.revision for _ in range(2)] == [2, 2]
     rig.restart()
     assert rig.plan["reason"] == "a what-if was adopted: station saw-1 stops; order rush was added"
     assert rig.step("rush", "cut")["start"] == 0
-    assert rig.desk.state().stations[0].down
+    assert rig.api.state().stations[0].down
 
 
 def test_overtime_brings_the_end_forward(rig_of):
@@ -156,7 +156,7 @@ def test_overtime_brings_the_end_forward(rig_of):
     plant.calendars.add(id="day", shifts=[{"start": "00:00", "end": "08:00"}])
     plant.stations[1].calendar = "day"
     rig = rig_of(plant, **QUICK)
-    result = rig.desk.what_if(Scenario(capacity={"extra_shifts": [{"shift": {"start": "08:00", "end": "14:00"}}]}), 0)
+    result = rig.api.what_if(Scenario(capacity={"extra_shifts": [{"shift": {"start": "08:00", "end": "14:00"}}]}), 0)
     assert (rig.twin.in_force.plan.objective, result.plan.objective) == (29, 13)
 
 
@@ -172,10 +172,10 @@ def carried():
 
 def test_one_more_vehicle_helps_where_trips_hold_the_work_up_and_losing_it_is_a_trigger(rig_of):
     rig = rig_of(carried(), **QUICK)
-    result = rig.desk.what_if(Scenario(capacity={"extra_vehicles": 1}), 0)
+    result = rig.api.what_if(Scenario(capacity={"extra_vehicles": 1}), 0)
     assert result.plan.objective < rig.twin.in_force.plan.objective
-    rig.desk.adopt(result.id)
-    rig.conductor.react()
+    rig.api.adopt(result.id)
+    rig.runner.react()
     assert {step.get("vehicle") for step in rig.plan["steps"]} == {None, 1, 2}
     rig.devices.vehicle(0, "agv-2", None, None)
     rig.hear(
@@ -196,4 +196,4 @@ def test_one_more_vehicle_helps_where_trips_hold_the_work_up_and_losing_it_is_a_
 )
 def test_a_faulty_scenario_is_refused_with_its_path(rig, scenario, fault):
     with pytest.raises(InvalidInput, match=fault):
-        rig.desk.what_if(Scenario(**scenario))
+        rig.api.what_if(Scenario(**scenario))

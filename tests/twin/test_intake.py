@@ -6,7 +6,7 @@ from sqlalchemy import event
 from floorwright import InvalidInput
 from floorwright.runtime.store import StoreFailed
 from floorwright.sdk.decoding import Decoder, Event, Message
-from floorwright.twin import intake
+from floorwright.twin.edge import intake
 from tests.twin.rig import instant, workshop
 
 GOOD = {"event_id": "x", "time": instant(0), "type": "started", "order": "A-1", "step": "cut"}
@@ -43,7 +43,7 @@ def test_an_unreadable_message_is_kept_counted_and_explained_and_the_next_is_rea
     (kept,) = rig.twin.journal.history.unreadable(10)
     assert reason in kept.reason
     assert payload.startswith(kept.payload)
-    assert rig.desk.state().unreadable == 1
+    assert rig.api.state().unreadable == 1
     assert rig.plan["reason"] == "station saw-2 is down"
 
 
@@ -52,7 +52,7 @@ def test_order_and_step_may_be_numbers(rig_of):
     plant.orders[0].id = "7"
     rig = rig_of(plant)
     rig.say("booth", "finished", 3, 7, 2.0)
-    assert rig.desk.state().loads[0].finished
+    assert rig.api.state().loads[0].finished
 
 
 def test_a_repeat_is_not_stored_even_with_a_new_time_and_after_a_restart(rig):
@@ -66,10 +66,10 @@ def test_a_repeat_is_not_stored_even_with_a_new_time_and_after_a_restart(rig):
 
 def test_a_silent_vehicle_is_stale_until_it_speaks(rig):
     rig.devices.vehicle(0, "agv-1", (1, 2), "A-1")
-    assert [(v.vehicle, v.x_m, list(v.loads)) for v in rig.desk.state().vehicles] == [("agv-1", 1, ["A-1"])]
+    assert [(v.vehicle, v.x_m, list(v.loads)) for v in rig.api.state().vehicles] == [("agv-1", 1, ["A-1"])]
     rig.wall_us += 70 * 10**6
-    rig.conductor.react()
-    assert [device.source for device in rig.desk.state().devices if device.stale] == ["agv-1"]
+    rig.runner.react()
+    assert [device.source for device in rig.api.state().devices if device.stale] == ["agv-1"]
     rig.devices.vehicle(70, "agv-1", (1, 2), None)
     assert not rig.alerts
 
@@ -84,7 +84,7 @@ def test_a_plugins_decoder_is_heard_and_its_crash_stops_nothing(rig_of, monkeypa
     planned = next(step["order"] for step in rig.plan["steps"] if step["station"] == "saw-1")
     rig.hear(Message("plc/a", b"?"), Message("plc/a", b"1"), Message("not/ours", b"?"))
     assert ["KeyError" in kept.reason for kept in rig.twin.journal.history.unreadable(10)] == [True]
-    assert rig.desk.state().stations[0].load == planned
+    assert rig.api.state().stations[0].load == planned
 
 
 def test_an_unknown_decoder_is_refused_with_the_nearest_name(rig_of):
@@ -96,7 +96,7 @@ def test_nothing_is_acknowledged_or_published_once_the_store_is_full_and_nothing
     rig.store.close()
     event.listen(rig.store.engine, "connect", lambda database, _: database.execute("PRAGMA max_page_count = 1"))
     batch = [rig.report("saw-1", "down", 0), *(rig.read("A-1", f"gate-{n}", 0) for n in range(500))]
-    for attempt in (lambda: rig.conductor.intake.take(batch), rig.conductor.react, rig.desk.state):
+    for attempt in (lambda: rig.runner.intake.take(batch), rig.runner.react, rig.api.state):
         with pytest.raises(StoreFailed, match="disk is full"):
             attempt()
     assert rig.plan["revision"] == 1

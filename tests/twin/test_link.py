@@ -6,7 +6,7 @@ from floorwright.model.instants import write_time
 from floorwright.mqtt.broker import start_broker
 from floorwright.mqtt.link import Link, Outgoing
 from floorwright.twin.config import build_config
-from floorwright.twin.live import LiveTwin
+from floorwright.twin.edge.live import LiveTwin
 from floorwright.v1.config_pb2 import Configuration
 from tests.twin.outside import PATIENCE_S, Peer, connected, eventually
 from tests.twin.rig import workshop
@@ -84,8 +84,8 @@ def test_two_plants_on_one_broker_hear_only_their_own_devices(mosquitto, tmp_pat
             now = write_time(time.time_ns() // 1000)
             peer.publish(f"{root}/uagv/v2/acme/agv/state", {"lastNodeId": root, "timestamp": now})
             peer.publish(f"{root}/stations/{station}/events", {"event_id": 1, "time": now, "type": "down"})
-        eventually(lambda: all(any(s.down for s in twin.desk.state().stations) for twin in twins.values()))
+        eventually(lambda: all(any(s.down for s in twin.api.state().stations) for twin in twins.values()))
         for root, twin in twins.items():
-            state = twin.desk.state()
+            state = twin.api.state()
             assert [station.station for station in state.stations if station.down] == [sites[root]]
             assert [(vehicle.vehicle, vehicle.last_node) for vehicle in state.vehicles] == [("agv", root)]

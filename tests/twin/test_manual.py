@@ -9,7 +9,7 @@ from floorwright.runtime.grpc.server import Server
 from floorwright.runtime.settings import load_settings
 from floorwright.twin.client import DEFAULT_ADDRESS
 from floorwright.twin.config import build_config, config_of
-from floorwright.twin.servicer import SERVICE_NAME, add_twin
+from floorwright.twin.edge.servicer import SERVICE_NAME, add_twin
 from tests.files.manual import example
 from tests.twin.rig import workshop
 
@@ -31,7 +31,7 @@ def test_a_section_that_is_shown_names_its_password(section, tmp_path):
 
 def test_the_what_if_that_is_shown_is_adopted(rig_of, capsys):
     rig, server = rig_of(workshop(), replanning={"search_s": 0}), Server("127.0.0.1:0", [SERVICE_NAME])
-    add_twin(server, rig.desk)
+    add_twin(server, rig.api)
     server.grpc.start()
     names = {DEFAULT_ADDRESS: server.address, "M01": "door", "W-3": "saw-1"}
     try:

@@ -33,7 +33,7 @@ def yard(rig_of, client):
 
 
 def places(rig):
-    return {load.load: load.place for load in rig.desk.state().loads}
+    return {load.load: load.place for load in rig.api.state().loads}
 
 
 def test_after_a_breakdown_the_moves_start_from_where_the_loads_were_seen(yard):
@@ -52,7 +52,7 @@ def test_after_a_breakdown_the_moves_start_from_where_the_loads_were_seen(yard):
 def test_a_misplaced_load_gives_a_revision_whose_moves_fetch_it_from_there(yard):
     ClosedLoop(yard).run(until_h=3)
     planned = {move["to"] for move in yard.document(yard.topics.moves)["moves"]}
-    wrong = next(slot for slot in yard.conductor.moves._ground.slots if slot not in planned)
+    wrong = next(slot for slot in yard.runner.moves._ground.slots if slot not in planned)
     yard.hear(yard.read("A-1", wrong, 3))
     yard.settle()
     assert (yard.plan["revision"], yard.plan["reason"]) == (2, f"load A-1 is misplaced, at {wrong}")

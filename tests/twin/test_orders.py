@@ -8,8 +8,8 @@ SHELF = Product(id="shelf", route=[{"id": "cut", "duration_h": 0.5}])
 
 
 def put(rig, brought=None, **order):
-    answer = rig.desk.put_order(Order(**order), brought)
-    rig.conductor.react()
+    answer = rig.api.put_order(Order(**order), brought)
+    rig.runner.react()
     return answer
 
 
@@ -34,7 +34,7 @@ def test_a_single_unit_keeps_its_name_when_the_quantity_rises(rig_of):
 
 def test_cancelling_keeps_the_work_done_and_a_running_step_keeps_its_station(rig):
     rig.say("saw-1", "started", 0, "A-1", "cut")
-    assert [rig.desk.cancel_order("A")[1] for _ in range(2)] == [True, False]
+    assert [rig.api.cancel_order("A")[1] for _ in range(2)] == [True, False]
     put(rig, id="B", product="door", quantity=2)
     assert {step["parent_order"] for step in rig.plan["steps"]} == {"B"}
     assert all(step["station"] != "saw-1" or step["start"] >= 2 for step in (rig.step(f"B-{n}", "cut") for n in (1, 2)))
@@ -47,7 +47,7 @@ def test_an_order_may_bring_its_product_and_the_floor_makes_it(rig):
     loop.run(until_h=1)
     put(rig, SHELF, id="S", product="shelf", quantity=2, due_h=3)
     assert loop.run().finished
-    assert [(order.order.id, order.finished) for order in rig.desk.state().orders] == [("A", 4), ("S", 2)]
+    assert [(order.order.id, order.finished) for order in rig.api.state().orders] == [("A", 4), ("S", 2)]
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,8 @@ from types import SimpleNamespace
 
 from floorwright.emulator.noise import Noise
 from floorwright.runtime.planner import Verdict
-from floorwright.twin.repair import Candidate, hedged_cost
+from floorwright.twin.decide.repair import hedged_cost
+from floorwright.twin.state.plans import Candidate
 from floorwright.v1.plant_pb2 import Plant
 from floorwright.v1.production_pb2 import Order
 from tests.twin.rig import ClosedLoop, hour, instant, workshop
@@ -22,7 +23,7 @@ def test_work_that_goes_to_plan_gives_no_revision(rig):
     for time_h, kind, step in sorted(events, key=lambda event: event[:2]):
         rig.say(step["station"], kind, time_h, step["order"], step["step"])
     assert rig.plan["revision"] == 1
-    assert all(load.finished for load in rig.desk.state().loads)
+    assert all(load.finished for load in rig.api.state().loads)
 
 
 def test_a_step_on_a_station_that_goes_down_for_good_is_started_again_elsewhere(rig):
@@ -54,7 +55,7 @@ def test_steps_that_only_a_down_station_can_do_are_blocked_until_it_is_up(rig):
     assert {step["step"] for step in rig.plan["steps"]} == {"cut"}
     assert [step["step"] for step in rig.plan["blocked"]] == ["paint"] * 4
     assert ("blocked", "shop") in rig.alerts
-    assert "booth" in rig.desk.forecast().orders[0].reason
+    assert "booth" in rig.api.forecast().orders[0].reason
     rig.say("booth", "up", 0.1)
     assert (len(rig.plan["steps"]), rig.plan["blocked"], rig.alerts) == (8, [], {})
     assert max(hour(step["end"]) for step in rig.plan["steps"]) < 7
@@ -77,7 +78,7 @@ def test_a_burst_is_one_revision(rig):
 def test_an_overrun_is_noticed_with_no_event(rig):
     on = start_both_saws(rig)
     rig.wall_us += 3 * 3600 * 10**6
-    rig.conductor.react()
+    rig.runner.react()
     assert "overruns" in rig.plan["reason"]
     assert rig.step(on["saw-1"], "cut")["end"] > 3
     assert rig.alerts["overdue", on["saw-1"]].evidence[0].step.station == "saw-1"
@@ -97,7 +98,7 @@ def test_rework_and_scrap_put_steps_back_into_the_plan(rig_of):
 
 
 def test_a_breakdown_that_was_stored_just_before_a_kill_is_repaired_after_it(rig):
-    rig.conductor.intake.take([rig.report("saw-1", "down", 0)])
+    rig.runner.intake.take([rig.report("saw-1", "down", 0)])
     rig.restart()
     assert (rig.plan["revision"], rig.plan["reason"]) == (2, "station saw-1 is down")
     rig.restart()
@@ -171,8 +172,8 @@ def test_a_repair_puts_the_load_that_is_due_first_ahead_when_that_saves_it(rig_o
     rig = rig_of(plant)
     last = max((step for step in rig.plan["steps"] if step["step"] == "cut"), key=lambda step: step["start"])
     assert last["order"] == "B"
-    rig.desk.put_order(Order(id="B", product="door", due_h=4))
-    rig.conductor.react()
+    rig.api.put_order(Order(id="B", product="door", due_h=4))
+    rig.runner.react()
     assert rig.step("B", "paint")["end"] == 3
 
 
@@ -181,7 +182,7 @@ def test_no_load_is_made_late_only_to_give_others_time_in_hand(rig_of):
     plant.objective.tardiness = 1
     rig = rig_of(plant, replanning={"search_s": 0})
     ClosedLoop(rig, Noise(1, variation=0.3)).run(until_h=5)
-    situation = rig.twin.situation
+    situation = rig.twin.snapshot.situation
     assert situation.margins_s.all()
 
     def cost(first_h, second_h):

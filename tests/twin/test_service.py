@@ -8,7 +8,7 @@ from floorwright import InvalidInput, TwinClient
 from floorwright.emulator.noise import Noise
 from floorwright.files import write_plant
 from floorwright.runtime.grpc.server import Server
-from floorwright.twin.servicer import SERVICE_NAME, add_twin
+from floorwright.twin.edge.servicer import SERVICE_NAME, add_twin
 from floorwright.v1.forecast_pb2 import Scenario
 from floorwright.v1.production_pb2 import Order
 from tests.twin.crashes import survive
@@ -20,7 +20,7 @@ from tests.twin.rig import workshop
 def served(rig_of):
     rig = rig_of(forecast={"runs": 3}, replanning={"search_s": 0})
     server = Server("127.0.0.1:0", [SERVICE_NAME])
-    add_twin(server, rig.desk)
+    add_twin(server, rig.api)
     server.grpc.start()
     with TwinClient(server.address) as client:
         yield rig, client, server.address

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from floorwright.emulator.noise import Noise
-from floorwright.twin.facts import Facts
+from floorwright.twin.state.facts import Facts
 from floorwright.v1.plan_pb2 import STEP_STATUS_FINISHED, STEP_STATUS_RUNNING
 from tests.twin.crashes import floor_state
 from tests.twin.rig import ClosedLoop, Rig, instant, workshop
@@ -24,7 +24,7 @@ def recording(tmp_path_factory):
     setbacks = [rig.report("booth", "rework", 9, "A-1", "paint"), rig.report("saw-1", "scrapped", 10, "A-2")]
     rig.hear(*setbacks)
     assert len(loop.floor.stopped) > 2
-    yield plant, [*loop.heard, *setbacks], floor_state(rig.desk.state()), [fact.event for fact in rig.twin.facts.all()]
+    yield plant, [*loop.heard, *setbacks], floor_state(rig.api.state()), [fact.event for fact in rig.twin.facts.all()]
     rig.close()
 
 
@@ -43,7 +43,7 @@ def test_shuffled_repeated_and_delayed_messages_give_the_same_final_state(tmp_pa
         del arriving[:size]
         if draw.random() < 0.1:
             rig.restart()
-    assert floor_state(rig.desk.state()) == expected
+    assert floor_state(rig.api.state()) == expected
     rig.close()
 
 
@@ -99,7 +99,7 @@ def test_an_old_retained_down_does_not_undo_a_newer_up(rig):
     stale = rig.report("saw-1", "down", 0.01)._replace(retained=True)
     rig.say("saw-1", "up", 0.1)
     rig.hear(stale)
-    assert not any(station.down for station in rig.desk.state().stations)
+    assert not any(station.down for station in rig.api.state().stations)
     assert rig.plan["revision"] == 1
 
 
@@ -112,16 +112,16 @@ def test_a_start_on_a_station_that_is_down_is_an_alert_and_it_stays_down(rig):
 
 def test_a_stop_with_an_expected_end_ends_by_itself(rig):
     rig.say("booth", "down", 0, expected_end=instant(1))
-    assert rig.desk.state().stations[2].expected_end_h == 1
+    assert rig.api.state().stations[2].expected_end_h == 1
     rig.tick(1)
-    assert not rig.desk.state().stations[2].down
+    assert not rig.api.state().stations[2].down
 
 
 def test_one_device_years_ahead_does_not_take_plant_time_with_it(rig):
     rig.say("saw-1", "started", 0, "A-1", "cut")
     rig.say("booth", "down", 100_000)
-    assert rig.desk.state().now_h == 0
-    assert rig.desk.state().stations[2].down
+    assert rig.api.state().now_h == 0
+    assert rig.api.state().stations[2].down
     assert ("clock", "booth") in rig.alerts
     rig.say("booth", "up", 0.1)
     assert not rig.alerts
@@ -134,7 +134,7 @@ def test_on_the_wall_clock_a_skewed_device_has_its_times_corrected(rig_of, skew_
         rig.wall_us += 60 * 10**6
         rig.say("saw-1", "up", skew_h + minute / 60)
     rig.say("saw-1", "started", skew_h + 0.1, "A-1", "cut")
-    assert rig.actuals("A-1")[0].start_h == rig.desk.state().now_h == pytest.approx(0.1)
+    assert rig.actuals("A-1")[0].start_h == rig.api.state().now_h == pytest.approx(0.1)
     assert ("ahead" if skew_h > 0 else "behind") in rig.alerts["clock", "saw-1"].message
 
 

@@ -7,7 +7,7 @@ import pytest
 from floorwright import InvalidInput
 from floorwright.files import write_plant
 from floorwright.twin.config import load_config
-from floorwright.twin.history import Forgotten
+from floorwright.twin.state.history import Forgotten
 from floorwright.v1.production_pb2 import Order
 from tests.store.contents import everything_in, naming
 from tests.twin.rig import ClosedLoop, workshop
@@ -40,18 +40,18 @@ def test_retention_bounds_the_store_and_loses_no_state(rig_of):
     rig.hear(*(rig.report("saw-1", "?", 0) for _ in range(5)))
     history, before = rig.twin.journal.history, rig.twin.facts.snapshot()
     assert 1000 <= rig.twin.journal.stored - history.dropped() <= 1400
-    assert (len(history.plan_headings(100)), len(history.unreadable(100)), rig.desk.state().unreadable) == (3, 2, 5)
+    assert (len(history.plan_headings(100)), len(history.unreadable(100)), rig.api.state().unreadable) == (3, 2, 5)
     rig.restart()
     assert rig.twin.facts.snapshot() == before == history.facts_at()[0].snapshot()
     assert rig.actuals("A-1")[0].end_h == 0.1
-    assert rig.desk.state(35).now_h == 35
+    assert rig.api.state(35).now_h == 35
     with pytest.raises(Forgotten):
-        rig.desk.state(2)
+        rig.api.state(2)
 
 
 def test_retention_waits_for_a_consumer_that_lags_but_not_for_ever(rig_of):
     rig = rig_of(retention={"events": 1000})
-    rig.desk.acknowledge("erp", 1)
+    rig.api.acknowledge("erp", 1)
     chatter(rig, range(18))
     assert rig.twin.journal.history.dropped() == 0
     chatter(rig, range(18, 30))
@@ -66,10 +66,10 @@ def test_an_order_that_is_long_over_leaves_the_state_and_is_not_made_again(rig_o
     rig = rig_of(retention={"orders_h": 24})
     ClosedLoop(rig).run()
     rig.tick(40)
-    assert (list(rig.desk.state().loads), rig.twin.facts.steps, rig.plan["steps"]) == ([], {}, [])
+    assert (list(rig.api.state().loads), rig.twin.facts.steps, rig.plan["steps"]) == ([], {}, [])
     with pytest.raises(InvalidInput, match="archived"):
-        rig.desk.put_order(rig.plant.orders[0])
-    rig.desk.put_order(Order(id="B", product="door"))
+        rig.api.put_order(rig.plant.orders[0])
+    rig.api.put_order(Order(id="B", product="door"))
     rig.restart()
     assert [step["order"] for step in rig.plan["steps"]] == ["B", "B"]
 
@@ -78,10 +78,10 @@ def test_a_past_state_counts_in_what_was_learned_of_it_later(rig):
     rig.say("saw-2", "down", 1)
     rig.say("saw-2", "up", 3)
     rig.say("saw-1", "started", 0.5, "A-1", "cut")
-    assert [(station.load, station.down) for station in rig.desk.state(2).stations[:2]] == [("A-1", False), ("", True)]
-    assert [(station.load, station.down) for station in rig.desk.state(0.4).stations[:2]] == [("", False), ("", False)]
+    assert [(station.load, station.down) for station in rig.api.state(2).stations[:2]] == [("A-1", False), ("", True)]
+    assert [(station.load, station.down) for station in rig.api.state(0.4).stations[:2]] == [("", False), ("", False)]
     with pytest.raises(InvalidInput, match="yet to come"):
-        rig.desk.state(4)
+        rig.api.state(4)
 
 
 @pytest.mark.system
@@ -102,7 +102,7 @@ def test_plants_that_share_a_store_are_kept_apart(rig_of):
     quiet, busy = rig_of(mill), rig_of(retention={"events": 1000, "plans": 2, "unreadable": 1, "audit": 1})
     quiet.say("saw-2", "down", 1)
     quiet.say("saw-1", "?", 1)
-    quiet.desk.acknowledge("erp", 1)
+    quiet.api.acknowledge("erp", 1)
     before = everything_in(quiet.store, "mill")
     busy.say("saw-1", "?", 0)
     busy.say("saw-1", "??", 0)
@@ -111,19 +111,19 @@ def test_plants_that_share_a_store_are_kept_apart(rig_of):
     assert everything_in(quiet.store, "mill") == before
     for rig, loads, down in ((quiet, 2, True), (busy, 4, False)):
         rig.restart()
-        assert (len(rig.desk.state().loads), rig.desk.state().stations[1].down) == (loads, down)
+        assert (len(rig.api.state().loads), rig.api.state().stations[1].down) == (loads, down)
 
 
 def test_an_alert_goes_out_again_after_a_restart_only_if_the_broker_never_had_it(rig):
     def alerts():
         return [json.loads(message.payload)["kind"] for message in rig.sent if message.topic == rig.topics.alerts]
 
-    rig.conductor.outbox._send = lambda message: None
+    rig.runner.outbox._send = lambda message: None
     rig.say("booth", "down", 0)
-    rig.conductor.outbox.record_position()
+    rig.runner.outbox.record_position()
     rig.restart()
     assert alerts() == ["blocked"]
-    rig.conductor.outbox.record_position()
+    rig.runner.outbox.record_position()
     rig.restart()
     assert alerts() == ["blocked"]
 

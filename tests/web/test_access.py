@@ -16,7 +16,7 @@ from floorwright.mes.settings import build_settings
 from floorwright.runtime.security.access import Access
 from floorwright.runtime.security.visits import current_visit
 from floorwright.runtime.settings import load_settings
-from floorwright.twin.desk import Desk
+from floorwright.twin.edge.api import Api
 from floorwright.web.room import Addresses, Room
 from tests.mes.conftest import Site
 from tests.pki import TOKENS, Pki
@@ -78,7 +78,7 @@ def trusting(pki, *own):
 @pytest.mark.parametrize(("name", "fewest"), [("room", 30), ("mes", 8)])
 def test_every_route_refuses_strangers_and_lets_viewers_only_read(serve, pki, name, fewest):
     servers = serve(pki.write(forecast={"runs": 2}))
-    server, tls, before = getattr(servers, name), trusting(pki), servers.site.rig.desk.state()
+    server, tls, before = getattr(servers, name), trusting(pki), servers.site.rig.api.state()
     routes = sorted(routes_of(server))
     assert len(routes) >= fewest
     for method, path in routes:
@@ -93,7 +93,7 @@ def test_every_route_refuses_strangers_and_lets_viewers_only_read(serve, pki, na
             assert found == [401, 401, 403], path
             foreign = request(server.url, method, path, body, token=OPERATOR, tls=tls, origin="https://other.example")
             assert foreign.status == 403, path
-    assert servers.site.rig.desk.state() == before
+    assert servers.site.rig.api.state() == before
 
 
 def test_with_no_users_only_the_printed_address_acts_in_the_room(serve):
@@ -113,8 +113,8 @@ def test_a_link_from_another_site_opens_the_page_but_reads_nothing(serve):
 
 
 def test_the_twin_learns_who_acted_and_under_which_request_id(serve, pki, monkeypatch, caplog):
-    seen, put_order = [], Desk.put_order
-    monkeypatch.setattr(Desk, "put_order", lambda *given: seen.append(current_visit()) or put_order(*given))
+    seen, put_order = [], Api.put_order
+    monkeypatch.setattr(Api, "put_order", lambda *given: seen.append(current_visit()) or put_order(*given))
     sections = pki.sections(tls=False)
     (pki.folder / "anna.token").write_text(token := "made-up-token-of-anna")
     sections["security"]["users"].append({"name": "anna", "role": "operator", "token": {"file": "anna.token"}})
@@ -150,7 +150,7 @@ def test_a_service_that_is_past_its_limit_is_busy(serve, monkeypatch):
         raise OverLimit("the queue is full")
 
     servers = serve(None)
-    monkeypatch.setattr(Desk, "state", refuse)
+    monkeypatch.setattr(Api, "state", refuse)
     for url, path in ((servers.room.url, "/api/past?at_h=0"), (servers.mes.url, "/v1/orders")):
         status, body, headers = request(url, "GET", path)
         assert (status, headers["retry-after"]) == (429, "1")

@@ -26,8 +26,8 @@ def seen_when(mirror, condition, seen=0):
 def test_a_breakdown_is_shown_while_the_twin_is_too_busy_to_give_its_state(site):
     rig = site.rig
     seen_when(site.mirror, bool)
-    with rig.twin.lock:  # as during a repair
-        rig.conductor.intake.take([rig.report("saw-2", "down", 1), rig.report("saw-1", "started", 1, "A-1", "cut")])
+    with rig.api._reading:  # as while another caller is given a large state
+        rig.runner.intake.take([rig.report("saw-2", "down", 1), rig.report("saw-1", "started", 1, "A-1", "cut")])
         view = seen_when(site.mirror, lambda view: view["stations"][0]["load"])
         assert [(station["load"], station["down"]) for station in view["stations"][:2]] == [("A-1", False), ("", True)]
         assert view["sequence"] < rig.twin.journal.sequence
@@ -51,5 +51,5 @@ def test_a_page_gets_every_step_again_once_some_are_gone(site):
 def test_a_twin_that_hangs_does_not_pass_for_live(site, monkeypatch):
     seen_when(site.mirror, bool)
     monkeypatch.setattr("floorwright.web.mirror.SILENT_S", 0)
-    with site.rig.twin.lock, pytest.raises(TimeoutError, match="has not answered"):
+    with site.rig.api._reading, pytest.raises(TimeoutError, match="has not answered"):
         site.mirror.look(0)

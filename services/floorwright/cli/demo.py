@@ -17,7 +17,7 @@ from floorwright.presentation.results import print_json
 if TYPE_CHECKING:
     from floorwright.chain import PlantPlan
     from floorwright.cli.stack import Stack
-    from floorwright.twin.live import LiveTwin
+    from floorwright.twin.edge.live import LiveTwin
 
 EXAMPLE = "pbu-yard"
 BROKEN_STATION = "W-3"
@@ -105,7 +105,7 @@ def _run(stack: "Stack", planned: "PlantPlan", folder: Path, headless: bool) -> 
         assert floor.process.stdout
         emulated = json.load(floor.process.stdout)
     story.tell()
-    state = twin.desk.state()
+    state = twin.api.state()
     return twin, {
         "plant": EXAMPLE,
         "workstations": len(state.stations),
@@ -144,7 +144,7 @@ class _Story:
             progress(f"{self._shown_h:7,.1f} h  {done.sum():,} of {len(done):,} steps and {units} finished")
 
     def _tell_revision(self, number: int) -> None:
-        plan = self._live.desk.revision(number).plan
+        plan = self._live.api.revision(number).plan
         makespan_h, changes = plan.terms["makespan_h"], plan.changes
         self.revisions.append(
             {
@@ -159,7 +159,7 @@ class _Story:
         moved = f"{changes.reassigned} steps change station; " if number > 1 else ""
         progress(f"{plan.now_h:7,.1f} h  revision {number}, {plan.reason}: {moved}it ends at {makespan_h:,.6g} h")
         if number > 1 and not self.forecast:
-            forecast = self._live.desk.forecast()
+            forecast = self._live.api.forecast()
             finish = forecast.finish
             self.forecast = {"low_h": finish.low_h, "median_h": finish.median_h, "high_h": finish.high_h}
             progress(

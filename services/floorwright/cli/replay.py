@@ -24,9 +24,9 @@ def replay(
     """Rebuild the twin's state from its journal. It changes nothing, so the twin may be running."""
     from floorwright.files import load_plant
     from floorwright.twin.config import load_config
-    from floorwright.twin.history import Forgotten
+    from floorwright.twin.state.history import Forgotten
+    from floorwright.twin.state.views import write_state
     from floorwright.twin.twin import Twin
-    from floorwright.twin.views import write_state
 
     message, settings = load_plant(plant), load_config(config)
     with twin_flags.open_named_store(settings.settings, data, message.id, read_only=True) as store:
@@ -34,11 +34,11 @@ def replay(
         if twin.facts.start is None:
             raise InvalidInput.at(store.name, f'no twin of plant "{twin.plant_id}" has run on this store')
         try:
-            facts, sequence = twin.journal.history.facts_at(None if at is None else twin.past_us("--at", at))
+            facts, sequence = twin.journal.history.facts_at(None if at is None else twin.snapshot.past_us("--at", at))
         except Forgotten as error:
             raise InvalidInput.at("--at", str(error)) from None
         plans = twin.journal.history.plan_headings(settings.kept_plans)
-    state = write_state(twin.situation_of(facts), facts, sequence)
+    state = write_state(twin.snapshot.of_the_past(facts, sequence))
     digest = hashlib.sha256(facts.snapshot()).hexdigest()
     if json:
         print_json({"digest": digest, "state": as_dict(state)})

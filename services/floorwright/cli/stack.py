@@ -22,8 +22,8 @@ from floorwright.runtime.security.access import Access
 if TYPE_CHECKING:
     from floorwright.client import Client, PlannerClient
     from floorwright.twin.config import Config
-    from floorwright.twin.live import LiveTwin
-    from floorwright.twin.planners import Planners
+    from floorwright.twin.edge.live import LiveTwin
+    from floorwright.twin.jobs.planners import Planners
     from floorwright.v1.plan_pb2 import Plan
     from floorwright.v1.plant_pb2 import Plant
 
@@ -88,7 +88,7 @@ class Stack(ExitStack):
         return self._client.storage
 
     def open_twin(self, plant: "Plant", config: "Config", data: Path) -> "LiveTwin":
-        from floorwright.twin.live import LiveTwin
+        from floorwright.twin.edge.live import LiveTwin
 
         self._twin = twin = LiveTwin(plant, config, data)
         self.callback(twin.close)
@@ -104,7 +104,7 @@ class Stack(ExitStack):
     ) -> None:
         """With no `broker`, on the embedded one."""
         from floorwright.runtime.grpc.server import Server
-        from floorwright.twin.servicer import SERVICE_NAME, add_twin
+        from floorwright.twin.edge.servicer import SERVICE_NAME, add_twin
 
         # Behind a load balancer, a connection would otherwise stay with a twin that has become the standby.
         reconnect_s = 5 if self._access.settings.message.store.url else 300
@@ -115,7 +115,7 @@ class Stack(ExitStack):
         self.callback(twin.close)  # again, so that it stops before the planners that it talks to
         if not broker:
             _refuse_standby(twin)
-        add_twin(server, lambda: twin.desk)
+        add_twin(server, lambda: twin.api)
         server.grpc.start()
         self.callback(server.stop, grace_s(self._access.settings))
         self.callback(twin.leave)

@@ -14,7 +14,7 @@ from floorwright.model.instants import SECOND_US, write_time
 from floorwright.model.units import seconds
 from floorwright.plugin_api.connecting import Document
 from floorwright.twin.client import TwinClient
-from floorwright.twin.payloads import encode, plan_document
+from floorwright.twin.edge.payloads import encode, plan_document
 from floorwright.v1.plan_pb2 import STEP_STATUS_FINISHED
 from floorwright.v1.twin_state_pb2 import LoadState, OrderState, TwinState
 

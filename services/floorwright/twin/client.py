@@ -5,7 +5,7 @@ from types import TracebackType
 from typing import Self
 
 from floorwright.runtime.security.credentials import Credentials
-from floorwright.twin.failover import Twins
+from floorwright.twin.edge.failover import Twins
 from floorwright.v1 import twin_pb2 as api
 from floorwright.v1.events_pb2 import Pin
 from floorwright.v1.forecast_pb2 import Forecast, Scenario, WhatIfResult

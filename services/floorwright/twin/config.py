@@ -32,6 +32,9 @@ class Config:
     kept_audit: int
     kept_orders_s: int
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return build_config, (self.message, self.name)
+
 
 def build_config(message: config_pb2.Configuration | None = None, name: str = "configuration") -> Config:
     message = message or config_pb2.Configuration()

@@ -5,24 +5,26 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from floorwright.model.schedule import Schedule, write_schedule
+from floorwright.model.schedule import Schedule
 from floorwright.model.units import HOUR, hours, seconds, show_hours
 from floorwright.storage.replay import Replay
 from floorwright.storage.yard_problem import pose_yard_problem
 from floorwright.storage.yard_result import write_replayed
-from floorwright.twin.joined_moves import join_moves, make_first_moves
-from floorwright.twin.near_moves import plan_near_moves
-from floorwright.twin.places import place_name
-from floorwright.twin.planners import Planners
-from floorwright.twin.plans import Revision
-from floorwright.twin.positions import Ground, Whereabouts, locate
-from floorwright.twin.repair import shift
-from floorwright.twin.situation import Situation
-from floorwright.twin.triggers import Trigger
+from floorwright.twin.decide.joined_moves import join_moves, make_first_moves
+from floorwright.twin.decide.near_moves import plan_near_moves
+from floorwright.twin.decide.repair import shift
+from floorwright.twin.decide.triggers import Trigger
+from floorwright.twin.decide.yard_ways import YardWays
+from floorwright.twin.jobs.planners import Planners
+from floorwright.twin.jobs.storage_moves import pose_moves
+from floorwright.twin.jobs.workers import Workers
+from floorwright.twin.state.places import place_name
+from floorwright.twin.state.plans import Revision
+from floorwright.twin.state.positions import Ground, Whereabouts, locate
+from floorwright.twin.state.snapshot import Snapshot
 from floorwright.twin.twin import Twin
-from floorwright.twin.yard_ways import YardWays
 from floorwright.v1 import events_pb2, storage_pb2
-from floorwright.v1.events_pb2 import Alert, Event
+from floorwright.v1.events_pb2 import Alert
 from floorwright.v1.moves_pb2 import LateLoad, Move
 from floorwright.v1.plan_pb2 import Plan
 
@@ -34,18 +36,22 @@ MOVE_FIELDS = ("storage_plan", "positions", "positions_h", "moves_until_h")
 
 
 class MovePlanner:
-    """Each revision gets its next moves at once. The storage service's plan for all the rest follows in seconds."""
+    """Each revision gets its next moves at once. The storage service's plan for all the rest follows in seconds.
 
-    def __init__(self, twin: Twin, planners: Planners | None) -> None:
+    Its methods are for the twin's decider, except `plan`.
+    """
+
+    def __init__(self, twin: Twin, planners: Planners | None, workers: Workers) -> None:
         self.dispatched: Mapping[str, str] | None = {} if twin.config.message.dispatch.enabled else None
         """Set by the master control: by load, where each move that a vehicle is committed to will end."""
         self._twin = twin
-        self._planners = planners
+        self._planners, self._workers = planners, workers
         plant = twin.book.plant
         self._ground = Ground(plant) if plant.storage else None
         self._ways = YardWays(self._ground.site) if self._ground else None
         self._alerts: dict[str, str] = {}
-        self._tried: Revision | None = None
+        self._tried = 0
+        """The last revision that the storage service was asked about."""
         self._unanswered = False
         self._lead_s = LEAST_LEAD_S + round(twin.config.search_s)
         """Moves that start within this time may begin before the storage service has answered, so they stay."""
@@ -62,32 +68,32 @@ class MovePlanner:
     def wanted(self) -> bool:
         """Whether the storage service has yet to be asked about the plan in force."""
         revision = self._twin.in_force
-        if self._planners is None or revision is None or revision is self._tried:
+        if self._planners is None or revision is None or revision.number == self._tried:
             return False
         return bool(revision.plan.schedule.steps) and revision.plan.HasField("moves_until_h")
 
     def retry(self) -> None:
         if self._unanswered:
-            self._tried = None
+            self._tried = 0
 
-    def misplaced(self) -> list[Trigger]:
+    def misplaced(self, snapshot: Snapshot) -> list[Trigger]:
         """Loads that have been seen in a slot that their moves never take them to."""
-        twin, last, triggers = self._twin, self._last, []
-        if self._ground and twin.newest and twin.newest.plan.revision == last.plan.revision:
-            for load, sightings in twin.facts.sightings.items():
+        facts, last, triggers = snapshot.facts, self._last, []
+        if self._ground and snapshot.newest and snapshot.newest.number == last.plan.revision:
+            for load, sightings in facts.sightings.items():
                 if self.dispatched and load in self.dispatched:  # the plan has it where its vehicle will leave it
                     continue
                 sighting = max(sightings.values())
                 place = sighting.event.sighting.place
-                news = sighting.time_us > twin.facts.start_us + seconds(last.plan.positions_h) * 10**6
+                news = sighting.time_us > facts.start_us + seconds(last.plan.positions_h) * 10**6
                 if news and place in self._ground.slots and place not in last.itineraries.get(load, (place,)):
                     triggers.append(Trigger(f"load {load} is misplaced, at {place}"))
         return triggers
 
-    def provide(self, plan: Plan, schedule: Schedule) -> None:
+    def provide(self, snapshot: Snapshot, plan: Plan, schedule: Schedule) -> None:
         """Gives a plan that is about to be put in force its next moves."""
         if self._ground:
-            plan.MergeFrom(self._near(schedule))
+            plan.MergeFrom(self._near(snapshot, schedule))
             self._last = _Moved(plan)
 
     def extend(self) -> None:
@@ -95,63 +101,68 @@ class MovePlanner:
         twin, revision = self._twin, self._twin.in_force
         if self._ground is None or revision is None or not revision.plan.HasField("moves_until_h"):
             return
-        if twin.facts.now_s >= self._extended_s + NEAR_S // 2:
+        if twin.snapshot.facts.now_s >= self._extended_s + NEAR_S // 2:
             self._attach_near(revision)
 
     def renew(self) -> None:
         """Plans the moves afresh, for when they count on loads standing where they do not."""
         if revision := self._twin.in_force:
             self._attach_near(revision)
-            self._tried = None
+            self._tried = 0
 
     def _attach_near(self, revision: Revision) -> None:
-        twin = self._twin
-        if schedule := shift(twin.situation, revision.with_blocked(twin.book)):
-            self.attach(revision, self._near(schedule))
+        snapshot = self._twin.snapshot
+        if schedule := shift(snapshot.situation, revision.with_blocked(snapshot.situation.book)):
+            self.attach(revision, self._near(snapshot, schedule))
 
     def plan(self) -> None:
         """Asks the storage service, without holding the twin up."""
-        twin = self._twin
-        with twin.lock:
-            revision, situation, near = twin.in_force, twin.situation, self._last.plan
-            if not (self.wanted and revision and self._ground):
-                return
-            self._tried = revision
-            found = self._locate(self._ground)
-        since_s = situation.now_s if self.dispatched is None else 0
-        kept, after = make_first_moves(self._ground, found, near, since_s, situation.now_s + self._lead_s)
-        if (result := self._solve(situation, revision, after)) is None:
+        decider = self._twin.decider
+        if (begun := decider.call(self._begin_asking)) is None:
             return
-        twin.give_way()
-        moves = join_moves(self._ground, kept, result.storage_plan.moves, situation.blocked_from_s)
-        whole = Plan(storage_plan=moves, positions=self._ground.write(found.places), positions_h=hours(situation.now_s))
-        with twin.lock:
+        snapshot, ground, near, found = begun
+        situation = snapshot.situation
+        since_s = situation.now_s if self.dispatched is None else 0
+        kept, after = make_first_moves(ground, found, near, since_s, situation.now_s + self._lead_s)
+        if (result := self._solve(snapshot, ground, after)) is None:
+            return
+        moves = join_moves(ground, kept, result.storage_plan.moves, situation.blocked_from_s)
+        whole = Plan(storage_plan=moves, positions=ground.write(found.places), positions_h=hours(situation.now_s))
+
+        def take() -> None:
             if self._last.plan is not near:  # the next moves have been worked out anew meanwhile
-                self._tried = None
-            elif revision is twin.in_force and not self._is_overtaken(situation.now_s):
+                self._tried = 0
+            elif snapshot.in_force and not self._is_overtaken(situation.now_s):
                 self._alerts = dict(_warnings(result.late_loads, found.lost))
                 self._earlier = found.under_way
-                self.attach(revision, whole)
+                self.attach(snapshot.in_force, whole)
+
+        decider.call(take)
+
+    def _begin_asking(self) -> tuple[Snapshot, Ground, Plan, Whereabouts] | None:
+        snapshot = self._twin.snapshot
+        if not (self.wanted and snapshot.in_force and self._ground):
+            return None
+        self._tried = snapshot.in_force.number
+        return snapshot, self._ground, self._last.plan, self._locate(snapshot, self._ground)
 
     def attach(self, revision: Revision, moves: Plan) -> None:
-        """`moves` holds only the fields about moves, and becomes the revision's plan: others may be reading the old."""
+        """`moves` holds only the fields about moves, and becomes the revision's plan."""
         twin = self._twin
         rest = {field.name: value for field, value in revision.plan.ListFields() if field.name not in MOVE_FIELDS}
         moves.MergeFrom(Plan(**rest))
-        revision.plan, self._last = moves, _Moved(moves)
-        twin.journal.add_plan(moves)
-        twin.record(Event(plan={"revision": moves.revision, "action": events_pb2.PLAN_ACTION_MOVES_PLANNED}))
-        twin.journal.commit()
+        self._last = _Moved(moves)
+        twin.write(lambda: twin.record_plan(revision.with_moves(moves), events_pb2.PLAN_ACTION_MOVES_PLANNED))
 
-    def _locate(self, ground: Ground) -> Whereabouts:
-        return locate(self._twin.situation, self._twin.facts, ground, self._last.plan, self._earlier, self.dispatched)
+    def _locate(self, snapshot: Snapshot, ground: Ground) -> Whereabouts:
+        return locate(snapshot.situation, snapshot.facts, ground, self._last.plan, self._earlier, self.dispatched)
 
-    def _near(self, schedule: Schedule) -> Plan:
+    def _near(self, snapshot: Snapshot, schedule: Schedule) -> Plan:
         """Moves that the storage service's checker rejects are not given out."""
         assert self._ground
         assert self._ways
-        situation, ground = self._twin.situation, self._ground
-        found = self._locate(ground)
+        situation, ground = snapshot.situation, self._ground
+        found = self._locate(snapshot, ground)
         self._earlier = found.under_way
         progress = replace(situation.progress, now_s=found.still_s)
         problem = pose_yard_problem(situation.plant, ground.site, schedule, progress, found.places)
@@ -175,20 +186,11 @@ class MovePlanner:
             moves_until_h=hours(until_s),
         )
 
-    def _solve(self, situation: Situation, revision: Revision, start: Whereabouts) -> storage_pb2.StorageResult | None:
-        assert self._ground
+    def _solve(self, snapshot: Snapshot, ground: Ground, start: Whereabouts) -> storage_pb2.StorageResult | None:
         assert self._planners
         twin = self._twin
-        twin.give_way()
-        if (schedule := shift(situation, revision.with_blocked(situation.book), twin.give_way)) is None:
+        if (problem := self._workers.run(pose_moves, snapshot, ground.write(start.places), start.still_s)) is None:
             return None
-        problem = storage_pb2.StorageProblem(
-            plant=situation.book.message,
-            schedule=write_schedule(situation.plant, schedule),
-            progress=situation.progress_message(),
-            positions=self._ground.write(start.places),
-        )
-        problem.progress.now_h = hours(start.still_s)
         try:
             result: storage_pb2.StorageResult = self._planners.storage.solve(
                 problem, time_limit_s=twin.config.search_s or LEAST_SEARCH_S, workers=1, live=True
@@ -199,17 +201,16 @@ class MovePlanner:
             self._unanswered, why = False, result.summary.reason
             if result.summary.HasField("objective"):
                 return result
-        with twin.lock:
-            self._alerts["no-moves"] = f"the plan has only its next storage moves; {why}"
+        twin.decider.call(lambda: self._alerts.update({"no-moves": f"the plan has only its next storage moves; {why}"}))
         return None
 
     def _is_overtaken(self, asked_s: int) -> bool:
         """Whether a move has begun that the answer does not count on. If so, it is asked again with more lead."""
-        now_s = self._twin.facts.now_s
+        now_s = self._twin.snapshot.facts.now_s
         begun = any(asked_s + self._lead_s <= move.start_s < now_s for move in self._last.plan.storage_plan.moves)
         if not begun or self._lead_s >= NEAR_S:
             return False
-        self._lead_s, self._tried = min(NEAR_S, 2 * (now_s - asked_s)), None
+        self._lead_s, self._tried = min(NEAR_S, 2 * (now_s - asked_s)), 0
         return True
 
 

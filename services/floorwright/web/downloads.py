@@ -12,7 +12,7 @@ from floorwright.layout.apply import apply_layout, choose
 from floorwright.model.plant import build_plant
 from floorwright.presentation.plan import TABLES
 from floorwright.presentation.results import as_dict, table_csv
-from floorwright.twin.places import place_name
+from floorwright.twin.state.places import place_name
 from floorwright.v1.scheduling_pb2 import ScheduleResult
 from floorwright.web.api import Ask
 from floorwright.web.drawings.ways import Ways

@@ -85,7 +85,7 @@ class Live:
         return views.preview(self._twin.evaluate_pin(ask.message(Pin()), repair=with_repair), with_repair)
 
     def _what_if(self, ask: Ask) -> View:
-        from floorwright.twin.book import add_capacity
+        from floorwright.twin.state.book import add_capacity
 
         twin, scenario, waiting = self._twin, ask.message(Scenario()), ask.count("proposed")
         in_force, proposed = twin.plan(), twin.plan(waiting) if waiting else None

@@ -5,7 +5,7 @@ import math
 import random
 import time
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import grpc
@@ -18,7 +18,7 @@ from floorwright.runtime.grpc.dialling import open_channel
 from floorwright.runtime.grpc.errors import as_exception
 from floorwright.runtime.planner import Planner
 from floorwright.runtime.security.credentials import Credentials
-from floorwright.runtime.solving.call import Call
+from floorwright.runtime.solving.call import POLL_S, Call, Cancelled
 
 _OPERATIONS = longrunning.DESCRIPTOR.services_by_name["Operations"]
 AGAIN_S = 0.1
@@ -81,7 +81,7 @@ class RemoteService:
                 answer = attempt.channel.unary_unary(*_signature(method)).future(request, timeout=_timeout(call))
                 try:
                     with attempt:
-                        return answer.result()
+                        return _result(answer, call)
                 finally:
                     answer.cancel()  # after Ctrl-C, so that the server stops searching
         raise AssertionError("the last attempt raises")
@@ -128,6 +128,13 @@ class _Attempt:
 
 
 _WORTH_REPEATING = grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.RESOURCE_EXHAUSTED
+
+
+def _result(answer: Any, call: Call) -> Any:
+    while not call.cancelled.is_set():
+        with suppress(grpc.FutureTimeoutError):
+            return answer.result(POLL_S)
+    raise Cancelled("the call was cancelled")
 
 
 def _final(best: Any, last: Any) -> Any:

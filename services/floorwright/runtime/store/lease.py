@@ -11,9 +11,9 @@ from typing import Any
 from sqlalchemy import Connection, Select, select, update
 
 from floorwright.runtime.store.database import Store, StoreFailed
+from floorwright.runtime.store.holder_lock import HolderLock
 from floorwright.runtime.store.opening import require_this_release
 from floorwright.runtime.store.tables import leases
-from floorwright.runtime.store.witness import Witness
 
 TRUSTED_SHARE = 0.9
 """A holder falls silent this far into its lease, which allows for clocks that run at different rates."""
@@ -39,7 +39,7 @@ class Lease:
         self.plant_id = plant_id
         self.duration_s = duration_s
         self._holder = secrets.token_hex(8)
-        self.witness = Witness(store.folder, self._holder)
+        self.holder_lock = HolderLock(store.folder, self._holder)
 
     def acquire(self) -> "Term":
         """Raises LeaseHeld, StoreFailed or InvalidInput. The last term of this process must have been released."""
@@ -53,10 +53,10 @@ class Lease:
             with store.writing() as connection:
                 number, past_revision = claim(store, connection, self.plant_id, self._holder)
                 asked = _Deadline(self.duration_s)
-                self.witness.attend()
+                self.holder_lock.attend()
                 self.extend(connection, number, secrets.token_bytes(BALLAST_BYTES))
         except BaseException:
-            self.witness.leave()
+            self.holder_lock.leave()
             raise
         return Term(self, number, past_revision, asked)
 
@@ -72,7 +72,7 @@ def claim(store: Store, connection: Connection, plant_id: str, holder: str) -> t
     connection.execute(store.insert(leases).values(plant=plant_id, **vacant).on_conflict_do_nothing())
     last = connection.execute(_lease_of(plant_id).with_for_update()).one()
     _require_vacant(store, connection, last, holder)
-    Witness(store.folder, last.holder).dismiss()
+    HolderLock(store.folder, last.holder).dismiss()
     description = f"process {os.getpid()} on {socket.gethostname()}"
     taken = {"term": last.term + 1, "holder": holder, "description": description, "expires_us": 0}
     connection.execute(update(leases).where(leases.c.plant == plant_id).values(taken))
@@ -86,7 +86,7 @@ def _lease_of(plant_id: str) -> Select[Any]:
 
 def _require_vacant(store: Store, connection: Connection, last: Any, bidder: str) -> None:
     is_running = last.holder != bidder and last.expires_us > store.now_us(connection)
-    if is_running and not Witness(store.folder, last.holder).has_left():
+    if is_running and not HolderLock(store.folder, last.holder).has_left():
         raise LeaseHeld(last.description)
 
 
@@ -135,12 +135,12 @@ class Term:
         """Lets the next term begin at once, so the holder must have fallen silent."""
         self.end("the lease was given up")
         self._released.set()
-        self._lease.witness.leave()
+        self._lease.holder_lock.leave()
         with suppress(StoreFailed):
             with self._lease.store.writing() as connection:
                 # The number moves on, so that a renewal that is still under way has no effect.
                 connection.execute(update(leases).where(*self._ours).values(term=self.number + 1, expires_us=0))
-            self._lease.witness.dismiss()
+            self._lease.holder_lock.dismiss()
 
     def _renew(self) -> None:
         lease = self._lease

@@ -8,7 +8,7 @@ from floorwright.model.plant import build_plant
 from floorwright.model.units import HOUR
 from floorwright.presentation.storage import headline, table
 from floorwright.presentation.wording import figures, number
-from floorwright.twin.places import place_name
+from floorwright.twin.state.places import place_name
 from floorwright.v1.moves_pb2 import Stay
 from floorwright.v1.plant_pb2 import Plant
 from floorwright.v1.storage_pb2 import StorageResult

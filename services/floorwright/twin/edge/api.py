@@ -1,0 +1,248 @@
+"""What callers can ask of the twin, with no transport. Bad input raises InvalidInput."""
+
+import secrets
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+from floorwright.model.errors import InvalidInput
+from floorwright.model.validation import Faults, within
+from floorwright.twin.config import MAX_SEARCH_S
+from floorwright.twin.decide.orders import cancel_order, describe_change, put_order
+from floorwright.twin.decide.preview import evaluate_pin
+from floorwright.twin.decide.repair import refit
+from floorwright.twin.decide.scenario import check_pin, describe_pin, imagine
+from floorwright.twin.edge.runner import Runner
+from floorwright.twin.jobs.forecast import forecast_in_force
+from floorwright.twin.jobs.limit import OneAtATime
+from floorwright.twin.jobs.search import NoPlan
+from floorwright.twin.jobs.what_if import Trial, outcome, plan_trial
+from floorwright.twin.state.audit import answering
+from floorwright.twin.state.plans import Revision
+from floorwright.twin.state.snapshot import Snapshot
+from floorwright.twin.state.views import write_order, write_state
+from floorwright.v1.events_pb2 import Event, OrderChange, Pin
+from floorwright.v1.forecast_pb2 import Forecast, Scenario, WhatIfResult
+from floorwright.v1.production_pb2 import Order, Product
+from floorwright.v1.twin_pb2 import EvaluatePinResponse
+from floorwright.v1.twin_state_pb2 import OrderState, TwinState
+
+KEPT_TRIALS = 16
+MAX_WAITING = 4
+
+
+class NotFound(LookupError):
+    """There is no such plan, or none yet."""
+
+
+class _Rolling(NamedTuple):
+    began_s: float
+    version: int
+    forecast: Forecast
+
+
+class Api:
+    """`changed` is called after each change."""
+
+    def __init__(self, runner: Runner, changed: Callable[[], object] = lambda: None) -> None:
+        self.twin = runner.twin
+        self._runner, self._replanner = runner, runner.replanner
+        self._changed = changed
+        self._trials: dict[str, Trial | Revision] = {}
+        """Recent what-ifs; for one that was adopted, the revision that came of it."""
+        self._rolling: _Rolling | None = None
+        self._workers, self._decider = runner.workers, runner.twin.decider
+        self._shown: tuple[Snapshot, TwinState] | None = None
+        self._reading, self._forecasting = OneAtATime(), OneAtATime()
+        self._looking_back = OneAtATime(MAX_WAITING, "past states")
+        self._imagining = OneAtATime(MAX_WAITING, "what-ifs")
+
+    def state(self, at_h: float | None = None) -> TwinState:
+        if at_h is not None:
+            with self._looking_back:
+                snapshot = self.twin.snapshot
+                past = snapshot.of_the_past(*self.twin.journal.history.facts_at(snapshot.past_us("at_h", at_h)))
+                return self._workers.run(write_state, past)
+        with self._reading:  # all who ask about one snapshot share the answer
+            snapshot = self.twin.snapshot
+            if self._shown is None or self._shown[0] is not snapshot:
+                self._shown = snapshot, write_state(snapshot)
+            return self._shown[1]
+
+    def revision(self, number: int = 0) -> Revision:
+        """0 for the one in force."""
+        in_force = self.twin.snapshot.in_force
+        if in_force and number in (0, in_force.number):
+            return in_force
+        if plan := self.twin.journal.history.plan(number):
+            return Revision(plan)
+        raise NotFound(f"revision {number} was never made, or is past retention" if number else "there is no plan yet")
+
+    def forecast(self, fresh: bool = False) -> Forecast:
+        rolling = self._rolling
+        if rolling and not fresh and self._forecasting.is_taken:
+            return rolling.forecast
+        if fresh or rolling is None or rolling.forecast.revision != self.revision().number:
+            return self.roll_forecast()
+        return rolling.forecast if self.twin.config.forecast_interval_s else self.roll_forecast()
+
+    def roll_forecast(self) -> Forecast:
+        """All who wait share the next one that begins."""
+        asked_s = time.monotonic()
+        with self._forecasting:
+            last = self._rolling
+            if last and last.began_s > asked_s:
+                return last.forecast
+            began_s, snapshot = time.monotonic(), self._planned()
+            version = snapshot.facts.version
+            if last is None or (last.version, last.forecast.revision) != (version, self.revision().number):
+                made = self._workers.run(forecast_in_force, snapshot, self._replanner.alternatives)
+                self._rolling = last = _Rolling(began_s, version, made)
+            return last.forecast
+
+    def evaluate_pin(self, pin: Pin, with_repair: bool) -> EvaluatePinResponse:
+        if with_repair:
+            return self._workers.run(evaluate_pin, self._planned(), pin, True)
+        return evaluate_pin(self._planned(), pin, False)
+
+    @answering("PutOrder")
+    def put_order(self, order: Order, product: Product | None = None) -> tuple[OrderState, bool]:
+        return self._decider.call(
+            self._change, lambda snapshot: put_order(snapshot.situation, snapshot.plant_file, order, product)
+        )
+
+    @answering("CancelOrder")
+    def cancel_order(self, name: str) -> tuple[OrderState, bool]:
+        return self._decider.call(self._change, lambda snapshot: cancel_order(snapshot.situation, name))
+
+    @answering("PinStep")
+    def pin(self, pin: Pin) -> None:
+        snapshot = self.twin.snapshot
+        with within("pin"):
+            pin = check_pin(snapshot.situation, pin)
+        held = snapshot.facts.pins.get((pin.load, pin.step))
+        if pin == (held.event.pin if held else Pin(load=pin.load, step=pin.step)):
+            return
+        if pin.station:
+            try:
+                trial = self._try(self._planned(), Scenario(pins=[pin]), 0, "")
+            except InvalidInput as error:
+                raise InvalidInput.at("pin", error.faults[0].message) from None
+            self._decider.call(self._adopt, trial)
+        else:
+            self._decider.call(self._record, Event(pin=pin), describe_pin(pin))
+        self._changed()
+
+    def what_if(self, scenario: Scenario, search_s: float | None = None) -> WhatIfResult:
+        twin, faults = self.twin, Faults()
+        search_s = twin.config.search_s if search_s is None else faults.number("search_s", search_s, 0, MAX_SEARCH_S)
+        faults.raise_any()
+        with self._imagining:
+            snapshot = self._planned()
+            with within("scenario"):
+                trial = self._try(snapshot, scenario, search_s, "a what-if was adopted: ")
+            result = self._workers.run(outcome, snapshot, trial)
+            result.id = secrets.token_hex(8)
+            self._trials[result.id] = trial
+            for name in list(self._trials)[:-KEPT_TRIALS]:
+                del self._trials[name]
+        return result
+
+    @answering("AdoptWhatIf")
+    def adopt(self, name: str) -> Revision:
+        def adopt_once() -> Revision:
+            trial = self._trials.get(name)
+            if trial is None:
+                raise NotFound(f'what-if "{name}" is unknown, or too old; run it again')
+            if not isinstance(trial, Revision):
+                with within("id"):
+                    trial = self._trials[name] = self._adopt(trial, approved=True)
+            return trial
+
+        revision = self._decider.call(adopt_once)
+        self._changed()
+        return revision
+
+    @answering("Replan")
+    def replan(self, search_s: float | None = None) -> bool:
+        faults = Faults()
+        if search_s is not None:
+            faults.positive("search_s", search_s, MAX_SEARCH_S)
+        faults.raise_any()
+        try:
+            changed = self._decider.call(self._replanner.review) | self._replanner.improve(search_s, any_gain=True)
+        finally:
+            self._changed()
+        if alert := self._replanner.alerts.get("planner") or self._replanner.alerts.get("no-plan"):
+            raise NoPlan(alert.message)
+        return changed
+
+    @answering("ApprovePlan")
+    def approve(self, number: int, reject: bool = False) -> None:
+        self._decider.call(self._replanner.decide, number, reject)
+        self._changed()
+
+    @answering("RemoveVehicle")
+    def remove_vehicle(self, vehicle: str, load_place: str = "") -> str:
+        """Returns the load that it carried."""
+        if self._runner.remove_vehicle is None:
+            raise InvalidInput.at("vehicle", "the twin gives vehicles no orders, so none holds a node; see dispatch")
+        load = self._runner.remove_vehicle(vehicle, load_place)
+        self._changed()
+        return load
+
+    def acknowledge(self, consumer: str, sequence: int) -> None:
+        journal = self.twin.journal
+        if not (0 < len(consumer) <= 200 and consumer.isprintable()):
+            raise InvalidInput.at("consumer", "give the consumer a name of 1 to 200 printable characters")
+        if consumer.startswith("floorwright/"):
+            raise InvalidInput.at(
+                "consumer", 'names that begin with "floorwright/" are the twin\'s own; choose another'
+            )
+        if sequence > journal.stored:
+            raise InvalidInput.at("sequence", f"the journal ends at {journal.stored}; give a number that you were sent")
+        self.twin.write(lambda: journal.move_consumer(consumer, sequence))
+
+    def _planned(self) -> Snapshot:
+        """Raises NotFound until there is a plan."""
+        self.revision()
+        return self.twin.snapshot
+
+    def _try(self, snapshot: Snapshot, scenario: Scenario, search_s: float, lead: str) -> Trial:
+        return plan_trial(snapshot, scenario, search_s, lead, self._replanner.planners, self._workers)
+
+    def _adopt(self, trial: Trial, approved: bool = False) -> Revision:
+        """The floor has moved on since the trial, so its changes and its plan are checked again."""
+        copy, plan = imagine(self.twin.snapshot, trial.scenario), trial.revision.plan
+        fitted = refit(copy.situation, trial.revision.schedule(copy.situation.book), self.twin.config, plan.algorithm)
+        if fitted is None or not fitted.keeps_pins:
+            raise InvalidInput.at("", "the plant has moved on, and this plan no longer fits it; try again")
+        return self._replanner.issue(copy.snapshot, fitted, plan.reason, approved=approved, events=copy.events)
+
+    def _change(self, decide: Callable[[Snapshot], OrderChange]) -> tuple[OrderState, bool]:
+        snapshot = self.twin.snapshot
+        change = decide(snapshot)
+        before = snapshot.book.orders.get(change.order.id)
+        changed = before is None or _plain(before) != _plain(change)
+        if changed:
+            self._record(
+                Event(order=change), describe_change(before, change), None if change.cancelled else change.order
+            )
+        self._changed()
+        return write_order(self.twin.snapshot.situation, change.order.id), changed
+
+    def _record(self, event: Event, what: str, detail: Order | None = None) -> None:
+        def record() -> None:
+            self.twin.record(event)
+            self.twin.audit(what, detail)
+
+        self.twin.write(record)
+        self._replanner.causes.append(what)
+
+
+def _plain(change: OrderChange) -> OrderChange:
+    """A quantity of 1 is the same as none."""
+    plain = OrderChange()
+    plain.CopyFrom(change)
+    plain.order.quantity = change.order.quantity or 1
+    return plain

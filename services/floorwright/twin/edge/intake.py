@@ -1,0 +1,153 @@
+"""From MQTT messages to journal events. A message that cannot be read is kept and explained, and stops nothing."""
+
+import logging
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from paho.mqtt.client import topic_matches_sub
+
+from floorwright.fleet_control.topics import vehicle_filters
+from floorwright.model.errors import InvalidInput
+from floorwright.model.instants import SECOND_US
+from floorwright.model.validation import Faults
+from floorwright.mqtt.topics import Topics
+from floorwright.plugin_api.decoding import Decode, Decoder, Listening, Message
+from floorwright.runtime.plugins import PluginHost, describe
+from floorwright.twin import metrics
+from floorwright.twin.edge.admission import Admission
+from floorwright.twin.edge.known import TwinKnowledge
+from floorwright.twin.twin import Twin
+from floorwright.v1.config_pb2 import Source
+from floorwright.v1.twin_state_pb2 import UnreadableMessage
+
+log = logging.getLogger(__name__)
+
+MAX_PAYLOAD_BYTES = 4 * 2**20
+KEPT_BYTES = 8192
+LOG_INTERVAL_US = 5_000_000
+
+
+@dataclass(frozen=True)
+class Route:
+    topics: Sequence[str]
+    decode: Decode
+    stale_after_s: float
+
+
+def installed_decoders() -> dict[str, Decoder]:
+    host = PluginHost()
+    decoders: dict[str, Decoder] = {}
+    for _, decoder in host.collect("floorwright_decoders", Decoder):
+        decoders.setdefault(decoder.name, decoder)
+    for plugin, why in host.failures.items():
+        log.warning('plugin "%s" failed to load: %s', plugin, why)
+    return decoders
+
+
+class Intake:
+    def __init__(self, twin: Twin, topics: Topics, publish: Callable[[str, bytes], None] = lambda *_: None) -> None:
+        self.heard: dict[str, tuple[int, float]] = {}
+        """By device: when it last sent, by the wall clock, and how long it may be silent."""
+        self._twin = twin
+        self._admission = Admission(twin)
+        self._routes = _open_routes(twin, topics, publish)
+        self._route = lru_cache(maxsize=20_000)(self._find_route)
+        self._logged_us = 0
+        self._lag = metrics.EVENT_LAG.labels(twin.plant_id)
+
+    @property
+    def topics(self) -> list[str]:
+        """The filters to subscribe to."""
+        return list(dict.fromkeys(topic for route in self._routes for topic in route.topics))
+
+    def take(self, messages: Iterable[Message]) -> None:
+        """When it returns they are in the store, and may be acknowledged."""
+        twin = self._twin
+        oldest_us = twin.write(lambda: self._take(messages))
+        # An emulator's events have its own time, and no age by ours.
+        if oldest_us is not None and not any(twin.snapshot.facts.ticks):
+            self._lag.observe(max(0, twin.clock.wall_us() - oldest_us) / SECOND_US)
+
+    def _take(self, messages: Iterable[Message]) -> int | None:
+        wall_us, self._admission.oldest_us = self._twin.clock.wall_us(), None
+        for message in messages:
+            if route := self._route(message.topic):
+                self._read(route, message, wall_us)
+        return self._admission.oldest_us
+
+    def _find_route(self, topic: str) -> Route | None:
+        return next((r for r in self._routes if any(topic_matches_sub(wanted, topic) for wanted in r.topics)), None)
+
+    def _read(self, route: Route, message: Message, wall_us: int) -> None:
+        reasons = []
+        try:
+            if len(message.payload) > MAX_PAYLOAD_BYTES:
+                raise ValueError(f"the payload has {len(message.payload):,} bytes; the limit is {MAX_PAYLOAD_BYTES:,}")
+            for event in route.decode(message):
+                try:
+                    self._admission.admit(event, message.retained)
+                except ValueError as error:
+                    reasons.append(str(error))
+                else:
+                    if not message.retained or event.source not in self.heard:
+                        self.heard[event.source] = wall_us, route.stale_after_s
+        except ValueError as error:
+            reasons.append(str(error))
+        except Exception as error:
+            reasons.append(f"its decoder could not read it: {describe(error)}")
+        if reasons:
+            self._keep(message, "; ".join(reasons[:3]), wall_us)
+
+    def _keep(self, message: Message, reason: str, wall_us: int) -> None:
+        reason = reason[:1000].encode(errors="replace").decode()
+        kept = UnreadableMessage(topic=message.topic[:1000], payload=message.payload[:KEPT_BYTES], reason=reason)
+        kept.received.FromMicroseconds(wall_us)
+        self._twin.journal.add_unreadable(kept)
+        if wall_us - self._logged_us >= LOG_INTERVAL_US:
+            self._logged_us = wall_us
+            log.warning("unreadable message %d, on %r: %s", kept.number, kept.topic, reason)
+
+
+def _open_routes(twin: Twin, topics: Topics, publish: Callable[[str, bytes], None]) -> list[Route]:
+    """Configured sources first, so that they win a topic that a usual filter matches too."""
+    decoders, faults = installed_decoders(), Faults()
+    sources = list(twin.config.message.sources)
+    named = {source.decoder for source in sources}
+    sources += (Source(decoder=name) for name, decoder in decoders.items() if decoder.always and name not in named)
+    routes, known = [], TwinKnowledge(twin)
+    for number, source in enumerate(sources):
+        place = f"{twin.config.name}: sources[{number}]"
+        if decoder := faults.lookup(f"{place}.decoder", "decoder", source.decoder, decoders):
+            filters = [_spell(topic, twin, topics) for topic in source.topics or decoder.topics]
+            if not filters:
+                faults.add(f"{place}.topics", f'"{decoder.name}" has no usual topics; list those of your devices')
+            stale_after_s = source.stale_after_s if source.HasField("stale_after_s") else decoder.stale_after_s
+            try:
+                decode = decoder.open(Listening(source, twin.plant_file, topics.root, publish, known))
+            except InvalidInput as error:
+                raise error.under(place) from None
+            except ValueError as error:
+                faults.add(place, str(error))
+            else:
+                routes.append(Route(filters, decode, stale_after_s))
+    faults.raise_any()
+    if "vda5050" in decoders and (unheard := _unheard_vehicles(twin, topics, routes)):
+        decoder, listening = decoders["vda5050"], Listening(Source(), twin.plant_file, topics.root, publish, known)
+        routes.append(Route(unheard, decoder.open(listening), decoder.stale_after_s))
+    return routes
+
+
+def _spell(topic: str, twin: Twin, topics: Topics) -> str:
+    return topic.replace("{root}", topics.root).replace("{plant}", twin.plant_id)
+
+
+def _unheard_vehicles(twin: Twin, topics: Topics, routes: Sequence[Route]) -> list[str]:
+    """A vehicle that is listed for dispatch is this plant's, wherever its topics are."""
+    wanted = (
+        f"{topic}/{name}"
+        for vehicle in twin.config.message.dispatch.vehicles
+        for topic in vehicle_filters(vehicle, topics.root)
+        for name in ("state", "connection", "visualization", "factsheet")
+    )
+    return [t for t in wanted if not any(topic_matches_sub(heard, t) for route in routes for heard in route.topics)]

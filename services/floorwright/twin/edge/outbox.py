@@ -1,0 +1,94 @@
+"""Publishes what the store holds. Nothing goes out before it is stored, and nothing stored fails to go out."""
+
+from collections.abc import Callable
+from functools import partial
+
+from floorwright.model.instants import write_time
+from floorwright.mqtt.link import Outgoing
+from floorwright.mqtt.topics import Topics
+from floorwright.twin.edge.payloads import Document, alert_document, encode, moves_document, plan_document, work_lists
+from floorwright.twin.twin import Twin
+from floorwright.v1.plan_pb2 import Plan
+
+CONSUMER = "floorwright/mqtt"
+IDLE_STRIDE = 200
+"""With no alert to send, the position is stored once in this many events, only so as not to hold retention back."""
+
+
+class Outbox:
+    """Of plans only the one in force matters, and it is sent at every start. Alerts are sent from a stored position."""
+
+    def __init__(self, twin: Twin, topics: Topics, send: Callable[[Outgoing], None]) -> None:
+        self._twin = twin
+        self._topics = topics
+        self._send = send
+        self._revision = 0
+        self._moves: Plan | None = None
+        self._status: Document = {}
+        position = max(twin.journal.positions.get(CONSUMER, 0), twin.journal.history.dropped())
+        self._sent = self._delivered = self._recorded = position
+        self._last_alert = self._sent
+        self._alert_version = -1
+
+    def flush_plan(self) -> None:
+        snapshot, topics = self._twin.snapshot, self._topics
+        plan, book = snapshot.in_force.plan if snapshot.in_force else None, snapshot.book
+        if plan and plan.revision != self._revision:
+            self._revision = plan.revision
+            document = plan_document(plan, {name: change.order.product for name, change in book.orders.items()})
+            self._retain(topics.plan, document)
+            for station, work in work_lists(document, list(book.plant.station_index)).items():
+                self._retain(topics.work_list(station), work)
+
+    def flush_moves(self) -> None:
+        """Any thread may call this one, so that thousands of moves can be written beside a repair."""
+        twin = self._twin
+        plan = in_force.plan if (in_force := twin.snapshot.in_force) else None
+        if plan is None or plan is self._moves or not plan.HasField("storage_plan"):
+            return
+        payload = encode(moves_document(plan))
+
+        def send() -> None:
+            if twin.in_force is in_force and plan is not self._moves:
+                self._moves = plan
+                self._send(Outgoing(self._topics.moves, payload, retain=True))
+
+        twin.decider.call(send)
+
+    def flush_alerts(self) -> None:
+        journal, snapshot = self._twin.journal, self._twin.snapshot
+        until, version = snapshot.sequence, snapshot.facts.alert_version
+        history, news = journal.history, version != self._alert_version
+        for sequence, event in history.events(max(self._sent, history.dropped()), until, ["alert"]) if news else ():
+            self._last_alert = sequence
+            payload = encode(alert_document(sequence, event))
+            self._send(Outgoing(self._topics.alerts, payload, on_delivered=partial(self._note_delivery, sequence)))
+        self._sent, self._alert_version = until, version
+        position = self._position
+        if position > self._recorded and (self._recorded < self._last_alert or position - self._recorded > IDLE_STRIDE):
+            self._recorded = position
+            self._twin.writer.call(journal.move_consumer, CONSUMER, position)  # stored with the next commit
+
+    def record_position(self) -> None:
+        """At the end, so that the next twin does not send again what the broker has."""
+        self._twin.write(lambda: self._twin.journal.move_consumer(CONSUMER, self._position))
+
+    def flush_status(self, time_us: int, tick: str, replanning: bool) -> None:
+        status = {"online": True, "revision": self._revision, "replanning": replanning, "tick": tick or None}
+        if status != self._status:
+            self._status = status
+            self._retain(self._topics.status, {**status, "time": write_time(time_us)})
+
+    @property
+    def _position(self) -> int:
+        return self._sent if self._delivered >= self._last_alert else self._delivered
+
+    def _note_delivery(self, sequence: int) -> None:
+        self._delivered = sequence
+
+    def _retain(self, topic: str, document: Document) -> None:
+        self._send(Outgoing(topic, encode(document), retain=True))
+
+
+def farewell(topics: Topics, reason: str) -> Outgoing:
+    return Outgoing(topics.status, encode({"online": False, "reason": reason}), retain=True)

@@ -1,0 +1,103 @@
+"""The twin's parts, put together. Each method is one turn of work; threads or a test decide when it is taken."""
+
+from collections.abc import Callable
+
+from floorwright.mqtt.link import Link, Outgoing
+from floorwright.mqtt.topics import Topics
+from floorwright.twin.decide.alerts import alert_events
+from floorwright.twin.edge.intake import Intake
+from floorwright.twin.edge.outbox import Outbox
+from floorwright.twin.jobs.planners import Planners
+from floorwright.twin.jobs.workers import Workers
+from floorwright.twin.moves import MovePlanner
+from floorwright.twin.replanner import Replanner
+from floorwright.twin.twin import Twin
+from floorwright.v1.events_pb2 import Alert
+from floorwright.v1.plan_pb2 import Plan
+
+
+class Runner:
+    def __init__(
+        self, twin: Twin, planners: Planners | None, send: Callable[[Outgoing], None], workers: Workers | None = None
+    ) -> None:
+        self.workers = workers or Workers()
+        self.twin = twin
+        self.topics = Topics.of(twin.plant_id, twin.config.message.mqtt.prefix)
+        self.intake = Intake(twin, self.topics, lambda topic, payload: send(Outgoing(topic, payload, qos=0)))
+        self.moves = MovePlanner(twin, planners, self.workers)
+        self.replanner = Replanner(twin, planners, self.workers, self.moves)
+        self.outbox = Outbox(twin, self.topics, send)
+        self.searching = False
+        self.dispatch_alerts: list[Alert] = []
+        self.links: list[Link] = []
+        """What the broker refuses them is raised as an alert."""
+        self.remove_vehicle: Callable[[str, str], str] | None = None
+        """Set by the master control, if there is one."""
+
+    @property
+    def has_slow_work(self) -> bool:
+        return self.replanner.search_wanted.is_set() or self.moves.wanted
+
+    def begin(self, first: Plan | None = None) -> None:
+        """Issues a first plan without asking a planner: the one given, or else by a dispatch rule."""
+        self.twin.decider.call(self._begin, first)
+
+    def retry(self) -> None:
+        """Asks again for what a planner failed to give."""
+        self.twin.decider.call(self.moves.retry)
+        if self.replanner.alerts:
+            self.replanner.search_wanted.set()
+
+    def react(self) -> None:
+        """The fast turn: moves the clock on, repairs the plan, and publishes. It asks no planner."""
+        self.twin.decider.call(self._react)
+
+    def _begin(self, first: Plan | None) -> None:
+        self.replanner.begin(first.schedule if first else None)
+        if first and first.HasField("storage_plan") and self.twin.in_force:
+            self.moves.attach(self.twin.in_force, Plan(storage_plan=first.storage_plan))
+
+    def _react(self) -> None:
+        twin = self.twin
+        twin.write(self._tick)
+        heard = twin.snapshot
+        self.replanner.review()
+        self.moves.extend()
+        busy = self.searching or self.has_slow_work or twin.in_force is None
+        self.outbox.flush_plan()
+        if not busy or (twin.in_force and twin.in_force.plan.HasField("moves_until_h")):
+            self.outbox.flush_moves()
+        alerts = [*self.replanner.alerts.values(), *self.moves.alerts, *self.dispatch_alerts, *self._refusals()]
+        devices, clocks = twin.writer.call(lambda: (dict(self.intake.heard), list(twin.clock.alerts.values())))
+        twin.store(alert_events(twin.snapshot, devices, twin.clock.wall_us(), [*clocks, *alerts]))
+        self.outbox.flush_alerts()
+        self.outbox.flush_status(heard.facts.now_us, heard.tick_id, busy)
+
+    def _tick(self) -> None:
+        if tick := self.twin.clock.tick():
+            self.twin.journal.add(tick)
+
+    def _refusals(self) -> list[Alert]:
+        """One for each link, as a rule that is missing denies the topics of many stations."""
+        firsts = ((next(iter(refused.items())), len(refused)) for link in self.links if (refused := link.refused))
+        return [
+            Alert(kind="refused", subject=topic, message=why + f" (and {count - 1} more)" * (count > 1))
+            for (topic, why), count in firsts
+        ]
+
+    def deliberate(self) -> None:
+        """The slow turn: searches for a better schedule if one is wanted, or else works out the storage moves."""
+        search = self.twin.decider.call(self._take_slow_work)
+        try:
+            if search:
+                self.replanner.improve()
+            else:
+                self.moves.plan()
+                self.outbox.flush_moves()  # thousands of them take as long to write as a repair takes
+        finally:
+            self.searching = False
+
+    def _take_slow_work(self) -> bool:
+        self.searching, search = True, self.replanner.search_wanted.is_set()
+        self.replanner.search_wanted.clear()
+        return search

@@ -1,0 +1,106 @@
+"""When work will be finished: the plant's simulation, run many times from the present state along a plan."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from floorwright.model.schedule import Schedule
+from floorwright.model.units import HOUR, NEVER, Ints, hours
+from floorwright.runtime.solving.call import stop_if_cancelled
+from floorwright.twin.jobs.futures import Futures
+from floorwright.twin.state.book import kind_of
+from floorwright.twin.state.learning import Failures, Timings
+from floorwright.twin.state.plans import Revision
+from floorwright.twin.state.situation import Situation
+from floorwright.twin.state.snapshot import Snapshot
+from floorwright.v1.forecast_pb2 import Estimate, Forecast, LearnedDuration, LearnedFailures, OrderForecast
+
+SAFE = 0.95
+
+
+def forecast_in_force(snapshot: Snapshot, alternatives: Sequence[Revision] = ()) -> Forecast:
+    assert snapshot.in_force
+    return forecast(snapshot.situation, snapshot.in_force, snapshot.config.forecast_runs, alternatives)
+
+
+def forecast(situation: Situation, revision: Revision, runs: int, alternatives: Sequence[Revision] = ()) -> Forecast:
+    """`alternatives` are other plans that later revisions may resemble."""
+    future = Futures(
+        situation, revision.schedule(situation.book), [each.schedule(situation.book) for each in alternatives]
+    )
+    # With one seed for ever, its few draws would put the same order's interval off in the same way every time. This
+    # one changes with each step that is finished, and is the same for a what-if and its baseline.
+    seed = abs(sum(actual.end_s for actuals in situation.actuals.values() for actual in actuals if actual.finished))
+    complete_s = np.zeros((runs, situation.plant.work.loads), np.int64)
+    for run in range(runs):
+        stop_if_cancelled()
+        complete_s[run] = future.run(seed, run)
+    work = situation.plant.work
+    reachable = (complete_s < NEVER).all(axis=0)
+    late_s = np.maximum(complete_s - work.due_s, 0)[:, reachable]
+    return Forecast(
+        now_h=hours(situation.now_s),
+        revision=revision.plan.revision,
+        runs=runs,
+        finish=_estimate(complete_s.max(axis=1, initial=0)),
+        tardiness_cost=float((late_s @ (work.tardiness_per_h * work.priority)[reachable]).mean()) / HOUR,
+        orders=sorted(_orders(situation, future.plan, complete_s), key=lambda order: order.on_time),
+        durations=_durations(situation, future.timings),
+        failures=_failures(situation, future.failures),
+    )
+
+
+def _durations(situation: Situation, timings: Timings) -> Iterator[LearnedDuration]:
+    for product, route in situation.book.nominal_routes.items():
+        for step, nominal_s in map(kind_of, route):
+            timing = timings.kinds[step, nominal_s]
+            yield LearnedDuration(
+                product=product,
+                step=step,
+                nominal_h=hours(nominal_s),
+                learned_h=hours(nominal_s) * timing.factor,
+                variation=float(np.sqrt(np.expm1(timing.variance))),
+                samples=timing.samples,
+            )
+
+
+def _failures(situation: Situation, failures: Failures) -> Iterator[LearnedFailures]:
+    repair_h = failures.repairs_s.mean() / HOUR if len(failures.repairs_s) else None
+    for station, count, per_s in zip(situation.plant.stations, failures.counts, failures.per_s, strict=True):
+        between_h = 1 / per_s / HOUR if per_s else None
+        yield LearnedFailures(station=station.id, failures=count, between_h=between_h, repair_h=repair_h)
+
+
+def _estimate(times_s: Ints) -> Estimate | None:
+    if times_s.max() >= NEVER:
+        return None
+    # With these plotting positions, a further run falls between the two with the stated chance.
+    low, median, high = np.quantile(times_s / HOUR, [0.05, 0.5, 0.95], method="weibull")
+    return Estimate(low_h=low, median_h=median, high_h=high)
+
+
+def _orders(situation: Situation, plan: Schedule, complete_s: Ints) -> Iterator[OrderForecast]:
+    work, planned_s = situation.plant.work, plan.completion_s(situation.plant)
+    for name, change in situation.book.orders.items():
+        if change.cancelled:
+            continue
+        loads = [work.load_index[load] for load in change.loads]
+        finish_s, due_s = complete_s[:, loads].max(axis=1), int(work.due_s[loads[0]])
+        if situation.finished[work.last_step[loads]].all() and finish_s.max() <= situation.now_s:
+            continue
+        on_time = float(((finish_s <= due_s) & (finish_s < NEVER)).mean())
+        order = OrderForecast(order=name, finish=_estimate(finish_s), on_time=on_time)
+        if due_s < NEVER:
+            order.due_h = hours(due_s)
+        if on_time < SAFE:
+            order.reason = _risk(situation, change.loads, finish_s, due_s - int(planned_s[loads].max()))
+        yield order
+
+
+def _risk(situation: Situation, loads: Sequence[str], finish_s: Ints, slack_s: int) -> str:
+    if finish_s.max() >= NEVER:
+        down = sorted({situation.plant.stations[o.station].id for o in situation.outages if o.end_s == NEVER})
+        return f"it is blocked until station {' or '.join(down)} is back" if down else "it is blocked"
+    overdue = [alert.message for alert in situation.alerts if alert.kind == "overdue" and alert.subject in loads]
+    planned = f"{-slack_s / HOUR:,.1f} h late" if slack_s < 0 else f"with only {slack_s / HOUR:,.1f} h to spare"
+    return "; ".join([f"it is planned {planned}", *overdue[:1]])

@@ -1,0 +1,74 @@
+"""Plans a scenario as the twin would: a repair, and a search if there is time for one or no repair will do."""
+
+from dataclasses import dataclass
+
+from floorwright.model.errors import InvalidInput
+from floorwright.twin.decide.repair import repair
+from floorwright.twin.decide.scenario import imagine
+from floorwright.twin.jobs.forecast import forecast, forecast_in_force
+from floorwright.twin.jobs.planners import Planners
+from floorwright.twin.jobs.search import Answer, NoPlan, Question, Search, ask
+from floorwright.twin.jobs.workers import Workers
+from floorwright.twin.state.plans import Revision, compare
+from floorwright.twin.state.snapshot import Snapshot
+from floorwright.v1.forecast_pb2 import Scenario, WhatIfResult
+
+PIN_SEARCH_S = 2
+
+
+@dataclass(frozen=True)
+class Trial:
+    scenario: Scenario
+    revision: Revision
+
+
+def plan_trial(
+    snapshot: Snapshot, scenario: Scenario, search_s: float, lead: str, planners: Planners | None, workers: Workers
+) -> Trial:
+    """Raises InvalidInput, with paths inside the scenario. `lead` begins the plan's reason."""
+    repaired, question = workers.run(_repair, snapshot, scenario, search_s > 0, lead)
+    best, why = repaired, "no repair was found"
+    if question and question.problems:
+        try:
+            answer = ask(planners, question, search_s or PIN_SEARCH_S)
+            best = workers.run(_weigh, snapshot, scenario, answer, lead) or repaired
+        except NoPlan as error:
+            why = str(error)
+    if best is None:
+        raise InvalidInput.at("", f"no plan allows this: {why}")
+    return Trial(scenario, best)
+
+
+def outcome(snapshot: Snapshot, trial: Trial) -> WhatIfResult:
+    assert snapshot.in_force
+    situation = imagine(snapshot, trial.scenario).situation
+    return WhatIfResult(
+        plan=trial.revision.plan,
+        difference=compare(snapshot.in_force, trial.revision),
+        forecast=forecast(situation, trial.revision, snapshot.config.forecast_runs),
+        baseline=forecast_in_force(snapshot),
+    )
+
+
+def _repair(
+    snapshot: Snapshot, scenario: Scenario, searching: bool, lead: str
+) -> tuple[Revision | None, Question | None]:
+    search, reason = _search(snapshot, scenario, lead)
+    repaired = Revision.of(search.situation, search.current, reason) if search.current else None
+    return repaired, search.pose() if searching or repaired is None else None
+
+
+def _weigh(snapshot: Snapshot, scenario: Scenario, answer: Answer, lead: str) -> Revision | None:
+    search, reason = _search(snapshot, scenario, lead)
+    offer = search.weigh(search.read(answer))
+    is_better = offer and (search.current is None or offer.gain)
+    return Revision.of(search.situation, offer.candidate, reason) if offer and is_better else None
+
+
+def _search(snapshot: Snapshot, scenario: Scenario, lead: str) -> tuple[Search, str]:
+    assert snapshot.basis
+    copy = imagine(snapshot, scenario)
+    situation = copy.situation
+    best = repair(situation, snapshot.basis.schedule(situation.book), snapshot.config, thorough=True)
+    sound = best if best and best.keeps_pins else None
+    return Search(situation, sound, snapshot.config), lead + ("; ".join(copy.causes) or "no change")

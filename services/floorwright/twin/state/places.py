@@ -1,0 +1,42 @@
+"""Where loads are, by the stations' reports, the readers' sightings and the planned moves."""
+
+from collections.abc import Iterator
+
+from floorwright.twin.state.facts import Facts
+from floorwright.twin.state.situation import Situation
+from floorwright.v1.events_pb2 import Alert
+from floorwright.v1.moves_pb2 import Place
+
+DOCK = "dock"
+
+
+def place_name(place: Place) -> str:
+    """As a reader would name it."""
+    return place.station or (f"{place.yard}:{place.row}:{place.column}" if place.yard else DOCK)
+
+
+def last_place(situation: Situation, facts: Facts, load: str, arriving: bool = False) -> tuple[str, int] | None:
+    """The place, and the time up to which the load is known to have been there. A station outranks a reader.
+
+    The running step of a load that is still `arriving` for it proves nothing.
+    """
+    actuals, sightings = situation.actuals.get(load, ())[: -1 if arriving else None], facts.sightings.get(load)
+    sighting = max(sightings.values()) if sightings else None
+    seen = (sighting.event.sighting.place, facts.seconds(sighting.time_us)) if sighting else None
+    if actuals and (seen is None or not actuals[-1].finished or seen[1] < actuals[-1].end_s):
+        return situation.plant.stations[actuals[-1].station].id, min(actuals[-1].end_s, situation.now_s)
+    return seen
+
+
+def stray_sightings(situation: Situation, facts: Facts, tolerance_s: int) -> Iterator[Alert]:
+    """Loads that a reader sees in one place while a station works on them in another."""
+    if storage := situation.plant.storage:
+        tolerance_s += storage.handover_s
+    for load, actuals in situation.actuals.items():
+        if not actuals[-1].finished and load in facts.sightings:
+            sighting, station = max(facts.sightings[load].values()), situation.plant.stations[actuals[-1].station].id
+            place = sighting.event.sighting.place
+            if place != station and facts.seconds(sighting.time_us) > actuals[-1].start_s + tolerance_s:
+                text = f'load "{load}" was seen at "{place}" while station "{station}" works on it; the station counts'
+                evidence = [max(facts.steps[load].values()).event, sighting.event]
+                yield Alert(kind="conflict", subject=load, message=text, evidence=evidence)

@@ -1,0 +1,160 @@
+"""Plans as messages, and back as arrays."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from floorwright.model.schedule import UNPLACED, Schedule, write_schedule
+from floorwright.model.units import Ints, hours, seconds
+from floorwright.runtime.planner import Verdict
+from floorwright.twin.state.book import Book
+from floorwright.twin.state.situation import Situation, write_outages
+from floorwright.v1 import plan_pb2
+from floorwright.v1.plan_pb2 import Plan, PlanDifference
+from floorwright.v1.schedule_pb2 import ScheduledStep
+
+PLANNED, RUNNING = plan_pb2.STEP_STATUS_PLANNED, plan_pb2.STEP_STATUS_RUNNING
+FINISHED, BLOCKED = plan_pb2.STEP_STATUS_FINISHED, plan_pb2.STEP_STATUS_BLOCKED
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A schedule that has passed the scheduling service's check."""
+
+    schedule: Schedule
+    verdict: Verdict
+    algorithm: str = "repair"
+    keeps_pins: bool = True
+
+
+class Revision:
+    """A plan, with its steps laid out for the order book of the moment."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self._laid_out: tuple[Book, Schedule, Ints] | None = None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Revision, (self.plan,)
+
+    @property
+    def number(self) -> int:
+        return self.plan.revision
+
+    def with_moves(self, plan: Plan) -> "Revision":
+        """For a plan that differs in its moves alone."""
+        other = Revision(plan)
+        other._laid_out = self._laid_out
+        return other
+
+    def schedule(self, book: Book) -> Schedule:
+        """Steps that the plan lacks, has as blocked, or has on a station that cannot do them, are unplaced."""
+        return self._lay_out(book)[1]
+
+    def with_blocked(self, book: Book) -> Schedule:
+        """The same, with blocked steps at their far-off times."""
+        schedule = self.schedule(book).copy()
+        blocked = zip(self.plan.schedule.steps, self.plan.statuses, strict=True) if not schedule.placed.all() else ()
+        for entry, status in blocked:
+            if status == BLOCKED and (step := book.step_index.get((entry.load, entry.step))) is not None:
+                _place(schedule, step, book.plant.station_index.get(entry.station, UNPLACED), entry)
+        return schedule
+
+    def statuses(self, book: Book) -> Ints:
+        """0 for a step that the plan lacks."""
+        return self._lay_out(book)[2]
+
+    @cached_property
+    def unfinished(self) -> dict[tuple[str, str], tuple[str, float, int]]:
+        """Station, start and status, by load and step."""
+        steps = zip(self.plan.schedule.steps, self.plan.statuses, strict=True)
+        return {(s.load, s.step): (s.station, s.start_h, status) for s, status in steps if status != FINISHED}
+
+    def _lay_out(self, book: Book) -> tuple[Book, Schedule, Ints]:
+        laid_out = self._laid_out
+        if laid_out is None or laid_out[0] is not book:
+            work, stations = book.plant.work, book.plant.station_index
+            schedule, statuses = Schedule.empty(work.steps), np.zeros(work.steps, np.int64)
+            for entry, status in zip(self.plan.schedule.steps, self.plan.statuses, strict=True):
+                if (step := book.step_index.get((entry.load, entry.step))) is not None:
+                    statuses[step], station = status, stations.get(entry.station, UNPLACED)
+                    if status != BLOCKED and (status != PLANNED or station in work.route_step(step).durations_s):
+                        _place(schedule, step, station, entry)
+            self._laid_out = laid_out = book, schedule, statuses
+        return laid_out
+
+    @classmethod
+    def of(cls, situation: Situation, candidate: Candidate, reason: str) -> "Revision":
+        """Its number, sequence and changes are left for the caller."""
+        book, schedule, started = situation.book, candidate.schedule, situation.progress.started.placed
+        blocked = ~started & (schedule.end_s >= situation.blocked_from_s)
+        statuses = np.select([situation.finished, started, blocked], [FINISHED, RUNNING, BLOCKED], PLANNED)
+        plan = Plan(
+            reason=reason,
+            start_time=book.message.start_time,
+            now_h=hours(situation.now_s),
+            schedule=write_schedule(book.plant, schedule),
+            statuses=statuses.tolist(),
+            outages=write_outages(book.plant, situation.outages),
+            algorithm=candidate.algorithm,
+            plant_digest=situation.digest,
+            lost_vehicles=book.lost_vehicles,
+        )
+        for entry, (load, _) in zip(plan.schedule.steps, book.step_names, strict=True):
+            entry.order = book.order_of[load].id
+        if not blocked.any():
+            plan.objective = candidate.verdict.objective
+            plan.terms.update(candidate.verdict.terms)
+        revision = cls(plan)
+        revision._laid_out = book, schedule.only(~blocked), statuses
+        return revision
+
+
+def _place(schedule: Schedule, step: int, station: int, entry: ScheduledStep) -> None:
+    schedule.station[step], schedule.vehicle[step] = station, entry.vehicle - 1
+    schedule.start_s[step], schedule.end_s[step] = seconds(entry.start_h), seconds(entry.end_h)
+    if entry.HasField("pickup_h"):
+        schedule.pickup_s[step] = seconds(entry.pickup_h)
+    if entry.HasField("leave_h"):
+        schedule.leave_s[step] = seconds(entry.leave_h)
+
+
+def heading(plan: Plan) -> Plan:
+    """The plan without its steps and moves."""
+    bulky = ("schedule", "statuses", "storage_plan", "positions")
+    return Plan(**{field.name: value for field, value in plan.ListFields() if field.name not in bulky})
+
+
+def count_changes(before: Revision, after: Revision) -> PlanDifference:
+    difference = PlanDifference()
+    for change, _ in _changes(before, after):
+        setattr(difference, change, getattr(difference, change) + 1)
+    return difference
+
+
+def compare(before: Revision, after: Revision) -> PlanDifference:
+    def steps(revision: Revision) -> dict[tuple[str, str], ScheduledStep]:
+        return {(entry.load, entry.step): entry for entry in revision.plan.schedule.steps}
+
+    difference, old, new = count_changes(before, after), steps(before), steps(after)
+    for change, names in _changes(before, after):
+        difference.steps.add(before=None if change == "added" else old[names], after=new.get(names))
+    return difference
+
+
+def _changes(before: Revision, after: Revision) -> Iterator[tuple[str, tuple[str, str]]]:
+    """A step that has started since is no change of plan, wherever and whenever it did."""
+    old, new = before.unfinished, after.unfinished
+    for names, (station, start_h, status) in new.items():
+        if names not in old:
+            yield "added", names
+        elif status != RUNNING and not status == old[names][2] == BLOCKED:
+            if station != old[names][0]:
+                yield "reassigned", names
+            elif start_h != old[names][1]:
+                yield "shifted", names
+    if gone := [names for names in old if names not in new]:
+        listed = {(entry.load, entry.step) for entry in after.plan.schedule.steps}
+        yield from (("removed", names) for names in gone if names not in listed)

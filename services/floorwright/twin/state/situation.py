@@ -1,0 +1,190 @@
+"""The state as a planner sees it: the plant, its orders, and its progress at one instant."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from floorwright.model.plant import Plant
+from floorwright.model.progress import Outage, Progress
+from floorwright.model.schedule import Schedule, write_schedule
+from floorwright.model.steps import RouteStep
+from floorwright.model.units import HOUR, NEVER, Ints, hours, seconds
+from floorwright.simulation.trips import with_planned_trips
+from floorwright.twin.state.actuals import Actual, Actuals
+from floorwright.twin.state.book import Book
+from floorwright.twin.state.facts import Facts
+from floorwright.twin.state.learning import Kind, late_returns_s, learn_hedge, time_steps
+from floorwright.twin.state.stops import Stop, read_stops
+from floorwright.v1 import schedule_pb2
+from floorwright.v1.events_pb2 import Alert, Pin
+
+FAR_S = 5 * 365 * 24 * HOUR
+
+
+@dataclass(frozen=True)
+class Situation:
+    book: Book
+    now_s: int
+    actuals: Mapping[str, Sequence[Actual]]
+    stops: Mapping[int, Sequence[Stop]]
+    alerts: Sequence[Alert]
+    pins: Sequence[Pin]
+    """Of steps that have not started. Those that can no longer be kept are left out of `progress`."""
+    pins_digest: str
+    in_force: Schedule | None
+    returns_s: Mapping[int, int] = field(default_factory=dict)
+    """By station: when one that is down with no expected end is supposed to be back. Empty in the real state."""
+
+    @property
+    def plant(self) -> Plant:
+        return self.book.plant
+
+    @property
+    def digest(self) -> str:
+        return self.book.digest + self.pins_digest
+
+    @cached_property
+    def outages(self) -> list[Outage]:
+        """The stops that are not over."""
+        return [
+            Outage(
+                station, max(0, stop.start_s), self.returns_s.get(station, NEVER) if stop.end_s == NEVER else stop.end_s
+            )
+            for station, stops in sorted(self.stops.items())
+            for stop in stops
+            if stop.end_s > self.now_s
+        ]
+
+    @cached_property
+    def blocked_from_s(self) -> int:
+        """NEVER, unless stations are down for good, and some step has no other or loads may be jammed without them.
+
+        They are then planned as coming back in the far future. What is planned after that is blocked: those steps,
+        the rest of their routes, and whatever waits for a tool or a place that their loads hold.
+        """
+        gone = {outage.station for outage in self.outages if outage.end_s == NEVER}
+        work = self.plant.work
+        kinds = np.unique(work.step_kind[~self._started[0].placed]).tolist() if gone else []
+        needed = any(work.route_steps[kind].durations_s.keys() <= gone for kind in kinds)
+        if needed or (gone and self.plant.buffers):
+            return max(self.now_s, int(work.release_s.max()), *(outage.start_s for outage in self.outages)) + FAR_S
+        return NEVER
+
+    @cached_property
+    def progress(self) -> Progress:
+        far_s = self.blocked_from_s
+        outages = [Outage(outage.station, outage.start_s, min(outage.end_s, far_s)) for outage in self.outages]
+        for load, actuals in self.actuals.items():  # a cancelled load holds its station until its step ends
+            if load not in self.plant.work.load_index and actuals[-1].end_s > self.now_s:
+                outages.append(Outage(actuals[-1].station, self.now_s, actuals[-1].end_s))
+        outages.sort(key=lambda outage: (outage.station, outage.start_s))
+        progress = Progress(self.now_s, self._started[0], tuple(outages), self._pinned(outages))
+        return with_planned_trips(self.plant, progress, self.in_force) if self.in_force else progress
+
+    @cached_property
+    def timed(self) -> list[tuple[Kind, float]]:
+        return list(time_steps(self))
+
+    @cached_property
+    def margins_s(self) -> Ints:
+        """By how much each load is likely to slip, if it does, before its due time.
+
+        A plan that is just in time on paper is late half of the time, and the objective alone cannot tell it from
+        one with time in hand. Where being early has a price, the plant has said what it wants, and there is none.
+        """
+        due_s, objective = self.plant.work.due_s, self.plant.objective
+        hedge = learn_hedge(self) if objective.tardiness and not objective.earliness else 0
+        return (hedge * np.where(due_s < NEVER, np.maximum(due_s - self.now_s, 0), 0)).astype(np.int64)
+
+    @cached_property
+    def outlook(self) -> "Situation":
+        """The state that a search is for: with the stations that are down back late, but back.
+
+        No plan counts on them. But one that is best if they never return gives up orders that could be saved, and the
+        far-off times of blocked steps would outweigh all else.
+        """
+        blocked = self.blocked_from_s < NEVER
+        returns_s = late_returns_s(self, blocked) if blocked or self.plant.objective.tardiness else {}
+        return replace(self, returns_s=returns_s) if returns_s and not self.returns_s else self
+
+    def without_pins(self) -> "Situation":
+        return replace(self, pins=())
+
+    @property
+    def finished(self) -> NDArray[np.bool_]:
+        """For each step of the plant's work."""
+        return self._started[1]
+
+    def progress_message(self) -> schedule_pb2.Progress:
+        return schedule_pb2.Progress(
+            now_h=hours(self.now_s),
+            started=write_schedule(self.plant, self.progress.started).steps,
+            outages=write_outages(self.plant, self.progress.outages),
+            pinned=write_schedule(self.plant, self.progress.pinned).steps,
+            carried=write_schedule(self.plant, self.progress.carried).steps,
+        )
+
+    def _pinned(self, outages: Sequence[Outage]) -> Schedule:
+        pinned = Schedule.empty(self.plant.work.steps)
+        for pin in self.pins:
+            step, start_s = self.book.step_index[pin.load, pin.step], seconds(pin.start_h)
+            station = self.plant.station_index[pin.station]
+            duration_s = self.plant.work.route_step(step).durations_s.get(station)
+            if duration_s is not None and start_s >= self.now_s:
+                own = (outage for outage in outages if outage.station == station)
+                if not any(outage.start_s < start_s + duration_s and outage.end_s > start_s for outage in own):
+                    pinned.station[step], pinned.start_s[step], pinned.end_s[step] = station, start_s, start_s
+        return pinned
+
+    @cached_property
+    def _started(self) -> tuple[Schedule, NDArray[np.bool_]]:
+        work = self.plant.work
+        started, finished = Schedule.empty(work.steps), np.zeros(work.steps, np.bool_)
+        first_step = work.first_step.tolist()
+        rows = [
+            (first_step[work.load_index[load]] + position, a.station, a.start_s, a.end_s, a.left_s, a.finished)
+            for load, actuals in self.actuals.items()
+            if load in work.load_index
+            for position, a in enumerate(actuals)
+        ]
+        if rows:
+            steps, *columns = np.array(rows, np.int64).T
+            for column, values in zip((*started.columns[:4], finished), columns, strict=True):
+                column[steps] = values
+        return started, finished
+
+
+def write_outages(plant: Plant, outages: Sequence[Outage]) -> list[schedule_pb2.Outage]:
+    return [
+        schedule_pb2.Outage(
+            station=plant.stations[outage.station].id,
+            start_h=hours(outage.start_s),
+            end_h=None if outage.end_s == NEVER else hours(outage.end_s),
+        )
+        for outage in outages
+    ]
+
+
+def build_situation(facts: Facts, book: Book, tolerance_s: int, planned: Schedule | None = None) -> Situation:
+    """`planned` only fills in what is never reported: trips, and the station of a step whose reports were lost."""
+
+    def planned_station(load: str, step: str) -> int | None:
+        index = book.step_index.get((load, step))
+        return None if planned is None or index is None or planned.station[index] < 0 else int(planned.station[index])
+
+    index = book.plant.station_index
+    stops = {index[name]: read_stops(facts, reports) for name, reports in facts.stations.items() if name in index}
+    actuals = Actuals(facts, book, stops, tolerance_s, planned_station)
+    pins = [fact.event.pin for _, fact in sorted(facts.pins.items()) if fact.event.pin.station in index]
+    digest = hashlib.sha256(b"".join(pin.SerializeToString() for pin in pins)).hexdigest()[:8] if pins else ""
+    begun = {(pin.load, step.id) for pin in pins for step in _started_steps(book, actuals.by_load, pin.load)}
+    pins = [pin for pin in pins if (pin.load, pin.step) in book.step_index and (pin.load, pin.step) not in begun]
+    return Situation(book, facts.now_s, actuals.by_load, stops, actuals.alerts, pins, digest, planned)
+
+
+def _started_steps(book: Book, actuals: Mapping[str, Sequence[Actual]], load: str) -> Sequence[RouteStep]:
+    return book.route_of.get(load, ())[: len(actuals.get(load, ()))]
