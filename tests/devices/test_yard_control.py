@@ -113,7 +113,7 @@ def test_a_load_that_waits_for_its_vehicle_is_not_taken_for_misplaced(floor_of):
     floor.until(lambda: "front" in moves.dispatched and floor.now_s % 1)
     floor.rig.runner.intake.take([floor.rig.read("front", "hall:1:2", floor.now_s / 3600)])
     moves.renew()
-    assert moves.misplaced() == []
+    assert moves.misplaced(floor.rig.twin.snapshot) == []
 
 
 def test_the_load_of_a_cancelled_order_is_taken_to_the_dock(floor_of):
