@@ -10,6 +10,12 @@ SHOP_FEATURES = frozenset(
         *("tardiness", "earliness", "flow-time", "idle-time", "setup-time", "change"),
     }
 )
+ORDER_BOOK_FEATURES = frozenset(
+    {
+        *("links", "materials", "max-waits", "batches", "runs", "step-setups", "forbidden-changeovers"),
+        *("teams", "crew-calendars", "setters"),
+    }
+)
 LINE_FEATURES = SHOP_FEATURES - {"transport", "progress", "pins", "change"}
 
 
@@ -40,7 +46,7 @@ def floorwright_algorithms() -> list[Algorithm]:
             name="cp-sat",
             planner="scheduling",
             description="OR-Tools CP-SAT: proves small plants optimal, and improves large ones stretch by stretch.",
-            features=SHOP_FEATURES,
+            features=SHOP_FEATURES | ORDER_BOOK_FEATURES,
             parameters=[
                 Parameter(
                     "method", "auto", "The whole plant at once, or stretches of time.", choices=("auto", "whole", "lns")

@@ -1,5 +1,6 @@
 """The independent check of a schedule, and its score."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -30,13 +31,20 @@ def check(problem: SchedulingProblem, schedule: Schedule) -> Verdict:
     return Verdict(cost + objective.overwait * terms.get("overwait_h", 0), terms)
 
 
+def objective_of(problem: SchedulingProblem, schedule: Schedule) -> float:
+    """What the service will make of a schedule; infinite if it breaks a rule. It is far too slow for an inner loop."""
+    verdict = check(problem, schedule)
+    return math.inf if verdict.violations else verdict.objective
+
+
 def _terms(line: Timeline, previous: Schedule) -> dict[str, float]:
     work = line.work
     completion_s = line.schedule.completion_s(line.plant)
     makespan_s = int(completion_s.max())
     late_s, early_s = np.maximum(completion_s - work.due_s, 0), np.maximum(work.due_from_s - completion_s, 0)
     compared = line.planned & previous.placed
-    busy_s = int((line.done_s - line.start_s)[line.leads].sum())
+    until_s = max(0, makespan_s)
+    busy_s = int((line.most_in_batch(line.done_s).clip(0, until_s) - line.start_s.clip(0, until_s))[line.leads].sum())
     waits = {"overwait_h": hours(line.overwait_s.sum())} if (line.graph.longest_s < NEVER).any() else {}
     return {
         "makespan_h": hours(makespan_s),
@@ -47,7 +55,7 @@ def _terms(line: Timeline, previous: Schedule) -> dict[str, float]:
         "setup_time_h": hours(line.setup_s.sum()),
         "change_h": hours(np.abs(line.start_s - previous.start_s)[compared].sum()),
         "reassignments": int((line.station != previous.station)[compared].sum()),
-        "utilization": busy_s / (makespan_s * len(line.plant.stations)) if makespan_s else 0,
+        "utilization": busy_s / (makespan_s * len(line.plant.stations)) if makespan_s > 0 else 0,
         **waits,
     }
 

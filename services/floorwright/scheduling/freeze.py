@@ -9,6 +9,7 @@ from floorwright.model.progress import Progress
 from floorwright.model.schedule import Schedule
 from floorwright.model.stations import NO_BUFFER
 from floorwright.model.units import NEVER
+from floorwright.model.work import NO_RUN
 from floorwright.scheduling.rules import RULES
 from floorwright.scheduling.timeline import Mask, Timeline
 from floorwright.traffic.travel_times import with_travel_times
@@ -26,11 +27,13 @@ def freeze(plant: Plant, progress: Progress, previous: Schedule, until_s: int) -
     held = progress.pinned.placed & (progress.pinned.station == previous.station)
     held &= progress.pinned.start_s == previous.start_s
     frozen &= ~_displaced(plant, progress, previous, progress.pinned.placed & ~held)
-    while (kept := _with_earlier_steps(plant, frozen | held, progress.started.placed)).any():
-        broken = _broken(_timeline(plant, progress, previous, kept))
-        frozen, held = frozen & kept & ~broken, held & kept & ~broken
-        if not (broken & kept).any():
+    open_ = previous.placed & ~progress.started.placed & (~progress.pinned.placed | held)
+    kept = _with_what_they_bind(plant, frozen | held, open_)
+    while (kept := _self_contained(plant, kept, progress.started.placed)).any():
+        broken = _broken(_timeline(plant, progress, previous, kept)) & kept
+        if not broken.any():
             break
+        kept &= ~broken
     frozen &= kept
     pinned = progress.pinned.overlaid(Schedule(previous.station, previous.start_s, previous.start_s).only(frozen))
     return replace(progress, pinned=pinned)
@@ -47,12 +50,31 @@ def _displaced(plant: Plant, progress: Progress, previous: Schedule, moved: Mask
     return displaced
 
 
-def _with_earlier_steps(plant: Plant, steps: Mask, started: Mask) -> Mask:
-    """Those of the steps that wait only for others among them, or for started ones."""
-    graph, kept = plant.work.graph, steps.copy()
-    while len(loose := graph.target[kept[graph.target] & ~(kept | started)[graph.source]]):
-        kept[loose] = False
-    return kept
+def _with_what_they_bind(plant: Plant, steps: Mask, open_: Mask) -> Mask:
+    """A frozen step binds those within its longest wait and those of its run, even beyond the horizon. They are not
+    pinned, but it stays frozen only if they too can be done as planned, with all that they wait for."""
+    graph, run, bound = plant.work.graph, plant.work.run, np.zeros(len(steps), np.bool_)
+    while True:
+        known = steps | bound
+        more = np.isin(run, run[known & (run != NO_RUN)])
+        more[graph.target[known[graph.source] & (graph.longest_s < NEVER)]] = True
+        more[graph.source[bound[graph.target]]] = True
+        if not (more := more & open_ & ~known).any():
+            return known
+        bound |= more
+
+
+def _self_contained(plant: Plant, steps: Mask, started: Mask) -> Mask:
+    """Those of the steps that wait for, and bind, only others among them or started ones."""
+    graph, run, kept = plant.work.graph, plant.work.run, steps.copy()
+    while True:
+        free = ~(kept | started)
+        loose = np.isin(run, run[free & (run != NO_RUN)])
+        loose[graph.target[free[graph.source]]] = True
+        loose[graph.source[free[graph.target] & (graph.longest_s < NEVER)]] = True
+        if not (loose & kept).any():
+            return kept
+        kept &= ~loose
 
 
 def _timeline(plant: Plant, progress: Progress, previous: Schedule, kept: Mask) -> Timeline:

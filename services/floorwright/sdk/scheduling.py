@@ -10,6 +10,7 @@ from floorwright.model.setups import NO_FAMILY
 from floorwright.model.stations import NO_BUFFER, NO_CREW
 from floorwright.model.steps import Attendance, RouteStep
 from floorwright.model.work import NO_RUN, Work
+from floorwright.scheduling.check import objective_of
 from floorwright.scheduling.front import MAX_FRONT, Front
 from floorwright.scheduling.problem import SchedulingProblem, smallest_problem
 
@@ -38,5 +39,6 @@ __all__ = [
     "Schedule",
     "SchedulingProblem",
     "Work",
+    "objective_of",
     "smallest_problem",
 ]

@@ -7,18 +7,19 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+from numpy.typing import NDArray
 from ortools.sat.python import cp_model
 
 from floorwright.sdk import Budget, Infeasible, LowerBound, Parameters
-from floorwright.sdk.scheduling import END_OF_TIME_S, Schedule, SchedulingProblem
-from floorwright_plugins.scheduling.cpsat.formulation import Formulation, settled_cost
-from floorwright_plugins.scheduling.cpsat.horizon import affordable_horizon_s, sufficient_horizon_s
+from floorwright.sdk.scheduling import END_OF_TIME_S, Schedule, SchedulingProblem, objective_of
+from floorwright_plugins.scheduling import floorwright_algorithms
+from floorwright_plugins.scheduling.cpsat import horizon
+from floorwright_plugins.scheduling.cpsat.facts import Facts
+from floorwright_plugins.scheduling.cpsat.formulation import Formulation
 from floorwright_plugins.scheduling.cpsat.timing import Timing
 from floorwright_plugins.scheduling.cpsat.variables import Neighbourhood
-from floorwright_plugins.scheduling.dispatching import rules
-from floorwright_plugins.scheduling.shop.arrays import SLIP
-from floorwright_plugins.scheduling.shop.standing import Pools, Standing, objective_weights, time_grid
 
+DISPATCH = next(algorithm for algorithm in floorwright_algorithms() if algorithm.name == "dispatch")
 WHOLE_SIZE, LARGEST_SIZE = 20_000, 400_000
 """In options and pairs of steps: the largest model that is solved whole, and the largest built at all."""
 FIRST_STRETCH, STRETCH_S = 20, 0.6
@@ -29,14 +30,27 @@ WAKE = 5
 WORK_PER_EVALUATION = 0.001
 """In CP-SAT's deterministic seconds."""
 POLL_S = 0.01
+HARD_RULES = {
+    "max-waits": "longest waits",
+    "forbidden-changeovers": "forbidden changeovers",
+    "runs": "orders that are kept together",
+    "links": "components and orders that wait for others",
+    "crew-calendars": "crews' hours",
+}
+"""By feature, those that can leave a plant with no schedule."""
 
 
 def solve(problem: SchedulingProblem, budget: Budget, parameters: Parameters) -> Iterator[Schedule | LowerBound]:
-    return _Search(problem, budget).run(parameters["method"])
+    search = Search(problem, budget)
+    if problem.features <= DISPATCH.features:
+        for schedule in DISPATCH.solve(problem, budget, {each.name: each.default for each in DISPATCH.parameters}):
+            yield from search.offer(objective_of(problem, schedule), schedule)
+    yield from search.run(parameters["method"])
 
 
 def prepare() -> None:
-    rules.prepare()
+    if DISPATCH.prepare:
+        DISPATCH.prepare()
 
 
 class _Collector(cp_model.CpSolverSolutionCallback):
@@ -49,23 +63,21 @@ class _Collector(cp_model.CpSolverSolutionCallback):
         self.found.put((self._formulation.cost(self.value), self._formulation.schedule(self.value)))
 
 
-class _Search:
+class Search:
+    """It needs no schedule to start from, unless the plant is large."""
+
     def __init__(self, problem: SchedulingProblem, budget: Budget) -> None:
-        self.problem, self.budget, self.weights = problem, budget, objective_weights(problem)
-        self.standing = Standing(problem, Pools(problem.plant))
+        self.problem, self.budget, self.facts = problem, budget, Facts(problem)
         self.cost, self.random = math.inf, random.Random(budget.seed)
         self.best: Schedule | None = None
 
     def run(self, method: str) -> Iterator[Schedule | LowerBound]:
-        problem, offset = self.problem, settled_cost(self.standing, self.weights)
-        for run in rules.run_rules(problem, rules.promising_rules(problem), self.budget):
-            if not run.state.totals[SLIP]:
-                yield from self.offer(
-                    offset + float(run.state.totals @ self.weights), run.standing.schedule(run.state.times)
-                )
         if self.budget.expired():
             return
-        size = self.size()
+        problem, size = self.problem, self.size()
+        if not self.best and size <= LARGEST_SIZE:
+            whole = Formulation(self.facts, self.timing(horizon.serial_horizon_s(problem)))
+            yield from self.call(whole, math.inf, first_only=True)
         if method == "whole" or (method == "auto" and size <= WHOLE_SIZE) or (not self.best and size <= LARGEST_SIZE):
             if method == "auto" and problem.plant.work.steps > 2 * FIRST_STRETCH:
                 yield from self.solve_stretches(patience=WARM_UP)
@@ -76,34 +88,31 @@ class _Search:
     def size(self) -> int:
         plant, open_kinds = self.problem.plant, self.problem.plant.work.step_kind[~self.problem.progress.started.placed]
         users = np.bincount([station for kind in open_kinds for station in plant.work.route_steps[kind].durations_s])
-        pairs = (users @ users if plant.setups else 0) + (users.sum() ** 2 if len(self.standing.fleet) else 0)
-        return int(pairs + users.sum() * (20 if "calendars" in self.problem.features else 4))
+        paired = plant.setups or "batches" in self.problem.features
+        pairs = (users @ users if paired else 0) + (users.sum() ** 2 if self.facts.fleet else 0)
+        return int(pairs + users.sum() * (20 if horizon.calendars_of(self.problem) else 4))
 
     def offer(self, cost: float, schedule: Schedule) -> Iterator[Schedule]:
         if cost < self.cost - 1e-9:
             self.cost, self.best = cost, schedule
             yield schedule
 
-    def timing(self, horizon_s: float) -> Timing:
-        horizon_s = int(min(horizon_s, END_OF_TIME_S))
-        tick_s = time_grid(self.problem, horizon_s)
+    def timing(self, horizon_s: float, in_seconds: bool = False) -> Timing:
+        horizon_s = horizon.cleared_s(self.problem, int(min(horizon_s, END_OF_TIME_S)))
+        tick_s = 1 if in_seconds else horizon.time_grid_s(self.problem, horizon_s)
+        if best := self.best:
+            times_s = np.concatenate([best.start_s, best.end_s])[np.tile(~self.problem.progress.started.placed, 2)]
+            tick_s = int(np.gcd.reduce(times_s, initial=tick_s))
         return Timing(self.problem, tick_s, horizon_s // tick_s + 1)
 
     def solve_whole(self) -> Iterator[Schedule | LowerBound]:
-        horizon_s: float = sufficient_horizon_s(self.problem)
-        if self.best:
-            horizon_s = max(
-                min(horizon_s, affordable_horizon_s(self.problem, self.cost)), self.best.makespan_s(self.problem.plant)
-            )
-        formulation = Formulation(self.standing, self.timing(horizon_s))
-        hints = (
-            self.budget.warm_start,
-            self.problem.previous if "change" in self.problem.features else None,
-            self.best,
-        )
-        if hint := next((hint for hint in hints if hint and hint.placed.all()), None):
-            formulation.hint(hint)
-        solver, status = yield from self.call(formulation, math.inf)
+        """Where the grid may miss the optimum, it still finds a plan near it much sooner."""
+        in_seconds = horizon.needs_seconds(self.problem)
+        if in_seconds and not self.budget.expired():
+            yield from self.call(self.whole(False), math.inf)
+        if self.budget.expired():
+            return
+        solver, status = yield from self.call(self.whole(in_seconds), math.inf)
         if status == cp_model.INFEASIBLE and not self.best:
             raise Infeasible(self.cause())
         if status == cp_model.OPTIMAL:
@@ -112,6 +121,21 @@ class _Search:
             # CP-SAT rounds the weights to whole numbers.
             yield LowerBound(solver.best_objective_bound - 1e-6 * max(1, abs(solver.best_objective_bound)))
 
+    def whole(self, in_seconds: bool) -> Formulation:
+        horizon_s: float = horizon.sufficient_horizon_s(self.problem)
+        if self.best:
+            horizon_s = min(horizon_s, horizon.affordable_horizon_s(self.problem, self.cost))
+            horizon_s = max(horizon_s, self.best.makespan_s(self.problem.plant), self.problem.progress.now_s)
+        formulation = Formulation(self.facts, self.timing(horizon_s, in_seconds))
+        hints = (
+            self.budget.warm_start,
+            self.problem.previous if "change" in self.problem.features else None,
+            self.best,
+        )
+        if hint := next((hint for hint in hints if hint and hint.placed.all()), None):
+            formulation.hint(hint)
+        return formulation
+
     def cause(self) -> str:
         work, progress = self.problem.plant.work, self.problem.progress
         if len(pins := np.flatnonzero(progress.pinned.placed)):
@@ -119,6 +143,9 @@ class _Search:
             return f"no schedule keeps all the pins, which are on {named}; move or remove one"
         if progress.started.placed.any() and self.problem.features & {"tools", "buffers"}:
             return "the loads in the plant hold tools or places that the others need, so not all of them can finish"
+        named = [words for feature, words in HARD_RULES.items() if feature in self.problem.features]
+        if named:
+            return f"no schedule keeps all of the plant's rules; look at its {', '.join(named)}"
         return "the stations close or go down for good before all the work can be done"
 
     def solve_stretches(self, patience: float) -> Iterator[Schedule]:
@@ -136,11 +163,11 @@ class _Search:
             rank = np.full(len(started), -1)
             rank[order] = np.arange(len(order)) - first
             free, fixed = (rank >= 0) & (rank < int(width)), (rank < 0) | (rank >= WAKE * width)
-            stretch = Neighbourhood(
-                self.best, self.best.settled_s(plant), self.best.start_s.item(order[first]), free, fixed
-            )
+            free = _with_their_batches(self.problem, self.best, free)
+            since_s = self.best.start_s.item(order[first])
+            stretch = Neighbourhood(self.best, self.best.settled_s(plant), since_s, free, fixed & ~free)
             timing = self.timing(1.1 * max(self.best.makespan_s(plant), plant.work.due_from_s.max()))
-            formulation = Formulation(self.standing, timing, stretch)
+            formulation = Formulation(self.facts, timing, stretch)
             formulation.hint(self.best)
             _, status = yield from self.call(formulation, STRETCH_S)
             if status == cp_model.OPTIMAL and width >= len(order):
@@ -149,11 +176,12 @@ class _Search:
             width = width * 1.2 if status == cp_model.OPTIMAL else max(4, width / 1.2)
 
     def call(
-        self, formulation: Formulation, limit_s: float
+        self, formulation: Formulation, limit_s: float, first_only: bool = False
     ) -> Generator[Schedule, None, tuple[cp_model.CpSolver, cp_model.CpSolverStatus]]:
         budget, solver, collector = self.budget, cp_model.CpSolver(), _Collector(formulation)
         settings = solver.parameters
         settings.num_workers, settings.random_seed, settings.absolute_gap_limit = budget.workers, budget.seed % 2**31, 0
+        settings.stop_after_first_solution = first_only
         if limit_s < math.inf:
             settings.cp_model_probing_level, settings.symmetry_level, settings.max_presolve_iterations = 0, 0, 1
         if budget.max_evaluations is None:
@@ -177,3 +205,10 @@ class _Search:
             raise ValueError(f"CP-SAT cannot hold this problem: {formulation.model.validate()}")
         budget.spend(10 + math.ceil(solver.deterministic_time / WORK_PER_EVALUATION))
         return solver, status
+
+
+def _with_their_batches(problem: SchedulingProblem, plan: Schedule, steps: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    stations = problem.plant.stations
+    in_batches = np.array([station.batch_capacity > 1 for station in stations])[plan.station]
+    turn = plan.start_s * len(stations) + plan.station
+    return steps | (in_batches & ~problem.progress.started.placed & np.isin(turn, turn[steps]))

@@ -1,18 +1,16 @@
-"""The variables of each step, and the constraints that concern one load alone."""
+"""The variables of each step, and the means to state rules about them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from ortools.sat.python.cp_model import CpModel, Domain
+from ortools.sat.python.cp_model import CpModel
 
 from floorwright.sdk import NEVER, Ints
-from floorwright.sdk.scheduling import NO_BUFFER, Attendance, Schedule
-from floorwright_plugins.scheduling.cpsat.timing import Timing
-from floorwright_plugins.scheduling.shop.arrays import NONE
-from floorwright_plugins.scheduling.shop.standing import Standing
+from floorwright.sdk.scheduling import NO_BUFFER, NO_STEP, UNPLACED, Schedule
+from floorwright_plugins.scheduling.cpsat.facts import Facts
+from floorwright_plugins.scheduling.cpsat.timing import Lengths, Timing
 
 Term = Any
 """A variable, a linear expression or a whole number; or a literal or a bool."""
@@ -20,7 +18,7 @@ Term = Any
 
 @dataclass(frozen=True)
 class Neighbourhood:
-    """Steps that are not `free` keep their station and their order; `fixed` ones keep their start too."""
+    """Steps that are not `free` keep their station, batch, team and order; `fixed` ones keep their start too."""
 
     around: Schedule
     settled_s: Ints
@@ -33,33 +31,71 @@ class Neighbourhood:
 @dataclass
 class Step:
     on: dict[int, Term]
+    """A literal for each station that it may be on."""
+    teams: dict[int, Term]
     start: Term
     end: Term
     settled: Term
     done: Term
     leave: Term
-    pickup: Term = None
-    trip: Term = 0
-    driven: Term = False
     setup: Term = 0
 
 
-class Variables:
-    """`steps` has those that have not started, and the last started step of each load that goes on."""
+@dataclass
+class Turn:
+    """What a station does at one time: a step, or the batch of which that step is the longest."""
 
-    def __init__(self, standing: Standing, timing: Timing, neighbourhood: Neighbourhood | None) -> None:
-        self.standing, self.timing, self.neighbourhood = standing, timing, neighbourhood
-        self.plant, self.progress = standing.problem.plant, standing.problem.progress
-        self.work, self.model = self.plant.work, CpModel()
-        self.now = self.ticks(self.progress.now_s)
-        self.open: list[int] = np.flatnonzero(~self.progress.started.placed).tolist()
-        self.firsts = set(self.work.first_step.tolist())
-        self.steps: dict[int, Step] = {}
-        for step in self.open:
-            if step not in self.firsts and step - 1 not in self.steps:
-                self.steps[step - 1] = self._started(step - 1)
-            self.steps[step] = self._planned(step)
-            self._arrive(step)
+    present: Term
+    members: dict[int, Term]
+    """By step: whether it takes part. The first is the longest."""
+
+
+@dataclass
+class Trip:
+    origins: dict[int, Term]
+    destinations: dict[int, Term]
+    pickup: Term
+    length: Term
+    driven: Term
+
+
+@dataclass
+class Setup:
+    """One that takes a setter."""
+
+    station: int
+    step: int
+    begin: Term
+    end: Term
+    present: Term
+
+
+@dataclass
+class Parts:
+    """What one rule has made and another reads."""
+
+    turns: dict[int, dict[int, Turn]] = field(default_factory=dict)
+    """By station, and by the step that would be the longest."""
+    trips: dict[int, Trip] = field(default_factory=dict)
+    """By the step that the load is brought to."""
+    deliveries: dict[int, Trip] = field(default_factory=dict)
+    """By the component's last step."""
+    setups: list[Setup] = field(default_factory=list)
+    overwaits: list[Term] = field(default_factory=list)
+
+
+class Variables:
+    """`steps` has those that have not started, and the started ones that they wait for."""
+
+    def __init__(self, facts: Facts, timing: Timing, neighbourhood: Neighbourhood | None) -> None:
+        self.facts, self.timing, self.neighbourhood = facts, timing, neighbourhood
+        self.plant, self.progress = facts.plant, facts.progress
+        self.work, self.graph, self.model, self.parts = self.plant.work, self.plant.work.graph, CpModel(), Parts()
+        self.now, placed = self.ticks(self.progress.now_s), self.progress.started.placed
+        self.open: list[int] = np.flatnonzero(~placed).tolist()
+        awaited = np.unique(self.graph.source[placed[self.graph.source] & ~placed[self.graph.target]])
+        self.steps = {step: self._started(step) for step in awaited.tolist()}
+        self.steps |= {step: self._planned(step) for step in self.open}
 
     def ticks(self, time_s: Any) -> int:
         return int(time_s) // self.timing.tick_s
@@ -73,6 +109,40 @@ class Variables:
         self.model.add_exactly_one(literals)
         return literals
 
+    def both(self, one: Term, other: Term) -> Term:
+        if one is True or other is False:
+            return other
+        if other is True or one is False:
+            return one
+        literal = self.model.new_bool_var("")
+        self.model.add_min_equality(literal, [one, other])
+        return literal
+
+    def any_of(self, literals: list[Term]) -> Term:
+        """Of which at most one holds."""
+        literals = [literal for literal in literals if literal is not False]
+        if len(literals) < 2:
+            return literals[0] if literals else False
+        literal = self.model.new_bool_var("")
+        self.model.add(literal == sum(literals))
+        return literal
+
+    def greatest(self, terms: list[Term]) -> Term:
+        if len(terms) == 1 or all(isinstance(term, int) for term in terms):
+            return terms[0] if len(terms) == 1 else max(terms)
+        greatest = self.model.new_int_var(-NEVER >> 20, NEVER >> 20, "")
+        self.model.add_max_equality(greatest, terms)
+        return greatest
+
+    def if_else(self, condition: Term, term: Term, otherwise: int) -> Term:
+        """Both are times."""
+        if isinstance(condition, bool):
+            return term if condition else otherwise
+        value = self.time()
+        self.require(value == term, condition)
+        self.require(value == otherwise, ~condition)
+        return value
+
     def require(self, constraint: Term, *conditions: Term) -> None:
         if not any(condition is False for condition in conditions):
             self.model.add(constraint).only_enforce_if([each for each in conditions if each is not True])
@@ -83,7 +153,7 @@ class Variables:
         size = self.model.new_int_var(least, max(least, (self.timing.horizon + 2) * scale), "")
         return self.model.new_optional_interval_var(begin, size, end, present, "")
 
-    def fit(self, start: Term, end: Term, lengths: dict[int, Domain], *conditions: Term) -> None:
+    def fit(self, start: Term, end: Term, lengths: Lengths, *conditions: Term) -> None:
         """Under these conditions the work has one of these lengths, and a start that goes with it."""
         literals = [True] if len(lengths) == 1 else [self.model.new_bool_var("") for _ in lengths]
         self.model.add_bool_or(literals).only_enforce_if(conditions)
@@ -91,105 +161,50 @@ class Variables:
             self.require(end == start + length, literal, *conditions)
             self.model.add_linear_expression_in_domain(start, starts).only_enforce_if([literal, *conditions])
 
-    def is_limited(self, step: int, station: int) -> bool:
-        return self.plant.stations[station].buffer != NO_BUFFER and step + 1 not in self.firsts
+    def duration(self, step: int, station: int) -> int:
+        return self.ticks(self.work.route_step(step).durations_s[station])
 
-    def origins(self, step: int) -> dict[int, Term]:
-        return {len(self.plant.stations): True} if step in self.firsts else self.steps[step - 1].on
+    def is_limited(self, step: int, station: int) -> bool:
+        """Whether the load may find no room when it wants to leave the station."""
+        return self.plant.stations[station].buffer != NO_BUFFER and self.graph.next.item(step) != NO_STEP
+
+    def is_free(self, step: int) -> bool:
+        return not self.neighbourhood or bool(self.neighbourhood.free[step])
+
+    def is_fixed(self, step: int) -> bool:
+        return bool(self.neighbourhood and self.neighbourhood.fixed[step])
 
     def _started(self, step: int) -> Step:
-        standing, started = self.standing, self.progress.started
-        done = leave = self.ticks(standing.done_s[step])
-        if standing.left_s[step] == NEVER:
+        facts, started = self.facts, self.progress.started
+        done = self.ticks(facts.done_s[step])
+        leave = self.ticks(facts.left_s[step]) if facts.has_left[step] else done
+        if facts.left_s[step] == NEVER:
             leave = self.time(max(done, self.now))
-        times = (self.ticks(times_s[step]) for times_s in (started.start_s, started.end_s, standing.settled_s))
-        start, end, settled = times
-        return Step({started.station.item(step): True}, start, end, settled, done, leave)
-
-    def _fixed(self, step: int, around: Neighbourhood) -> Step:
-        plan, station = around.around, around.around.station.item(step)
-        start, end, settled = (self.ticks(times_s[step]) for times_s in (plan.start_s, plan.end_s, around.settled_s))
-        done = settled if self.work.settles_on_station[step] else end
-        return Step(
-            {station: True}, start, end, settled, done, self.time(done) if self.is_limited(step, station) else done
-        )
+        start, end, settled = (self.ticks(own_s[step]) for own_s in (started.start_s, started.end_s, facts.settled_s))
+        return Step({started.station.item(step): True}, {}, start, end, settled, done, leave)
 
     def _planned(self, step: int) -> Step:
-        kind, pinned = self.work.route_step(step), self.progress.pinned
-        stations, around = list(kind.durations_s), self.neighbourhood
-        if around and around.fixed[step]:
-            return self._fixed(step, around)
-        start, end = self.time(self.now), self.time(self.now)
+        kind, around = self.work.route_step(step), self.neighbourhood
+        stations, teams = self._stations(step), list(range(max(1, len(kind.teams))))
         if around and not around.free[step]:
-            stations = [around.around.station.item(step)]
-        for bound in (pinned, self.progress.carried):
-            stations = [station for station in stations if bound.station[step] in (NONE, station)]
-        self.require(start == self.ticks(pinned.start_s[step]), bool(pinned.station[step] != NONE))
+            stations, teams = [around.around.station.item(step)], [around.around.team.item(step)]
+        if around and around.fixed[step]:
+            times_s = around.around.start_s, around.around.end_s, around.settled_s
+            start, end, settled = (self.ticks(own_s[step]) for own_s in times_s)
+        else:
+            start, end = self.time(self.now), self.time(self.now)
+            settled = self.time() if kind.settle_on_station else end + self.ticks(kind.settle_s)
         on = dict(zip(stations, self.choice(len(stations)), strict=True))
-        work = {station: self.ticks(kind.durations_s[station]) for station in stations}
-        self.model.add(end >= start + sum(work[station] * literal for station, literal in on.items()))
-        for station, literal in on.items():
-            self.fit(start, end, self.timing.lengths(station, work[station], kind.attendance, kind.overtime), literal)
-        settled = rested = end + self.ticks(kind.settle_s)
-        if kind.settle_on_station:
-            settled = self.time()
-            self.model.add(settled >= rested)
-            for station, literal in on.items():
-                self._next_shift(station, rested, settled, literal)
         done = leave = settled if kind.settle_on_station else end
         if any(self.is_limited(step, station) for station in on):
             leave = self.time()
             self.model.add(leave >= done)
             for station, literal in on.items():
                 self.require(leave == done, literal, not self.is_limited(step, station))
-        return Step(on, start, end, settled, done, leave)
+        return Step(on, dict(zip(teams, self.choice(len(teams)), strict=True)), start, end, settled, done, leave)
 
-    def _next_shift(self, station: int, rested: Term, settled: Term, there: Term) -> None:
-        opens, closes = self.timing.windows(station)
-        in_shift, *gaps = self.choice(len(opens) + 1)
-        self.require(settled == rested, in_shift, there)
-        shifts = Domain.from_intervals(np.column_stack([opens, closes - 1]).tolist())
-        self.model.add_linear_expression_in_domain(settled, shifts).only_enforce_if(there)
-        for gap, closed, opening in zip(gaps, [0, *closes.tolist()], opens.tolist(), strict=False):
-            self.require(rested >= closed, gap, there)
-            self.require(settled == opening, gap, there)
-
-    def _arrive(self, step: int) -> None:
-        own, travel = self.steps[step], self.plant.travel
-        ready = (
-            self.ticks(self.work.release_s[self.work.step_load[step]])
-            if step in self.firsts
-            else self.steps[step - 1].settled
-        )
-        self.model.add(own.start >= ready)
-        if self.standing.arrival_s[step] != NONE:
-            self.model.add(own.start >= self.ticks(self.standing.arrival_s[step]))
-        elif travel:
-            trips = {(a, b): self.ticks(travel.loaded_s[a, b]) for a in self.origins(step) for b in own.on}
-            own.pickup, own.trip = (
-                self.time(self.now),
-                self.model.new_int_var(min(trips.values()), max(trips.values()), ""),
-            )
-            own.driven = self.model.new_bool_var("")
-            self.model.add(own.pickup >= ready)
-            self.model.add(own.pickup + own.trip <= own.start)
-            for (origin, station), trip in trips.items():
-                pair = self.origins(step)[origin], own.on[station]
-                self.require(own.trip == trip, *pair)
-                self.require(own.driven == int(trip > 0), *pair)
-                just_in_time = not trip or (step not in self.firsts and self.is_limited(step - 1, origin))
-                self.require(own.pickup + trip == own.start, just_in_time, *pair)
-
-    def setup_ticks(self, station: int, before: int, step: int) -> int:
-        setups = self.plant.setups
-        return self.ticks(setups.time_s(station, before, self.work.family.item(step))) if setups else 0
-
-    def set_up(self, step: int, station: int, setups: Sequence[int]) -> tuple[Term, dict[int, Term]]:
-        """When the step's set-up on this station begins, and a literal for each time that it may take."""
-        begin, end = self.time(), self.time()
-        literals = {setup: self.model.new_bool_var("") for setup in setups if setup}
-        for setup, literal in literals.items():
-            self.fit(begin, end, self.timing.lengths(station, setup, Attendance.PAUSABLE, False), literal)
-            self.steps[step].setup += setup * literal
-        self.model.add(end <= self.steps[step].start)
-        return begin, literals
+    def _stations(self, step: int) -> list[int]:
+        progress, graph = self.progress, self.graph
+        parts = [graph.source[arc] for arc in graph.arcs_into(step) if graph.joins[graph.source[arc]] == step]
+        bound = {progress.pinned.station[step], progress.carried.station[step], *progress.delivered.station[parts]}
+        return [station for station in self.work.route_step(step).durations_s if bound <= {UNPLACED, station}]
