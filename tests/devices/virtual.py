@@ -139,15 +139,20 @@ class Vehicle:
 
 
 class Floor:
-    """`loss` is the chance that a message is lost, in either direction. `sent` has all that the twin published."""
+    """`loss` is the chance that a message is lost, in either direction. `sent` has all that the twin published.
 
-    def __init__(self, rig, starts, version="2.0.0", loss=0.0, seed=0):
+    `kinds` gives the class of a vehicle that is not a plain one.
+    """
+
+    def __init__(self, rig, starts, version="2.0.0", loss=0.0, seed=0, kinds=None):
         self.rig, self.now_s, self.sent, self._inbox = rig, 0.0, [], []
         self._loss, self._luck = loss, random.Random(seed)
         self._connections = {}
         self._open()
         self.path = self.dispatch.control.path
-        self.vehicles = [Vehicle(name, self.node(node), version) for name, node in starts.items()]
+        self.vehicles = [
+            (kinds or {}).get(name, Vehicle)(name, self.node(node), version) for name, node in starts.items()
+        ]
         for vehicle in self.vehicles:
             self.connection(vehicle, "ONLINE")
 

@@ -129,12 +129,19 @@ def _locate(event: Event, fields: Record) -> None:
 
 
 def _fault(fields: Record) -> str:
-    for error in entries(fields, "errors"):
-        if text(error.get("errorLevel")).upper() in ("FATAL", "CRITICAL"):
-            return text(error.get("errorDescription") or error.get("errorType"))[:500] or "fatal error"
+    """A critical error comes last, as it alone still lets the vehicle take an order."""
+    if fatal := _error(fields, "FATAL"):
+        return fatal
     safety = part(fields, "safetyState")
     stop = safety.get("eStop", safety.get("activeEmergencyStop"))
     if stop and text(stop).upper() != "NONE":
         return "emergency stop"
     mode = text(fields.get("operatingMode")).upper()
-    return "" if mode in _UNDER_CONTROL else f"it is in {mode[:60].lower()} mode"
+    return _error(fields, "CRITICAL") if mode in _UNDER_CONTROL else f"it is in {mode[:60].lower()} mode"
+
+
+def _error(fields: Record, level: str) -> str:
+    for error in entries(fields, "errors"):
+        if text(error.get("errorLevel")).upper() == level:
+            return text(error.get("errorDescription") or error.get("errorType"))[:500] or "no reason is given"
+    return ""

@@ -1,12 +1,16 @@
 """The master control: every vehicle's driver, around one traffic and one dispatcher."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+import math
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from contextlib import suppress
 
 import numpy as np
 
+from floorwright.fleet_control.alerts import transport_alert, vehicle_alerts
+from floorwright.fleet_control.closures import Closures
 from floorwright.fleet_control.dialect import Publish
 from floorwright.fleet_control.driver import Driver, Floor
+from floorwright.fleet_control.ground import Ground
 from floorwright.fleet_control.haulage import Haulage, Moved, Transport
 from floorwright.fleet_control.settings import Settings, place_names
 from floorwright.fleet_control.yard_haulage import YardHaulage
@@ -20,13 +24,15 @@ from floorwright.traffic.movement import Action, Stop
 from floorwright.traffic.network import Network
 from floorwright.traffic.traffic import Traffic
 from floorwright.traffic.yard_traffic import YardTraffic
-from floorwright.v1.events_pb2 import Alert
+from floorwright.v1.events_pb2 import Alert, VehicleReport
+
+__all__ = ["MasterControl", "transport_alert"]
 
 
 class MasterControl:
     """Call `hear` for each message, and `turn` after them and a few times a second. Times are seconds from 0 up.
 
-    `last_nodes` says where vehicles were last known to be, for those that turn out not to be connected, and
+    `last_seen` has each vehicle's last report, or its last node, for those that turn out not to be connected, and
     `removed` which of them have been taken off the floor.
     """
 
@@ -37,7 +43,7 @@ class MasterControl:
         decode: Decode,
         publish: Publish,
         moved: Moved,
-        last_nodes: Mapping[str, str],
+        last_seen: Mapping[str, VehicleReport | str],
         removed: Collection[str],
     ) -> None:
         self.alerts: list[Alert] = []
@@ -49,10 +55,18 @@ class MasterControl:
             if isinstance(self._traffic, YardTraffic)
             else Haulage(place_names(plant), self._traffic.network, self._dispatcher, moved)
         )
-        floor = Floor(settings, self._traffic, self._dispatcher, self.haulage)
+        self._closures = Closures(self._traffic, self._dispatcher)
+        ground = Ground(self.path, settings.clearance_m)
+        floor = Floor(settings, self._traffic, self._dispatcher, self.haulage, ground, self._closures)
         self._drivers = {vehicle.id: Driver(vehicle, floor, decode, publish) for vehicle in settings.vehicles}
         for name, driver in self._drivers.items():
-            driver.presence.last_node, driver.removed = last_nodes.get(name, ""), name in removed
+            seen = last_seen.get(name, "")
+            driver.presence.last_report = report = VehicleReport(last_node=seen) if isinstance(seen, str) else seen
+            driver.presence.last_node, driver.removed = report.last_node, name in removed
+        self._unserved_s: dict[Hashable, float] = {}
+        """By load, since when it has waited although not every vehicle was at work."""
+        self._stranded: list[int] = []
+        self._revision = -1
         self._began_s: float | None = None
         self.has_begun = False
         """Whether it is known where the vehicles are, so that they get orders."""
@@ -80,6 +94,28 @@ class MasterControl:
     def remove(self, vehicle: str, now_s: float) -> None:
         self._drivers[vehicle].remove(now_s)
 
+    def pause(self, vehicle: str) -> None:
+        """Raises InvalidInput for a vehicle that is not listed."""
+        self._driver(vehicle).pause()
+
+    def check_resumption(self, vehicle: str, load_place: str) -> str:
+        """Raises InvalidInput unless `resume` would be right. Returns the load that `load_place` is about."""
+        driver, faults = self._driver(vehicle), Faults()
+        load = driver.cargo.load
+        if driver.cargo.doubt and not load_place:
+            faults.add("load_place", f'say where load "{load}" is: at a place, or on "{vehicle}"')
+        elif load_place and not load:
+            faults.add("load_place", f'"{vehicle}" is not known to carry a load; leave it out')
+        elif load_place:
+            faults.lookup("load_place", "place", load_place, {vehicle: -1, **self.haulage.places})
+        faults.raise_any()
+        return load
+
+    def resume(self, vehicle: str, load_place: str = "") -> None:
+        """Ends its pause, and tries again whatever has been given up. Store the sighting of the load first."""
+        self._driver(vehicle).resume(load_place)
+        self.haulage.try_again()
+
     def warm_up(self) -> None:
         """Loads the traffic's kernels, which may take long enough for every vehicle to time out."""
         network = self._traffic.network
@@ -98,16 +134,21 @@ class MasterControl:
         """`transports` are all that are wanted now, those under way included."""
         self.haulage.want(transports)
         for driver in self._drivers.values():
-            self._presume(driver, now_s)
             driver.review(now_s)
         if not self._roll_call(now_s):
+            waited = self._began_s is not None and now_s - self._began_s > self._settings.stall_s
+            self.alerts = list(self._alerts(now_s)) if waited else []
             return
+        self._closures.update({name: driver.ground() for name, driver in self._drivers.items()}, now_s)
         self.haulage.update(now_s)
+        if self._traffic.revision != self._revision and self._dispatcher.vehicles:
+            self._stranded, self._revision = self._traffic.free_stranded(now_s), self._traffic.revision
         failures = []
         try:
             self._dispatcher.dispatch(now_s)
         except Exception as error:  # a policy is a plugin; vehicles that are under way must still get home
-            failures.append(_alert("dispatch", "policy", f"no new transport is given out: {describe(error)}"))
+            text = f"no new transport is given out: {describe(error)}"
+            failures.append(Alert(kind="dispatch", subject="policy", message=text))
         for driver in self._drivers.values():
             driver.drive(now_s)
         self.alerts = [*failures, *self._alerts(now_s)]
@@ -122,44 +163,39 @@ class MasterControl:
             moving = presence.state and presence.state.working and not presence.trouble(now_s, self._settings.silent_s)
             return driver.taken_over or driver.removed or presence.online is False or (waited and not moving)
 
-        if not self.has_begun and all(map(is_found, self._drivers.values())):
-            self.has_begun = True
-            for driver in self._drivers.values():
-                self._presume(driver, now_s)
-                driver.review(now_s)
+        self.has_begun = self.has_begun or all(map(is_found, self._drivers.values()))
         return self.has_begun
 
-    def _presume(self, driver: Driver, now_s: float) -> None:
-        if self.has_begun and driver.trouble and not driver.removed:
-            driver.standing.presume(driver.presence.last_node, now_s)
+    def _driver(self, vehicle: str) -> Driver:
+        faults = Faults()
+        faults.lookup("vehicle", "dispatched vehicle", vehicle, self._drivers)
+        faults.raise_any()
+        return self._drivers[vehicle]
 
     def _alerts(self, now_s: float) -> Iterator[Alert]:
-        troubled = any(driver.trouble for driver in self._drivers.values())
-        stranded = self._traffic.stranded(now_s) if troubled and self._dispatcher.vehicles else []
-        for name, driver in self._drivers.items():
-            if driver.removed:
-                yield _alert("vehicle-removed", name, f'vehicle "{name}" is off the floor until it is ready on a node')
-            elif driver.trouble:
-                yield _alert("vehicle-held", name, f'vehicle "{name}" gets no orders: {driver.trouble}')
-            elif driver.standing.number in stranded:
-                yield _alert("stranded", name, f'vehicle "{name}" has no way past a vehicle that is held; clear that')
-            elif driver.has_no_way:
-                yield _alert("stranded", name, f'vehicle "{name}" has no way to where it is bound; clear one')
-            elif driver.is_stalled(now_s):
-                text = f'vehicle "{name}" has not got on with its order for over {self._settings.stall_s:g} s'
-                yield _alert("stalled", name, text)
-        for load, why in self.haulage.problems.items():
+        for driver in self._drivers.values():
+            yield from vehicle_alerts(driver, driver.standing.number in self._stranded, self._settings, now_s)
+        for load, why in (self.haulage.problems | self._unserved(now_s)).items():
             yield transport_alert(load, why)
 
-
-def transport_alert(load: str, why: str) -> Alert:
-    return _alert("transport", load, f'load "{load}" is not being moved: {why}')
+    def _unserved(self, now_s: float) -> dict[str, str]:
+        """A load that only waits its turn is no cause for an alert."""
+        able = [number for number, vehicle in enumerate(self._dispatcher.vehicles) if not vehicle.suspended]
+        carry_s, pools = self._traffic.network.carry_s, self._traffic.pools
+        busy = {pools[number] for number in able if self._dispatcher.vehicles[number].task}
+        waiting = (
+            task.id
+            for task in self._dispatcher.waiting
+            if len(busy) < len(self._traffic.network.pools)
+            and not any(math.isfinite(carry_s(pool, task.origin, task.destination)) for pool in busy)
+        )
+        self._unserved_s = {load: self._unserved_s.get(load, now_s) for load in waiting}
+        why = "no vehicle that is free has a way to take it" if able else "no vehicle can take orders"
+        return {
+            str(load): why for load, since_s in self._unserved_s.items() if now_s - since_s > self._settings.stall_s
+        }
 
 
 def _traffic(plant: Plant, settings: Settings) -> Traffic:
     """As in a storage plan, vehicles in a plant with yards range freely, whether or not it has a guide path."""
     return BerthedTraffic(BerthedNetwork(plant, settings.berths_m)) if settings.in_yards else Traffic(Network(plant))
-
-
-def _alert(kind: str, subject: str, message: str) -> Alert:
-    return Alert(kind=kind, subject=subject, message=message)

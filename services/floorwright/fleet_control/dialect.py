@@ -4,12 +4,13 @@ import json
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import pairwise
 from typing import Any
 
 from floorwright.fleet_control.settings import VERSIONS, Quirk, VehicleSettings
+from floorwright.model.driving import Driving, LayoutAction, driving_of
 from floorwright.model.guide_path import Edge, GuidePath
 
 Document = dict[str, Any]
@@ -31,17 +32,20 @@ class Mark:
 
 
 class Dialect:
-    """`topic`, `version` and `map_id` are learned from the vehicle, unless the configuration gives them.
+    """`topic`, `version` and `map_id` are learned from the vehicle, unless the configuration gives them. `kind` is
+    the id of its type.
 
     One that `keeps_heading` faces along x throughout, as it must between the loads in a yard.
     """
 
-    def __init__(self, vehicle: VehicleSettings, path: GuidePath, publish: Publish, keeps_heading: bool) -> None:
+    def __init__(
+        self, vehicle: VehicleSettings, kind: str, path: GuidePath, publish: Publish, keeps_heading: bool
+    ) -> None:
         self.topic = ""
         self.version = vehicle.version
         self.map_id = vehicle.map_id
         self._vehicle, self._path, self._publish = vehicle, path, publish
-        self._keeps_heading = keeps_heading
+        self._kind, self._keeps_heading = kind, keeps_heading
         self._headers: Counter[str] = Counter()
 
     def learn(self, topic: str, version: object, map_id: str = "") -> None:
@@ -66,14 +70,11 @@ class Dialect:
         self._publish(f"{self.topic}/{name}", json.dumps(header | body).encode())
 
     def order(self, order_id: str, update_id: int, marks: Sequence[Mark]) -> Document:
+        nodes = [self._node(order_id, mark) for mark in marks]
         if update_id and Quirk.BARE_STITCH in self._vehicle.quirks:
-            marks = [replace(marks[0], actions=()), *marks[1:]]
-        return {
-            "orderId": order_id,
-            "orderUpdateId": update_id,
-            "nodes": [self._node(mark) for mark in marks],
-            "edges": [self._edge(before, mark) for before, mark in pairwise(marks)],
-        }
+            nodes[0]["actions"] = []
+        edges = [self._edge(order_id, before, mark) for before, mark in pairwise(marks)]
+        return {"orderId": order_id, "orderUpdateId": update_id, "nodes": nodes, "edges": edges}
 
     def instant(self, kind: str, action_id: str) -> Document:
         hard = kind == "cancelOrder" and not self._is_3
@@ -81,41 +82,73 @@ class Dialect:
         keys = ["actions", *(["instantActions"] if Quirk.INSTANT_ACTIONS_KEY in self._vehicle.quirks else [])]
         return dict.fromkeys(keys, actions)
 
-    def action(self, kind: str, action_id: str, about_load: Mapping[str, str]) -> Document:
-        """The configuration overrides what is said about a load; an empty value there leaves the parameter out."""
-        action: Document = {"actionType": kind, "actionId": action_id, "blockingType": "HARD"}
-        if about_load:
-            parameters = {"stationType": "floor", **about_load, **self._vehicle.parameters}
-            action["actionParameters"] = [{"key": key, "value": v} for key, v in parameters.items() if v != ""]
-        return action
+    def action(self, kind: str, action_id: str, node: int, about_load: Mapping[str, str]) -> Document:
+        """The layout overrides what is said about a load, and the configuration both. An empty value there leaves
+        the parameter out."""
+        offered = driving_of(self._path.nodes[node].driving, self._kind).actions
+        laid_out = next((action.parameters for action in offered if action.type == kind), ())
+        parameters = {"stationType": "floor", **about_load, **dict(laid_out), **self._vehicle.parameters}
+        return _action(kind, action_id, "HARD", parameters if about_load else dict(laid_out))
 
     @property
     def _is_3(self) -> bool:
         return self.version.startswith("3")
 
-    def _node(self, mark: Mark) -> Document:
+    def _node(self, order_id: str, mark: Mark) -> Document:
         node, deviation_m = self._path.nodes[mark.node], self._vehicle.deviation_m + mark.slack_m
+        driving, map_id = driving_of(node.driving, self._kind), self._vehicle.map_id or node.map_id or self.map_id
         deviation = {"a": deviation_m, "b": deviation_m, "theta": 0} if self._is_3 else deviation_m
-        position = {"x": node.x_m, "y": node.y_m, "mapId": self.map_id, "allowedDeviationXY": deviation}
+        position = {"x": node.x_m, "y": node.y_m, "mapId": map_id, "allowedDeviationXY": deviation}
         if Quirk.DEVIATION_XY_KEY in self._vehicle.quirks:
             position["allowedDeviationXy"] = deviation
+        if driving.orientation_rad is not None:
+            position["theta"] = driving.orientation_rad
+        # What is required on arrival has been done already where an order begins or stays.
+        required = _required(driving, f"{order_id}.{mark.sequence}.{mark.node}") if mark.edge else []
         written = {"nodeId": node.id, "sequenceId": mark.sequence, "released": mark.released}
-        return {**written, **({"nodePosition": position} if self.map_id else {}), "actions": list(mark.actions)}
+        return {**written, **({"nodePosition": position} if map_id else {}), "actions": [*required, *mark.actions]}
 
-    def _edge(self, before: Mark, mark: Mark) -> Document:
+    def _edge(self, order_id: str, before: Mark, mark: Mark) -> Document:
         start, end, edge = self._path.nodes[before.node].id, self._path.nodes[mark.node].id, mark.edge
+        driving = driving_of(edge.driving if edge else (), self._kind)
+        if self._keeps_heading:
+            driving = Driving(orientation_rad=0, global_orientation=True, rotation_allowed=False)
         written: Document = {
-            "edgeId": edge.id if edge else f"{start}-{end}",
+            "edgeId": (edge.back_id or edge.id) if edge else f"{start}-{end}",
             "sequenceId": mark.sequence - 1,
             "released": mark.released,
             "length": edge.length_m if edge else 0,
-            "actions": [],
+            "actions": _required(driving, f"{order_id}.{mark.sequence - 1}.{mark.node}"),
         }
         if not self._is_3:
             written.update(startNodeId=start, endNodeId=end)
-        if self._keeps_heading:
-            written.update(orientation=0, orientationType="GLOBAL")
-            written.update({"reachOrientationBeforeEntering": True} if self._is_3 else {"rotationAllowed": False})
         if edge and math.isfinite(edge.speed_limit_m_per_s):
             written["maximumSpeed" if self._is_3 else "maxSpeed"] = edge.speed_limit_m_per_s
+        return written | self._manner(driving)
+
+    def _manner(self, driving: Driving) -> Document:
+        written: Document = {}
+        if driving.orientation_rad is not None:
+            kind = "GLOBAL" if driving.global_orientation else "TANGENTIAL"
+            written.update(orientation=driving.orientation_rad, orientationType=kind)
+        if (allowed := driving.rotation_allowed) is not None:
+            written |= {"reachOrientationBeforeEntering": not allowed} if self._is_3 else {"rotationAllowed": allowed}
+        if curve := driving.trajectory:
+            points = [{"x": x_m, "y": y_m, "weight": weight} for x_m, y_m, weight in curve.points]
+            written["trajectory"] = {"degree": curve.degree, "knotVector": list(curve.knots), "controlPoints": points}
         return written
+
+
+def _required(driving: Driving, prefix: str) -> list[Document]:
+    """Their ids depend on their place in the order alone, so that an update repeats them unchanged."""
+
+    def write(number: int, action: LayoutAction) -> Document:
+        return _action(action.type, f"{prefix}.{number}", action.blocking, dict(action.parameters))
+
+    return [write(number, action) for number, action in enumerate(driving.actions) if action.required]
+
+
+def _action(kind: str, action_id: str, blocking: str, parameters: Mapping[str, object]) -> Document:
+    listed = [{"key": key, "value": value} for key, value in parameters.items() if value != ""]
+    action: Document = {"actionType": kind, "actionId": action_id, "blockingType": blocking}
+    return action | ({"actionParameters": listed} if listed else {})

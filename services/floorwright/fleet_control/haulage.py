@@ -1,10 +1,12 @@
 """Keeps the dispatcher's tasks in step with the transports that are wanted."""
 
+import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
-from floorwright.fleet_control.state import State
+from floorwright.fleet_control.state import FAILED, FINISHED, State, signature
 from floorwright.plugin_api.dispatching import Task
 from floorwright.traffic.dispatcher import Dispatcher
 from floorwright.traffic.movement import Action, Stop
@@ -12,6 +14,7 @@ from floorwright.traffic.network import Network
 
 Moved = Callable[[str, str, str], None]
 """Is told the vehicle, the load, and where the load now is: a place, or that vehicle."""
+MAX_PICKS = 3
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,8 @@ class Haulage:
     def __init__(self, names: Sequence[str], network: Network, dispatcher: Dispatcher, moved: Moved) -> None:
         self.problems: dict[str, str] = {}
         """By load, why it is not being moved."""
+        self.locate: Callable[[str], str] = lambda load: ""
+        """Says where a load is for which no transport is wanted; empty if that is not known."""
         self._network, self._dispatcher, self._moved = network, dispatcher, moved
         self._names = names
         self.places = {name: place for place, name in reversed(list(enumerate(self._names)))}
@@ -48,6 +53,8 @@ class Haulage:
         self._fetched: set[str] = set()
         self._picked: set[str] = set()
         self._put_off: dict[str, tuple[Transport, float]] = {}
+        self._failed_picks: Counter[Transport] = Counter()
+        self._set_aside: set[str] = set()
 
     @property
     def under_way(self) -> dict[str, tuple[Transport, Stage]]:
@@ -55,6 +62,9 @@ class Haulage:
         loads = (str(vehicle.task.id) for vehicle in self._dispatcher.vehicles if vehicle.task)
         stages = dict.fromkeys(self._fetched, Stage.FETCHING) | dict.fromkeys(self._picked, Stage.ABOARD)
         return {load: (self._active[load], stages.get(load, Stage.CALLED)) for load in loads}
+
+    def place_of(self, load: str) -> str:
+        return self._wanted[load].origin if load in self._wanted else self.locate(load)
 
     def obstacle(self, vehicle: int) -> int | None:
         """Where on its route the vehicle would run into a load."""
@@ -70,8 +80,10 @@ class Haulage:
         for load, (transport, until_s) in list(self._put_off.items()):
             if now_s >= until_s or self._wanted.get(load) != transport:
                 del self._put_off[load], self.problems[load]
+        for transport in [each for each in self._failed_picks if self._wanted.get(each.load) != each]:
+            del self._failed_picks[transport]
         for load, transport in self._wanted.items():
-            if load not in self._active and load not in self._put_off:
+            if not (load in self._active or load in self._put_off or load in self._set_aside):
                 self._submit(transport, now_s)
 
     def is_void(self, task: Task) -> bool:
@@ -88,9 +100,38 @@ class Haulage:
         self._fetched.discard(load)
         self._picked.discard(load)
 
-    def put_off(self, load: str, why: str, until_s: float, now_s: float) -> None:
-        self._put_off[load], self.problems[load] = (self._active[load], until_s), why
+    def put_off(self, load: str, why: str, first_s: float, now_s: float) -> None:
+        """After a pick that failed: for `first_s`, then for twice as long, and in the end until a person has looked."""
+        transport = self._active[load]
+        self._failed_picks[transport] += 1
+        until_s = now_s + first_s * self._failed_picks[transport]
+        if self._failed_picks[transport] >= MAX_PICKS:
+            until_s, why = math.inf, f"{why}, at try {MAX_PICKS}; report where it stands, or resume a vehicle"
+        self._put_off[load], self.problems[load] = (transport, until_s), why
         self.drop(load, now_s)
+
+    def try_again(self) -> None:
+        for transport in self._failed_picks:
+            if self._put_off.pop(transport.load, None):
+                del self.problems[transport.load]
+        self._failed_picks.clear()
+
+    def set_aside(self, name: str, load: str, now_s: float) -> Transport:
+        """No vehicle is sent for a load that may be aboard this one. Returns its transport from where it was last."""
+        transport = self._active[load]
+        origin = name if load in self._picked and load not in self._wanted else self.place_of(load) or transport.origin
+        self.drop(load, now_s)
+        self._set_aside.add(load)
+        return replace(transport, origin=origin)
+
+    def take_back(self, load: str) -> None:
+        self._set_aside.discard(load)
+
+    def reclaim(self, name: str, vehicle: int, now_s: float, known: Transport | None = None) -> None:
+        """For a vehicle with no task that turns out to carry the load which was last seen on it."""
+        aboard = (transport for transport in self._wanted.values() if transport.origin == name)
+        if transport := next(aboard, known and replace(known, origin=name, lane=())):
+            self._board(name, vehicle, transport, now_s)
 
     def begin(self, task: Task, stop: Stop) -> dict[str, str]:
         """A pick or a drop is released. Returns its parameters."""
@@ -115,16 +156,35 @@ class Haulage:
         if wanted and wanted.destination != self._active[wanted.load].destination:
             self._board(name, vehicle, wanted, now_s)
 
-    def take_over(self, name: str, vehicle: int, node: int, state: State, now_s: float) -> None:
-        """For a vehicle of an earlier run. It cannot have left the node of a pick or drop that was never recorded."""
+    def take_over(
+        self, name: str, vehicle: int, node: int, state: State, senses: bool | None, now_s: float
+    ) -> Transport | None:
+        """For a vehicle of an earlier run. It cannot have left the node of a pick or drop that was never recorded.
+
+        `senses` is whether its `loads` tell the truth, where that is known. Returns the transport of a load that may
+        or may not be aboard, which is then set aside.
+        """
         here = {self._names[place] for place, nodes in enumerate(self._network.place_nodes) if node in nodes}
-        aboard = [transport for transport in self._wanted.values() if transport.origin == name]
-        fetched = [transport for transport in self._wanted.values() if transport.origin in here]
-        if aboard and state.loaded is False:
-            if aboard[0].destination in here or len(here) == 1:
-                self._record(name, aboard[0].load, aboard[0].destination if len(here) > 1 else here.pop())
-        elif aboard or (state.loaded and len(fetched) == 1 and fetched[0].load not in self._picked):
-            self._board(name, vehicle, (aboard or fetched)[0], now_s)
+        last, status = state.last_handling
+        if aboard := next((each for each in self._wanted.values() if each.origin == name), None):
+            dropped_at = next((place for place in self._names if last == signature("drop", aboard.load, place)), None)
+            could_drop = aboard.destination in here or any(self._names[p] in here for p in self._network.transfers)
+            not_dropped = state.loaded or not could_drop or status == FAILED or (last and not dropped_at)
+            if dropped_at and status == FINISHED and not state.loaded:
+                self._record(name, aboard.load, dropped_at)
+            elif not_dropped and (state.loaded is not False or senses is False):
+                self._board(name, vehicle, aboard, now_s)
+            else:
+                self._set_aside.add(aboard.load)
+                return aboard
+            return None
+        waiting = [each for each in self._wanted.values() if each.origin in here and each.load not in self._picked]
+        picked = [each for each in waiting if (last, status) == (signature("pick", each.load, each.origin), FINISHED)]
+        named = [each for each in waiting if each.load in state.report.loads]
+        found = picked or named or (waiting if state.loaded and not last else [])
+        if len(found) == 1:
+            self._board(name, vehicle, found[0], now_s)
+        return None
 
     def _board(self, name: str, vehicle: int, transport: Transport, now_s: float) -> None:
         network, load, goal = self._network, transport.load, self.places[transport.destination]
@@ -136,6 +196,8 @@ class Haulage:
             goal = min(relays, key=len)[0]
         if load in self._active:
             self.drop(load, now_s)
+        if self._put_off.pop(load, None):
+            del self.problems[load]
         self._dispatcher.board(vehicle, Task(load, goal, goal, now_s, now_s, self._lane(transport, goal, goal)), now_s)
         self._active[load] = transport
         self._picked.add(load)
@@ -160,6 +222,6 @@ class Haulage:
             by_s = now_s + max(0, transport.due_in_s - carry_s)
             self._dispatcher.submit(Task(load, origin, goal, now_s, by_s, self._lane(transport, origin, goal)))
         except ValueError as error:
-            self._put_off[load], self.problems[load] = (transport, float("inf")), str(error)
+            self._put_off[load], self.problems[load] = (transport, math.inf), str(error)
         else:
             self._active[load] = transport

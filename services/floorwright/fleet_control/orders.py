@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from floorwright.fleet_control.dialect import Dialect, Document, Mark
+from floorwright.fleet_control.setbacks import MAX_TRIES
 from floorwright.fleet_control.settings import Settings
 from floorwright.fleet_control.state import ASIDE, FAILED, FINISHED, Limits, State
 from floorwright.model.guide_path import GuidePath
@@ -19,6 +20,7 @@ class _Unanswered:
     body: Document
     first_s: float
     last_s: float
+    late_tries: int = 0
 
 
 class Orders:
@@ -30,16 +32,17 @@ class Orders:
         self.limits = Limits()
         self._dialect, self._path, self._settings = dialect, path, settings
         # Ids must differ from those of an earlier run, which the vehicle may still hold.
-        self._run, self._numbers = secrets.token_hex(4), itertools.count(1)
+        self.run, self._numbers = secrets.token_hex(4), itertools.count(1)
         self._order_id, self._update_id = "", 0
         self._horizon: list[int] = []
+        self._last_node_before: tuple[str, int] | None = None
         self._unanswered: _Unanswered | None = None
         self._cancel_id = ""
         self._heard_s = self._ordered_s = -math.inf
         self._asked_s: dict[str, float] = {}
 
     def new_id(self) -> str:
-        return f"{self._run}-{next(self._numbers)}"
+        return f"{self.run}-{next(self._numbers)}"
 
     @property
     def cancelling(self) -> bool:
@@ -59,6 +62,10 @@ class Orders:
         """Whether the vehicle once confirmed the order, and has it no more."""
         return state.report.transport != self._order_id and (self.answered or self._update_id > 0)
 
+    def may_be_of_order_before(self, state: State) -> bool:
+        """Just after a new order, a vehicle's last node and its sequence id are still those of the order before."""
+        return bool(self.base) and (state.report.last_node, state.last_sequence) == self._last_node_before
+
     def rejection(self, state: State) -> str:
         return state.complaint_about("orderId", self._order_id)
 
@@ -70,7 +77,6 @@ class Orders:
         if state.update_id == self._update_id and not self.cancelling:
             self._unanswered = None
         for position, mark in enumerate(self.base):
-            # Just after a new order, the last node's sequence id is still that of the order before.
             named = (mark.sequence, self._path.nodes[mark.node].id) == (state.last_sequence, state.report.last_node)
             if named and mark.sequence not in state.ahead:
                 return self.advance(position)
@@ -80,7 +86,9 @@ class Orders:
         reached, self.base = self.base[1 : position + 1], self.base[position:]
         return [mark.node for mark in reached]
 
-    def extend(self, route: Sequence[Waypoint], action: Document | None, slack_m: float, now_s: float) -> None:
+    def extend(
+        self, route: Sequence[Waypoint], action: Document | None, state: State, slack_m: float, now_s: float
+    ) -> None:
         """Sends what is new in the route, if anything is. `action` is for its last released node."""
         released = [waypoint for waypoint in route if waypoint.released]
         held = 1 + sum(mark.edge is not None for mark in self.base[1:])
@@ -93,9 +101,12 @@ class Orders:
             marks[-1] = replace(marks[-1], actions=(action,))
         room = self.limits.order_nodes - len(marks) if self.limits.order_nodes else len(route)
         onward = route[len(released) :][: max(0, min(room, self._settings.horizon_nodes))]
+        onward = _before_repeat(marks, onward)
         horizon = [waypoint.node for waypoint in onward]
         if len(marks) == 1 and not action and (not self.base or horizon == self._horizon[: len(horizon) or None]):
             return
+        if not self.base:
+            self._last_node_before = state.report.last_node, state.last_sequence
         self._order_id, self._update_id = (self._order_id, self._update_id + 1) if self.base else (self.new_id(), 0)
         self.base, self._horizon, self._ordered_s = [*self.base[:-1], *marks], horizon, now_s
         for waypoint in onward:
@@ -120,18 +131,37 @@ class Orders:
     def resend(self, state: State, now_s: float) -> None:
         """QoS 0 loses messages. A vehicle ignores an order that it has already."""
         waiting = self._unanswered
-        if waiting and now_s - waiting.last_s >= max(self._settings.resend_s, self.limits.order_interval_s):
-            waiting.last_s = now_s
+        if not waiting or waiting.late_tries >= 2 * MAX_TRIES:
+            return
+        if now_s - waiting.last_s >= max(self._settings.resend_s * 2**waiting.late_tries, self.limits.order_interval_s):
+            waiting.last_s, waiting.late_tries = now_s, waiting.late_tries + self.is_overdue(now_s)
             if self._cancel_id not in state.actions:
                 self._dialect.send(waiting.name, waiting.body)
-            self.ask("stateRequest", now_s)
+            self.ask("stateRequest", now_s, self._settings.timeout_s / MAX_TRIES)
 
-    def ask(self, kind: str, now_s: float, interval_s: float = 0) -> None:
-        """An instant action whose answer is not waited for. It is not sent more often than anything else is."""
-        if now_s - self._asked_s.get(kind, -math.inf) >= max(interval_s, self._settings.resend_s):
-            self._asked_s[kind] = now_s
-            self._dialect.send("instantActions", self._dialect.instant(kind, self.new_id() + ASIDE))
+    def try_again(self) -> None:
+        """What is unanswered may be sent again as often as at first."""
+        if self._unanswered:
+            self._unanswered.late_tries = 0
+
+    def ask(self, kind: str, now_s: float, interval_s: float = 0) -> bool:
+        """An instant action whose answer is not waited for. Returns whether it was time to send it again."""
+        if now_s - self._asked_s.get(kind, -math.inf) < max(interval_s, self._settings.resend_s):
+            return False
+        self._asked_s[kind] = now_s
+        self._dialect.send("instantActions", self._dialect.instant(kind, self.new_id() + ASIDE))
+        return True
 
     def _send(self, name: str, body: Document, now_s: float) -> None:
         self._unanswered = _Unanswered(name, body, now_s, now_s)
         self._dialect.send(name, body)
+
+
+def _before_repeat(marks: Sequence[Mark], onward: Sequence[Waypoint]) -> Sequence[Waypoint]:
+    """Some vehicles refuse an order that has one edge twice."""
+    edges = {mark.edge for mark in marks[1:]}
+    for position, waypoint in enumerate(onward):
+        if waypoint.edge in edges:
+            return onward[:position]
+        edges.add(waypoint.edge)
+    return onward

@@ -4,6 +4,7 @@ import math
 
 from floorwright.fleet_control.state import State, read_state
 from floorwright.plugin_api.decoding import Decode, Message
+from floorwright.v1.events_pb2 import VehicleReport
 
 
 class Presence:
@@ -14,7 +15,14 @@ class Presence:
         """None until the vehicle or the broker has said."""
         self.state: State | None = None
         """Of the present connection."""
+        self.latest: State | None = None
+        """The last of any connection in which it knew where it was."""
+        self.last_report = VehicleReport()
+        """From before this run."""
         self.last_node = ""
+        self.boots = 0
+        """How often it has begun to count its messages anew."""
+        self._header = -1
         self.heard_s = -math.inf
         self._topic = ""
         self._namesake = "", -math.inf
@@ -42,9 +50,15 @@ class Presence:
                 state = read_state(fields, event.vehicle)
                 if self.state is None or not state.is_before(self.state):
                     self.online, self.state, self.heard_s = True, state, now_s
+                    self.boots, self._header = self.boots + (state.header < self._header), state.header
+                    self.latest = state if state.localized else self.latest
                     self.last_node = state.report.last_node or self.last_node
                     return state
         return None
+
+    def correct(self, state: State) -> None:
+        """Takes it in place of the state that was heard last."""
+        self.state, self.latest = state, state if state.localized else self.latest
 
     def trouble(self, now_s: float, silent_s: float) -> str:
         """Why it cannot take orders; empty if it can."""
@@ -56,4 +70,4 @@ class Presence:
             return f"both {self._topic} and {self._namesake[0]} bear its name; set its manufacturer or prefix"
         if not self.state.localized:
             return "it does not know where it is"
-        return self.state.report.fault or ("it is paused" if self.state.paused else "")
+        return self.state.fault or ("it is paused" if self.state.paused else "")

@@ -24,6 +24,9 @@ class Quirk(Enum):
     INSTANT_ACTIONS_KEY = "instant-actions-key"
     DEVIATION_XY_KEY = "deviation-xy-key"
     NO_HORIZON = "no-horizon"
+    NO_LOAD_SENSOR = "no-load-sensor"
+    RESETS_ORDER = "resets-order"
+    LEAVES_CHARGER = "leaves-charger"
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,8 @@ class Settings:
     timeout_s: float
     silent_s: float
     stall_s: float
+    clearance_m: float
+    low_battery: float
 
     @property
     def in_yards(self) -> bool:
@@ -84,6 +89,8 @@ def build_settings(message: DispatchConfig, plant: Plant, root: str) -> Settings
         timeout_s=number("timeout_s", 30, 0.1),
         silent_s=number("silent_s", 65, 0.1),
         stall_s=number("stall_s", 300, 0.1),
+        clearance_m=number("clearance_m", 1, 0.01, 100),
+        low_battery=number("low_battery", 0.15, 0, 1),
     )
     if settings.timeout_s <= settings.resend_s:
         faults.add("dispatch.timeout_s", "nothing would ever be sent again; make it longer than resend_s")

@@ -1,22 +1,25 @@
 """One vehicle's standing in the traffic: where it is, and whether the others must reckon without it."""
 
-import math
-from contextlib import suppress
-from itertools import pairwise
+from collections.abc import Iterable
 
+from floorwright.fleet_control.closures import Closures
+from floorwright.fleet_control.ground import Ground
 from floorwright.fleet_control.settings import VehicleSettings
 from floorwright.fleet_control.state import State
 from floorwright.traffic.dispatcher import Dispatcher, Vehicle
 from floorwright.traffic.traffic import Conflict, Traffic, Waypoint
+from floorwright.v1.events_pb2 import VehicleReport
 
 
 class Standing:
-    def __init__(self, settings: VehicleSettings, traffic: Traffic, dispatcher: Dispatcher) -> None:
+    def __init__(
+        self, settings: VehicleSettings, traffic: Traffic, dispatcher: Dispatcher, ground: Ground, closures: Closures
+    ) -> None:
         self.number = -1
         """In the traffic; below 0 until it has been placed."""
         self.present = False
         self._settings, self._traffic, self._dispatcher = settings, traffic, dispatcher
-        self._path = traffic.network.path
+        self._path, self._ground, self._closures = traffic.network.path, ground, closures
         self._handed_back = False
 
     @property
@@ -27,37 +30,81 @@ class Standing:
     def route(self) -> list[Waypoint]:
         return self._traffic.route(self.number) if self.present else []
 
+    @property
+    def released(self) -> list[Waypoint]:
+        """From the node that it reached last."""
+        return self._traffic.route(self.number, released_only=True) if self.present else []
+
+    @property
+    def is_bound(self) -> bool:
+        """Whether it has somewhere to go, or something to do."""
+        route = self.route
+        return len(route) > 1 or bool(route[0].stops)
+
     def slack_m(self, state: State, node: int) -> float:
         """How far it stands from the node, if that is too far to count as on it."""
-        distance_m = self._distance_m(state, node) if state.position_m else 0
+        distance_m = self._ground.distance_m(state.position_m, node) if state.position_m else 0
         return distance_m if distance_m > self._settings.deviation_m else 0
+
+    def is_on(self, state: State, node: int) -> bool:
+        return (
+            not self.slack_m(state, node) if state.position_m else state.report.last_node == self._path.nodes[node].id
+        )
+
+    def is_on_last_node(self, state: State) -> bool:
+        named = self._path.node_index.get(state.report.last_node)
+        return named is not None and self.is_on(state, named)
+
+    def is_astray(self, state: State) -> bool:
+        """Whether it reports itself off all that is released to it."""
+        if not (state.position_m or state.report.last_node):
+            return not self.present
+        return not any(self.is_on(state, step.node) or self._is_on_way_to(state, step) for step in self.released)
+
+    def node_under(self, state: State) -> int | None:
+        if not state.position_m or self.is_on_last_node(state):
+            return self._path.node_index.get(state.report.last_node)
+        nearest = self._ground.nearest(state.position_m, state.map_id)
+        return nearest if self.is_on(state, nearest) else None
+
+    def ground(self, state: State, last_node: str, base: Iterable[str]) -> frozenset[int]:
+        """The nodes that must be kept clear for it, beyond its own. `base` is that of an order which is not ours."""
+        nodes = self._named(*base)
+        if not self.is_astray(state):
+            return nodes
+        if not state.position_m:
+            return nodes | self._named(last_node)
+        node = self.node_under(state)
+        return nodes | (self._ground.touched(state.position_m, state.map_id) if node is None else {node})
+
+    def last_known(self, report: VehicleReport, base_nodes: int) -> frozenset[int]:
+        """For a vehicle not heard in this run. One that was driving has gone on to the end of its base."""
+        nodes = self._named(report.last_node)
+        if report.driving:
+            nodes = nodes.union(*(self._ground.within(node, base_nodes) for node in nodes))
+        if report.HasField("x_m"):
+            position_m = report.x_m, report.y_m
+            if not any(self._ground.distance_m(position_m, node) <= self._settings.deviation_m for node in nodes):
+                nodes |= self._ground.touched(position_m, "")
+        return nodes
 
     def settle(self, state: State, now_s: float) -> str:
         """Brings the traffic into line with a vehicle that stands still with no order. Returns why it cannot."""
-        released = [waypoint for waypoint in self.route if waypoint.released]
-        if released and self._is_on(state, released[0].node):
-            # One that gives no position may be past its last node, and then keeps what was released to it.
-            if released[1:] and state.position_m:
-                self._traffic.halt(self.number, now_s)
-            return ""
-        for passed, ahead in pairwise(released):  # the report of a node may have been lost with its order
-            if self._is_on_way_to(state, ahead):
-                self._traffic.reached(self.number, passed.node, now_s)
-                return ""
-        node = self._nearest(state)
-        if node is None:
+        released = self.released  # the report of a node may have been lost with its order
+        under = [step for step in released if self.is_on(state, step.node)]
+        if under:
+            named = (step for step in under if self._path.nodes[step.node].id == state.report.last_node)
+            self._stop_at(next(named, under[0]).node, 0, state, now_s)
+        elif edge := next((step.edge for step in released if self._is_on_way_to(state, step)), None):
+            self._stop_at(edge.origin, 1, state, now_s)
+        elif (node := self.node_under(state)) is None:
             return "it is not on a node of the guide path; drive it to one"
-        try:
-            self._enter(node, now_s)
-        except Conflict as conflict:
-            return f"{conflict}; drive it to another node"
+        else:
+            try:
+                self._enter(node, now_s)
+            except Conflict as conflict:
+                return f"{conflict}; drive it to another node"
         return ""
-
-    def presume(self, node_id: str, now_s: float) -> None:
-        """Keeps others off the node at which a vehicle that cannot be placed was last known."""
-        if not self.present and node_id in self._path.node_index:
-            with suppress(Conflict):
-                self._enter(self._path.node_index[node_id], now_s)
 
     def hold(self, keeps_task: bool, now_s: float) -> None:
         """A vehicle that is only cut off may still do a pick that was released to it, so no other may be sent."""
@@ -83,35 +130,24 @@ class Standing:
         self.present = False
         return str(carried.id) if carried else None
 
+    def _stop_at(self, node: int, kept: int, state: State, now_s: float) -> None:
+        """One that gives no position may be past its last node, and then keeps all that was released to it."""
+        self._traffic.reached(self.number, node, now_s)
+        if state.position_m and len(self.released) > 1 + kept:
+            self._traffic.halt(self.number, now_s, kept)
+
     def _enter(self, node: int, now_s: float) -> None:
+        self._closures.make_room(self._settings.id, node, now_s)
         if self.number < 0:
             self.number = self._dispatcher.add_vehicle(self._settings.pool, node, now_s)
         else:
             self._dispatcher.resume(self.number, now_s, node)
         self.present, self._handed_back = True, False
 
-    def _distance_m(self, state: State, node: int) -> float:
-        assert state.position_m
-        return math.dist(state.position_m, (self._path.nodes[node].x_m, self._path.nodes[node].y_m))
-
-    def _is_on(self, state: State, node: int) -> bool:
-        return (
-            not self.slack_m(state, node) if state.position_m else state.report.last_node == self._path.nodes[node].id
-        )
-
-    def _is_on_way_to(self, state: State, waypoint: Waypoint) -> bool:
-        """An edge may be curved, so all that is known is that no point on it is far from both ends."""
-        assert waypoint.edge
-        if not state.position_m:
+    def _is_on_way_to(self, state: State, step: Waypoint) -> bool:
+        if not (step.edge and state.position_m):
             return False
-        start, end = self._path.nodes[waypoint.edge.origin], self._path.nodes[waypoint.node]
-        length_m = max(waypoint.edge.length_m, math.dist((start.x_m, start.y_m), (end.x_m, end.y_m)))
-        detour_m = self._distance_m(state, waypoint.edge.origin) + self._distance_m(state, waypoint.node) - length_m
-        return detour_m <= self._settings.deviation_m
+        return self._ground.is_along(state.position_m, step.edge, self._settings.deviation_m)
 
-    def _nearest(self, state: State) -> int | None:
-        named = self._path.node_index.get(state.report.last_node)
-        if not state.position_m or (named is not None and self._is_on(state, named)):
-            return named
-        nearest = min(range(len(self._path.nodes)), key=lambda node: self._distance_m(state, node))
-        return nearest if self._is_on(state, nearest) else None
+    def _named(self, *names: str) -> frozenset[int]:
+        return frozenset(self._path.node_index[name] for name in names if name in self._path.node_index)

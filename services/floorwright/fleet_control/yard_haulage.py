@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from floorwright.fleet_control.haulage import Haulage, Moved, Transport
-from floorwright.fleet_control.state import State
+from floorwright.fleet_control.state import FINISHED, State, signature
 from floorwright.traffic.dispatcher import Dispatcher
 from floorwright.traffic.movement import Action
 from floorwright.traffic.yard_traffic import YardTraffic
@@ -30,6 +30,9 @@ class YardHaulage(Haulage):
             self._traffic.set_standing(taken)
             self._clear.clear()
 
+    def place_of(self, load: str) -> str:
+        return self._standing.get(load) or super().place_of(load)
+
     def obstacle(self, vehicle: int) -> int | None:
         """The traffic routes no one through a load, so this one has been seen there since."""
         if vehicle < 0 or vehicle in self._clear:
@@ -52,14 +55,19 @@ class YardHaulage(Haulage):
         if task and (is_blocked or (not self._traffic.stops[vehicle] and self._active[str(task.id)].lane)):
             self._board(name, vehicle, replace(self._active[str(task.id)], origin=name, lane=()), now_s)
 
-    def take_over(self, name: str, vehicle: int, node: int, state: State, now_s: float) -> None:
+    def take_over(
+        self, name: str, vehicle: int, node: int, state: State, senses: bool | None, now_s: float
+    ) -> Transport | None:
         """A load whose pick was never recorded is put down again, as the plan takes it to stand there."""
         here = [load for load, place in self._standing.items() if self.places[place] == node]
-        if state.loaded and here and not any(transport.origin == name for transport in self._wanted.values()):
-            load = next((load for load in state.report.loads if load in here), here[0])
+        lifted = [
+            load for load in here if state.last_handling == (signature("pick", load, self._names[node]), FINISHED)
+        ]
+        if (lifted or (state.loaded and here)) and not any(each.origin == name for each in self._wanted.values()):
+            load = next((load for load in (*lifted, *state.report.loads) if load in here), here[0])
             self._board(name, vehicle, Transport(load, "", self._names[node], self._names[node], 0), now_s)
-        else:
-            super().take_over(name, vehicle, node, state, now_s)
+            return None
+        return super().take_over(name, vehicle, node, state, senses, now_s)
 
     def _lane(self, transport: Transport, origin: int, goal: int) -> tuple[int, ...]:
         return transport.lane or (origin, *self._slots, goal)

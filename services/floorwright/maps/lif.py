@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from floorwright.files import PlantFile, read_text
+from floorwright.maps.lif_driving import read_driving
 from floorwright.maps.stations import add_station
 from floorwright.model.errors import InvalidInput
 from floorwright.model.validation import Faults
@@ -75,9 +76,11 @@ class _Layouts:
         self.places[f"guide_path.nodes[{len(nodes)}]"] = place
         x_m, y_m = (self.number(f"{place}.nodePosition", position, axis) for axis in "xy")
         node = nodes.add(id=self.name(place, entry, "nodeId"), x_m=x_m, y_m=y_m)
+        node.map_id = self.name(place, entry, "mapId") if entry.get("mapId") else ""
         self.nodes[node.id], self.admitted[node.id] = node, set()
         for inner, properties in self.entries(f"{place}.", entry, "vehicleTypeNodeProperties"):
-            self.admitted[node.id].add(self.vehicle(inner, properties))
+            self.admitted[node.id].add(vehicle := self.vehicle(inner, properties))
+            node.driving.extend(read_driving(vehicle, properties))
             actions = self.entries(f"{inner}.", properties, "actions")
             node.charger |= any(action.get("actionType") == "startCharging" for _, action in actions)
 
@@ -87,9 +90,11 @@ class _Layouts:
         if a is None or b is None or a.id == b.id:  # an edge from a node to itself only turns the vehicle
             return
         variants: dict[tuple[float | None, float, Any], list[str]] = {}
+        driving: dict[str, list[transport_pb2.Driving]] = {}
         listed = list(self.entries(f"{place}.", entry, "vehicleTypeEdgeProperties"))
         for inner, properties in listed or [(place, {})]:
             vehicle = self.vehicle(inner, properties) if listed else ""
+            driving[vehicle] = read_driving(vehicle, properties)
             limit = self.number(inner, properties, "maxSpeed") if properties.get("maxSpeed") is not None else None
             loads = self.part(inner, properties, "loadRestriction")
             allowed = self.flag(inner, loads, "unloaded"), self.flag(inner, loads, "loaded")
@@ -105,6 +110,7 @@ class _Layouts:
             edge = edges.add(origin=a.id, destination=b.id, length_m=length_m, speed_limit_m_per_s=limit, use=use)
             edge.id = str(entry.get("edgeId") or "")
             edge.vehicles.extend(filter(None, dict.fromkeys(vehicles)))
+            edge.driving.extend(each for vehicle in dict.fromkeys(vehicles) for each in driving[vehicle])
 
     def station(self, place: str, entry: Entry) -> None:
         names = entry.get("interactionNodeIds") or []

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 
+from floorwright.model.driving import Driving, build_driving
 from floorwright.model.stations import Station
 from floorwright.model.validation import Faults
 from floorwright.model.vehicles import SLOWEST
@@ -32,6 +33,8 @@ class Node:
     bypass: bool
     """True also for the depot."""
     blocks: frozenset[str]
+    map_id: str = ""
+    driving: tuple[Driving, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,9 @@ class Edge:
     empty: bool
     loaded: bool
     blocks: frozenset[str]
+    driving: tuple[Driving, ...] = field(default=(), compare=False)
+    back_id: str = ""
+    """For the way back along a two-way edge, the id that orders give it."""
 
     def admits(self, vehicle: str, segment: str, loaded: bool) -> bool:
         allowed = self.loaded if loaded else self.empty
@@ -94,11 +100,11 @@ def build_guide_path(
     index = faults.index("guide_path.nodes", "node", (node.id for node in message.nodes))
     control, depot = _control(message, index, faults)
     served = {station.id: number for number, station in enumerate(stations)}
+    types = dict.fromkeys(vehicles, 0)
     nodes = tuple(
-        _node(f"guide_path.nodes[{number}]", node, number == depot, served, faults)
+        _node(f"guide_path.nodes[{number}]", node, number == depot, served, types, faults)
         for number, node in enumerate(message.nodes)
     )
-    types = dict.fromkeys(vehicles, 0)
     edges = tuple(
         edge
         for number, entry in enumerate(message.edges)
@@ -121,7 +127,14 @@ def _control(message: transport_pb2.GuidePath, index: Mapping[str, int], faults:
     return control, faults.lookup("guide_path.depot", "depot node", message.depot, index)
 
 
-def _node(path: str, entry: transport_pb2.Node, depot: bool, stations: Mapping[str, int], faults: Faults) -> Node:
+def _node(
+    path: str,
+    entry: transport_pb2.Node,
+    depot: bool,
+    stations: Mapping[str, int],
+    types: Mapping[str, int],
+    faults: Faults,
+) -> Node:
     served = (faults.lookup(f"{path}.stations[{n}]", "station", s, stations) for n, s in enumerate(entry.stations))
     return Node(
         id=entry.id,
@@ -132,6 +145,8 @@ def _node(path: str, entry: transport_pb2.Node, depot: bool, stations: Mapping[s
         charger=entry.charger,
         bypass=entry.bypass or depot,
         blocks=frozenset(entry.blocks),
+        map_id=entry.map_id,
+        driving=build_driving(path, entry.driving, types, faults),
     )
 
 
@@ -173,7 +188,10 @@ def _directions(
         empty=entry.use != transport_pb2.EDGE_USE_LOADED_ONLY,
         loaded=entry.use != transport_pb2.EDGE_USE_EMPTY_ONLY,
         blocks=frozenset(entry.blocks),
+        driving=build_driving(path, entry.driving, types, faults),
     )
     yield edge
     if entry.two_way:
-        yield replace(edge, origin=destination, destination=origin)
+        back_id = f"{entry.id}-back" if entry.id else f"{b.id}-{a.id}"
+        driving = tuple(each.backwards() for each in edge.driving)
+        yield replace(edge, origin=destination, destination=origin, driving=driving, back_id=back_id)

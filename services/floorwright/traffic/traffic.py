@@ -82,11 +82,11 @@ class Traffic(Movement):
             return []
         return self.route(vehicle)[before + 1 - at : table.granted[vehicle] + 1 - at]
 
-    def route(self, vehicle: int) -> list[Waypoint]:
+    def route(self, vehicle: int, released_only: bool = False) -> list[Waypoint]:
         """From the node that it reached last. What is not yet released may change at any event."""
         table, stops, waypoints = self.table, iter(self.stops[vehicle]), []
-        at = int(table.at[vehicle])
-        for step in range(at, table.last[vehicle] + 1 if table.present[vehicle] else at):
+        at, end = int(table.at[vehicle]), (table.granted if released_only else table.last)[vehicle]
+        for step in range(at, end + 1 if table.present[vehicle] else at):
             waypoints.append(
                 Waypoint(
                     node=int(table.node[vehicle, step]),
@@ -98,10 +98,10 @@ class Traffic(Movement):
             )
         return waypoints
 
-    def halt(self, vehicle: int, now_s: float) -> None:
-        """The vehicle has confirmed that it stands at the node it reached last, and has dropped the released ones."""
+    def halt(self, vehicle: int, now_s: float, kept: int = 0) -> None:
+        """The vehicle has confirmed that it stands still, and has dropped all but the next `kept` released nodes."""
         self.table.retime(_ms(now_s))
-        self.table.granted[vehicle] = self.table.at[vehicle]
+        self.table.granted[vehicle] = self.table.at[vehicle] + kept
         self.table.retime(_ms(now_s))
 
     def finish(self, vehicle: int, now_s: float) -> Stop:
@@ -179,6 +179,12 @@ class Traffic(Movement):
         now = _ms(now_s)
         self.table.retime(now)
         return [v for v, end in self._ends().items() if end > now + FAR // 2 and not self.table.held_until[v]]
+
+    def free_stranded(self, now_s: float) -> list[int]:
+        """Looks again for a route for each stranded vehicle, as what shut it in may have changed. Returns the rest."""
+        if stranded := self.stranded(now_s):
+            self._reroute(stranded, _ms(now_s))
+        return stranded and self.stranded(now_s)
 
     def _plan(self, vehicle: int, kept: int, stops: Sequence[Stop], now: int) -> bool:
         """`kept` is 0, or all of its stops that are at released nodes; `stops` follow those."""

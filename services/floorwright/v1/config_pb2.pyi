@@ -195,7 +195,7 @@ class RfidConfig(_message.Message):
     def __init__(self, antennas: _Optional[_Mapping[str, str]] = ..., tags: _Optional[_Mapping[str, str]] = ..., min_rssi_dbm: _Optional[float] = ..., min_reads: _Optional[int] = ..., window_s: _Optional[float] = ..., repeat_s: _Optional[float] = ...) -> None: ...
 
 class DispatchConfig(_message.Message):
-    __slots__ = ("enabled", "vehicles", "policy", "base_nodes", "horizon_nodes", "resend_s", "timeout_s", "silent_s", "stall_s", "berths")
+    __slots__ = ("enabled", "vehicles", "policy", "base_nodes", "horizon_nodes", "resend_s", "timeout_s", "silent_s", "stall_s", "berths", "clearance_m", "low_battery")
     ENABLED_FIELD_NUMBER: _ClassVar[int]
     VEHICLES_FIELD_NUMBER: _ClassVar[int]
     POLICY_FIELD_NUMBER: _ClassVar[int]
@@ -206,6 +206,8 @@ class DispatchConfig(_message.Message):
     SILENT_S_FIELD_NUMBER: _ClassVar[int]
     STALL_S_FIELD_NUMBER: _ClassVar[int]
     BERTHS_FIELD_NUMBER: _ClassVar[int]
+    CLEARANCE_M_FIELD_NUMBER: _ClassVar[int]
+    LOW_BATTERY_FIELD_NUMBER: _ClassVar[int]
     enabled: bool
     vehicles: _containers.RepeatedCompositeFieldContainer[DispatchedVehicle]
     policy: str
@@ -216,7 +218,9 @@ class DispatchConfig(_message.Message):
     silent_s: float
     stall_s: float
     berths: _containers.RepeatedCompositeFieldContainer[Berth]
-    def __init__(self, enabled: _Optional[bool] = ..., vehicles: _Optional[_Iterable[_Union[DispatchedVehicle, _Mapping]]] = ..., policy: _Optional[str] = ..., base_nodes: _Optional[int] = ..., horizon_nodes: _Optional[int] = ..., resend_s: _Optional[float] = ..., timeout_s: _Optional[float] = ..., silent_s: _Optional[float] = ..., stall_s: _Optional[float] = ..., berths: _Optional[_Iterable[_Union[Berth, _Mapping]]] = ...) -> None: ...
+    clearance_m: float
+    low_battery: float
+    def __init__(self, enabled: _Optional[bool] = ..., vehicles: _Optional[_Iterable[_Union[DispatchedVehicle, _Mapping]]] = ..., policy: _Optional[str] = ..., base_nodes: _Optional[int] = ..., horizon_nodes: _Optional[int] = ..., resend_s: _Optional[float] = ..., timeout_s: _Optional[float] = ..., silent_s: _Optional[float] = ..., stall_s: _Optional[float] = ..., berths: _Optional[_Iterable[_Union[Berth, _Mapping]]] = ..., clearance_m: _Optional[float] = ..., low_battery: _Optional[float] = ...) -> None: ...
 
 class Berth(_message.Message):
     __slots__ = ("x_m", "y_m")

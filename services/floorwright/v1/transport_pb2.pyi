@@ -99,7 +99,7 @@ class GuidePath(_message.Message):
     def __init__(self, nodes: _Optional[_Iterable[_Union[Node, _Mapping]]] = ..., edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., control: _Optional[_Union[TrafficControl, str]] = ..., depot: _Optional[str] = ...) -> None: ...
 
 class Node(_message.Message):
-    __slots__ = ("id", "x_m", "y_m", "stations", "parking", "charger", "bypass", "blocks")
+    __slots__ = ("id", "x_m", "y_m", "stations", "parking", "charger", "bypass", "blocks", "map_id", "driving")
     ID_FIELD_NUMBER: _ClassVar[int]
     X_M_FIELD_NUMBER: _ClassVar[int]
     Y_M_FIELD_NUMBER: _ClassVar[int]
@@ -108,6 +108,8 @@ class Node(_message.Message):
     CHARGER_FIELD_NUMBER: _ClassVar[int]
     BYPASS_FIELD_NUMBER: _ClassVar[int]
     BLOCKS_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    DRIVING_FIELD_NUMBER: _ClassVar[int]
     id: str
     x_m: float
     y_m: float
@@ -116,10 +118,12 @@ class Node(_message.Message):
     charger: bool
     bypass: bool
     blocks: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, id: _Optional[str] = ..., x_m: _Optional[float] = ..., y_m: _Optional[float] = ..., stations: _Optional[_Iterable[str]] = ..., parking: _Optional[bool] = ..., charger: _Optional[bool] = ..., bypass: _Optional[bool] = ..., blocks: _Optional[_Iterable[str]] = ...) -> None: ...
+    map_id: str
+    driving: _containers.RepeatedCompositeFieldContainer[Driving]
+    def __init__(self, id: _Optional[str] = ..., x_m: _Optional[float] = ..., y_m: _Optional[float] = ..., stations: _Optional[_Iterable[str]] = ..., parking: _Optional[bool] = ..., charger: _Optional[bool] = ..., bypass: _Optional[bool] = ..., blocks: _Optional[_Iterable[str]] = ..., map_id: _Optional[str] = ..., driving: _Optional[_Iterable[_Union[Driving, _Mapping]]] = ...) -> None: ...
 
 class Edge(_message.Message):
-    __slots__ = ("origin", "destination", "two_way", "length_m", "id", "speed_limit_m_per_s", "segment", "vehicles", "use", "blocks")
+    __slots__ = ("origin", "destination", "two_way", "length_m", "id", "speed_limit_m_per_s", "segment", "vehicles", "use", "blocks", "driving")
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
     DESTINATION_FIELD_NUMBER: _ClassVar[int]
     TWO_WAY_FIELD_NUMBER: _ClassVar[int]
@@ -130,6 +134,7 @@ class Edge(_message.Message):
     VEHICLES_FIELD_NUMBER: _ClassVar[int]
     USE_FIELD_NUMBER: _ClassVar[int]
     BLOCKS_FIELD_NUMBER: _ClassVar[int]
+    DRIVING_FIELD_NUMBER: _ClassVar[int]
     origin: str
     destination: str
     two_way: bool
@@ -140,7 +145,55 @@ class Edge(_message.Message):
     vehicles: _containers.RepeatedScalarFieldContainer[str]
     use: EdgeUse
     blocks: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, origin: _Optional[str] = ..., destination: _Optional[str] = ..., two_way: _Optional[bool] = ..., length_m: _Optional[float] = ..., id: _Optional[str] = ..., speed_limit_m_per_s: _Optional[float] = ..., segment: _Optional[str] = ..., vehicles: _Optional[_Iterable[str]] = ..., use: _Optional[_Union[EdgeUse, str]] = ..., blocks: _Optional[_Iterable[str]] = ...) -> None: ...
+    driving: _containers.RepeatedCompositeFieldContainer[Driving]
+    def __init__(self, origin: _Optional[str] = ..., destination: _Optional[str] = ..., two_way: _Optional[bool] = ..., length_m: _Optional[float] = ..., id: _Optional[str] = ..., speed_limit_m_per_s: _Optional[float] = ..., segment: _Optional[str] = ..., vehicles: _Optional[_Iterable[str]] = ..., use: _Optional[_Union[EdgeUse, str]] = ..., blocks: _Optional[_Iterable[str]] = ..., driving: _Optional[_Iterable[_Union[Driving, _Mapping]]] = ...) -> None: ...
+
+class Driving(_message.Message):
+    __slots__ = ("vehicle", "orientation_rad", "global_orientation", "rotation_allowed", "knots", "control_points", "actions")
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    ORIENTATION_RAD_FIELD_NUMBER: _ClassVar[int]
+    GLOBAL_ORIENTATION_FIELD_NUMBER: _ClassVar[int]
+    ROTATION_ALLOWED_FIELD_NUMBER: _ClassVar[int]
+    KNOTS_FIELD_NUMBER: _ClassVar[int]
+    CONTROL_POINTS_FIELD_NUMBER: _ClassVar[int]
+    ACTIONS_FIELD_NUMBER: _ClassVar[int]
+    vehicle: str
+    orientation_rad: float
+    global_orientation: bool
+    rotation_allowed: bool
+    knots: _containers.RepeatedScalarFieldContainer[float]
+    control_points: _containers.RepeatedCompositeFieldContainer[ControlPoint]
+    actions: _containers.RepeatedCompositeFieldContainer[LayoutAction]
+    def __init__(self, vehicle: _Optional[str] = ..., orientation_rad: _Optional[float] = ..., global_orientation: _Optional[bool] = ..., rotation_allowed: _Optional[bool] = ..., knots: _Optional[_Iterable[float]] = ..., control_points: _Optional[_Iterable[_Union[ControlPoint, _Mapping]]] = ..., actions: _Optional[_Iterable[_Union[LayoutAction, _Mapping]]] = ...) -> None: ...
+
+class ControlPoint(_message.Message):
+    __slots__ = ("x_m", "y_m", "weight")
+    X_M_FIELD_NUMBER: _ClassVar[int]
+    Y_M_FIELD_NUMBER: _ClassVar[int]
+    WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    x_m: float
+    y_m: float
+    weight: float
+    def __init__(self, x_m: _Optional[float] = ..., y_m: _Optional[float] = ..., weight: _Optional[float] = ...) -> None: ...
+
+class LayoutAction(_message.Message):
+    __slots__ = ("type", "blocking", "required", "parameters")
+    class ParametersEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    TYPE_FIELD_NUMBER: _ClassVar[int]
+    BLOCKING_FIELD_NUMBER: _ClassVar[int]
+    REQUIRED_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    type: str
+    blocking: str
+    required: bool
+    parameters: _containers.ScalarMap[str, str]
+    def __init__(self, type: _Optional[str] = ..., blocking: _Optional[str] = ..., required: _Optional[bool] = ..., parameters: _Optional[_Mapping[str, str]] = ...) -> None: ...
 
 class ServiceLevel(_message.Message):
     __slots__ = ("measure", "share", "within_s", "confidence", "shift_h", "warm_up_h", "steady_flows")
