@@ -1,6 +1,6 @@
 """The one SimPy model of a plant. It starts from any state, and serves checks, forecasts and what-ifs."""
 
-from floorwright.simulation.policies import ByPriority, FollowSchedule, Policy
-from floorwright.simulation.steering import simulate
+from floorwright.simulation.policies import ByPriority, DispatchRule, FollowSchedule, Policy
+from floorwright.simulation.running import simulate
 
-__all__ = ["ByPriority", "FollowSchedule", "Policy", "simulate"]
+__all__ = ["ByPriority", "DispatchRule", "FollowSchedule", "Policy", "simulate"]

@@ -1,59 +1,43 @@
 """How the simulated plant chooses which waiting step goes to which free station."""
 
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence, Set
-from typing import Protocol
-
-import numpy as np
+from typing import Protocol, TypeAlias
 
 from floorwright.model.plant import Plant
 from floorwright.model.progress import Progress
 from floorwright.model.schedule import Schedule
 
 
-class Policy(Protocol):
-    """The plant refuses a pair that would break a rule, so a policy need know of none."""
+class DispatchRule(Protocol):
+    """The plant refuses a pair that would break a rule, so a rule need know of none."""
 
     def earliest_s(self, step: int) -> int:
         """The step is not offered before this time."""
 
     def candidates(self, waiting: Set[int], free: Set[int]) -> Iterable[tuple[int, int]]:
-        """Pairs of step and station, best first. Both sets shrink as the plant accepts pairs."""
+        """Pairs of step and station, best first. Both sets shrink as the plant accepts pairs, but a station stays free
+        while its batch is being filled."""
 
 
 class FollowSchedule:
-    """Each station does its planned steps in their planned order, never early; a delay shifts what follows.
+    """Each station does its planned steps and batches in their planned order, never early; a delay shifts what follows.
 
-    Tools, buffers and vehicles also serve in the planned order, and set-ups and empty trips are made in advance.
-    The plant does so for any policy that has a `plan`.
+    Steps keep their teams. Tools, buffers and vehicles also serve in the planned order, and set-ups and empty trips
+    are made in advance.
     """
 
     def __init__(self, schedule: Schedule, progress: Progress | None = None, *, early: bool = False) -> None:
-        """With `early`, only the order is kept."""
-        self.plan = schedule
-        self._early = early
-        self._start_s: list[int] = schedule.start_s.tolist()
-        self._queues: dict[int, deque[int]] = {}
-        open_steps = schedule.placed & ~progress.started.placed if progress else schedule.placed
-        for step in np.lexsort((schedule.end_s, schedule.start_s)).tolist():
-            if open_steps[step]:
-                self._queues.setdefault(int(schedule.station[step]), deque()).append(step)
+        """With `early`, only the order is kept. Steps that `progress` has started are left out of the plan."""
+        self.plan, self.early = schedule, early
+        self.open_steps = schedule.placed & ~progress.started.placed if progress else schedule.placed
 
-    def earliest_s(self, step: int) -> int:
-        return 0 if self._early else self._start_s[step]
 
-    def candidates(self, waiting: Set[int], free: Set[int]) -> Iterator[tuple[int, int]]:
-        heads = [(queue[0], station) for station in free if (queue := self._queues.get(station))]
-        for step, station in sorted(heads, key=lambda head: (self._start_s[head[0]], head)):
-            if step in waiting:
-                yield step, station
-                if step not in waiting:
-                    self._queues[station].popleft()
+Policy: TypeAlias = DispatchRule | FollowSchedule
 
 
 class ByPriority:
-    """No station idles while it could work. The lowest priority value goes first, then the lowest step index,
-    on its fastest free station, then the one of lowest index."""
+    """No station idles while it could work, but to fill a batch. The lowest priority value goes first, then the lowest
+    step index, on its fastest free station, then the one of lowest index."""
 
     def __init__(self, plant: Plant, priority: Sequence[float]) -> None:
         self._work = plant.work

@@ -1,172 +1,204 @@
-"""Loads going through stations, in SimPy."""
+"""Loads going through stations."""
 
-from collections.abc import Callable, Generator, Sequence
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-import simpy
 
+from floorwright.model.crews import Team
+from floorwright.model.graph import NO_STEP
 from floorwright.model.plant import Plant
 from floorwright.model.progress import Outage, Progress
-from floorwright.model.schedule import UNSET
-from floorwright.model.station_clock import station_clocks
-from floorwright.model.steps import Attendance
-from floorwright.model.units import NEVER
-from floorwright.model.working_time import end_after_stop_s
-from floorwright.simulation.blocking import Blocking
-from floorwright.simulation.carriers import Carriers
-from floorwright.simulation.stock import Stock
+from floorwright.model.schedule import UNPLACED, UNSET, Schedule
+from floorwright.model.units import NEVER, Ints
+from floorwright.simulation.clock import Clock
+from floorwright.simulation.rules.batches import queues
+from floorwright.simulation.rules.blocking import Blocking
+from floorwright.simulation.rules.calendars import Calendars
+from floorwright.simulation.rules.crews import Crews
+from floorwright.simulation.rules.pools import Pools
+from floorwright.simulation.rules.precedence import Precedence
+from floorwright.simulation.rules.setups import Changeovers
+from floorwright.simulation.rules.transport import Transport
 
-Process = Generator[simpy.Event, Any, None]
+
+class Setting(NamedTuple):
+    """What a run starts from; see `simulate` and `HoldBacks`."""
+
+    plant: Plant
+    progress: Progress
+    pace: Sequence[float] | None
+    failures: Sequence[Outage]
+    held_starts_s: Mapping[int, int]
+    held_pickups_s: Mapping[int, int]
 
 
-class Shop:
-    """What is where, and the story of a load."""
+class Shop(ABC):
+    """What is where, and what follows once a step has its station. A subclass gives the stations out.
 
-    def __init__(
-        self, plant: Plant, progress: Progress, pace: Sequence[float] | None, failures: Sequence[Outage]
-    ) -> None:
-        self.plant, self.work, self.progress, self.pace = plant, plant.work, progress, pace
-        self.env = simpy.Environment(progress.now_s)
-        self.done = progress.started.copy()
-        self.kinds = [plant.work.route_steps[kind] for kind in plant.work.step_kind.tolist()]
-        self.first_steps = set(plant.work.first_step.tolist())
-        self.clocks = station_clocks(plant.stations, progress.outages)
-        self.claims = [0] * len(plant.stations)
+    The lists are by step. A rule that the plant does not have is None.
+    """
+
+    def __init__(self, setting: Setting) -> None:
+        plant, progress, started = setting.plant, setting.progress, setting.progress.started
+        self.plant, self.work, self.progress, self.setting = plant, plant.work, progress, setting
+        self.clock, self.done = Clock(progress.now_s), started.copy()
+        self.kinds = list(map(plant.work.route_steps.__getitem__, plant.work.step_kind.tolist()))
+        self.onward: list[int] = plant.work.graph.next.tolist()
+        self.station: list[int] = started.station.tolist()
+        self.start_s: list[int] = started.start_s.tolist()
+        self.end_s: list[int] = started.end_s.tolist()
+        self.work_s = [0] * plant.work.steps
+        """The working time that it took, with the rest of its batch."""
+        settled_s = started.settled_s(plant)
+        self.settled_s: list[int] = settled_s.tolist()
+        self.waiting: dict[int, None] = {}
+        """The steps that lack only a station and what goes with it, the newest last."""
         self.free = set(range(len(plant.stations)))
-        self.waiting: dict[int, simpy.Event] = {}
-        self.vacated_s = [0] * len(plant.stations)
-        self.family: list[int] = plant.setups.initial.tolist() if plant.setups else []
-        self.stock = Stock(plant)
-        self.blocking = Blocking(plant, self.done, self.vacated_s)
-        self.left_s = progress.left_s(plant)
-        facts = progress.carried.overlaid(progress.started)
-        self.carriers = Carriers(plant, plant.travel, self.done, facts) if plant.travel else None
-        self.pins = {
-            step: progress.pinned.start_s.item(step) for step in np.flatnonzero(progress.pinned.placed).tolist()
-        }
+        self._claims = [0] * len(plant.stations)
+        self.vacated_s = self._vacated_s(np.where(plant.work.settles_on_station, settled_s, started.end_s))
+        """By station: when its last step is done, or a load that stayed after that has left."""
+
+        self.calendars = Calendars(plant, progress.outages, setting.failures)
+        self.changeovers = plant.setups and Changeovers(plant, plant.setups, self.calendars, started)
+        self.blocking = Blocking(plant, progress, self.done, self.station, self.vacated_s) if plant.buffers else None
+        self.transport = plant.travel and Transport(plant, plant.travel, progress, self.done, self.station)
+        self._over = started.placed & (settled_s < progress.now_s)
+        self.pools = Pools(plant, started.placed, self._over)
+        self.crews = Crews(plant, self.clock)
+        self.precedence = Precedence(plant.work, started.placed, self.offer)
+        self.clear = self.precedence.clear if len(plant.work.links) else self.offer
+        """Says that a step's own load is there."""
+
+        self.pins = _by_step(progress.pinned, progress.pinned.start_s)
         bound = progress.pinned.overlaid(progress.carried)
-        self.bound_to = {step: bound.station.item(step) for step in np.flatnonzero(bound.placed).tolist()}
-        self.carried = set(np.flatnonzero(progress.carried.placed).tolist())
-        self.failures: dict[int, list[Outage]] = {}
-        for failure in sorted(failures, key=lambda failure: failure.start_s):
-            self.failures.setdefault(failure.station, []).append(failure)
-        self._alarms: set[int] = set()
+        self.bound_to = _by_step(bound, bound.station)
+        for step, station in _by_step(progress.delivered, progress.delivered.station).items():
+            self.bound_to[plant.work.graph.joins.item(step)] = station
 
-    def load(self, load: int, approach: Callable[[int], Process]) -> Process:
-        work, started = self.work, self.progress.started
-        first, end = work.first_step[load : load + 2].tolist()
-        begun = first + int(np.count_nonzero(started.station[first:end] >= 0))
-        yield self.until(work.release_s[load] if begun == first else self.settled_s(begun - 1))
-        for step in range(begun, end):
-            yield from approach(step)
-            self.waiting[step] = self.env.event()
-            yield self.waiting[step]
-            yield from self.work_on(step)
+    def run(self, between: Callable[[], object] | None) -> Schedule:
+        self._resume()
+        for now_s in self.clock.instants():
+            self.dispatch(now_s)
+            if between:
+                between()
+        station, start_s, end_s = (np.array(own, np.int64) for own in (self.station, self.start_s, self.end_s))
+        return replace(self.done, station=station, start_s=start_s, end_s=end_s).only(station != UNPLACED)
 
-    def work_on(self, step: int) -> Process:
-        station = self.done.station.item(step)
-        if station in self.failures:
-            self.interrupt(step, station)
-        end_s, settled_s = self.done.end_s.item(step), self.settled_s(step)
-        yield self.until(end_s)
-        self.stock.dismiss_crew(step)
-        done_s = settled_s if self.kinds[step].settle_on_station else end_s
-        if done_s > end_s:
-            yield self.until(done_s)
-        self.vacated_s[station] = max(self.vacated_s[station], done_s)
-        if self.blocking.limits(station) and step + 1 not in self.first_steps and self.left_s[step] in (UNSET, NEVER):
-            self.blocking.occupant[station] = step
-        self.release(station)
-        if settled_s > done_s:
-            yield self.until(settled_s)
-        self.stock.take_back(step)
+    @abstractmethod
+    def approach(self, step: int, ready_s: int) -> None:
+        """The step's own load will be ready at this time. Sees to it that `clear` is called in the end."""
 
-    def interrupt(self, step: int, station: int) -> None:
-        """The step pauses for each failure that strikes it."""
-        for failure in self.failures[station]:
-            if failure.start_s >= (end_s := self.done.end_s.item(step)):
-                return
-            if failure.start_s >= self.env.now:
-                place = self.plant.stations[station]
-                self.done.end_s[step] = end_after_stop_s(place, self.kinds[step], end_s, failure.start_s, failure.end_s)
+    @abstractmethod
+    def dispatch(self, now_s: int) -> None:
+        """Gives out the stations, once everything at this instant has happened."""
 
-    def resume(self) -> None:
-        """Gives the started steps what they still hold."""
-        started, left_s = self.progress.started, self.left_s
-        order = np.lexsort((started.end_s, started.start_s))
-        over = (started.settled_s(self.plant) < self.progress.now_s) & (left_s != NEVER)
-        for step in order[started.placed[order]].tolist():
-            station = started.station.item(step)
-            self.occupy(step, station)
-            if UNSET < left_s[step] < NEVER:
-                self.done.leave_s[step] = self.vacated_s[station] = left_s.item(step)
-                if not started.placed[step + 1] and step + 1 not in self.carried:
-                    self.blocking.room[self.blocking.buffer[station]] -= 1
-            if over[step] and not self.plant.setups:
-                self.stock.dismiss_crew(step)
-                self.stock.take_back(step)
-                self.release(station)
-            else:
-                self.env.process(self.work_on(step))
-        for station, clock in enumerate(self.clocks):
-            for down_s, up_s in clock.down_s:
-                self.env.process(self.outage(station, down_s, up_s))
-            for failure in self.failures.get(station, ()):
-                self.env.process(self.outage(station, failure.start_s, failure.end_s))
+    def offer(self, step: int) -> None:
+        self.waiting[step] = None
 
-    def outage(self, station: int, down_s: int, up_s: int) -> Process:
-        yield self.until(down_s)
-        self.claim(station)
-        yield self.until(up_s)
-        self.release(station)
+    def pass_on(self, step: int) -> None:
+        """Tells the steps of other loads that wait for this one."""
+        self.clock.at(self.settled_s[step], self.precedence.settle, step)
 
-    def start(self, step: int, station: int, start_s: int, end_s: int) -> None:
-        kind = self.kinds[step]
-        if self.pace is not None:
-            # A step that may not pause cannot be stopped either when it overruns.
-            attendance = kind.attendance if kind.attendance is Attendance.PAUSABLE else Attendance.UNATTENDED
-            duration_s = round(kind.durations_s[station] * self.pace[step])
-            end_s = self.clocks[station].span(start_s, duration_s, attendance, kind.overtime)[1]
-        self.done.station[step], self.done.start_s[step], self.done.end_s[step] = station, start_s, end_s
-        self.occupy(step, station)
-        self.waiting.pop(step).succeed()
+    def not_before_s(self, times_s: Ints) -> Ints:
+        """These times by step, put off for material, for loads that are on their way, and for longest waits."""
+        times_s = np.maximum(times_s, self.work.material_s)
+        limits = list(self.setting.held_starts_s.items())
+        for job, trip in self.transport.made.items() if self.transport else ():
+            limits.append((job if job >= 0 else self.work.graph.joins.item(~job), trip.arrival_s))
+        for step, time_s in limits:
+            times_s[step] = max(times_s[step], time_s)
+        return times_s
 
-    def occupy(self, step: int, station: int) -> None:
-        self.claim(station)
-        self.stock.supply(step)
-        if self.family:
-            self.family[station] = self.kinds[step].family
+    def assign(self, step: int, station: int) -> None:
+        self.station[step] = station
+        if step in self.pools.takes:
+            self.pools.supply(step)
+        if self.changeovers:
+            self.changeovers.family[station] = self.kinds[step].family
 
-    def setup_s(self, step: int, station: int) -> int:
-        setups = self.plant.setups
-        return int(setups.time_s(station, self.family[station], self.kinds[step].family)) if setups else 0
+    def start(self, batch: Sequence[int], station: int, start_s: int, end_s: int, work_s: int, team: Team) -> None:
+        """The steps have been assigned, and have their team. `end_s` holds if they take their usual time."""
+        if (pace := self.setting.pace) is not None:
+            work_s = max(round(self.kinds[step].durations_s[station] * pace[step]) for step in batch)
+            end_s = self.calendars.of(station, team).overrun(self.kinds[batch[0]], work_s, start_s)
+        for step in batch:
+            self.start_s[step], self.work_s[step] = start_s, work_s
+        self._carry_out(batch, station, end_s, team)
 
-    def settled_s(self, step: int) -> int:
-        return self.clocks[self.done.station.item(step)].settled(self.kinds[step], self.done.end_s.item(step))
+    def _carry_out(self, batch: Sequence[int], station: int, end_s: int, team: Team) -> None:
+        """The story of a step from its start on: its people go, it frees its station, it settles, its load goes on."""
+        at = self.clock.at
+        if station in self.calendars.failures:
+            end_s = self.calendars.interrupted_s(self.kinds[batch[0]], station, team, self.clock.now_s, end_s)
+        if team:
+            at(end_s, self.crews.dismiss, team)
+        self._claims[station] += len(batch)
+        self.free.discard(station)
+        for step in batch:
+            kind = self.kinds[step]
+            done_s, settled_s = end_s, end_s + kind.settle_s
+            if kind.settle_on_station:
+                done_s = settled_s = self.calendars.settled_s(kind, station, end_s)
+            self.end_s[step], self.settled_s[step] = end_s, settled_s
+            if done_s > self.vacated_s[station]:
+                self.vacated_s[station] = done_s
+            at(done_s, self.release, station)
+            onward = self.onward[step]
+            if self.blocking and onward != NO_STEP and self._stays(self.blocking, step):
+                at(done_s, self.blocking.stay, step)
+            if step in self.pools.gives:
+                at(settled_s, self.pools.take_back, step)
+            if step in self.precedence.followers:
+                self.pass_on(step)
+            if onward != NO_STEP and self.station[onward] == UNPLACED:
+                self.approach(onward, settled_s)
 
-    def trip_s(self, step: int, station: int) -> int:
-        """0 if the load needs no vehicle, or has one already."""
-        return self.carriers.trip_s(step, station) if self.carriers and step not in self.carried else 0
-
-    def comes_from_a_buffer(self, step: int) -> bool:
-        if not self.plant.buffers or step in self.first_steps or step in self.carried:
-            return False
-        return self.blocking.limits(self.done.station.item(step - 1))
+    def _stays(self, blocking: Blocking, step: int) -> bool:
+        return blocking.limits(self.station[step]) and blocking.left_s[step] in (UNSET, NEVER)
 
     def claim(self, station: int) -> None:
-        self.claims[station] += 1
+        self._claims[station] += 1
         self.free.discard(station)
 
     def release(self, station: int) -> None:
-        self.claims[station] -= 1
-        if not self.claims[station]:
+        self._claims[station] -= 1
+        if not self._claims[station]:
             self.free.add(station)
 
-    def look_again(self, time_s: int) -> None:
-        if time_s not in self._alarms:
-            self._alarms.add(time_s)
-            self.until(time_s)
+    def _resume(self) -> None:
+        """Gives the started steps what they still hold, and sets every load on its way."""
+        work, started, over = self.work, self.progress.started, self._over
+        for station, queue in enumerate(queues(self.plant, started, started.placed & ~over)):
+            for batch in queue:
+                team = self.kinds[batch[0]].team(started.team.item(batch[0]))
+                self.crews.take(batch[0], team)
+                self._carry_out(batch, station, self.end_s[batch[0]], team)
+            for down_s, up_s in self.calendars.stops(station):
+                if up_s > self.clock.now_s:
+                    self.clock.at(down_s, self.claim, station)
+                    self.clock.at(up_s, self.release, station)
+        if self.blocking:
+            for step in np.flatnonzero(over & (self.blocking.left_s == NEVER)).tolist():
+                self.blocking.stay(step)
+        for step in self.precedence.followers:
+            if over[step]:
+                self.pass_on(step)
+        previous = work.graph.previous
+        steps = np.flatnonzero(~started.placed & ((previous == NO_STEP) | over[previous]))
+        releases_s = work.release_s[work.step_load[steps]].tolist()
+        for step, before, release_s in zip(steps.tolist(), previous[steps].tolist(), releases_s, strict=True):
+            self.approach(step, release_s if before == NO_STEP else self.settled_s[before])
 
-    def until(self, time_s: Any) -> simpy.Event:
-        return self.env.timeout(max(0, int(time_s) - int(self.env.now)))
+    def _vacated_s(self, done_s: Ints) -> list[int]:
+        started, vacated_s = self.progress.started, np.zeros(len(self.plant.stations), np.int64)
+        np.maximum.at(vacated_s, started.station[started.placed], done_s[started.placed])
+        times_s: list[int] = vacated_s.tolist()
+        return times_s
+
+
+def _by_step(schedule: Schedule, column: Ints) -> dict[int, int]:
+    steps = np.flatnonzero(schedule.placed)
+    return dict(zip(steps.tolist(), column[steps].tolist(), strict=True))
