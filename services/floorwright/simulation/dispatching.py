@@ -160,7 +160,7 @@ class DispatchedShop(Shop):
     def _give_out(self, pairs: Iterable[tuple[int, int]], now_s: int) -> None:
         """A step that was given out behind the rule's back leaves `waiting` only here, where the rule sees it go."""
         for step, station in pairs:
-            if self.station[step] != UNPLACED or self._try(step, station, now_s):
+            if self.station[step] != UNPLACED or (self.pools.can_supply(step) and self._try(step, station, now_s)):
                 self.waiting.pop(step, None)
 
     def _try(self, step: int, station: int, now_s: int) -> bool:

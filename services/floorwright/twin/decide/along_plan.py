@@ -1,10 +1,9 @@
 """The policy by which the simulation mends a plan."""
 
 from bisect import insort
-from collections.abc import Iterable, Iterator, Reversible, Sequence, Set
+from collections.abc import Iterator, Reversible, Set
 from enum import IntEnum
-from heapq import merge
-from itertools import takewhile
+from heapq import heappop, heappush
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,7 +57,7 @@ class AlongPlan:
         frozen = kept & (plan.start_s < frozen_until_s)
         kept &= frozen | (freedom < Freedom.LOOSE)
         self._planned: list[int] = plan.station.tolist()
-        self._kept: list[bool] = kept.tolist()
+        self._homes: list[int] = np.where(kept, plan.station, UNPLACED).tolist()
         timed = frozen | (plan.placed & ~hurried & (freedom is Freedom.KEEP))
         call_s = _call_s(plant, plan)
         turn_s = plan.start_s if turn_s is None else turn_s
@@ -85,35 +84,37 @@ class AlongPlan:
     def candidates(self, waiting: Set[int], free: Set[int]) -> Iterator[tuple[int, int]]:
         if len(waiting) > len(self._queued):
             self._enqueue(waiting)
-        if free and (queues := [self._open_queue(key, free) for key in self._queues if key in free or key == UNPLACED]):
-            yield from self._offer(queues, waiting, free, False)
+        if free:
+            yield from self._offer(
+                [key for key in self._queues if key in free or key == UNPLACED], waiting, free, False
+            )
         if free and self._helps:
-            yield from self._offer([queue for key, queue in self._queues.items() if key >= 0], waiting, free, True)
+            yield from self._offer([key for key in self._queues if key >= 0], waiting, free, True)
 
-    def _open_queue(self, home: int, free: Set[int]) -> Iterable[int]:
-        """A station's queue ends once the station is taken, or every idle station would have it gone through."""
-        queue = self._queues[home]
-        return queue if home == UNPLACED else takewhile(lambda _: home in free, queue)
-
-    def _offer(
-        self, queues: Sequence[Iterable[int]], waiting: Set[int], free: Set[int], helping: bool
-    ) -> Iterator[tuple[int, int]]:
-        taken = []
-        for rank in queues[0] if len(queues) == 1 else merge(*queues):
-            step = self._steps[rank]
-            for station in self._choices(step, free, helping):
+    def _offer(self, homes: list[int], waiting: Set[int], free: Set[int], helping: bool) -> Iterator[tuple[int, int]]:
+        """Merges the queues. A station's own ends once it is taken, as none of its other steps could start."""
+        heads = sorted([(self._queues[home][0], home, 0) for home in homes])
+        while heads and free:
+            rank, home, place = heappop(heads)
+            step, queue, own = self._steps[rank], self._queues[home], home != UNPLACED and not helping
+            for station in (home,) if own and home in free else self._choices(step, free, helping):
                 yield step, station
                 if step not in waiting:
-                    taken.append(step)
                     break
-            if not free:
-                break
-        for step in taken:
-            self._dequeue(step)
+            if step in waiting:
+                place += 1
+            else:
+                del queue[place]
+                self._queued.remove(step)
+                self._frozen[home].discard(step)
+                if not queue:
+                    del self._queues[home]
+            if place < len(queue) and (home in free or not own):
+                heappush(heads, (queue[place], home, place))
 
     def _choices(self, step: int, free: Set[int], helping: bool) -> list[int]:
         planned = self._planned[step]
-        if self._kept[step] and not helping:
+        if self._homes[step] != UNPLACED and not helping:
             return [planned] if planned in free else []
         if step in self._frozen[planned]:
             return []
@@ -123,25 +124,14 @@ class AlongPlan:
             able = [station for station in able if durations[station] <= SLOWEST_HELP * durations[planned]]
         return sorted(able, key=lambda station: (station != planned, durations[station], station))
 
-    def _home(self, step: int) -> int:
-        return self._planned[step] if self._kept[step] else UNPLACED
-
     def _enqueue(self, waiting: Set[int]) -> None:
         # The newest come last, so that there is no need to look at every waiting step at every instant.
         for step in reversed(waiting) if isinstance(waiting, Reversible) else waiting:
             if step not in self._queued:
                 self._queued.add(step)
-                insort(self._queues.setdefault(self._home(step), []), self._ranks[step])
+                insort(self._queues.setdefault(self._homes[step], []), self._ranks[step])
                 if len(self._queued) == len(waiting):
                     return
-
-    def _dequeue(self, step: int) -> None:
-        home = self._home(step)
-        self._queued.remove(step)
-        self._frozen[home].discard(step)
-        self._queues[home].remove(self._ranks[step])
-        if not self._queues[home]:
-            del self._queues[home]
 
 
 def is_whole(progress: Progress, plan: Schedule) -> bool:
