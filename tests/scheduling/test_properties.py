@@ -6,18 +6,19 @@ import pytest
 from floorwright.scheduling.planner import PLANNER
 from floorwright.sdk import Budget
 from floorwright.sdk.testing import check_algorithm
-from floorwright_plugins.scheduling.anneal.cooling import cool
-from floorwright_plugins.scheduling.anneal.plans import Archive, dispatched
-from floorwright_plugins.scheduling.anneal.searcher import Searcher, Share
 from floorwright_plugins.scheduling.dispatching.rules import run_rules
+from floorwright_plugins.scheduling.engine.lists.cooling import cool
+from floorwright_plugins.scheduling.engine.lists.decoder import Decoder
+from floorwright_plugins.scheduling.engine.plans import Plan, dispatched
 from floorwright_plugins.scheduling.shop.standing import objective_weights
 from tests.scheduling.judging import ALGORITHMS, Solved, planned
-from tests.scheduling.plants import PARTS, TERMS, mixed, running
+from tests.scheduling.plants import PARTS, TERMS, mixed, real, running
 
 
 def test_the_plants_cover_every_feature_of_the_engine():
     problems = [planned(seed)[1].problem for seed in range(12)]
     problems += [PLANNER.read_problem(running(planned(s)[0], planned(s)[1].result.schedule, s)) for s in range(12)]
+    problems += [PLANNER.read_problem(real(seed)) for seed in range(24)]
     assert set().union(*(problem.features for problem in problems)) == ALGORITHMS["anneal"].features - {"front"}
 
 
@@ -56,21 +57,31 @@ def test_cp_sat_improves_a_rule_stretch_by_stretch(seed):
     assert Solved("cp-sat", message, 120, method="lns").objective < Solved("dispatch", message).objective
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(24))
 def test_incremental_evaluation_agrees_with_the_checker(seed):
-    problem = PLANNER.read_problem(mixed(seed, loads=50, stations=8))
+    problem = PLANNER.read_problem(real(seed, loads=50, stations=8))
     weights, dispatcher = objective_weights(problem), next(run_rules(problem, ["edd"], Budget()))
-    searcher = Searcher(dispatcher, Archive(problem, weights), weights, Share(Budget(seed=seed), 1), 0)
-    chain, start = searcher.chain, dispatched(dispatcher)
-    chain.weights[:], chain.run["holding"] = weights, True
-    searcher.take_up(start.order, start.genes)
-    cool(searcher.shop, searcher.state, chain, 3000, 20.0)
-    believed = chain.mark_totals[0, -1] @ weights
+    decoder, start = Decoder(dispatcher, np.random.default_rng(seed)), dispatched(dispatcher)
+    chain = decoder.chain
+    chain.weights[:], chain.run["holding"], chain.run["slip_weight"] = weights, True, 1e6
+    decoder.take_up(start.order, start.genes)
+    cool(decoder.shop, decoder.state, chain, 3000, 20.0)
+    believed, genes = chain.mark_totals[0, -1].copy(), chain.genes.copy()
+    genes["pull"] = decoder.state.times["pull"]
     assert not np.array_equal(chain.order, start.order)
-    searcher.take_up(chain.order.copy(), chain.genes.copy())
-    verdict = PLANNER.check(problem, dispatcher.standing.schedule(searcher.state.times))
+    verdict = PLANNER.check(problem, decoder.write(Plan(chain.order.copy(), genes, believed)))
     assert not verdict.violations
-    assert verdict.objective == pytest.approx(believed)
+    assert verdict.objective == pytest.approx(believed @ weights)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_order_books_are_planned_from_the_start_and_from_the_middle(seed):
+    message = real(seed)
+    first = Solved("anneal", message, 300)
+    later = running(message, first.result.schedule, seed)
+    runs = [first, Solved("dispatch", message), Solved("anneal", later, 300), Solved("dispatch", later)]
+    assert all(run.solution for run in runs[:3])
+    assert all(run.bounds[0] <= run.objective + 1e-9 for run in runs if run.solution)
 
 
 @pytest.mark.parametrize("name", ["anneal", "cp-sat", "nested-ga", "no-wait"])

@@ -1,24 +1,23 @@
 """The dispatch rules, and the algorithm that tries them."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from floorwright.sdk import Budget, Floats, Ints, Parameters
+from floorwright.sdk import NEVER, Budget, Floats, Ints, Parameters
 from floorwright.sdk.scheduling import Schedule, SchedulingProblem, smallest_problem
 from floorwright_plugins.scheduling import RULES
-from floorwright_plugins.scheduling.dispatching.desk import LATEST, build_desk
-from floorwright_plugins.scheduling.dispatching.running import (
-    APPARENT_COST,
-    BY_ARRIVAL,
-    BY_KEY,
-    CRITICAL_RATIO,
-    dispatch,
-)
+from floorwright_plugins.scheduling.dispatching.changeovers import find_dead_ends
+from floorwright_plugins.scheduling.dispatching.choosing import APPARENT_COST, BY_ARRIVAL, BY_KEY, CRITICAL_RATIO
+from floorwright_plugins.scheduling.dispatching.groups import build_groups, tightnesses
+from floorwright_plugins.scheduling.dispatching.queues import LATEST, build_queues
+from floorwright_plugins.scheduling.dispatching.running import dispatch
 from floorwright_plugins.scheduling.dispatching.safety import open_ledger
 from floorwright_plugins.scheduling.shop.arrays import NONE, SLIP, Shop
-from floorwright_plugins.scheduling.shop.building import build_shop, horizons
+from floorwright_plugins.scheduling.shop.building import build_shop
+from floorwright_plugins.scheduling.shop.hours import horizons
 from floorwright_plugins.scheduling.shop.standing import Standing, objective_weights
 
 LOOK_AHEAD = 2.0
@@ -30,9 +29,13 @@ SETUP_SCALE = 0.5
 class Dispatcher:
     """After a run, `state` holds its schedule and `order` the steps as they were placed."""
 
-    def __init__(self, shop: Shop, standing: Standing) -> None:
-        self.shop, self.standing = shop, standing
-        self.state, self.desk = standing.state(), build_desk(shop)
+    def __init__(self, shop: Shop, standing: Standing, tightness: int = NEVER - 1, wary: bool = False) -> None:
+        """Steps are grouped by longest waits up to `tightness`. A `wary` one runs no batch on a station that can be
+        blocked, as the test for deadlock does not follow all its loads."""
+        self.shop, self.standing, self._settings = shop, standing, (tightness, wary)
+        self.state, self.groups = standing.state(), build_groups(standing.problem, shop, tightness)
+        self.queues, self.dead_ends = build_queues(shop, self.state, self.groups), find_dead_ends(shop)
+        self.queues.rule["wary"] = wary
         self.ledger = open_ledger(shop, standing, self.state)
         self._fresh = self.state.words.copy(), self.state.totals.copy(), self.ledger.words.copy()
         self.evicted = self.state.times["evicted"].copy()
@@ -44,25 +47,26 @@ class Dispatcher:
 
     @property
     def order(self) -> Ints:
-        return self.desk.order[: self.open_steps]
+        return self.queues.order[: self.open_steps]
 
     def twin(self) -> "Dispatcher":
         """Another for the same shop, for another thread."""
-        return Dispatcher(self.shop, self.standing)
+        return Dispatcher(self.shop, self.standing, *self._settings)
 
     def run_rule(self, rule: str, lead_in: Ints) -> bool:
         steps, load = self.shop.steps, self.shop.loads[self.shop.steps["load"]]
-        due = np.minimum(load["due"], LATEST)
+        due = np.minimum(load["needed"], LATEST)
         kind, keys = {
-            "mwkr": (BY_KEY, -steps["remaining"]),
+            "mwkr": (BY_KEY, -steps["tail"]),
             "fcfs": (BY_ARRIVAL, due),
             "edd": (BY_KEY, due),
             "spt": (BY_KEY, steps["shortest"]),
             "cr": (CRITICAL_RATIO, due - steps["remaining"]),
             "atc": (APPARENT_COST, due - steps["remaining"]),
         }[rule]
-        setups = self.shop.setups[self.shop.setups > 0]
-        self.desk.rule["look_ahead"] = LOOK_AHEAD * max(1, steps["shortest"].mean())
+        setups = np.append(self.shop.setups, self.shop.options["setup"])
+        setups = setups[setups > 0]
+        self.queues.rule["look_ahead"] = LOOK_AHEAD * max(1, steps["shortest"].mean())
         setup_weight = 1 / (SETUP_SCALE * setups.mean()) if rule == "atc" and len(setups) else 0
         # Keys are whole seconds, so the order's priority decides only where they tie.
         return self.run(keys + 1 / (1 + load["priority"]), setup_weight, lead_in, kind)
@@ -70,16 +74,40 @@ class Dispatcher:
     def run(self, keys: Floats, setup_weight: float, lead_in: Ints, kind: int = BY_KEY) -> bool:
         """Whether every step was placed. A pin may still have slipped."""
         self.state.words[:], self.state.totals[:], self.ledger.words[:] = self._fresh
-        self.state.times["evicted"] = self.evicted
-        self.desk.keys[:], self.desk.rule["kind"], self.desk.rule["setup_weight"] = keys, kind, setup_weight
-        return dispatch(self.shop, self.state, self.desk, self.ledger, lead_in) == self.open_steps
+        self.state.times["evicted"], self.dead_ends.left[:] = self.evicted, self.dead_ends.open_steps
+        self.queues.keys[:], self.queues.rule["kind"], self.queues.rule["setup_weight"] = keys, kind, setup_weight
+        return (
+            dispatch(self.shop, self.state, self.queues, self.groups, self.dead_ends, self.ledger, lead_in)
+            == self.open_steps
+        )
+
+    def schedule(self) -> Schedule:
+        return self.standing.schedule(self.shop, self.state)
 
     def _leading_pins(self) -> Ints:
-        """The pinned steps before which their load has no free step, in order of time."""
+        """The pinned steps that wait for no free step, in order of time."""
         steps = self.shop.steps
-        free = np.append(0, np.cumsum(steps["pin"] == NONE))
-        pins = np.flatnonzero((steps["pin"] != NONE) & (free[1:] == free[self.shop.loads["open_step"][steps["load"]]]))
-        return pins[np.argsort(steps["pin"][pins], kind="stable")]
+        pins = np.flatnonzero(steps["pin"] != NONE)
+        if not len(pins):
+            return pins
+        pins = pins[np.lexsort((-self.shop.options["duration"][steps["first_option"][pins]], steps["pin"][pins]))]
+        placed = set(np.flatnonzero(np.arange(len(steps)) < self.shop.loads["open_step"][steps["load"]]).tolist())
+        leading = []
+        for pin in pins.tolist():
+            own = steps[pin]
+            waits_for = {
+                own["previous"],
+                own["run_before"],
+                *self.shop.arcs["source"][own["first_arc"] : own["end_arc"]],
+            }
+            if (
+                waits_for - {NONE} <= placed
+                and self.groups.ties["leader"][pin] == pin
+                and self.groups.ties["follower"][pin] == NONE
+            ):
+                placed.add(pin)
+                leading.append(pin)
+        return np.array(leading, np.int64)
 
 
 def promising_rules(problem: SchedulingProblem) -> Sequence[str]:
@@ -91,17 +119,20 @@ def run_rules(problem: SchedulingProblem, rules: Sequence[str], budget: Budget) 
     """The dispatcher after each run that placed every step. The first such run is made whatever the budget."""
     found = False
     for horizon_s in horizons(problem):
-        dispatcher = Dispatcher(*build_shop(problem, horizon_s))
-        for rule in rules:
-            for lead_in in dispatcher.lead_ins:
-                budget.spend()
-                if dispatcher.run_rule(rule, lead_in):
-                    found = True
-                    yield dispatcher
-            if found and budget.expired():
+        shop, standing = build_shop(problem, horizon_s)
+        blocked_batches = ((shop.stations["batch"] != NONE) & (shop.stations["buffer"] != NONE)).any()
+        for wary in (False, True)[: 1 + blocked_batches]:
+            dispatchers = [Dispatcher(shop, standing, tightness, wary) for tightness in tightnesses(shop)]
+            for rule, dispatcher in itertools.product(rules, dispatchers):
+                for lead_in in dispatcher.lead_ins:
+                    budget.spend()
+                    if dispatcher.run_rule(rule, lead_in):
+                        found = True
+                        yield dispatcher
+                if found and budget.expired():
+                    return
+            if found:
                 return
-        if found:
-            return
 
 
 def solve(problem: SchedulingProblem, budget: Budget, parameters: Parameters) -> Iterator[Schedule]:
@@ -111,7 +142,7 @@ def solve(problem: SchedulingProblem, budget: Budget, parameters: Parameters) ->
     ):
         if not run.state.totals[SLIP] and (cost := float(run.state.totals @ weights)) < best:
             best = cost
-            yield run.standing.schedule(run.state.times)
+            yield run.schedule()
 
 
 def prepare() -> None:

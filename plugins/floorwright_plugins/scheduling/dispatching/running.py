@@ -1,232 +1,145 @@
 """Runs the shop from event to event under one rule."""
 
-import math
-
 from floorwright.sdk import NEVER, Ints, inner_kernel, kernel
-from floorwright_plugins.scheduling.dispatching.desk import LATEST, SOURCE_BITS, Desk, push, remove, set_event, wake
-from floorwright_plugins.scheduling.dispatching.safety import Ledger, enter_move, is_safe
+from floorwright_plugins.scheduling.dispatching.changeovers import DeadEnds, count_off
+from floorwright_plugins.scheduling.dispatching.choosing import BY_ARRIVAL, choose
+from floorwright_plugins.scheduling.dispatching.groups import Groups
+from floorwright_plugins.scheduling.dispatching.queues import LATEST, SOURCE_BITS, Queues, push, remove, set_event, wake
+from floorwright_plugins.scheduling.dispatching.safety import Ledger
+from floorwright_plugins.scheduling.dispatching.starting import gather, start
 from floorwright_plugins.scheduling.shop.arrays import NONE, Shop, State
-from floorwright_plugins.scheduling.shop.clock import settled
-from floorwright_plugins.scheduling.shop.placing import (
-    commit,
-    fit_step,
-    leaves_a_buffer,
-    plan_trip,
-    probe,
-    ready_from,
-    send,
-    setup_time,
-    vacant_from,
-)
-from floorwright_plugins.scheduling.shop.pools import equipped_from
-
-BY_KEY, BY_ARRIVAL, CRITICAL_RATIO, APPARENT_COST = range(4)
-LOOK_AT = 64
-"""How many of the foremost steps of a queue are ranked afresh, by a rule that changes with time."""
-FAR_FUTURE = float(LATEST)
-URGENT = -1e18
+from floorwright_plugins.scheduling.shop.blocking import leaves_a_buffer
+from floorwright_plugins.scheduling.shop.precedence import allowed_from, ready_from
 
 
 @inner_kernel
-def _rank(shop: Shop, desk: Desk, step: int, setup: int, now: int) -> float:
-    """Lower goes first."""
-    rule, own = desk.rule[0], shop.steps[step]
-    if desk.deadlines[step] < NEVER:
-        return float(URGENT + 1e3 * desk.deadlines[step])
-    if rule.kind <= BY_ARRIVAL:
-        return float(desk.keys[step] + rule.setup_weight * setup)
-    load = shop.loads[own.load]
-    if rule.kind == CRITICAL_RATIO:
-        return float((min(load.due, FAR_FUTURE) - now) / max(1, own.remaining))
-    slack = max(0.0, min(load.due, FAR_FUTURE) - now - own.remaining)
-    worth = max(load.late_rate, 1e-9) / max(1, own.shortest)
-    return float(slack / rule.look_ahead + rule.setup_weight * setup - math.log(worth))
+def _expect(shop: Shop, state: State, queues: Queues, groups: Groups, load: int) -> None:
+    """Notes when the load's next step begins to wait, if all that it needs has been placed."""
+    step, time = queues.upcoming[load], NEVER
+    if step != NONE and not queues.gates_left[step] and groups.ties[step].leader == step:
+        time = max(ready_from(shop, state, step), allowed_from(shop, state, step))
+    set_event(queues, load, time)
 
 
 @inner_kernel
-def _upsets_a_pin(shop: Shop, state: State, desk: Desk, step: int, option: int, now: int) -> bool:
-    station = shop.options[option].station
-    post = desk.posts[station]
-    if post.pin == post.end_pin or desk.pins[post.pin] == step:
-        return False
-    pinned = shop.steps[desk.pins[post.pin]]
-    _, end, _ = probe(shop, state, step, option, max(now, plan_trip(shop, state, step, station, NONE)[2]))
-    done = settled(shop, step, station, end) if shop.steps[step].on_station else end
-    return bool(done + setup_time(shop, station, shop.steps[step].family, pinned.family) > pinned.pin)
-
-
-@inner_kernel
-def _possible_from(shop: Shop, state: State, desk: Desk, ledger: Ledger, step: int, option: int, now: int) -> int:
-    """When the station could take the step up, set-up and trip aside. NEVER if something else must happen first."""
-    station = shop.options[option].station
-    start, _ = fit_step(shop, step, option, max(now, vacant_from(shop, state, step, station)))
-    if start > now or desk.rule[0].desperate:
-        return start
-    if _upsets_a_pin(shop, state, desk, step, option, now):
-        return NEVER
-    if len(ledger.log) and shop.steps[step].pin == NONE and not is_safe(shop, ledger, step, station):
-        return NEVER
-    return now
-
-
-@inner_kernel
-def _choose(shop: Shop, state: State, desk: Desk, ledger: Ledger, station: int, now: int) -> tuple[int, int, int]:
-    """The best step that the station can take now, its option and its place in its heap. If there is none, NONE,
-    and the station is told when to look again."""
-    post, rule = desk.posts[station], desk.rule[0]
-    best, best_option, best_place, best_rank = NONE, NONE, NONE, math.inf
-    again, starved, kept = NEVER, False, 0
-    for entry in range(post.offset, post.offset + post.size):
-        link = desk.links[desk.lists[entry]]
-        queue = desk.queues[link.queue]
-        link.listed = queue.size > 0
-        if not link.listed:
-            continue
-        desk.lists[post.offset + kept] = desk.lists[entry]
-        kept += 1
-        head = desk.heaps[queue.offset]
-        equipped = equipped_from(shop, state, head)
-        if equipped > now:
-            again, starved = min(again, equipped), True
-            continue
-        setup = setup_time(shop, station, state.stations[station].family, shop.steps[head].family)
-        for place in range(queue.size if rule.desperate else min(queue.size, LOOK_AT)):
-            step = desk.heaps[queue.offset + place]
-            rank = _rank(shop, desk, step, setup, now)
-            if rank < best_rank:
-                option = shop.steps[step].first_option + link.option
-                start = _possible_from(shop, state, desk, ledger, step, option, now)
-                if start > now:
-                    again, starved = min(again, start), starved or start == NEVER
-                    continue
-                best, best_option, best_place, best_rank = step, option, place, rank
-            if place == 0 and rule.kind <= BY_ARRIVAL:
-                break
-    post.size = kept
-    if best == NONE:
-        set_event(desk, len(shop.loads) + station, again)
-        rule.starving += starved and not post.starved
-        post.starved |= starved
-    return best, best_option, best_place
-
-
-@inner_kernel
-def _place(shop: Shop, state: State, desk: Desk, ledger: Ledger, step: int, chosen: int, now: int) -> int:
-    """Places the step on the free station that ends it first, and returns that station, or NONE."""
-    own, equipped = shop.steps[step], equipped_from(shop, state, step)
-    best, best_start, best_end, best_setup = NONE, NEVER, NEVER, 0
-    for option in range(own.first_option, own.end_option):
-        station = shop.options[option].station
-        if option != chosen and state.stations[station].free > now:
-            continue
-        arrival = plan_trip(shop, state, step, station, NONE)[2]
-        start, end, setup = probe(shop, state, step, option, max(arrival, equipped))
-        better = (end, setup, option != chosen) < (best_end, best_setup, best != chosen)
-        if better and (option == chosen or _possible_from(shop, state, desk, ledger, step, option, now) == now):
-            best, best_start, best_end, best_setup = option, start, end, setup
-    if best_end >= NEVER:
-        return NONE
-    station = shop.options[best].station
-    vehicle, pickup, arrival = plan_trip(shop, state, step, station, NONE)
-    send(state, step, station, vehicle, pickup, arrival)
-    commit(shop, state, step, best, best_start, best_end, best_setup)
-    if len(ledger.log):
-        enter_move(shop, ledger, step, station)
-    return int(station)
-
-
-@inner_kernel
-def _follow_up(shop: Shop, state: State, desk: Desk, step: int, station: int, now: int) -> None:
-    own, rule = shop.steps[step], desk.rule[0]
-    desk.order[rule.placed] = step
-    rule.placed += 1
-    rule.desperate = False
-    desk.upcoming[own.load] = step + 1
-    desk.posts[station].pin += own.pin != NONE
-    set_event(desk, len(shop.loads) + station, max(now, state.stations[station].free))
-    set_event(desk, own.load, NEVER if own.last else max(state.times[step].settled, shop.steps[step + 1].pin))
-    if rule.starving and (own.end_give > own.first_give or own.last or leaves_a_buffer(shop, state, step)):
-        for other in range(len(desk.posts)):
-            if desk.posts[other].starved:
-                desk.posts[other].starved = False
-                wake(desk, other, max(now, state.stations[other].free))
+def _follow_up(shop: Shop, state: State, queues: Queues, groups: Groups, ends: DeadEnds, end: int, now: int) -> None:
+    rule, frees = queues.rule[0], False
+    for turn in range(rule.placed, end):
+        queues.upcoming[shop.steps[queues.order[turn]].load] = shop.steps[queues.order[turn]].next
+    for turn in range(rule.placed, end):
+        step = queues.order[turn]
+        own, ties, station = shop.steps[step], groups.ties[step], state.times[step].station
+        if ties.leader == step:
+            remove(queues, step)
+        count_off(shop, ends, step)
+        queues.posts[station].pin += own.pin != NONE
+        is_open = shop.stations[station].batch != NONE
+        set_event(queues, len(shop.loads) + station, now if is_open else max(now, state.stations[station].free))
+        _expect(shop, state, queues, groups, own.load)
+        for gate in range(ties.first_gate, ties.end_gate):
+            other = groups.gates[gate]
+            queues.gates_left[other] -= 1
+            if queues.upcoming[shop.steps[other].load] == other:
+                _expect(shop, state, queues, groups, shop.steps[other].load)
+        frees |= own.end_give > own.first_give or own.next == NONE or own.pin != NONE
+        frees |= len(ends.table_of) > 0 or leaves_a_buffer(shop, state, step)
+    rule.placed, rule.desperate = end, False
+    if rule.starving and frees:
+        for other in range(len(queues.posts)):
+            if queues.posts[other].starved:
+                queues.posts[other].starved = False
+                wake(queues, other, max(now, state.stations[other].free))
         rule.starving = 0
 
 
 @inner_kernel
-def _offer(shop: Shop, state: State, desk: Desk, load: int, now: int) -> None:
+def _offer(shop: Shop, state: State, queues: Queues, load: int, now: int) -> None:
     """The load's next step begins to wait."""
-    step = desk.upcoming[load]
+    step = queues.upcoming[load]
     own = shop.steps[step]
-    set_event(desk, load, NEVER)
-    if desk.rule[0].kind == BY_ARRIVAL:
-        desk.keys[step] = now
-    push(desk, step)
+    set_event(queues, load, NEVER)
+    if queues.rule[0].kind == BY_ARRIVAL:
+        queues.keys[step] = now
+    push(queues, step)
+    link = queues.queue_table[queues.queue_of[step]].first_link
     for option in range(own.first_option, own.end_option):
-        station, link = (
-            shop.options[option].station,
-            desk.queues[desk.queue_of[step]].first_link + option - own.first_option,
-        )
-        post = desk.posts[station]
-        if not desk.links[link].listed:
-            desk.links[link].listed = True
-            desk.lists[post.offset + post.size] = link
+        station = shop.options[option].station
+        post = queues.posts[station]
+        if not queues.links[link].listed:
+            queues.links[link].listed = True
+            queues.lists[post.offset + post.size] = link
             post.size += 1
-        wake(desk, station, max(now, state.stations[station].free))
+        wake(queues, station, now if shop.stations[station].batch != NONE else max(now, state.stations[station].free))
+        link += 1
 
 
 @inner_kernel
-def _clear(shop: Shop, state: State, desk: Desk) -> None:
-    rule = desk.rule[0]
+def _clear(shop: Shop, state: State, queues: Queues, groups: Groups) -> None:
+    rule = queues.rule[0]
     rule.placed = rule.starving = rule.desperate = 0
-    for number in range(len(desk.events)):
-        desk.events[number] = LATEST << SOURCE_BITS
-    for number in range(len(desk.queues)):
-        desk.queues[number].size = 0
-    for number in range(len(desk.links)):
-        desk.links[number].listed = False
-    for station in range(len(desk.posts)):
-        post = desk.posts[station]
+    for number in range(len(queues.events)):
+        queues.events[number] = LATEST << SOURCE_BITS
+    for number in range(len(queues.queue_table)):
+        queues.queue_table[number].size = 0
+    for number in range(len(queues.links)):
+        queues.links[number].listed = False
+    for station in range(len(queues.posts)):
+        post = queues.posts[station]
         post.size, post.starved, post.pin = 0, False, post.first_pin
+    for step in range(len(shop.steps)):
+        queues.gates_left[step], queues.refused[step] = groups.ties[step].gates, NONE
     for load in range(len(shop.loads)):
-        step = desk.upcoming[load] = shop.loads[load].open_step
-        if step < shop.loads[load].end_step:
-            set_event(desk, load, max(ready_from(shop, state, step), shop.steps[step].pin))
+        own = shop.loads[load]
+        queues.upcoming[load] = own.open_step if own.open_step < own.end_step else NONE
+        _expect(shop, state, queues, groups, load)
 
 
 @kernel
-def dispatch(shop: Shop, state: State, desk: Desk, ledger: Ledger, lead_in: Ints) -> int:
+def dispatch(
+    shop: Shop, state: State, queues: Queues, groups: Groups, ends: DeadEnds, ledger: Ledger, lead_in: Ints
+) -> int:
     """Places the pinned steps of `lead_in` in turn, then all others that it can. Returns how many it placed.
 
-    When nothing moves any more it tries once without regard to safety or pins, as the plant may have been handed
-    over in a state that the banker's test cannot vouch for.
+    When nothing moves any more it tries once without regard to safety, pins or changeovers, as the plant may have been
+    handed over in a state that the banker's test cannot vouch for.
     """
-    _clear(shop, state, desk)
-    rule, loads, now = desk.rule[0], len(shop.loads), shop.plant[0].now
+    _clear(shop, state, queues, groups)
+    rule, loads, now = queues.rule[0], len(shop.loads), shop.plant[0].now
     while True:
-        place = NONE
-        if rule.placed < len(lead_in):
+        leads_in = rule.placed < len(lead_in)
+        if leads_in:
             step = lead_in[rule.placed]
             option = shop.steps[step].first_option
-        elif desk.events[1] >> SOURCE_BITS == LATEST:
+        elif queues.events[1] >> SOURCE_BITS == LATEST:
             if rule.desperate:
                 break
             rule.desperate = True
+            for number in range(len(queues.refused)):
+                queues.refused[number] = NONE
             for station in range(len(shop.stations)):
-                wake(desk, station, now)
+                wake(queues, station, now)
             continue
         else:
-            now, source = max(now, desk.events[1] >> SOURCE_BITS), desk.events[1] & (1 << SOURCE_BITS) - 1
+            now, source = max(now, queues.events[1] >> SOURCE_BITS), queues.events[1] & (1 << SOURCE_BITS) - 1
             if source < loads:
-                _offer(shop, state, desk, source, now)
+                _offer(shop, state, queues, source, now)
                 continue
-            step, option, place = _choose(shop, state, desk, ledger, source - loads, now)
+            step, option = choose(shop, state, queues, ends, source - loads, now)
             if step == NONE:
                 continue
-        station = _place(shop, state, desk, ledger, step, option, now)
-        if station == NONE:
+        station = shop.stations[shop.options[option].station]
+        mates = station.batch != NONE and not leads_in and not (rule.wary and station.buffer != NONE)
+        # First with the others of its batch, then alone on the best free station, and last on the one that chose it.
+        choice, end = option - shop.steps[step].first_option, NONE
+        for attempt in range(0 if mates else 1, 3 if len(ledger.log) and not leads_in else 2):
+            listed = gather(shop, state, queues, groups, step, option, attempt == 0, now)
+            if start(shop, state, queues, groups, ledger, listed, choice, attempt != 1, NEVER if leads_in else now):
+                end = listed
+                break
+        if end != NONE:
+            _follow_up(shop, state, queues, groups, ends, end, now)
+        elif leads_in:
             break
-        if place != NONE:
-            remove(desk, step, place)
-        _follow_up(shop, state, desk, step, station, now)
+        else:
+            queues.refused[step] = rule.placed * len(shop.stations) + shop.options[option].station
     return int(rule.placed)

@@ -36,7 +36,7 @@ class Ledger(NamedTuple):
 
 def can_deadlock(shop: Shop) -> bool:
     """Only if a load may wait for one thing while it holds another."""
-    takes_later = (shop.steps["first_give"] > shop.steps["first_take"]) & (shop.steps["first"] == 0)
+    takes_later = (shop.steps["first_give"] > shop.steps["first_take"]) & (shop.steps["previous"] != NONE)
     return bool(takes_later.any() or (shop.stations["buffer"] != NONE).any())
 
 
@@ -57,7 +57,7 @@ def open_ledger(shop: Shop, standing: Standing, state: State) -> Ledger:
         np.pad(begun, (0, len(loads) - len(begun))),
     ]
     buffers = shop.stations["buffer"]
-    entries = 8 * len(shop.steps) + len(shop.uses) if can_deadlock(shop) else 0
+    entries = 10 * len(shop.steps) + len(shop.uses) if can_deadlock(shop) else 0
     return Ledger(
         np.concatenate(parts).astype(np.int64),
         np.zeros((entries, 2), np.int64),
@@ -79,21 +79,22 @@ def _add_units(ledger: Ledger, pool: int, units: int) -> None:
 
 
 @inner_kernel
-def _undo(ledger: Ledger, size: int) -> None:
+def undo(ledger: Ledger, size: int) -> None:
     for entry in range(ledger.words[LOG_SIZE] - 1, size - 1, -1):
         ledger.words[ledger.log[entry, 0]] = ledger.log[entry, 1]
     ledger.words[LOG_SIZE] = size
 
 
 @inner_kernel
-def _move(shop: Shop, ledger: Ledger, step: int, station: int) -> None:
+def move(shop: Shop, ledger: Ledger, step: int, station: int, joins: bool, enters: bool) -> None:
+    """Of a batch, only the first load is known to block the station. One that `enters` is listed as inside."""
     own, words, stations = shop.steps[step], ledger.words, len(shop.stations)
     buffer, holder, place = (
         shop.stations[station].buffer,
         words[ledger.holder + station],
         words[ledger.place + own.load],
     )
-    if holder != NONE and holder != own.load:
+    if holder != NONE and holder != own.load and not joins:
         _add_units(ledger, buffer, -1)
         _write(ledger, ledger.place + holder, station - stations - 1)
         if words[ledger.free + buffer] < ledger.sharers[buffer] - 1:
@@ -104,10 +105,15 @@ def _move(shop: Shop, ledger: Ledger, step: int, station: int) -> None:
         _add_units(ledger, shop.stations[place + stations + 1].buffer, 1)
     for use in range(own.first_take, own.end_give):
         _add_units(ledger, shop.uses[use], -1 if use < own.first_give else 1)
-    stays = buffer != NONE and not own.last
-    _write(ledger, ledger.holder + station, own.load if stays else NONE)
+    stays = buffer != NONE and own.next != NONE
+    stays &= not joins
+    if not joins:
+        _write(ledger, ledger.holder + station, own.load if stays else NONE)
     _write(ledger, ledger.place + own.load, station if stays else NONE)
     _write(ledger, ledger.upcoming + own.load, step + 1)
+    if own.previous == NONE and own.next != NONE and enters:
+        _write(ledger, ledger.inside + words[INSIDE], own.load)
+        _write(ledger, INSIDE, words[INSIDE] + 1)
 
 
 @inner_kernel
@@ -134,9 +140,9 @@ def _finish(shop: Shop, ledger: Ledger, load: int) -> bool:
     for step in range(ledger.words[ledger.upcoming + load], shop.loads[load].end_step):
         station = _station_for(shop, ledger, step)
         if station == NONE:
-            _undo(ledger, size)
+            undo(ledger, size)
             return False
-        _move(shop, ledger, step, station)
+        move(shop, ledger, step, station, False, False)
     return True
 
 
@@ -160,24 +166,23 @@ def _finish_all(shop: Shop, ledger: Ledger, mover: int) -> bool:
 
 
 @inner_kernel
-def is_safe(shop: Shop, ledger: Ledger, step: int, station: int) -> bool:
-    _move(shop, ledger, step, station)
-    safe = _finish_all(shop, ledger, shop.steps[step].load)
-    _undo(ledger, 0)
+def is_safe(shop: Shop, ledger: Ledger, mover: int, alone: bool) -> bool:
+    """Of the moves in the log, which stays as it is. `alone` says that they are all of one load."""
+    size = ledger.words[LOG_SIZE]
+    if not alone:
+        _write(ledger, CROWDED, 1)
+    safe = _finish_all(shop, ledger, mover)
+    undo(ledger, size)
     return safe
 
 
 @inner_kernel
-def enter_move(shop: Shop, ledger: Ledger, step: int, station: int) -> None:
-    own, words = shop.steps[step], ledger.words
-    _move(shop, ledger, step, station)
+def keep_moves(shop: Shop, ledger: Ledger, any_done: bool) -> None:
+    words = ledger.words
     words[LOG_SIZE] = words[CROWDED] = 0
-    if own.first and not own.last:
-        words[ledger.inside + words[INSIDE]] = own.load
-        words[INSIDE] += 1
-    elif own.last and not own.first:
+    if any_done:
         kept = 0
         for entry in range(words[INSIDE]):
-            words[ledger.inside + kept] = words[ledger.inside + entry]
-            kept += words[ledger.inside + entry] != own.load
+            load = words[ledger.inside + kept] = words[ledger.inside + entry]
+            kept += words[ledger.upcoming + load] < shop.loads[load].end_step
         words[INSIDE] = kept

@@ -9,11 +9,12 @@ import numpy as np
 
 from floorwright.sdk import Budget, Floats, Ints, Parameters
 from floorwright.sdk.scheduling import Front, Schedule, SchedulingProblem, smallest_problem
-from floorwright_plugins.scheduling.anneal.plans import Archive, Plan
+from floorwright_plugins.scheduling.engine.plans import Archive, Plan
 from floorwright_plugins.scheduling.nested_ga.breeding import Assignments, Individual, PreferenceLists, evolve
 from floorwright_plugins.scheduling.nested_ga.simulating import simulate
 from floorwright_plugins.scheduling.shop.arrays import EARLINESS, IDLE_TIME, MAKESPAN, TARDINESS
-from floorwright_plugins.scheduling.shop.building import build_shop, horizons
+from floorwright_plugins.scheduling.shop.building import build_shop
+from floorwright_plugins.scheduling.shop.hours import horizons
 from floorwright_plugins.scheduling.shop.standing import objective_weights
 
 Cost = Callable[[Floats], float]
@@ -132,7 +133,7 @@ class Nest:
     def schedule(self, found: Individual) -> Schedule:
         assert found.lists is not None
         self.totals(found.genes, found.lists)
-        return self.standing.schedule(self.state.times)
+        return self.standing.schedule(self.shop, self.state)
 
 
 def _normalised(ranges: Floats, assignment_weight: float, scheduling_weight: float) -> tuple[Cost, Cost]:

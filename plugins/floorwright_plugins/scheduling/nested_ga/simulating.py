@@ -2,8 +2,10 @@
 
 from floorwright.sdk import NEVER, Ints, inner_kernel, kernel
 from floorwright_plugins.scheduling.shop.arrays import NONE, Shop, State
-from floorwright_plugins.scheduling.shop.placing import commit, probe, ready_from
+from floorwright_plugins.scheduling.shop.batches import ALONE
+from floorwright_plugins.scheduling.shop.placing import commit, probe
 from floorwright_plugins.scheduling.shop.pools import equipped_from
+from floorwright_plugins.scheduling.shop.precedence import ready_from
 
 
 @inner_kernel
@@ -14,14 +16,14 @@ def _start_next(shop: Shop, state: State, allowed: Ints, ranks: Ints, upcoming: 
         step = upcoming[load]
         if step == shop.loads[load].end_step:
             continue
-        earliest = max(ready_from(shop, state, step), equipped_from(shop, state, step))
+        earliest = max(ready_from(shop, state, step), equipped_from(shop, state, step, 1))
         for option in range(shop.steps[step].first_option, shop.steps[step].end_option):
             station = shop.options[option].station
             if (
                 allowed[option]
                 and (max(earliest, state.stations[station].free), station, ranks[station, load]) < best_key
             ):
-                start, end, setup = probe(shop, state, step, option, earliest)
+                start, end, setup = probe(shop, state, step, option, earliest, ALONE)
                 if (start, station, ranks[station, load]) < best_key:
                     best, best_option, best_end, best_setup = step, option, end, setup
                     best_key = start, station, ranks[station, load]

@@ -1,7 +1,10 @@
 """Pools of units, each a ring of the times at which its units are free, the earliest first."""
 
 from floorwright.sdk import NEVER, inner_kernel
-from floorwright_plugins.scheduling.shop.arrays import NONE, Shop, State
+from floorwright_plugins.scheduling.shop.arrays import Shop, State
+
+BEST_OF = 64
+"""Among how many free units the best fit is sought."""
 
 
 @inner_kernel
@@ -36,25 +39,34 @@ def give(shop: Shop, state: State, pool: int, time: int) -> None:
 
 
 @inner_kernel
-def equipped_from(shop: Shop, state: State, step: int) -> int:
-    """When the step's tools and crew are free, and the plant has room for its load."""
+def borrow(shop: Shop, state: State, pool: int, units: int, since: int, until: int) -> None:
+    """Takes the units that came free last by `since`, which leaves earlier ones to steps that can use them."""
+    ring, own = shop.pools[pool], state.pools[pool]
+    for _ in range(units):
+        place = own.head + own.debt
+        last = min(own.head + own.size - 1, place + BEST_OF)
+        while place < last and state.units[ring.offset + ((place + 1) & ring.mask)] <= since:
+            place += 1
+        end = own.head + own.size - 1
+        while place < end and state.units[ring.offset + ((place + 1) & ring.mask)] < until:
+            state.units[ring.offset + (place & ring.mask)] = state.units[ring.offset + ((place + 1) & ring.mask)]
+            place += 1
+        state.units[ring.offset + (place & ring.mask)] = until
+
+
+@inner_kernel
+def equipped_from(shop: Shop, state: State, step: int, loads: int) -> int:
+    """When the step's tools are free for so many loads, and the plant has room for them."""
     own, time = shop.steps[step], 0
     for use in range(own.first_take, own.first_give):
-        time = max(time, free_from(shop, state, shop.uses[use], 1))
-    if own.crew != NONE:
-        time = max(time, free_from(shop, state, own.crew, own.crew_size))
+        time = max(time, free_from(shop, state, shop.uses[use], loads))
     return time
 
 
 @inner_kernel
-def equip(shop: Shop, state: State, step: int, end: int, settled: int) -> None:
+def equip(shop: Shop, state: State, step: int, settled: int) -> None:
     own = shop.steps[step]
     for use in range(own.first_take, own.first_give):
         take(shop, state, shop.uses[use])
     for use in range(own.first_give, own.end_give):
         give(shop, state, shop.uses[use], settled)
-    if own.crew != NONE:
-        for _ in range(own.crew_size):
-            take(shop, state, own.crew)
-        for _ in range(own.crew_size):
-            give(shop, state, own.crew, end)

@@ -3,17 +3,31 @@
 import numpy as np
 
 from floorwright.sdk import HOUR, NEVER, Floats, Ints
-from floorwright.sdk.scheduling import NO_BUFFER, NO_FAMILY, NO_VEHICLE, UNSET, Plant, Schedule, SchedulingProblem
+from floorwright.sdk.scheduling import (
+    NO_BUFFER,
+    NO_CREW,
+    NO_FAMILY,
+    NO_STEP,
+    NO_VEHICLE,
+    UNSET,
+    Plant,
+    Schedule,
+    SchedulingProblem,
+)
 from floorwright_plugins.scheduling.shop.arrays import (
+    BATCH_STATE,
     CHANGE,
     MAKESPAN,
     NONE,
+    NOTES,
+    OVERWAIT,
     POOL_STATE,
     REASSIGNMENT,
     STATION_STATE,
     TIMES,
     TOTALS,
     VEHICLE_STATE,
+    Shop,
     State,
 )
 from floorwright_plugins.scheduling.shop.records import Table, table
@@ -26,8 +40,7 @@ class Pools:
         work = plant.work
         self.counts: list[int] = []
         self.buffers = [self._add(min(buffer.count, work.loads)) for buffer in plant.buffers]
-        demands = [int(work.crew_size[work.crew == number].sum()) for number in range(len(plant.crews))]
-        self.crews = np.array([*map(self._add, (crew.count for crew in plant.crews), demands)], np.int64)
+        self.crews = np.array([*map(self._add, (crew.count for crew in plant.crews), _most_needed(plant))], np.int64)
         tool, taking, giving = work.tool_holds.T
         demands = np.bincount(tool, minlength=len(plant.tools)).tolist()
         tools = np.array([*map(self._add, (tool.count for tool in plant.tools), demands)], np.int64)
@@ -44,6 +57,17 @@ class Pools:
         return len(self.counts) - 1
 
 
+def _most_needed(plant: Plant) -> list[int]:
+    """By crew: no more are at work at once than if every station did its most demanding step. Where a crew sets
+    stations up, the times of that must be planned all the same."""
+    most = np.zeros((len(plant.crews), len(plant.stations)), np.int64)
+    for teams, stations in {(kind.teams, tuple(kind.durations_s)) for kind in plant.work.route_steps if kind.teams}:
+        for crew, size in {need for team in teams for need in team}:
+            most[crew, list(stations)] = np.maximum(most[crew, list(stations)], size)
+    setters = {station.setup_crew for station in plant.stations}
+    return [NEVER if crew in setters else int(own.sum()) for crew, own in enumerate(most)]
+
+
 class Standing:
     def __init__(self, problem: SchedulingProblem, pools: Pools) -> None:
         self.problem, self.pools = problem, pools
@@ -53,21 +77,27 @@ class Standing:
         self.done_s = np.where(work.settles_on_station, self.settled_s, started.end_s)
         self.left_s = progress.left_s(plant)
         trips = carried.overlaid(started)
-        self.origin = np.roll(started.station, 1)
-        self.origin[work.first_step[:-1]] = len(plant.stations)
+        self.origin = np.where(
+            work.graph.previous == NO_STEP, len(plant.stations), started.station[work.graph.previous]
+        )
+        self.lead = self._leads()
         self.arrival_s = np.full(work.steps, NONE, np.int64)
         self.vehicles = 0
         if plant.travel:
-            self.vehicles = min(plant.travel.vehicles or 0, max(work.steps, int(trips.vehicle.max()) + 1))
+            self.vehicles = min(
+                plant.travel.vehicles or 0,
+                max(2 * work.steps, int(np.maximum(trips.vehicle, progress.delivered.vehicle).max()) + 1),
+            )
             arrival_s = trips.pickup_s + plant.travel.loaded_s[self.origin, trips.station]
             self.arrival_s = np.where(carried.placed, np.maximum(arrival_s, 0), NONE)
         buffer = np.array([NONE if own.buffer == NO_BUFFER else pools.buffers[own.buffer] for own in plant.stations])
         has_left = (self.left_s != UNSET) & (self.left_s != NEVER)
-        self.buffered_in = np.where(has_left & ~np.roll(trips.placed, -1), buffer[started.station], NONE)
+        self.buffered_in = np.where(has_left & ~trips.placed[work.graph.next], buffer[started.station], NONE)
         """By step: the pool of the buffer in which its load waits now."""
         self.free_units = self._free_units()
         self.rings = np.array([1 << (len(free_s) + held).bit_length() for free_s, held in self.free_units], np.int64)
         self.stations, self.fleet = self._stations(), self._fleet(trips)
+        self.batches = self._batches()
 
     def state(self) -> State:
         """A fresh one, for one thread."""
@@ -77,10 +107,10 @@ class Standing:
             pools[number] = 0, len(free_s), len(free_s) + held - self.pools.counts[number]
             offset = int(self.rings[:number].sum())
             units[offset : offset + len(free_s)] = free_s
-        parts = self.stations, pools, self.fleet, units
+        parts = self.stations, self.batches, pools, self.fleet, units
         words = np.concatenate([part.view(np.int64) for part in parts])
         pieces = np.split(words, np.cumsum([part.nbytes // 8 for part in parts[:-1]]))
-        stations, pools, vehicles, units = (piece.view(part.dtype) for piece, part in zip(pieces, parts, strict=True))
+        views = [piece.view(part.dtype) for piece, part in zip(pieces, parts, strict=True)]
         totals = np.zeros(TOTALS)
         totals[MAKESPAN] = np.where(started.placed, started.end_s + plant.work.settle_s, 0)[plant.work.last_step].max()
         times = table(
@@ -95,49 +125,92 @@ class Standing:
             evicts=NONE,
             vehicle=NO_VEHICLE,
             pickup=UNSET,
+            lead=self.lead,
+            turn=NONE,
         )
-        return State(words, stations, pools, vehicles, units, totals, times)
+        notes = table(NOTES, plant.work.steps, setup_start=UNSET, delivery_vehicle=NO_VEHICLE, delivery=UNSET)
+        return State._make((words, *views, totals, times, notes))
 
-    def schedule(self, times: Table) -> Schedule:
-        """`times` must come from placing all steps in a fresh state."""
-        plant, progress = self.problem.plant, self.problem.progress
+    def schedule(self, shop: Shop, state: State) -> Schedule:
+        """The state must come from placing all steps once, in a fresh one."""
+        plant, progress, times, notes = self.problem.plant, self.problem.progress, state.times, state.notes
         vehicle, pickup_s = times["vehicle"].copy(), times["pickup"].copy()
         carried = progress.carried.placed
         vehicle[carried], pickup_s[carried] = progress.carried.vehicle[carried], progress.carried.pickup_s[carried]
-        blank = np.full(len(times), UNSET, np.int64)
-        planned = Schedule(times["station"], times["start"], times["end"], blank, vehicle, pickup_s)
-        schedule = planned.overlaid(progress.started)
+        blank, team = np.full(len(times), UNSET, np.int64), shop.options["team"][times["option"]]
+        setup_start_s = np.full(len(times), UNSET, np.int64)
+        np.maximum.at(setup_start_s, _first_of(times["lead"]), notes["setup_start"])
+        columns = times["station"], times["start"], times["end"], blank, vehicle, pickup_s, team, setup_start_s
+        schedule = Schedule(*columns).overlaid(progress.started)
+        delivered = progress.delivered
+        schedule.delivery_vehicle[:] = np.where(delivered.placed, delivered.vehicle, notes["delivery_vehicle"])
+        schedule.delivery_s[:] = np.where(delivered.placed, delivered.pickup_s, notes["delivery"])
         if plant.buffers:
             limited = np.array([station.buffer != NO_BUFFER for station in plant.stations])[schedule.station]
             limited[plant.work.last_step] = False
-            goes_on_s = np.roll(np.where(schedule.pickup_s == UNSET, schedule.start_s, schedule.pickup_s), -1)
+            goes_on_s = np.where(schedule.pickup_s == UNSET, schedule.start_s, schedule.pickup_s)[plant.work.graph.next]
+            stays = (times["station"][plant.work.graph.next] == times["station"]) & (
+                times["evicts"][plant.work.graph.next] == times["lead"]
+            )
             known = (self.left_s != UNSET) & (self.left_s != NEVER)
-            leave_s = np.where(known, self.left_s, np.minimum(times["evicted"], goes_on_s))
-            schedule.leave_s[limited] = leave_s[limited]
+            evicted_s = np.where(stays, NEVER, times["evicted"][times["lead"]])
+            schedule.leave_s[limited] = np.where(known, self.left_s, np.minimum(evicted_s, goes_on_s))[limited]
         return schedule
+
+    def _leads(self) -> Ints:
+        """Of the loads that are still on one station, one stands for all."""
+        lead, stays = np.arange(len(self.left_s)), np.flatnonzero(self.left_s == NEVER)
+        stations = self.problem.progress.started.station[stays]
+        lead[stays] = stays[_first_of(stations)]
+        return lead
+
+    def _batches(self) -> Table:
+        stations = self.problem.plant.stations
+        staying = np.bincount(self.problem.progress.started.station[self.left_s == NEVER], minlength=len(stations))
+        staying = staying[[station.batch_capacity > 1 for station in stations]]
+        return table(BATCH_STATE, len(staying), lead=NONE, members=staying, staying=staying)
 
     def _free_units(self) -> list[tuple[Ints, int]]:
         """For each pool: when each unit is free that no load holds, and how many are held with no end planned."""
-        work, started = self.problem.plant.work, self.problem.progress.started
+        plant, started = self.problem.plant, self.problem.progress.started
         now_s, placed = self.problem.progress.now_s, started.placed
         pool, _, giving = self.pools.holds[placed[self.pools.holds[:, 1]]].T
-        crew = np.append(self.pools.crews, NONE)[work.crew]
-        running = np.flatnonzero(placed & (started.end_s > now_s))
-        running = np.repeat(running, work.crew_size[running])
-        pool = np.concatenate([pool, crew[running], self.buffered_in[self.buffered_in != NONE]])
-        back_s = np.concatenate([np.where(placed[giving], self.settled_s[giving], NEVER), started.end_s[running]])
+        crew, until_s = self._crews_at_work()
+        pool = np.concatenate([pool, crew, self.buffered_in[self.buffered_in != NONE]])
+        back_s = np.concatenate([np.where(placed[giving], self.settled_s[giving], NEVER), until_s])
         back_s = np.append(back_s, np.full(len(pool) - len(back_s), NEVER))
+        setters = {self.pools.crews[own.setup_crew] for own in plant.stations if own.setup_crew != NO_CREW}
         units = []
         for number, count in enumerate(self.pools.counts):
             own_s = np.sort(back_s[(pool == number) & (back_s > now_s)])
-            free_s = np.concatenate([np.full(max(0, count - len(own_s)), now_s), own_s[own_s < NEVER]])
+            idle_s = np.full(max(0, count - len(own_s)), now_s)
+            if number in setters and len(idle_s):  # a set-up may have been made before now
+                past_s = np.sort(np.append(0 * idle_s, back_s[(pool == number) & (back_s <= now_s)].clip(0)))
+                idle_s = past_s[-len(idle_s) :]
+            free_s = np.concatenate([idle_s, own_s[own_s < NEVER]])
             units.append((free_s.astype(np.int64), int((own_s == NEVER).sum())))
         return units
+
+    def _crews_at_work(self) -> tuple[Ints, Ints]:
+        """A pool and an end for each person on a started step. A batch has its people once."""
+        plant, started = self.problem.plant, self.problem.progress.started
+        rows, seen = [], set()
+        for step in np.flatnonzero(started.placed).tolist() if plant.crews else ():
+            station, end_s = started.station.item(step), started.end_s.item(step)
+            batch = (station, started.start_s.item(step), end_s) if plant.stations[station].batch_capacity > 1 else step
+            if batch not in seen and started.start_s[step] < end_s:
+                seen.add(batch)
+                team = plant.work.route_step(step).team(started.team.item(step))
+                rows += [(self.pools.crews[crew], end_s) for crew, size in team for _ in range(size)]
+        people = np.array(rows, np.int64).reshape(-1, 2)
+        return people[:, 0], people[:, 1]
 
     def _stations(self) -> Table:
         plant, progress, started = self.problem.plant, self.problem.progress, self.problem.progress.started
         family = plant.setups.initial if plant.setups else NO_FAMILY
-        stations = table(STATION_STATE, len(plant.stations), done=NONE, family=family, occupant=NONE, gone=NEVER)
+        stations = table(
+            STATION_STATE, len(plant.stations), done=UNSET, family=family, occupant=NONE, gone=NEVER, expects=NONE
+        )
         order = np.lexsort((started.end_s, started.start_s))
         order = order[started.placed[order]]
         where, stays = started.station[order], self.left_s[order] == NEVER
@@ -145,19 +218,28 @@ class Standing:
         np.maximum.at(stations["done"], where, self.done_s[order])
         np.maximum.at(stations["free"], where, np.maximum(self.done_s[order], left_s))
         stations["family"][where] = plant.work.family[order]
-        stations["occupant"][where[stays]] = order[stays]
+        stations["occupant"][where[stays]] = self.lead[order[stays]]
         return stations
 
     def _fleet(self, trips: Schedule) -> Table:
         travel = self.problem.plant.travel
         fleet = table(VEHICLE_STATE, self.vehicles, place=len(self.problem.plant.stations))
-        order = np.argsort(trips.pickup_s, kind="stable")
-        for step in order[((trips.pickup_s != UNSET) & (trips.vehicle != NO_VEHICLE))[order]].tolist():
-            if travel and self.vehicles:
-                vehicle, station = trips.vehicle[step], trips.station[step]
-                arrival_s = trips.pickup_s[step] + travel.loaded_s[self.origin[step], station]
-                fleet[vehicle] = station, max(fleet["free"][vehicle], arrival_s)
+        if not travel or not self.vehicles:
+            return fleet
+        drives = []
+        for facts, origin in ((trips, self.origin), (self.problem.progress.delivered, trips.station)):
+            steps = np.flatnonzero((facts.pickup_s != UNSET) & (facts.vehicle != NO_VEHICLE))
+            drives += np.column_stack([facts.pickup_s, facts.vehicle, origin, facts.station])[steps].tolist()
+        for pickup_s, vehicle, start, station in sorted(drives, key=lambda drive: drive[0]):
+            fleet[vehicle] = station, max(fleet["free"][vehicle], pickup_s + travel.loaded_s[start, station])
         return fleet
+
+
+def _first_of(groups: Ints) -> Ints:
+    """For each entry, the first that has the same value."""
+    _, first, place = np.unique(groups, return_index=True, return_inverse=True)
+    found: Ints = first[place]
+    return found
 
 
 def down_times(problem: SchedulingProblem) -> list[list[tuple[int, int]]]:
@@ -176,6 +258,8 @@ def time_grid(problem: SchedulingProblem, horizon_s: int) -> int:
         np.array([time for own in down_times(problem) for period in own for time in period], np.int64),
         *(work.settle_s, work.release_s, work.due_s, work.due_from_s, progress.pinned.start_s),
         *(progress.started.end_s, progress.left_s(plant), progress.started.pickup_s, progress.carried.pickup_s),
+        *(work.material_s, work.graph.longest_s, progress.delivered.pickup_s),
+        np.array([setup for kind in work.route_steps for setup in kind.setups_s.values()], np.int64),
     ]
     if "change" in problem.features:
         times.append(problem.previous.start_s)
@@ -183,7 +267,10 @@ def time_grid(problem: SchedulingProblem, horizon_s: int) -> int:
         times.append(plant.setups.tables_s.ravel())
     if plant.travel:
         times += [plant.travel.empty_s.ravel(), plant.travel.loaded_s.ravel()]
-    for calendar in {station.calendar.id: station.calendar for station in plant.stations if station.calendar}.values():
+    calendars = filter(
+        None, (*(station.calendar for station in plant.stations), *(crew.calendar for crew in plant.crews))
+    )
+    for calendar in {calendar.id: calendar for calendar in calendars}.values():
         for windows in (calendar.windows(horizon_s), calendar.windows(horizon_s, True)):
             times += [windows.opens, windows.closes[windows.closes < windows.until_s]]
     joined = np.concatenate(times)
@@ -195,5 +282,6 @@ def objective_weights(problem: SchedulingProblem) -> Floats:
     weights = np.zeros(TOTALS)
     weights[: REASSIGNMENT + 1] = list(problem.plant.objective.weights.values())
     weights[:REASSIGNMENT] /= HOUR
+    weights[OVERWAIT] = problem.plant.objective.overwait / HOUR * (not problem.plant.objective.front)
     weights[CHANGE : REASSIGNMENT + 1] *= bool(problem.features & {"change", "front"})
     return weights

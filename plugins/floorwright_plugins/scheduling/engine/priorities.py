@@ -5,15 +5,17 @@ load at every station, and the dispatcher closes the gaps that it leaves.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from floorwright.sdk import HOUR, NEVER, Floats, Ints
-from floorwright_plugins.scheduling.anneal.plans import Plan, dispatched
 from floorwright_plugins.scheduling.dispatching.rules import Dispatcher
-from floorwright_plugins.scheduling.shop.arrays import FLOW_TIME, TARDINESS
+from floorwright_plugins.scheduling.engine.method import Task
+from floorwright_plugins.scheduling.engine.plans import Plan, delay_rate, dispatched
+from floorwright_plugins.scheduling.engine.turns import Batches, Turn
+from floorwright_plugins.scheduling.shop.arrays import FLOW_TIME, SLIP, TARDINESS
 
 SAMPLING, FEEDBACK = 0.05, 0.17
 """The shares of the search by whose ends it has drawn rules at random, and then moved many loads at once."""
@@ -35,25 +37,44 @@ class Priorities:
 
 
 class PrioritySearch:
+    def __init__(self, task: Task) -> None:
+        self._task, self._climbs, self._weights = task, list[_Climb](), np.zeros(0)
+        self._dispatchers = [task.dispatcher.twin() for _ in range(task.threads)]
+
+    def search(self, turn: Turn, start: Plan | None, weights: Floats) -> Iterator[Plan | None]:
+        if not np.array_equal(weights, self._weights):
+            self._weights, strict = weights, weights.copy()
+            strict[SLIP] = 100 * delay_rate(self._task.shop, weights)
+            pairs = zip(self._dispatchers, self._task.random.spawn(self._task.threads), strict=True)
+            self._climbs = [_Climb(dispatcher, strict, random) for dispatcher, random in pairs]
+        for found in turn.rounds(lambda thread, batches: self._climbs[thread].run(batches)):
+            best = min(filter(None, (climb.current for climb in self._climbs)), key=lambda own: own.cost, default=None)
+            for climb in self._climbs:
+                climb.current = best
+            yield from found
+
+
+class _Climb:
     def __init__(self, dispatcher: Dispatcher, weights: Floats, random: np.random.Generator) -> None:
         self._dispatcher, self._weights, self._random = dispatcher, weights, random
         loads, steps = dispatcher.shop.loads, dispatcher.shop.steps
         self._load, self._remaining = steps["load"].copy(), steps["remaining"].astype(np.float64)
         self._first, self._last = np.minimum(loads["open_step"], loads["end_step"] - 1), loads["end_step"] - 1
-        self._dated = (loads["due"] < NEVER) & (weights[TARDINESS] > 0)
+        self._dated = (loads["needed"] < NEVER) & (weights[TARDINESS] > 0)
         work_s = self._remaining[self._first]
         self._span_s = max(HOUR, work_s.max(), steps["shortest"].sum() / len(dispatcher.shop.stations))
-        self._due_s = np.where(self._dated, loads["due"], loads["due"][self._dated].max(initial=0) + self._span_s)
-        rate = weights[TARDINESS] * loads["late_rate"] * self._dated + weights[FLOW_TIME] * loads["priority"]
+        self._due_s = np.where(self._dated, loads["needed"], loads["needed"][self._dated].max(initial=0) + self._span_s)
+        rate = weights[TARDINESS] * loads["urgency"] * self._dated + weights[FLOW_TIME] * loads["priority"]
         self._rate = rate / rate.mean() if rate.any() else np.ones(len(loads))
         self._worth = np.log(np.maximum(self._rate, 0.01) / np.maximum(work_s, 1))
         self._span_s = max(self._span_s, np.ptp(self._due_s))
         self.current: Priorities | None = None
         self._best = math.inf
 
-    def run(self, progress: Iterable[float]) -> Iterator[Plan | None]:
-        """Tries one set of priorities at each point of `progress`, and yields any better plan."""
-        for done in progress:
+    def run(self, batches: Batches) -> Plan | None:
+        """Any plan that is better than all before."""
+        found = None
+        for done in (done for batch, done in batches for _ in range(batch)):
             current = self.current
             if current is None or done < SAMPLING:
                 trial, allowance = self._drawn(), 0.0
@@ -62,7 +83,7 @@ class PrioritySearch:
                     self._fed_back(current) if done < FEEDBACK and self._dated.any() else self._nudged(current, done)
                 )
                 allowance = -WARMTH * current.cost * (1 - done) * math.log(1 - self._random.random())
-            dispatcher, found = self._dispatcher, None
+            dispatcher = self._dispatcher
             if dispatcher.run(trial.keys[self._load] - trial.pull * self._remaining, trial.thrift, trial.lead_in):
                 cost, times = float(dispatcher.state.totals @ self._weights), dispatcher.state.times
                 if current is None or cost <= current.cost + allowance:
@@ -70,7 +91,7 @@ class PrioritySearch:
                     self.current = replace(trial, cost=cost, start_s=start_s, completion_s=completion_s)
                 if cost < self._best:
                     self._best, found = cost, dispatched(dispatcher)
-            yield found
+        return found
 
     def _drawn(self) -> Priorities:
         random, lead_ins = self._random, self._dispatcher.lead_ins

@@ -6,11 +6,15 @@ import numpy as np
 
 from floorwright.sdk import NEVER, Floats, Ints
 from floorwright.sdk.scheduling import MAX_FRONT, TERMS, Schedule, SchedulingProblem
-from floorwright_plugins.scheduling.anneal.chain import GENE
 from floorwright_plugins.scheduling.dispatching.rules import Dispatcher
+from floorwright_plugins.scheduling.engine.lists.chain import GENE
+from floorwright_plugins.scheduling.shop import arrays
 from floorwright_plugins.scheduling.shop.arrays import NONE, SLIP, Shop
+from floorwright_plugins.scheduling.shop.batches import ALONE, IF_READY, WAITED_FOR
 from floorwright_plugins.scheduling.shop.records import Table, table
 from floorwright_plugins.scheduling.shop.standing import down_times
+
+TIE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +28,26 @@ def dispatched(dispatcher: Dispatcher) -> Plan:
     order, times = dispatcher.order.copy(), dispatcher.state.times
     if dispatcher.shop.plant["transport"].item():
         order = np.column_stack([2 * order, 2 * order + 1]).ravel()
-    return Plan(order, table(GENE, len(times), option=times["option"], vehicle=NONE), dispatcher.state.totals.copy())
+    joins = np.where(times["lead"] == np.arange(len(times)), ALONE, WAITED_FOR)
+    joins[dispatcher.shop.stations["batch"][times["station"]] == NONE] = IF_READY
+    genes = table(GENE, len(times), option=times["option"], vehicle=NONE, joining=joins, pull=times["pull"])
+    return Plan(order, genes, dispatcher.state.totals.copy())
+
+
+def listed(shop: Shop, steps: Ints, options: Ints) -> tuple[Ints, Table]:
+    """A list and genes from open steps in order, with an option for each that gives its station."""
+    genes = table(GENE, len(shop.steps), option=NONE, vehicle=NONE, any_team=True)
+    genes["option"][steps] = options
+    return np.column_stack([2 * steps, 2 * steps + 1]).ravel() if shop.plant["transport"].item() else steps, genes
+
+
+def delay_rate(shop: Shop, weights: Floats) -> float:
+    """Roughly what it costs to delay one load by a second."""
+    loads, rates = shop.loads, np.ones(arrays.TOTALS)
+    rates[[arrays.TARDINESS, arrays.EARLINESS]] = loads["late_rate"].mean(), loads["early_rate"].mean()
+    rates[arrays.FLOW_TIME], rates[arrays.OVERWAIT] = loads["priority"].mean(), 0
+    rates[arrays.REASSIGNMENT] = 0.1 / max(1, shop.steps["shortest"].mean())
+    return float(rates @ weights) or 1.0
 
 
 def imitations(problem: SchedulingProblem, shop: Shop, model: Schedule, rest: Schedule) -> list[tuple[Ints, Table]]:
@@ -38,7 +61,12 @@ def imitations(problem: SchedulingProblem, shop: Shop, model: Schedule, rest: Sc
     start_s = np.where(steps["pin"] == NONE, whole.start_s, steps["pin"])
     times_s = np.column_stack([np.where(whole.pickup_s >= 0, whole.pickup_s, start_s), start_s]).ravel()
     open_items = np.flatnonzero(np.repeat(~problem.progress.started.placed, 1 + transport))
-    rank = np.unique((times_s if transport else start_s)[open_items], return_inverse=True)[1]
+    # Of the steps of a batch, the longest must come first.
+    shorter = (
+        -steps["shortest"][open_items >> transport]
+        * (shop.stations["batch"][whole.station] != NONE)[open_items >> transport]
+    )
+    rank = np.lexsort((shorter, (times_s if transport else start_s)[open_items])).argsort()
     # A running maximum within each load keeps its route in order.
     floor = steps["load"][open_items >> transport] * len(rank)
     order = open_items[np.argsort(np.maximum.accumulate(rank + floor) - floor, kind="stable")]
@@ -52,8 +80,8 @@ def imitations(problem: SchedulingProblem, shop: Shop, model: Schedule, rest: Sc
                 & (start_s < up_s)
                 & (np.maximum(whole.end_s, problem.progress.now_s) >= down_s)
             )
-    option = _options(shop, whole.station)
-    spare = _options(shop, rest.station) if transport else np.full(len(steps), NONE)
+    option = _options(shop, whole)
+    spare = _options(shop, rest) if transport else np.full(len(steps), NONE)
     spare = np.where(transport & (spare == NONE), steps["first_option"], spare)
     lost = np.array([any(up_s == NEVER for _, up_s in periods) for periods in downs])[whole.station]
     choices = [np.where((option == NONE) | (hit & lost), spare, option)]
@@ -65,14 +93,25 @@ def imitations(problem: SchedulingProblem, shop: Shop, model: Schedule, rest: Sc
     ]
 
 
-def _options(shop: Shop, station: Ints) -> Ints:
-    """The option of each step that is on this station, or NONE."""
+def _options(shop: Shop, schedule: Schedule) -> Ints:
+    """The option of each step that is on its station in the schedule, with its team if there is one; or NONE."""
     first, end = shop.steps["first_option"], shop.steps["end_option"]
     found = np.full(len(first), NONE, np.int64)
     for offset in range(int((end - first).max())):
         option = np.minimum(first + offset, end - 1)
-        found = np.where(shop.options["station"][option] == station, option, found)
+        fits = (found == NONE) | (shop.options["team"][option] == schedule.team)
+        found = np.where((shop.options["station"][option] == schedule.station) & fits, option, found)
     return found
+
+
+def preference(plan: Plan) -> tuple[float, float, float]:
+    """Among plans of equal cost: less lateness, then less set-up, then less work in progress."""
+    totals = plan.totals
+    return (
+        round(totals[arrays.TARDINESS], 3),
+        totals[arrays.SETUP_TIME],
+        totals[arrays.WAITING] + totals[arrays.FLOW_TIME],
+    )
 
 
 class Archive:
@@ -91,6 +130,10 @@ class Archive:
                 self._slipping = plan
             return
         point, points = self._measure @ plan.totals, self._points()
+        if self.plans and not self.terms and abs(point[0] - points[0, 0]) <= TIE:
+            if preference(plan) < preference(self.plans[0]):
+                self.plans, self.news = [plan], True
+            return
         if np.all(points <= point + 1e-9, axis=1).any():
             return
         beaten = np.all(point <= points + 1e-9, axis=1)

@@ -8,22 +8,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floorwright.sdk import Floats, Ints, inner_kernel
+from floorwright.sdk import Floats, Ints
+from floorwright_plugins.scheduling.engine.dice import new_dice
 from floorwright_plugins.scheduling.shop.arrays import NONE, TOTALS, Shop, State
 from floorwright_plugins.scheduling.shop.records import Table, record, table
 
-GENE = record("option vehicle hold")
-"""An option or vehicle of NONE is chosen greedily. The step does not start before `hold`."""
+GENE = record("option vehicle hold joining any_team pull")
+"""An option or vehicle of NONE is chosen greedily. The step does not start before `hold`. With `any_team`,
+only the option's station is given. `pull` is kept only in a plan, so that it is placed again just as it was."""
 RUN = record(
-    "seed stride low high reached moved floating blocked holding",
+    "stride low high reached moved floating blocked holding epoch critical critical_age",
     "energy best slackness_weight slip_weight",
 )
 """A neighbour differs from the list in places `low` to `high`; its evaluation got as far as `reached`."""
+MAX_CARRIED = 256
+"""The most items that one move takes along, beyond those of two loads."""
 MAX_BLOCKED = 24
+"""A neighbour is given up when so many loads have had to be passed over."""
 
 
 class Chain(NamedTuple):
     run: Table
+    dice: Ints
     weights: Floats
     order: Ints
     position: Ints
@@ -41,6 +47,8 @@ class Chain(NamedTuple):
     blocked: Ints
     moves: Ints
     """Rows of an item and the place before which it is to go."""
+    critical: Ints
+    """Rows of a step on a critical path, and the step that holds it up or NONE."""
     best_order: Ints
     best_genes: Table
     best_totals: Floats
@@ -54,7 +62,8 @@ def new_chain(shop: Shop, state: State, random: np.random.Generator) -> Chain:
     longest = per_step * int((shop.loads["end_step"] - shop.loads["first_step"]).max())
     order, genes = np.zeros(items, np.int64), table(GENE, len(shop.steps), option=NONE, vehicle=NONE)
     chain = Chain(
-        table(RUN, 1, seed=random.integers(1, 1 << 62), stride=stride, best=np.inf),
+        table(RUN, 1, stride=stride, best=np.inf),
+        new_dice(random),
         np.zeros(TOTALS),
         order,
         np.zeros(per_step * len(shop.steps), np.int64),
@@ -65,27 +74,12 @@ def new_chain(shop: Shop, state: State, random: np.random.Generator) -> Chain:
         np.zeros((2, marks, len(state.words)), np.int64),
         np.zeros((2, marks, TOTALS)),
         np.zeros((len(shop.loads), 2), np.int64),
-        np.zeros(MAX_BLOCKED, np.int64),
-        np.zeros((2 * longest, 2), np.int64),
+        np.zeros(len(shop.loads), np.int64),
+        np.zeros((2 * longest + MAX_CARRIED, 2), np.int64),
+        np.zeros((min(items, 256), 2), np.int64),
         order.copy(),
         genes.copy(),
         np.zeros(TOTALS),
     )
     chain.marks[0, 0], chain.mark_totals[0, 0] = state.words, state.totals
     return chain
-
-
-@inner_kernel
-def draw(chain: Chain, below: int) -> int:
-    """A whole number from 0 up to `below`, by Marsaglia's xorshift. A generator that multiplies would overflow, which
-    the compiler takes never to happen."""
-    run = chain.run[0]
-    bits = run.seed ^ (run.seed << 13)
-    bits ^= (bits >> 7) & ((1 << 57) - 1)
-    run.seed = bits ^ (bits << 17)
-    return int(((run.seed >> 20) & 0x7FFFFFFF) * below >> 31)
-
-
-@inner_kernel
-def chance(chain: Chain) -> float:
-    return (draw(chain, 1 << 30) + 0.5) / (1 << 30)

@@ -3,17 +3,27 @@
 A step that cannot be placed in its turn, for want of a tool or a place, is passed over with the rest of its load.
 Each such step is placed once it can be and the list has come to the time at which it is ready. The list is
 rewritten in the order in which the steps were placed, so a kept list never needs this.
+
+A step that is pulled later is placed again, with all after it. Pulls are found afresh by each evaluation that comes by.
 """
 
 import math
 
 from floorwright.sdk import NEVER, Floats, inner_kernel
-from floorwright_plugins.scheduling.anneal.chain import MAX_BLOCKED, Chain
+from floorwright_plugins.scheduling.engine.lists.chain import MAX_BLOCKED, Chain
 from floorwright_plugins.scheduling.shop.arrays import MAKESPAN, NONE, SLACKNESS, SLIP, TOTALS, Shop, State
-from floorwright_plugins.scheduling.shop.placing import commit, leaves_a_buffer, plan_trip, probe, ready_from, send
+from floorwright_plugins.scheduling.shop.blocking import leaves_a_buffer
+from floorwright_plugins.scheduling.shop.placing import commit, probe, turn_to_repeat
 from floorwright_plugins.scheduling.shop.pools import equipped_from
+from floorwright_plugins.scheduling.shop.precedence import allowed_from, has_started, ready_from
+from floorwright_plugins.scheduling.shop.setups import FORBIDDEN_SLIP, is_forbidden
+from floorwright_plugins.scheduling.shop.transport import deliver, plan_trip, send
 
 KEPT, TRIED = 0, 1
+BLOCKED, PLACED = NONE, NEVER
+"""What placing an item comes to, unless it is a turn from which to begin again."""
+REPEATS, FIRST_REPEATS = 4, 400
+"""For longest waits and batches, how often a neighbour's items are placed again on average, and those of a new list."""
 LENIENCE = 96
 """A neighbour that is still behind this many items after its last change is taken not to catch up."""
 
@@ -35,43 +45,91 @@ def energy_of(chain: Chain, totals: Floats) -> float:
 
 
 @inner_kernel
-def _place(shop: Shop, state: State, chain: Chain, item: int) -> bool:
+def _sources_are_placed(shop: Shop, state: State, chain: Chain, step: int, turn: int) -> bool:
     transport = shop.plant[0].transport
-    step = item >> transport
-    own, gene = shop.steps[step], chain.genes[step]
-    is_trip = transport and not item & 1
-    arrival = ready_from(shop, state, step)
-    if transport:
-        if is_trip != leaves_a_buffer(shop, state, step):
-            station = shop.options[gene.option].station
-            vehicle, pickup, arrival = plan_trip(shop, state, step, station, gene.vehicle)
-            # A load from a buffer takes its vehicle only once its step is placed.
-            send(state, step, station, vehicle if is_trip else NONE, pickup, arrival)
-            state.times[step].vehicle = vehicle
-        if is_trip:
-            return True
-        arrival = state.times[step].arrival
-    earliest = max(arrival, gene.hold, equipped_from(shop, state, step))
-    if earliest >= NEVER:
-        return False
-    best, best_start, best_end, best_setup = NONE, NEVER, NEVER, 0
-    greedy = gene.option == NONE
-    for option in range(own.first_option if greedy else gene.option, own.end_option if greedy else gene.option + 1):
-        start, end, setup = probe(shop, state, step, option, earliest)
-        if end + setup < best_end + best_setup and end < NEVER:
-            best, best_start, best_end, best_setup = option, start, end, setup
-    if best == NONE:
-        return False
-    gene.option = best
-    commit(shop, state, step, best, best_start, best_end, best_setup)
+    for arc in range(shop.steps[step].first_arc, shop.steps[step].end_arc):
+        source = shop.arcs[arc].source
+        at = state.times[source].turn
+        if not (has_started(shop, source) or (0 <= at < turn and chain.trial[at] == (source << transport) + transport)):
+            return False
     return True
 
 
 @inner_kernel
-def _pass_over(chain: Chain, load: int, item: int) -> bool:
+def _options_of(shop: Shop, chain: Chain, step: int) -> tuple[int, int]:
+    own, gene = shop.steps[step], chain.genes[step]
+    if gene.option == NONE or own.run_before != NONE:
+        return own.first_option, own.end_option
+    first, end = gene.option, gene.option + 1
+    while gene.any_team and first > own.first_option and shop.options[first - 1].station == shop.options[first].station:
+        first -= 1
+    while gene.any_team and end < own.end_option and shop.options[end].station == shop.options[first].station:
+        end += 1
+    return first, end
+
+
+@inner_kernel
+def _place(shop: Shop, state: State, chain: Chain, item: int, turn: int) -> int:
+    transport, epoch = shop.plant[0].transport, chain.run[0].epoch
+    step = item >> transport
+    gene, times, is_trip = chain.genes[step], state.times[step], transport and not item & 1
+    if not _sources_are_placed(shop, state, chain, step, turn) and not (is_trip and not _has_deliveries(shop, step)):
+        return BLOCKED
+    arrival = ready_from(shop, state, step)
+    first, end = _options_of(shop, chain, step)
+    if transport:
+        station = shop.options[gene.option].station
+        if is_trip:
+            deliver(shop, state, step, station)
+        if is_trip != leaves_a_buffer(shop, state, step):
+            vehicle, pickup, arrival = plan_trip(shop, state, step, station, gene.vehicle)
+            # A load from a buffer takes its vehicle only once its step is placed.
+            send(state, step, station, vehicle if is_trip else NONE, pickup, arrival)
+            times.vehicle = vehicle
+        if is_trip:
+            return PLACED
+        arrival = max(times.arrival, times.supplied)
+    if times.epoch != epoch:
+        times.pull, times.epoch = 0, epoch
+    earliest = max(arrival, gene.hold, times.pull, allowed_from(shop, state, step), equipped_from(shop, state, step, 1))
+    if earliest >= NEVER:
+        return BLOCKED
+    best, best_start, best_end, best_setup, best_cost = NONE, NEVER, NEVER, 0, NEVER
+    for option in range(first, end):
+        station = shop.options[option].station
+        if transport and station != shop.options[gene.option].station:
+            continue
+        start, until, setup = probe(shop, state, step, option, earliest, gene.joining)
+        cost = (
+            until
+            + setup
+            + (1000 * FORBIDDEN_SLIP if end > first + 1 and is_forbidden(shop, state, step, station) else 0)
+        )
+        if cost < best_cost and until < NEVER:
+            best, best_start, best_end, best_setup, best_cost = option, start, until, setup, cost
+    if best == NONE:
+        return BLOCKED
+    gene.option, gene.any_team = best, False
+    again = turn_to_repeat(shop, state, step, shop.options[best].station, best_start, earliest, 0, epoch)
+    if again == PLACED:
+        commit(shop, state, step, best, best_start, best_end, best_setup)
+        times.turn = turn
+    return again
+
+
+@inner_kernel
+def _has_deliveries(shop: Shop, step: int) -> bool:
+    found = False
+    for arc in range(shop.steps[step].first_arc, shop.steps[step].end_arc):
+        found |= shop.arcs[arc].delivers != 0
+    return found
+
+
+@inner_kernel
+def _pass_over(chain: Chain, load: int, item: int, most: int) -> bool:
     run = chain.run[0]
     if not chain.backlog[load, 1]:
-        if run.blocked == MAX_BLOCKED:
+        if run.blocked == most:
             return False
         chain.blocked[run.blocked], chain.backlog[load, 0] = load, item
         run.blocked += 1
@@ -98,11 +156,33 @@ def _felt_until(shop: Shop, state: State, chain: Chain, item: int) -> int:
     new, old, felt = state.times[step], chain.kept_times[step], 0
     if transport and not item & 1:
         return int(chain.position[item + 1])
-    if not shop.steps[step].last and (new.settled != old.settled or new.station != old.station):
-        felt = chain.position[item + 1 + transport]
-    if new.evicts != NONE:
-        felt = max(felt, chain.position[(new.evicts + 1 << transport) + transport])
+    own = shop.steps[step]
+    if new.settled != old.settled or new.station != old.station or new.lead != old.lead or new.turn != old.turn:
+        if own.next != NONE and (new.settled != old.settled or new.station != old.station or new.lead != old.lead):
+            felt = chain.position[(own.next << transport) + transport]
+        for out in range(own.first_out, own.end_out):
+            felt = max(felt, chain.position[(shop.outs[out] << transport) + transport])
+    if new.evicts != NONE and (shop.stations[new.station].batch != NONE or shop.steps[new.evicts].next == NONE):
+        felt = len(chain.order)
+    elif new.evicts != NONE:
+        felt = max(felt, chain.position[(shop.steps[new.evicts].next << transport) + transport])
     return felt
+
+
+@inner_kernel
+def _go_back(state: State, chain: Chain, mark: int, placed: int, first_mark: int) -> None:
+    """Returns what was passed over to the list, and restores the state at a mark."""
+    run, side = chain.run[0], KEPT if mark <= first_mark else TRIED
+    for slot in range(run.blocked):
+        backlog = chain.backlog[chain.blocked[slot]]
+        for item in range(backlog[0], backlog[0] + backlog[1]):
+            chain.trial[placed], placed = item, placed + 1
+        backlog[1] = 0
+    run.blocked = 0
+    for word in range(len(state.words)):
+        state.words[word] = chain.marks[side, mark, word]
+    for term in range(TOTALS):
+        state.totals[term] = chain.mark_totals[side, mark, term]
 
 
 @inner_kernel
@@ -128,11 +208,10 @@ def evaluate(shop: Shop, state: State, chain: Chain, allowance: float) -> float:
     """The neighbour's energy. Infinite if it deadlocks, or is plainly worse than the kept by more than `allowance`."""
     run, transport, items = chain.run[0], shop.plant[0].transport, len(chain.order)
     first_mark = run.low // run.stride
-    for word in range(len(state.words)):
-        state.words[word] = chain.marks[KEPT, first_mark, word]
-    for term in range(TOTALS):
-        state.totals[term] = chain.mark_totals[KEPT, first_mark, term]
-    read = placed = first_mark * run.stride
+    _go_back(state, chain, first_mark, 0, first_mark)
+    read = placed = furthest = first_mark * run.stride
+    spare = (REPEATS if allowance < math.inf else FIRST_REPEATS) * (items + 16 * run.stride)
+    run.epoch += 1
     felt, slot, due = run.high, 0, NEVER
     while placed < items:
         if slot < run.blocked:
@@ -147,8 +226,19 @@ def evaluate(shop: Shop, state: State, chain: Chain, allowance: float) -> float:
             read += 1
         load, fresh = shop.steps[item >> transport].load, slot >= run.blocked
         floats = fresh and (chain.backlog[load, 1] or _floats(shop, chain, item))
-        if floats or not _place(shop, state, chain, item):
-            if fresh and not _pass_over(chain, load, item):
+        outcome = BLOCKED if floats else _place(shop, state, chain, item, placed)
+        if BLOCKED < outcome < PLACED:
+            mark, furthest, felt = outcome // run.stride, max(furthest, read), max(felt, read)
+            spare -= placed - mark * run.stride
+            run.low = min(run.low, mark * run.stride)
+            if spare < 0:
+                break
+            _go_back(state, chain, mark, placed, first_mark)
+            first_mark, run.floating, slot = min(first_mark, mark), False, 0
+            read = placed = mark * run.stride
+            continue
+        if outcome == BLOCKED:
+            if fresh and not _pass_over(chain, load, item, MAX_BLOCKED if allowance < math.inf else len(shop.loads)):
                 break
             slot = 0 if fresh else slot + 1
             due = _due(shop, chain, read)
@@ -168,17 +258,17 @@ def evaluate(shop: Shop, state: State, chain: Chain, allowance: float) -> float:
             energy = energy_of(chain, state.totals)
             if energy > run.energy + allowance:
                 break
-            if placed > run.high and not run.blocked:
+            if placed > max(run.high, furthest) and not run.blocked:
                 if same and placed > felt:
                     _finish_like_the_kept(state, chain, mark)
-                    run.reached = read
+                    run.reached = max(furthest, read)
                     return energy_of(chain, state.totals)
                 if (
                     placed > run.high + LENIENCE
                     and energy - energy_of(chain, chain.mark_totals[KEPT, mark]) > allowance
                 ):
                     break
-    run.reached = read
+    run.reached = max(furthest, read)
     for slot in range(run.blocked):
         chain.backlog[chain.blocked[slot], 1] = 0
     run.blocked = 0

@@ -36,9 +36,11 @@ def _span(shop: Shop, calendar: int, earliest: int, duration: int, attendance: i
 
 
 @inner_kernel
-def fit(shop: Shop, station: int, calendar: int, earliest: int, duration: int, attendance: int) -> tuple[int, int]:
+def fit(shop: Shop, clock: int, earliest: int, duration: int, attendance: int) -> tuple[int, int]:
     """The earliest start and end of a piece of work."""
-    down, end_down = shop.stations[station].first_down, shop.stations[station].end_down
+    if clock == NONE:
+        return (earliest, earliest + duration) if earliest < NEVER else (NEVER, NEVER)
+    calendar, down, end_down = shop.clocks[clock].calendar, shop.clocks[clock].first_down, shop.clocks[clock].end_down
     while True:
         start, end = _span(shop, calendar, earliest, duration, attendance)
         while down < end_down and shop.downs[down].ends <= start:
@@ -46,6 +48,12 @@ def fit(shop: Shop, station: int, calendar: int, earliest: int, duration: int, a
         if down == end_down or shop.downs[down].begins >= end:
             return start, end
         earliest = shop.downs[down].ends
+
+
+@inner_kernel
+def fit_step(shop: Shop, step: int, option: int, earliest: int) -> tuple[int, int]:
+    own = shop.options[option]
+    return fit(shop, own.clock, earliest, own.duration, shop.steps[step].attendance)
 
 
 @inner_kernel

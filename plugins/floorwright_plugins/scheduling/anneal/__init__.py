@@ -1,1 +1,0 @@
-"""The default for the full model: simulated annealing on the order in which steps are placed."""
