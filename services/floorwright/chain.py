@@ -8,14 +8,16 @@ from floorwright.fleet.planner import moves_by_vehicle
 from floorwright.fleet.planner import poses_question as poses_fleet_question
 from floorwright.layout.apply import apply_layout, choose
 from floorwright.layout.planner import poses_question as poses_layout_question
+from floorwright.model.chosen_routes import with_routes
 from floorwright.model.errors import Infeasible, InvalidInput
 from floorwright.model.plant import Plant, build_plant
+from floorwright.model.progress import read_progress
 from floorwright.model.schedule import Schedule, read_schedule
 from floorwright.model.units import hours
 from floorwright.model.validation import within
 from floorwright.simulation import FollowSchedule, simulate
-from floorwright.storage.problem import assumed_handover, require_open_road
-from floorwright.v1 import plant_pb2
+from floorwright.storage.problem import assumed_handover, assumed_places, require_open_road
+from floorwright.v1 import plant_pb2, schedule_pb2
 
 if TYPE_CHECKING:
     from floorwright.client import Client, Options
@@ -144,22 +146,22 @@ class _Chain:
             plan.schedule = self.solve("scheduling")
         if cause:
             plan.notes.append(f"Rescheduled with max_work_in_progress: {plan.plant.max_work_in_progress}. {cause}")
-        plan.notes += assumed_handover(plan.plant, plan.storage)
+        plan.notes += [*assumed_handover(plan.plant, plan.storage), *assumed_places(plan.plant)]
         self.on_stage("storage", plan.storage)
 
     def read_schedule(self) -> tuple[Plant, Schedule]:
-        plant = build_plant(self.plan.plant)
+        plant = build_plant(with_routes(self.plan.plant, self.plan.schedule.schedule.routes))
         return plant, read_schedule(plant, self.plan.schedule.schedule)
 
     def simulate(self) -> None:
         plant, planned = self.read_schedule()
-        simulated = simulate(plant, FollowSchedule(planned))
+        simulated = simulate(plant, FollowSchedule(planned), read_progress(plant, schedule_pb2.Progress()))
         behind = (~simulated.placed | (simulated.end_s > planned.end_s)).nonzero()[0]
         if not len(behind):
             self.plan.simulated_makespan_h = hours(simulated.makespan_s(plant))
             return
         where = plant.work.describe(behind[0])
-        if (planned.end_s > planned.start_s).all():
+        if ((planned.end_s > planned.start_s) | (planned.start_s < 0)).all():
             raise Infeasible(f"the simulation cannot keep to the schedule at {where}")
         self.plan.notes.append(
             f"The schedule passed the checker, but the simulation falls behind it at {where}: "

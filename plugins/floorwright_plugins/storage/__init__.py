@@ -2,7 +2,7 @@
 
 from floorwright.sdk import Algorithm, Parameter, hookimpl, lazy
 
-YARD_FEATURES = frozenset({"yards", "fleet-limit", "no-pass-under", "occupancy"})
+YARD_FEATURES = frozenset({"yards", "fleet-limit", "no-pass-under", "occupancy", "taking-in"})
 
 
 @hookimpl

@@ -1,7 +1,8 @@
 """Walks through a schedule and makes the moves that it calls for. A policy says where each load is put."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Protocol
 
 import numpy as np
@@ -28,7 +29,10 @@ class Serving:
 
     def __init__(self, problem: YardProblem, grid: Grid) -> None:
         self.problem = problem
-        self.yard = Occupancy(problem.site, grid, [load.place for load in problem.loads])
+        self.yard = Occupancy(problem.site, grid, [problem.site.dock if o.inside else o.place for o in problem.loads])
+        self.yard.place[:] = [load.place for load in problem.loads]
+        self._inside = {number: None for number, load in enumerate(problem.loads) if load.inside}
+        """The loads that are inside a station, and do not occupy its place."""
         self.bound_for = [problem.site.dock] * len(problem.loads)
         """The place of each load's next visit."""
         self._trip_s = 2 * problem.site.handling_s + int(problem.site.road_s[problem.site.road_s < NO_ROAD_S].max())
@@ -103,13 +107,35 @@ class Serving:
             end = self.bound_for[load]
             if self._rests[load] and yard.site.station_at[yard.place[load]] >= 0:
                 self._store(load)
+            for other in [other for other in self._inside if yard.place[other] == end]:
+                if self._end_s[other] <= yard.now_s:
+                    self._store(other)
             if (occupant := yard.occupant.item(end)) != FREE:
                 self._store(occupant)
-            elif self._digger.bring(load, end):
+            elif self._bring(load, end):
                 self._arrive(load)
                 due.remove(load)
             else:
                 raise self._jam(load, f"cannot be dug out for {yard.site.describe(end)}")
+
+    def _bring(self, load: int, end: int) -> bool:
+        with self._brought_out(load):
+            return self._digger.bring(load, end)
+
+    @contextmanager
+    def _brought_out(self, load: int) -> Iterator[None]:
+        """A load that is inside a station stands on its place meanwhile, and goes back in unless it is moved."""
+        yard, place = self.yard, self.yard.place[load]
+        if load not in self._inside:
+            yield
+            return
+        if (occupant := yard.occupant.item(place)) != FREE:
+            self._store(occupant)
+        del self._inside[load]
+        yard.occupant[place] = load
+        yield
+        if yard.place[load] == place:
+            yard.occupant[place], self._inside[load] = FREE, None
 
     def _uncover(self, due: list[int]) -> None:
         yard = self.yard
@@ -135,7 +161,7 @@ class Serving:
         While others are still `due`, it also stays if it has no good slot, as fetching those will free more.
         """
         yard = self.yard
-        standing = yard.occupant[yard.site.station_place].tolist()
+        standing = [*yard.occupant[yard.site.station_place].tolist(), *self._inside]
         done = [load for load in standing if load != FREE and self._end_s[load] <= yard.now_s]
         if self._policy.looks_ahead:
             done.sort(key=lambda load: -yard.needed_s[load])
@@ -144,14 +170,16 @@ class Serving:
             if not self._rests[load] and (load in due or soon):
                 continue
             if due and self._policy.looks_ahead and (self._rests[load] or not yard.may_ship(load)):
-                self._digger.store_if_harmless(load)
+                with self._brought_out(load):
+                    self._digger.store_if_harmless(load)
             else:
                 self._take_off(load)
 
     def _take_off(self, load: int) -> bool:
         yard = self.yard
-        shipped = yard.may_ship(load) and not self._rests[load] and self._digger.bring(load, yard.dock)
-        return shipped or self._digger.store(load) or (self._digger.ship_one() and self._digger.store(load))
+        with self._brought_out(load):
+            shipped = yard.may_ship(load) and not self._rests[load] and self._digger.bring(load, yard.dock)
+            return shipped or self._digger.store(load) or (self._digger.ship_one() and self._digger.store(load))
 
     def _store(self, load: int) -> None:
         if not self._take_off(load):
@@ -170,6 +198,10 @@ class Serving:
         self._visited[load] += 1
         self._end_s[load], self._rests[load] = visit.end_s, visit.settled_s > visit.end_s
         self._expect(load, visit.settled_s)
+        if visit.inside:
+            self.yard.occupant[visit.place] = FREE
+            if self._visited[load] < len(self.problem.loads[load].visits):
+                self._inside[load] = None
 
     def _expect(self, load: int, settled_s: int) -> None:
         yard, visits = self.yard, self.problem.loads[load].visits[self._visited[load] :]

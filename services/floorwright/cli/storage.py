@@ -67,10 +67,11 @@ def storage(
             if plant.orders and (plant.storage.stacked_products if stacks else plant.storage.yards):
                 problem["schedule"], options = _schedule(client, plant, scheduler, options)
             result = search(client.storage, problem, options)
-    from floorwright.storage.problem import assumed_handover
+    from floorwright.storage.problem import assumed_handover, assumed_places
 
     shown = table(result, only_reshuffles=format_name == "relocation") if at is None else positions(result, at)
-    report(result, "\n".join([headline(result), *assumed_handover(plant, result)]), shown, csv, json, output, plant)
+    notes = [*assumed_handover(plant, result), *(() if stacks else assumed_places(plant))]
+    report(result, "\n".join([headline(result), *notes]), shown, csv, json, output, plant)
     write_report(page, plant, {"storage": result})
 
 

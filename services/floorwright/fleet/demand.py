@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from floorwright.model.errors import InvalidInput
+from floorwright.model.graph import NO_STEP
 from floorwright.model.moves import Move, read_moves
 from floorwright.model.plant import Plant
 from floorwright.model.schedule import Schedule
@@ -19,18 +20,21 @@ from floorwright.v1 import moves_pb2
 
 
 def from_schedule(plant: Plant, ways: Ways, schedule: Schedule) -> Timetable:
-    """A load may leave when a step has ended, and is due at its next station when the next step starts."""
+    """A load may leave when a step has ended, and is due at its next station when the next step starts. A component
+    ends at its assembly. Trips to steps that had begun by hour 0 are over."""
     work = plant.work
-    steps = np.flatnonzero(work.step_load[:-1] == work.step_load[1:])
-    here, there = schedule.station[steps], schedule.station[steps + 1]
+    onward = np.maximum(work.graph.next, work.graph.joins)
+    begun = [report.step for report in work.reports if not report.pinned]
+    steps = np.flatnonzero((onward != NO_STEP) & ~np.isin(onward, begun) & (schedule.start_s[onward] >= 0))
+    here, there = schedule.station[steps], schedule.station[onward[steps]]
     steps = steps[(here != there) & (here >= 0) & (there >= 0)]
     steps = steps[np.argsort(schedule.end_s[steps], kind="stable")]
-    ready_s = schedule.end_s[steps].astype(float)
+    ready_s = np.maximum(schedule.end_s[steps], 0).astype(float)
     return Timetable(
         origin=ways.station_place[schedule.station[steps]],
-        destination=ways.station_place[schedule.station[steps + 1]],
+        destination=ways.station_place[schedule.station[onward[steps]]],
         ready_s=ready_s,
-        due_s=schedule.start_s[steps + 1].astype(float),
+        due_s=schedule.start_s[onward[steps]].astype(float),
         planned_s=ready_s,
         after=tuple(_same_load(work.step_load[steps].tolist())),
     )
@@ -51,7 +55,7 @@ def from_moves(plant: Plant, yards: Yards, plan: moves_pb2.StoragePlan) -> Timet
     first_places = {move.load: move.path[0] for move in reversed(moves)}.values()
     # A plan that was made later on may use a slot in which the plant still lists stock.
     stock = {site.slot(each.spot) for each in site.storage.stock}.difference(*paths)
-    standing = frozenset({*first_places, *stock} - {site.dock})
+    standing = frozenset({*first_places, *stock} - {site.dock} - yards.taking_in)
     windows = any(entry.ready_s or entry.HasField("due_s") for entry in entries)
     due_s = [(entry.due_s if entry.HasField("due_s") else np.inf) if windows else entry.end_s for entry in entries]
     return Timetable(

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from floorwright.fleet.demand import from_moves, from_schedule
+from floorwright.model.chosen_routes import with_routes
 from floorwright.model.errors import InvalidInput
 from floorwright.model.guide_path import GuidePath
 from floorwright.model.plant import Plant, build_plant
@@ -176,7 +177,7 @@ def poses_question(plant: plant_pb2.Plant) -> bool:
 def read_problem(message: fleet_pb2.FleetProblem) -> FleetProblem:
     moves = bool(message.storage_plan.moves)
     with within("plant"):
-        plant = build_plant(message.plant)
+        plant = build_plant(with_routes(message.plant, message.schedule.routes))
         ways = _ways(plant, moves)
     timetable = None
     if moves:
@@ -230,6 +231,9 @@ def _ways(plant: Plant, moves: bool) -> Ways:
 def _check_demand(problem: FleetProblem) -> None:
     if "bare-yard" in problem.features and not ("yard" in problem.features and problem.plant.work.steps):
         raise InvalidInput.at("flows", "there is nothing to move; add flows with loads_per_h, or give a schedule")
+    if "bare-yard" in problem.features and isinstance(problem.ways, Yards) and problem.ways.taking_in:
+        fault = "the estimate for a bare yard counts one load a station, and here are batches or components"
+        raise InvalidInput.at("storage.yards", f"{fault}; give a storage plan, as `floorwright plan` does")
     if problem.timetable is None and (loads := problem.flow_per_h.sum() * problem.period_s[1] / HOUR) > MAX_LOADS:
         fault = f"they come to {loads:,.0f} loads in a shift, and {MAX_LOADS:,} is the limit"
         raise InvalidInput.at("flows", f"{fault}; check that they are loads an hour, or shorten service_level.shift_h")

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from itertools import combinations
 from math import inf
 
@@ -15,6 +15,7 @@ from floorwright.model.site import Site
 from floorwright.model.units import Floats
 from floorwright.runtime.planner import Violation
 from floorwright.simulation.fleet_run import Trace
+from floorwright.traffic.open_floor import Yards
 
 SLACK_M = 1e-4
 
@@ -33,7 +34,8 @@ def in_yards(problem: FleetProblem, site: Site, path: GuidePath, trace: Trace) -
     for place in lanes.standing if lanes else (site.slot(each.spot) for each in site.storage.stock):
         stands[place].append((-inf, inf))
     if lanes:
-        yield from _put_down_and_picked_up(site, trace, routes, stands)
+        assert isinstance(problem.ways, Yards)
+        yield from _put_down_and_picked_up(site, trace, routes, stands, problem.ways.taking_in | {site.dock})
         yield from _off_lane(site, lanes.paths, trace, routes)
     for vehicle, route in enumerate(routes):
         yield from _through_loads(site, vehicle, route, stands)
@@ -60,15 +62,20 @@ def _sweep(centres_m: Floats, route: Route) -> tuple[Floats, Floats, Floats]:
     return times_s, np.fmin(points[:-1], points[1:]), np.fmax(points[:-1], points[1:])
 
 
-def _put_down_and_picked_up(site: Site, trace: Trace, routes: Sequence[Route], stands: Stands) -> Iterator[Violation]:
-    """Fills in `stands`. A load that is still on its vehicle when the run ends shows only in the moves."""
+def _put_down_and_picked_up(
+    site: Site, trace: Trace, routes: Sequence[Route], stands: Stands, roomy: Set[int]
+) -> Iterator[Violation]:
+    """Fills in `stands`, but for places that are `roomy`.
+
+    A load that is still on its vehicle when the run ends shows only in the moves.
+    """
     events = [(carry.pick_s, True, carry.origin) for carry in trace.carries]
     events += ((carry.end_s, False, carry.destination) for carry in trace.carries)
     for vehicle, route in enumerate(routes):
         done_s = max((carry.end_s for carry in trace.carries if carry.vehicle == vehicle), default=-inf)
         for move in np.flatnonzero((route.loaded != 0) & (route.depart_s > done_s - HALF_TICK_S))[:1]:
             events.append((route.depart_s[move], True, route.nodes.item(move)))
-    for time_s, picked, place in sorted(event for event in events if event[2] != site.dock):
+    for time_s, picked, place in sorted(event for event in events if event[2] not in roomy):
         taken = bool(stands[place]) and stands[place][-1][1] == inf
         if picked != taken:
             fault = "is picked up where none stands" if picked else "is put down on another"

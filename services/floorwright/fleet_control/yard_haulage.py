@@ -25,7 +25,7 @@ class YardHaulage(Haulage):
     def stand(self, loads: Mapping[str, str]) -> None:
         """`loads` gives the place of each that is not on a vehicle."""
         self._standing = loads
-        taken = {self.places[place] for place in loads.values()} - {self._site.dock}
+        taken = {self.places[place] for place in loads.values()} - self._traffic.roomy
         if taken != set(np.flatnonzero(self._traffic.standing).tolist()):
             self._traffic.set_standing(taken)
             self._clear.clear()

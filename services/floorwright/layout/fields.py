@@ -10,8 +10,13 @@ from google.protobuf.message import Message
 from floorwright.v1 import plant_pb2
 
 STATION_FIELDS = {"id", "count", "capabilities", "x_m", "y_m", "length_m", "width_m"}
-PRODUCT_FIELDS = {"id", "route"}
-STEP_FIELDS = {"id", "capability", "duration_h", "alternatives", "settle_h"}
+PRODUCT_FIELDS = {"id", "route", "size"}
+STEP_FIELDS = {"id", "capability", "duration_h", "per_piece_h", "alternatives", "settle_h"}
+ALTERNATIVE_FIELDS = {"station", "duration_h", "per_piece_h"}
+ORDER_FIELDS = {
+    *("id", "product", "quantity", "lot_size", "loads", "route", "release_h", "priority"),
+    *("due_h", "due_from_h", "tardiness_per_h", "earliness_per_h"),
+}
 VEHICLE_FIELDS = {"id", "count", "speed_m_per_s", "sideways_speed_m_per_s", "handling_s"}
 
 
@@ -36,4 +41,9 @@ def timing_fields(plant: plant_pb2.Plant) -> Iterator[str]:
     for number, product in enumerate(plant.products):
         yield from other_fields(f"plant.products[{number}].", product, PRODUCT_FIELDS)
         for position, step in enumerate(product.route):
-            yield from other_fields(f"plant.products[{number}].route[{position}].", step, STEP_FIELDS)
+            path = f"plant.products[{number}].route[{position}]."
+            yield from other_fields(path, step, STEP_FIELDS)
+            for place, alternative in enumerate(step.alternatives):
+                yield from other_fields(f"{path}alternatives[{place}].", alternative, ALTERNATIVE_FIELDS)
+    for number, order in enumerate(plant.orders):
+        yield from other_fields(f"plant.orders[{number}].", order, ORDER_FIELDS)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from floorwright.model.graph import SEQUENCE
 from floorwright.model.plant import Plant
 from floorwright.model.units import HOUR, Floats
 
@@ -19,14 +20,22 @@ def flow_matrices(plant: Plant) -> tuple[Floats, Floats]:
 
 
 def _from_routes(plant: Plant) -> Floats:
-    """A step that several stations can do is shared evenly among them."""
+    """Loads count, not pieces, and a component ends at its assembly. A step that several stations can do is shared
+    evenly among them."""
     work, stations = plant.work, len(plant.stations)
     share, duration_s = np.zeros((2, len(work.route_steps), stations))
     for kind, step in enumerate(work.route_steps):
         share[kind, list(step.durations_s)] = 1 / len(step.durations_s)
         duration_s[kind, list(step.durations_s)] = list(step.durations_s.values())
-    leaving = np.bincount(np.delete(work.step_kind, work.last_step), minlength=len(share))
-    trips = (share[:-1] * leaving[:-1, None]).T @ share[1:]  # the kinds of one route are numbered in a run
+    moves = work.graph.kind != SEQUENCE
+    ends = work.step_kind[work.graph.source[moves]] * len(share) + work.step_kind[work.graph.target[moves]]
+    pairs, counts = np.unique(ends, return_counts=True)
+    leaving, coming = np.divmod(pairs, max(1, len(share)))
+    trips = (share[leaving] * counts[:, None]).T @ share[coming]
     np.fill_diagonal(trips, 0)
-    busiest_s = (np.bincount(work.step_kind, minlength=len(share)) @ (share * duration_s)).max(initial=0)
+    # A load takes its part of a full batch, by count or by size.
+    capacity, room = np.array([(own.batch_capacity, own.batch_size) for own in plant.stations]).reshape(-1, 2).T
+    loads = np.bincount(work.step_kind, minlength=len(share))[:, None]
+    sizes = np.bincount(work.step_kind, work.size[work.step_load], len(share))[:, None]
+    busiest_s = (np.maximum(loads / capacity, sizes / room) * share * duration_s).sum(axis=0).max(initial=0)
     return np.asarray(trips / (plant.floor.period_h or busiest_s / HOUR or 1))

@@ -8,6 +8,7 @@ from floorwright.model.calendars import Calendar, build_calendars, common_hours
 from floorwright.model.crews import Team, build_crews
 from floorwright.model.floor import Floor, build_floor
 from floorwright.model.flows import Flow, build_flows
+from floorwright.model.graph import JOIN
 from floorwright.model.guide_path import GuidePath, build_guide_path
 from floorwright.model.handover import usual_handover_s
 from floorwright.model.objective import Objective, build_objective
@@ -52,6 +53,14 @@ class Plant:
     @cached_property
     def station_index(self) -> dict[str, int]:
         return {station.id: index for index, station in enumerate(self.stations)}
+
+    @cached_property
+    def taking_in(self) -> list[int]:
+        """The stations that may have several loads at once: those that run batches or use components up."""
+        work = self.work
+        kinds = set(work.step_kind[work.graph.target[work.graph.kind == JOIN]].tolist())
+        assembling = {station for kind in kinds for station in work.route_steps[kind].durations_s}
+        return [n for n, station in enumerate(self.stations) if station.batch_capacity > 1 or n in assembling]
 
     def hours_of(self, station: int, team: Team = ()) -> Calendar | None:
         """When the station and all of these crews work. None is around the clock."""

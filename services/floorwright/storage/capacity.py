@@ -1,5 +1,6 @@
 """What a schedule asks of the yards, whatever the moves."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import accumulate, pairwise
 
@@ -28,7 +29,7 @@ def require_room(problem: YardProblem) -> None:
     used[[load.place for load in problem.loads]] = True
     slots, stations = int((used & site.stores).sum()), len(site.station_place)
     inside, time_s = peak(_stays_in_plant(problem))
-    if inside > slots + stations:
+    if inside > slots + stations + _room_in_batches(problem):
         raise Infeasible(
             f"at {show_hours(time_s)} the schedule has {inside:,} loads in the plant, but there are {slots:,} storage "
             f"slots that vehicles can reach and {stations:,} stations; lower max_work_in_progress or add slots"
@@ -51,6 +52,12 @@ def unavoidably_late(problem: YardProblem) -> int:
         origins, ends, direct_trip, allowed_s = np.array(trips).T
         count = int((np.where(direct_trip, site.travel_s(origins, ends), shortest_s) > allowed_s).sum())
     return count
+
+
+def _room_in_batches(problem: YardProblem) -> int:
+    stays = ((stay.place, stay.end_s) for load in problem.loads for stay in (load, *load.visits[:-1]) if stay.inside)
+    largest = {place: count for (place, _), count in reversed(Counter(stays).most_common())}
+    return sum(largest.values()) - len(largest)
 
 
 def _waits(problem: YardProblem) -> Iterator[tuple[int, int]]:

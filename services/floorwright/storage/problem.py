@@ -1,5 +1,6 @@
 """Reads the storage problem, which is about the yards or about the stacks."""
 
+from floorwright.model.chosen_routes import with_routes
 from floorwright.model.errors import InvalidInput
 from floorwright.model.plant import Plant, build_plant
 from floorwright.model.progress import Progress, read_progress
@@ -13,7 +14,7 @@ from floorwright.v1 import plant_pb2, storage_pb2
 
 def read_problem(message: storage_pb2.StorageProblem) -> YardProblem | StackProblem:
     with within("plant"):
-        plant = build_plant(message.plant)
+        plant = build_plant(with_routes(message.plant, message.schedule.routes))
     with within("progress"):
         progress = read_progress(plant, message.progress)
     if plant.storage and not message.stacks:
@@ -51,6 +52,13 @@ def assumed_handover(plant: plant_pb2.Plant, result: storage_pb2.StorageResult) 
         f"The first {minutes:,.0f} min of each step are taken to be for exchanging loads; "
         "set storage.handover_s to what your durations allow."
     ]
+
+
+def assumed_places(plant: plant_pb2.Plant) -> list[str]:
+    """A note for the user, if a plan of the yards begins with loads whose place the plant does not state."""
+    if not any(order.progress for order in plant.orders):
+        return []
+    return ["Loads that are between two steps at hour 0 are taken to come into the yards from the dock."]
 
 
 def _schedule(plant: Plant, progress: Progress, message: storage_pb2.StorageProblem) -> Schedule:

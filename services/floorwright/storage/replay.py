@@ -44,6 +44,7 @@ class _Course:
     since_s: int
     end_s: int
     settled_s: int
+    inside: bool
     visited: int = 0
 
 
@@ -57,7 +58,16 @@ class Replay:
         self.holds: dict[int, list[Hold]] = defaultdict(list)
         self._site = problem.site
         self._stores: list[bool] = problem.site.stores.tolist()
-        self._courses = [_Course(load.place, problem.now_s, load.end_s, load.settled_s) for load in problem.loads]
+        self._courses = [
+            _Course(load.place, problem.now_s, load.end_s, load.settled_s, load.inside) for load in problem.loads
+        ]
+        self.inside: dict[int, list[Hold]] = defaultdict(list)
+        """The times that loads spend inside stations, which leave the place free."""
+        self._batches: dict[int, dict[int, int]] = defaultdict(dict)
+        """By place and load: when the step ends for which it is inside."""
+        for number, load in enumerate(problem.loads):
+            if load.inside:
+                self._batches[load.place][number] = load.end_s
 
     def violations(self) -> Iterator[Violation]:
         for number, (move, hops) in enumerate(zip(self.moves, self._hops(), strict=True)):
@@ -129,8 +139,15 @@ class Replay:
             yield Violation("settling", f"{self._name(move)} skips the slot in which the load must settle")
         late_s = max(0, move.end_s - visit.due_s) if visit else 0
         self.trips.append(Trip(ready_s, visit, late_s))
-        self.holds[origin].append(Hold(course.since_s, move.start_s, move.load, STANDING))
-        course.place, course.since_s = end, move.end_s
+        stays = self.inside if course.inside else self.holds
+        stays[origin].append(Hold(course.since_s, move.start_s, move.load, STANDING))
+        self._batches[origin].pop(move.load, None)
+        course.place, course.since_s, course.inside = end, move.end_s, bool(visit and visit.inside)
+        if visit and visit.inside and visit.end_s > visit.start_s:
+            for other in [other for other, end_s in self._batches[end].items() if end_s <= visit.start_s][:1]:
+                name = self.problem.loads[other].id
+                yield Violation("two-loads", f'{self._name(move)} begins a batch while "{name}" of the last is inside')
+            self._batches[end][move.load] = visit.end_s
         if visit:
             course.visited += 1
             course.end_s, course.settled_s = visit.end_s + late_s, visit.settled_s + late_s
@@ -149,7 +166,8 @@ class Replay:
 
     def _finish(self) -> Iterator[Violation]:
         for number, (load, course) in enumerate(zip(self.problem.loads, self._courses, strict=True)):
-            self.holds[course.place].append(Hold(course.since_s, NEVER, number, STANDING))
+            if not course.inside:
+                self.holds[course.place].append(Hold(course.since_s, NEVER, number, STANDING))
             if course.visited < len(load.visits):
                 place = self._site.describe(load.visits[course.visited].place)
                 yield Violation("unserved", f'load "{load.id}" is never brought to {place}')

@@ -31,10 +31,12 @@ def _check(plant: Plant, schedule: Schedule, progress: Progress) -> None:
     for step in np.flatnonzero(planned & (schedule.end_s < schedule.start_s)).tolist():
         faults.add("steps", f"{work.describe(step)} ends before it starts; correct its end_h")
     settled = schedule.settled_s(plant)
-    early = planned[:-1] & (np.diff(work.step_load) == 0) & (schedule.start_s[1:] < settled[:-1])
-    for step in np.flatnonzero(early).tolist():
-        when = f"the step before has ended and settled, at {show_hours(settled[step])}"
-        faults.add("steps", f"{work.describe(step + 1)} starts before {when}; schedule again")
+    source, target = work.graph.source, work.graph.target
+    early = planned[source] & planned[target] & (schedule.start_s[target] < settled[source])
+    for before, step in zip(source[early].tolist(), target[early].tolist(), strict=True):
+        what = "the step before" if work.graph.next[before] == step else work.describe(before)
+        when = f"{what} has ended and settled, at {show_hours(settled[before])}"
+        faults.add("steps", f"{work.describe(step)} starts before {when}; schedule again")
     for step, before in previous_on_station(plant, schedule, progress).items():
         if planned[step] and planned[before] and schedule.start_s[step] < schedule.end_s[before]:
             faults.add("steps", f"{work.describe(step)} overlaps {work.describe(before)} on a station; schedule again")
@@ -48,10 +50,21 @@ def free_to_leave_s(plant: Plant, schedule: Schedule) -> Ints:
 
 
 def previous_on_station(plant: Plant, schedule: Schedule, progress: Progress) -> dict[int, int]:
-    """For each step that still needs its station, but the first of each station, the one before it there."""
+    """For each step that still needs its station, but the first of each station, the one before it there.
+
+    The steps of a batch all come after the same one.
+    """
     queues = defaultdict(list)
     ahead = ~progress.started.placed | (free_to_leave_s(plant, schedule) > progress.now_s)
     order = np.lexsort((schedule.end_s, schedule.start_s))
     for step in order[ahead[order]].tolist():
         queues[int(schedule.station[step])].append(step)
-    return {step: before for queue in queues.values() for before, step in pairwise(queue)}
+    previous, start_s, end_s = {}, schedule.start_s.tolist(), schedule.end_s.tolist()
+    for station, queue in queues.items():
+        batches = plant.stations[station].batch_capacity > 1
+        for before, step in pairwise(queue):
+            if not (batches and (start_s[before], end_s[before]) == (start_s[step], end_s[step])):
+                previous[step] = before
+            elif before in previous:
+                previous[step] = previous[before]
+    return previous

@@ -5,11 +5,14 @@ from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
+
 from floorwright.model.errors import Infeasible
 from floorwright.model.plant import Plant
 from floorwright.model.schedule import Schedule
 from floorwright.model.stacks import UNLIMITED, Bay, Element, Size, Stack
 from floorwright.model.units import NEVER, show_hours
+from floorwright.model.work import Work
 
 OUTSIDE = -1
 """In place of a stack: where elements arrive from, and where they are delivered."""
@@ -61,14 +64,24 @@ class StackProblem:
 
 
 def read_stack_problem(plant: Plant, bay: Bay, schedule: Schedule | None) -> StackProblem:
-    """A load that is complete only when its order is due, or later, is delivered at once and never stacked."""
+    """A load is one element, as high and as heavy as its pieces together. One that is complete only when its order is
+    due, or later, is delivered at once and never stacked; nor is one that goes into another."""
     elements, work = list(bay.elements), plant.work
     if schedule is not None:
-        times = zip(schedule.completion_s(plant).tolist(), work.due_s.tolist(), strict=True)
-        for name, product, (complete_s, due_s) in zip(work.load_ids, work.load_products, times, strict=True):
-            if product in bay.product_sizes and complete_s < due_s:
-                elements.append(Element(name, bay.product_sizes[product], complete_s, due_s))
+        complete_s = np.maximum(schedule.completion_s(plant), 0)
+        for load in np.flatnonzero(~work.is_component & (complete_s < work.due_s)).tolist():
+            if (size := bay.product_sizes.get(work.load_products[load])) and not _is_branch(work, load):
+                pieces = work.pieces.item(load)
+                size = Size(1, size.height_mm * pieces, size.weight_g * pieces)
+                elements.append(Element(work.load_ids[load], size, complete_s.item(load), work.due_s.item(load)))
     return StackProblem(bay.stacks, tuple(elements))
+
+
+def _is_branch(work: Work, load: int) -> bool:
+    """Of a route that has two ends, such as a test beside the last step. The product itself is stacked only once."""
+    name = work.load_ids[load]
+    stems = (work.load_index.get(name[:place]) for place, letter in enumerate(name) if letter == ".")
+    return any(stem is not None and work.load_orders[stem] == work.load_orders[load] for stem in stems)
 
 
 def fewest_relocations(problem: StackProblem) -> int:

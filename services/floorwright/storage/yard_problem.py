@@ -1,5 +1,6 @@
 """The problem of the yards: where each load is, and the visits that it must still make."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from floorwright.model.errors import InvalidInput
+from floorwright.model.graph import NO_STEP
 from floorwright.model.moves import Places
 from floorwright.model.plant import Plant
 from floorwright.model.progress import Progress
@@ -35,6 +37,9 @@ class Visit(NamedTuple):
     """If it is put down later it is late, and `end_s` and `settled_s` slip by as much. NEVER if nothing waits."""
     end_s: int
     settled_s: int
+    inside: bool = False
+    """Whether the station takes the load in, so that its place is free for the next: into a batch, from which it comes
+    out by the same place, or as a component, if this is its last visit."""
 
 
 class Load(NamedTuple):
@@ -46,6 +51,8 @@ class Load(NamedTuple):
     settled_s: int
     """It may not go to its next visit before this. If this is after `end_s`, it must wait in a slot."""
     visits: tuple[Visit, ...]
+    inside: bool = False
+    """As for a visit."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,7 @@ class YardProblem:
             "fleet-limit": self.vehicles is not None,
             "no-pass-under": not self.site.storage.pass_under_loads,
             "occupancy": self.now_s > 0 or any(True for _ in inside),
+            "taking-in": any(stay.inside for load in self.loads for stay in (load, *load.visits)),
         }
         return frozenset(name for name, used in present.items() if used)
 
@@ -85,8 +93,8 @@ def read_yard_problem(
 def pose_yard_problem(
     plant: Plant, site: Site, schedule: Schedule, progress: Progress, positions: Mapping[str, int]
 ) -> YardProblem:
-    faults, courses = Faults(), _Courses(plant, site, schedule, progress)
-    loads = [courses.load(load, positions.get(name), faults) for load, name in enumerate(plant.work.load_ids)]
+    faults, courses = Faults(), _Courses(plant, site, schedule, progress, positions)
+    loads = [courses.load(load, faults) for load in range(plant.work.loads)]
     for stock in site.storage.stock:
         place = positions.get(stock.id, site.slot(stock.spot))
         leaves = stock.leave_s < NEVER and place != site.dock
@@ -94,7 +102,7 @@ def pose_yard_problem(
         loads.append(Load(stock.id, place, 0, 0, visits))
     holders: dict[int, str] = {}
     for load in loads:
-        if load.place != site.dock and holders.setdefault(load.place, load.id) != load.id:
+        if load.place != site.dock and not load.inside and holders.setdefault(load.place, load.id) != load.id:
             both = f'loads "{holders[load.place]}" and "{load.id}" are both at {site.describe(load.place)}'
             faults.add("positions", f"{both}; list where each really is")
     faults.raise_any()
@@ -152,8 +160,10 @@ def _leaving(site: Site, ready_s: int, wanted_s: int) -> Visit:
 class _Courses:
     """Turns the steps of each load of an order into visits."""
 
-    def __init__(self, plant: Plant, site: Site, schedule: Schedule, progress: Progress) -> None:
-        self._work, self._site, self._now_s = plant.work, site, progress.now_s
+    def __init__(
+        self, plant: Plant, site: Site, schedule: Schedule, progress: Progress, positions: Mapping[str, int]
+    ) -> None:
+        self._work, self._site, self._now_s, self._positions = plant.work, site, progress.now_s, positions
         self._follows = previous_on_station(plant, schedule, progress)
         free_s = free_to_leave_s(plant, schedule)
         self._started: list[bool] = progress.started.placed.tolist()
@@ -162,10 +172,24 @@ class _Courses:
         self._start_s: list[int] = schedule.start_s.tolist()
         self._free_s: list[int] = free_s.tolist()
         self._settled_s: list[int] = np.maximum(schedule.settled_s(plant), free_s).tolist()
+        self._stated = {report.step for report in plant.work.reports}
+        """Steps that the plant's orders report, which cannot say where their loads are."""
+        self._batch_places = {
+            site.station_place.item(n) for n in plant.taking_in if plant.stations[n].batch_capacity > 1
+        }
+        joins = plant.work.graph.joins
+        self._assemblies = Counter(joins[joins != NO_STEP].tolist())
+        self._handed_in: Counter[tuple[int, int]] = Counter()
+        """By place and start, where there may be several: the loads for which a step needs time to begin."""
+        for step in np.flatnonzero(np.isin(schedule.station, plant.taking_in)).tolist():
+            self._handed_in[self._places[step], self._start_s[step]] += 1 + self._assemblies[step]
 
-    def load(self, load: int, place: int | None, faults: Faults) -> Load:
+    def load(self, load: int, faults: Faults) -> Load:
         work, dock, name = self._work, self._site.dock, self._work.load_ids[load]
-        steps = range(*self._first_steps[load : load + 2])
+        steps, place = range(*self._first_steps[load : load + 2]), self._positions.get(name)
+        assembly = work.graph.joins.item(steps[-1])
+        if assembly != NO_STEP and self._is_used_up(place, assembly):
+            return Load(name, dock, self._now_s, self._now_s, ())
         started = [step for step in steps if self._started[step]]
         done = [step for step in started if step < started[-1] or self._free_s[step] <= self._now_s]
         ahead, running = steps[len(done) :], len(started) > len(done)
@@ -173,22 +197,43 @@ class _Courses:
         settled_s = int(self._settled_s[done[-1]] if done else work.release_s[load])
         if place is None:
             place = visits[0].place if running else dock
-            if done and ahead and not running:
+            if done and (ahead or assembly != NO_STEP) and not running and done[-1] not in self._stated:
                 faults.add("positions", f'load "{name}" is between two steps; list where it is')
-        if ahead or place != dock:
+        if assembly != NO_STEP:
+            start_s = self._start_s[assembly]
+            visits.append(self._visit(assembly)._replace(end_s=start_s, settled_s=start_s, inside=True))
+        elif ahead or place != dock:
             visits.append(_leaving(self._site, visits[-1].settled_s if visits else settled_s, int(work.due_s[load])))
+        handed_in = assembly != NO_STEP and not ahead and self._site.station_at[place] >= 0
+        inside = place in self._batch_places or bool(handed_in and place != self._places[steps[-1]])
+        if inside and handed_in and place == visits[0].place != self._places[steps[-1]]:
+            return Load(name, dock, self._now_s, self._now_s, ())
         next_there = bool(ahead) and ahead[0] not in self._follows and settled_s <= self._now_s
-        if (running or next_there) and place == visits[0].place:
-            return Load(name, place, visits[0].end_s, visits[0].settled_s, tuple(visits[1:]))
-        return Load(name, place, settled_s if place == dock else self._now_s, settled_s, tuple(visits))
+        if (running or (next_there and (inside or ahead[0] not in self._assemblies))) and place == visits[0].place:
+            return Load(name, place, visits[0].end_s, visits[0].settled_s, tuple(visits[1:]), inside)
+        return Load(name, place, settled_s if place == dock else self._now_s, settled_s, tuple(visits), inside)
+
+    def _is_used_up(self, place: int | None, assembly: int) -> bool:
+        """Components are handed in at the start of their assembly, before its own load is put down."""
+        if not self._started[assembly]:
+            return False
+        station, owner = self._places[assembly], self._work.load_ids[self._work.step_load[assembly]]
+        exchanging = self._now_s <= self._visit(assembly).due_s and self._positions.get(owner, station) != station
+        return place in (None, station) or not exchanging
+
+    def _visit(self, step: int) -> Visit:
+        place, start_s = self._places[step], self._start_s[step]
+        loads = self._handed_in.get((place, start_s), 1)
+        times_s = start_s, start_s + loads * self._site.storage.handover_s, self._free_s[step], self._settled_s[step]
+        return Visit(place, self._work.route_step(step).id, *times_s, place in self._batch_places)
 
     def _visits(self, steps: range) -> list[Visit]:
-        site, visits = self._site, list[Visit]()
+        """A load leaves its station for the components of its next step to be handed in."""
+        visits = list[Visit]()
         for step in steps:
-            start_s, end_s, settled_s = self._start_s[step], self._free_s[step], self._settled_s[step]
-            if visits and self._follows.get(step) == step - 1 and visits[-1].settled_s == visits[-1].end_s:
-                visits[-1] = visits[-1]._replace(end_s=end_s, settled_s=settled_s)
+            stays = visits and self._follows.get(step) == step - 1 and visits[-1].settled_s == visits[-1].end_s
+            if stays and (visits[-1].inside or step not in self._assemblies):
+                visits[-1] = visits[-1]._replace(end_s=self._free_s[step], settled_s=self._settled_s[step])
             else:
-                place, due_s = self._places[step], start_s + site.storage.handover_s
-                visits.append(Visit(place, self._work.route_step(step).id, start_s, due_s, end_s, settled_s))
+                visits.append(self._visit(step))
         return visits

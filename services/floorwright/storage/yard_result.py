@@ -57,7 +57,7 @@ def write_moves(problem: YardProblem, moves: Sequence[Move]) -> storage_pb2.Stor
     result = write_replayed(replay, places)
     stays = [
         (hold.load, hold.start_s, hold.end_s, place)
-        for place, holds in replay.holds.items()
+        for place, holds in (*replay.holds.items(), *replay.inside.items())
         for hold in holds
         if hold.move == STANDING
     ]

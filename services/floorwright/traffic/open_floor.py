@@ -36,6 +36,8 @@ class Yards(Ways):
         distinct = dict(zip(self._speeds, kinds, strict=True))
         self._sites = {speeds: build_site(plant.storage, plant.stations, [kind]) for speeds, kind in distinct.items()}
         self.site = self.timed(0, False)
+        self.taking_in = frozenset(self.site.station_place[plant.taking_in].tolist())
+        """The places of stations into which loads are taken, so that none stands in a vehicle's way there."""
         super().__init__(plant, self.site.station_place, self.site.places)
 
     def timed(self, pool: int, loaded: bool) -> Site:

@@ -32,6 +32,8 @@ class YardNetwork(Network):
     def __init__(self, plant: Plant) -> None:
         self._yards = Yards(plant)
         self.site = site = self._yards.site
+        self.roomy = self._yards.taking_in | {site.dock}
+        """The places in which no load stands in the way of the next."""
         Ways.__init__(self, plant, site.station_place, site.places)
         self._connect(self._lay_out(), [[place] for place in range(site.places)])
 
@@ -60,7 +62,7 @@ class YardTraffic(Traffic):
 
     def __init__(self, network: YardNetwork, standing: Iterable[int] = ()) -> None:
         super().__init__(network)
-        self.site = network.site
+        self.site, self.roomy = network.site, network.roomy
         self.standing = np.zeros(len(network.path.nodes), bool)
         """By node, whether a load stands there."""
         self.router = _YardRouter(self)
@@ -69,7 +71,7 @@ class YardTraffic(Traffic):
     def set_standing(self, places: Iterable[int]) -> None:
         """Says afresh where loads stand. Routes that are reserved are not changed."""
         self.standing[:] = False
-        self.standing[[place for place in places if place != self.site.dock]] = True
+        self.standing[[place for place in places if place not in self.roomy]] = True
         self.revision += 1
 
     def finish(self, vehicle: int, now_s: float) -> Stop:
@@ -78,7 +80,7 @@ class YardTraffic(Traffic):
             self.laden.add(vehicle)
         else:
             self.laden.discard(vehicle)
-        if stop.lane and stop.place != self.site.dock:
+        if stop.lane and stop.place not in self.roomy:
             self.standing[stop.place] = stop.action is Action.DROP
         self.revision += 1
         return stop

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from floorwright.model.graph import NO_STEP
 from floorwright.model.plant import Plant
 from floorwright.model.schedule import Schedule
 from floorwright.model.units import NEVER, Ints
@@ -47,7 +48,11 @@ class Batches:
         self._expected_s[step] = time_s
 
     def offer(self, step: int, now_s: int) -> None:
+        """Its load is then expected for the next step as if it need not queue."""
+        work = self._work
         self._expected_s[step], self._waits[step] = now_s, True
+        if (onward := work.graph.next[step]) != NO_STEP and self._expected_s[onward] == NEVER:
+            self._expected_s[onward] = now_s + work.shortest_s[step] + work.settle_s[step]
 
     def give_out(self, step: int) -> None:
         self._expected_s[step], self._waits[step] = NEVER, False

@@ -65,7 +65,10 @@ class _Yard:
         self._end_s = [load.end_s for load in problem.loads]
         self._settled_s = [load.settled_s for load in problem.loads]
         self._visited = [0] * len(problem.loads)
-        self._occupant = {place: load for load, place in enumerate(self._place) if place != self._site.dock}
+        self._inside = {number: load.end_s for number, load in enumerate(problem.loads) if load.inside}
+        """The loads that are inside a station and leave its place free, with the planned end of their step."""
+        standing = (own for own in enumerate(self._place) if own[0] not in self._inside)
+        self._occupant = {place: load for load, place in standing if place != self._site.dock}
         self._tolls = {place: self._toll(load) for place, load in self._occupant.items()}
         self._used_until_s: dict[int, int] = {}
         self._vehicles: list[tuple[int, int]] = []
@@ -84,6 +87,9 @@ class _Yard:
     def _bring(self, load: int, visit: Visit) -> None:
         if self._must_rest(load) or self._place[load] == visit.place:
             self._store(load)
+        for other, end_s in list(self._inside.items()):
+            if self._place[other] == visit.place and end_s <= visit.start_s:
+                self._store(other)
         if (occupant := self._occupant.get(visit.place)) is not None:
             self._store(occupant)
         way_in = self._clear_way(visit.place, set())[::-1]
@@ -94,6 +100,10 @@ class _Yard:
         late_s = max(0, end_s - visit.due_s)
         self._visited[load] += 1
         self._end_s[load], self._settled_s[load] = visit.end_s + late_s, visit.settled_s + late_s
+        if visit.inside:
+            del self._occupant[visit.place], self._tolls[visit.place]
+            if self._next_visit(load):
+                self._inside[load] = visit.end_s
 
     def _store(self, load: int, kept_clear: Set[int] = frozenset()) -> None:
         way_out = self._clear_way(self._place[load], kept_clear)
@@ -125,8 +135,9 @@ class _Yard:
         end_s = start_s + length_s
         self._vehicles[vehicle] = path[-1], end_s
         self._used_until_s.update(dict.fromkeys(held, end_s))
-        self._occupant.pop(path[0], None)
-        self._tolls.pop(path[0], None)
+        if self._inside.pop(load, None) is None:
+            self._occupant.pop(path[0], None)
+            self._tolls.pop(path[0], None)
         self._place[load] = path[-1]
         if path[-1] != site.dock:
             self._occupant[path[-1]], self._tolls[path[-1]] = load, self._toll(load)

@@ -53,7 +53,7 @@ class YardTransports:
         loads = YardLoads(self._twin.snapshot, self._ground, self._vehicles, self._committed)
         aboard = {load for load, (_, stage) in under_way.items() if stage is Stage.ABOARD}
         self.standing = {k: v for k, v in loads.places.items() if v in self._ground.numbers and k not in aboard}
-        taken = {self._ground.numbers[place]: load for load, place in self.standing.items() if place != DOCK}
+        taken = self._taken(self.standing)
         self._review(loads, under_way, taken, now_s)
         self._disputed = {load: place for load, place in self.standing.items() if loads.is_disputed(load)}
         self.commit({})
@@ -70,6 +70,11 @@ class YardTransports:
     def is_settled(self) -> bool:
         """False if `wanted` has more to say although nothing has happened."""
         return not self._is_stale
+
+    def _taken(self, places: Mapping[str, str]) -> dict[int, str]:
+        """By place, the load that stands in the way there."""
+        numbers, roomy = self._ground.numbers, self._ground.roomy
+        return {numbers[at]: load for load, at in places.items() if at in numbers and numbers[at] not in roomy}
 
     def _review(
         self, loads: YardLoads, under_way: Mapping[str, tuple[Transport, Stage]], taken: dict[int, str], now_s: int
@@ -90,7 +95,8 @@ class YardTransports:
     def _is_still_right(self, loads: YardLoads, transport: Transport, stage: Stage, taken: dict[int, str]) -> bool:
         if loads.is_worked_on(transport.load) or not taken.keys().isdisjoint(transport.lane[1:]):
             return False
-        to_station = transport.destination != DOCK and transport.destination not in self._ground.slots
+        is_roomy = self._ground.numbers[transport.destination] in self._ground.roomy
+        to_station = not is_roomy and transport.destination not in self._ground.slots
         return stage is Stage.FETCHING or not to_station or loads.next_step(transport.load)[1] == transport.destination
 
     def _find_room(self, loads: YardLoads, load: str, vehicle: str, taken: dict[int, str], now_s: int) -> None:
@@ -153,8 +159,7 @@ class YardTransports:
 
     def _misfitting(self, due: list[QueuedMove], places: dict[str, str]) -> Iterator[tuple[str, str]]:
         """Plays the moves through as far as they can be made."""
-        numbers = self._ground.numbers
-        taken = {numbers[place]: load for load, place in places.items() if place in numbers and place != DOCK}
+        taken = self._taken(places)
         for move in (move for move in due if move.load in places):
             if places[move.load] != move.origin:
                 yield move.load, f'its move is from "{move.origin}", but it is at "{places[move.load]}"'
@@ -164,7 +169,7 @@ class YardTransports:
                 return
             taken.pop(move.lane[0], None)
             places[move.load] = move.destination
-            if move.destination != DOCK:
+            if move.lane[-1] not in self._ground.roomy:
                 taken[move.lane[-1]] = move.load
 
     def _strays(self, loads: YardLoads) -> Iterator[Transport]:

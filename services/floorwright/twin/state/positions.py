@@ -25,6 +25,8 @@ class Ground:
         self.slots = {self.name(slot): slot for slot in site.stores.nonzero()[0].tolist()}
         stations = zip(site.station_ids, site.station_place.tolist(), strict=True)
         self.numbers = {**self.slots, **dict(stations), DOCK: site.dock}
+        self.roomy = {site.dock, *site.station_place[plant.taking_in].tolist()}
+        """The places at which there may be several loads: the dock, and stations that take loads in."""
         self.stock = {item.id: self.name(site.slot(item.spot)) for item in plant.storage.stock}
 
     def name(self, place: int) -> str:
@@ -83,13 +85,26 @@ def locate(
             place = ground.numbers.get(claim.places[choice]) if choice < len(claim.places) else None
             if place is not None and place not in taken:
                 places[claim.load] = place
-                taken.update(() if place == dock else (place,))
+                taken.update(() if place == dock or _is_inside(situation, ground, claim.load, place) else (place,))
         claims = [claim for claim in claims if claim.load not in places]
     routes, actuals = situation.book.route_of, situation.actuals
     lost = [c.load for c in claims if 0 < len(actuals.get(c.load, ())) < len(routes.get(c.load, ()))]
     under_way = list(reckoning.under_way.values())
     still_s = max([situation.now_s, *(move.end_s for move in under_way)])
     return Whereabouts({load: places.get(load, dock) for load in loads}, lost, still_s, under_way)
+
+
+def _is_inside(situation: Situation, ground: Ground, load: str, place: int) -> bool:
+    """In a batch, or handed in as a component that has been through its own steps."""
+    work, station = situation.plant.work, ground.site.station_at.item(place)
+    if station < 0 or load not in work.load_index:
+        return False
+    last, started = work.last_step[work.load_index[load]], situation.progress.started
+    assembly = work.graph.joins[last]
+    handed_in = (
+        assembly >= 0 and started.placed[last] and (started.station[last] != station or started.placed[assembly])
+    )
+    return bool(handed_in) or situation.plant.stations[station].batch_capacity > 1
 
 
 class _Reckoning:
