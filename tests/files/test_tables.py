@@ -191,7 +191,7 @@ def test_a_column_of_durations_with_no_unit_is_refused_once(save, refusal):
         ("order,step,station,duration_h\n", "a header and no steps"),
         ("colour,age\nred,36\n", "no row names its columns"),
         (dated("2027-02-30"), "no date in the calendar"),
-        (dated("2027-03-01") + "J0;weld;saw;1;2027-03-02\n", 'but "2027-03-01" in row 2'),
+        ("order,step,station,hours,priority\nA,cut,saw,1,2\nA,weld,saw,1,3\n", 'but "2" in row 2'),
     ],
 )
 def test_a_wrong_table_is_refused_with_its_row_and_cause(save, refusal, text, expected):

@@ -92,7 +92,7 @@ def test_the_published_examples_are_read(site, submit, shared):
 def test_schedules_and_performances_pass_the_official_schemas(site, shared, form):
     exchange = site.connect()
     exchange.intake.submit(schedule(), "sent")
-    exchange.intake.submit(b'{"id": "<C>\\u0001", "product": "door"}', "sent")
+    exchange.intake.submit(b'{"id": "<C>", "product": "door"}', "sent")
     site.make("B-1")
     site.rig.say("saw-1", "started", 3, "B-2", "cut")
     site.rig.say("booth", "down", 3)
@@ -100,7 +100,7 @@ def test_schedules_and_performances_pass_the_official_schemas(site, shared, form
     site.rig.settle()
 
     plan = valid(shared, exchange.reports.plan(form).body)
-    planned = [(step["order"].replace("\1", "\ufffd"), step["start"]) for step in site.rig.plan["steps"]]
+    planned = [(step["order"], step["start"]) for step in site.rig.plan["steps"]]
     timed = [entry for entry in plan.iter("{*}SegmentRequirement") if texts(entry, "EarliestStartTime")]
     assert sorted((*texts(e, "MaterialLotID"), *texts(e, "EarliestStartTime")) for e in timed) == sorted(planned)
 

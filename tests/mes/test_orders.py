@@ -55,7 +55,7 @@ def test_a_bad_row_rejects_only_its_order_and_other_rows_give_clues(site, submit
         ("", "it is empty"),
         ('{"id": "B"', "never closed"),
         ("a,b\n1,2\n", "no orders were found"),
-        ("order,step,station,hours\nB,cut,saw,1\n,paint,booth,1\n", "row 3: the order is missing"),
+        ("order,step,station,hours\nB,cut,saw,1\nB,x,saw,1\n,paint,booth,1\n", "row 4: the order is missing"),
         ("[" + "{}," * 10_001 + "]", "more than 10,000 orders"),
     ],
     ids=lambda text: text[:12],
@@ -67,7 +67,8 @@ def test_a_document_that_cannot_be_read_changes_nothing(site, submit, document, 
 
 def test_an_order_never_makes_the_server_read_a_file(site, submit):
     (site.folder / "route.csv").write_text("step,station,hours\ncut,saw,1\n")
-    assert "a list is expected here" in submit({"id": "B", "route": str(site.folder / "route.csv")}).reason
+    assert "is unknown; choose from main" in submit({**DOORS, "route": str(site.folder / "route.csv")}).reason
+    assert "a list is expected here" in submit({**DOORS, "progress": str(site.folder / "route.csv")}).reason
 
 
 def test_an_absurd_quantity_is_rejected(submit):

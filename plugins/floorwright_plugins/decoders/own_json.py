@@ -1,8 +1,19 @@
 """Floorwright's own JSON for stations, RFID reads and the clock."""
 
+from functools import partial
 from typing import Any
 
-from floorwright.sdk.decoding import Decode, Event, Listening, Message, StepAction, read_json, read_time
+from floorwright.sdk.decoding import (
+    Decode,
+    Event,
+    Known,
+    Listening,
+    Message,
+    StepAction,
+    name_of_level,
+    read_json,
+    read_time,
+)
 
 ACTIONS = {
     "started": StepAction.STEP_ACTION_STARTED,
@@ -13,16 +24,17 @@ ACTIONS = {
 
 
 def open_decoder(listening: Listening) -> Decode:
-    return _decode
+    return partial(_decode, listening.known)
 
 
-def _decode(message: Message) -> list[Event]:
+def _decode(known: Known, message: Message) -> list[Event]:
     if not message.payload:  # how a retained message is withdrawn
         return []
     fields = read_json(message.payload)
     if not isinstance(fields, dict):
         raise ValueError("the payload is not a JSON object; send one event as {...}")
     *_, device, last = "", *message.topic.rsplit("/", 2)
+    device = name_of_level(device, known.stations) if "%" in device else device
     event = Event(id=_name(fields, "event_id"), source=device, time_us=_time(fields, "time"))
     if last == "clock":
         event.source = "clock"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from floorwright.sdk.decoding import Event, Listening, StepAction
+from floorwright.sdk.decoding import Event, Listening, StepAction, name_of_level
 from floorwright_plugins.decoders.own_json import ACTIONS
 from floorwright_plugins.decoders.settings import IGNORE, choices, number, vocabulary
 
@@ -58,7 +58,8 @@ class Stations:
                 raise ValueError(f'stations["{theirs}"]: station "{ours}" is unknown; {cure}')
 
     def find(self, name: str) -> str | None:
-        return self._ids.get(name) or (name if name in self._known.stations else None)
+        own = name_of_level(name, self._known.stations)
+        return self._ids.get(name) or self._ids.get(own) or (own if own in self._known.stations else None)
 
     def happened(self, word: Word) -> Iterator[Event]:
         """For a word that names an event."""

@@ -46,14 +46,26 @@ def example(
     print(target)
 
 
-def validate(file: flags.PlantPath) -> None:
-    """Check a plant file, and list everything that is wrong with it."""
+def validate(
+    file: flags.PlantPath,
+    with_totals: Annotated[bool, typer.Option("--totals", help="Sum up the work even if no table was read.")] = False,
+    json: flags.Json = False,
+) -> None:
+    """Check a plant file, and show how its tables were read or list everything that is wrong with it."""
     from floorwright.files import read_plant_file
+    from floorwright.files.plant_file import collector_paused
     from floorwright.model.plant import build_plant
+    from floorwright.presentation.plant import describe_tables, describe_totals, totals
 
-    source = read_plant_file(file)
-    with source.locating(""):
-        plant = build_plant(source.plant)
+    with collector_paused():
+        source = read_plant_file(file)
+        with source.locating(""):
+            plant = build_plant(source.plant)
+        sums = totals(plant) if json or with_totals or source.tables else None
+    if json:
+        tables = [{"place": t.place, "columns": dict(t.meanings), "not_read": t.unread} for t in source.tables]
+        print_json({"tables": tables, "totals": sums})
+        return
     counts = {
         "stations": len(plant.stations),
         "loads": plant.work.loads,
@@ -62,6 +74,8 @@ def validate(file: flags.PlantPath) -> None:
         "flows": len(plant.flows),
     }
     print(f"{file} is valid" + "".join(f"; {name}: {count:,}" for name, count in counts.items() if count))
+    for line in (*describe_tables(source.tables), *(describe_totals(sums) if sums and sums["steps"] else ())):
+        print(line)
 
 
 def convert(

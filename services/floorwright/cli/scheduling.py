@@ -1,7 +1,12 @@
 """`floorwright schedule`."""
 
 import gc
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from floorwright.cli import flags
 from floorwright.cli.html_report import write_report
@@ -28,6 +33,13 @@ def schedule(
     output: flags.Output = None,
     json: flags.Json = False,
     page: flags.Report = None,
+    previous: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="An exported plan to stay near, such as yesterday's.")
+    ] = None,
+    freeze: Annotated[
+        float | None,
+        typer.Option(metavar="HOURS", min=0, help="Keep so many hours of the previous plan fixed."),
+    ] = None,
 ) -> None:
     """Decide what runs where and when."""
     kept = keeping(background, request_id, json, csv, output, page)
@@ -35,8 +47,15 @@ def schedule(
     gc.set_threshold(200_000)
     with open_client("scheduling", server) as client:
         from floorwright.files.literature.shops import FORMATS, read_shop
+        from floorwright.files.schedule_file import read_earlier_plan
 
         source = read_input(file, format_name, {name: partial(read_shop, format_name=name) for name in FORMATS})
+        if previous:
+            source.plant.previous.CopyFrom(read_earlier_plan(previous, source.plant))
+            source = replace(source, places={**source.places, "previous": str(previous)})
+        if freeze is not None:
+            source.plant.frozen_until_h = freeze
+            source = replace(source, places={**source.places, "frozen_until_h": "--freeze"})
         with source.locating():
             options = SearchFlags(
                 algorithm, time_limit, max_evaluations, seed, workers, parameter, islands, rounds, kept

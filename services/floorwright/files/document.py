@@ -11,11 +11,12 @@ from floorwright.files.quantities import Exact
 from floorwright.files.reading import Reading, Spot
 from floorwright.files.synonyms import names_for, names_for_id, names_for_time
 from floorwright.files.tree import Entries, Node
-from floorwright.files.units import Unit, fold
+from floorwright.files.units import Unit, find_unit, fold, words_of
 from floorwright.files.values import Values
-from floorwright.model.validation import suggest
+from floorwright.v1.production_pb2 import Order, Product, Station, Step
 
 _PLAIN_NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][+-]?\d+)?")
+_KINDS = (Step.DESCRIPTOR, Order.DESCRIPTOR, Station.DESCRIPTOR, Product.DESCRIPTOR)
 
 Pointer = Callable[[str, str, Spot], None]
 """Takes the table that a list is said to be in: the field's path, the reference, and where it stands."""
@@ -115,15 +116,18 @@ class Document:
     def _misspelt(self, message: Any, entries: Entries, key: Node, path: str) -> str | None:
         """Reports the key. Returns the one that was meant, so that its value is checked too and not missed."""
         name, names = str(key.value)[:100], fields_of(message.DESCRIPTOR)
-        synonyms = [field.name for field in names.values() if fold(name) in _other_names(field)][:1]
-        cure = suggest(synonyms[0] if synonyms else name, names)
+        meant, keys = _meant(name, message.DESCRIPTOR), keys_of(message.DESCRIPTOR)
+        homes = [kind.name.lower() for kind in _KINDS if name in keys_of(kind) and message.DESCRIPTOR in _KINDS]
+        cure = f'did you mean "{meant}"?' if meant else f"choose from {', '.join(names)}"
+        if homes and not (meant and fold(name) in _other_names(keys[meant][0])):
+            cure, meant = f"it belongs to a{'n' * (homes[0] == 'order')} {homes[0]}", None
         if name.isdigit():
             cure = "inside { } a comma ends a value, so write a decimal point"
         elif fold(name) in names_for_id("station") and "alternatives" in names:
             cure = 'write "alternatives: [{station: ...}]", or give the step a capability that the station has'
         self._reading.fault(Spot(self._spot(key, path).place, "?"), f'key "{name}" is unknown; {cure}')
-        meant = synonyms or difflib.get_close_matches(name.casefold(), names, n=1, cutoff=0.75)
-        return meant[0] if meant and all(other.value != meant[0] for other, _ in entries) else None
+        given = {keys[str(other.value)][0] for other, _ in entries if str(other.value) in keys}
+        return meant if meant and keys[meant][0] not in given else None
 
     def _spot(self, node: Node, path: str) -> Spot:
         place = self._place_of(node.line)
@@ -131,6 +135,26 @@ class Document:
 
     def _fault(self, node: Node, path: str, message: str, spoiled: str | None = None) -> None:
         self._reading.fault(Spot(self._spot(node, path).place, spoiled or path), message)
+
+
+def _meant(name: str, message_type: Any) -> str | None:
+    """A key that says the same: a synonym or a slip of the finger, in the unit that was written."""
+    fields, words = fields_of(message_type).values(), words_of(name)
+    for size in range(len(words), 0, -1):
+        stem, rest = "".join(words[:size]), " ".join(words[size:])
+        units = {field: find_unit(rest, field.unit.dimension) if field.unit and rest else None for field in fields}
+        fitting = {fold(field.stem): field for field in fields if units[field] or not rest}
+        found = next((field for field in fitting.values() if stem in _other_names(field)), None)
+        near = difflib.get_close_matches(stem, fitting, n=1, cutoff=0.8)
+        if near and abs(len(near[0]) - len(stem)) <= 2 and not _ends_in_unit(words[:size], fitting[near[0]]):
+            found = found or fitting[near[0]]
+        if found:
+            return f"{found.stem}_{unit.suffix}" if (unit := units[found]) else found.name
+    return None
+
+
+def _ends_in_unit(words: tuple[str, ...], field: Field) -> bool:
+    return len(words) > 1 and field.unit is not None and find_unit(words[-1], field.unit.dimension) is not None
 
 
 def _other_names(field: Field) -> list[str]:

@@ -37,8 +37,10 @@ _RANGES = {
     FieldDescriptor.CPPTYPE_INT64: (-(2**53), 2**53),  # as far as a spreadsheet's numbers are exact
     FieldDescriptor.CPPTYPE_UINT64: (0, 2**53),
 }
-_NAMED_BY = {"ToolUse": "tool", "Alternative": "station"}
-_INSTANT = re.compile(r"(^|_)(start|end|due|release|from|until|earliest|latest|now|at|delivery|arrival)($|_)")
+_NAMED_BY = {"ToolUse": "tool", "Alternative": "station", "Component": "product", "CrewNeed": "crew", "Load": "id"}
+_INSTANT = re.compile(
+    r"(^|_)(start|end|due|release|from|until|earliest|latest|now|at|delivery|arrival|pickup|leave)($|_)"
+)
 
 
 @dataclass(frozen=True, eq=False)

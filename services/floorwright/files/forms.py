@@ -64,7 +64,14 @@ def _fill_from_plant_document(plant: plant_pb2.Plant, path: Path, data: bytes, r
             reading.fault(spot, 'keys and values are expected here, such as "date_order: dmy"')
             continue
         for key, value in node.value:
-            reading.set_convention(f"{path} line {key.line}", _word(key), _word(value))
+            pairs = value.value if isinstance(value.value, Entries) else []
+            for inner, meaning in pairs:
+                reading.set_convention(f"{path} line {inner.line}", f"{_word(key)}.{_word(inner)}", _word(meaning))
+            if not isinstance(value.value, Entries):
+                reading.set_convention(f"{path} line {key.line}", _word(key), _word(value))
+    if isinstance(root.value, Entries) and any(k.value == "previous" and type(v.value) is str for k, v in root.value):
+        node = take_key(root, "previous")[0]
+        reading.previous = path.parent / _word(node).replace("\\", "/"), Spot(f"{path} line {node.line}", "previous")
     for node in take_key(root, "tables"):
         items: Any = node.value if type(node.value) is list else [node]
         for item in items:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from floorwright.files.cells import is_sound, look_of
 from floorwright.files.fields import fields_of
-from floorwright.files.headers import MAX_TITLE_ROWS, as_number, is_total
+from floorwright.files.headers import MAX_TITLE_ROWS, as_number, flow_unit, is_total
 from floorwright.files.reading import Spot
 from floorwright.files.sheets import Row, Sheet, text_of
-from floorwright.files.units import RATE, Unit, find_unit, words_of
+from floorwright.files.units import words_of
 from floorwright.files.values import as_name
 from floorwright.v1 import plant_pb2
 
@@ -51,7 +51,11 @@ def find_matrix(sheet: Sheet, expected: bool) -> Matrix | None:
 
 def fill_flows(plant: plant_pb2.Plant, matrix: Matrix) -> None:
     sheet, reading = matrix.sheet, matrix.sheet.values.reading
-    unit = _unit(matrix.caption)
+    try:
+        unit = flow_unit(matrix.caption, reading.conventions)
+    except ValueError as error:
+        reading.fault(Spot(sheet.place, "?"), str(error))
+        unit = None
     is_turned = matrix.caption[-2:] == ("to", "from") or matrix.caption[-3:] == ("to", "per", "from")
     for kind, names in (("row", [name for name, _ in matrix.rows if name]), ("column", list(matrix.columns.values()))):
         if len(set(names)) < len(names):
@@ -142,8 +146,3 @@ def _is_bare(sheet: Sheet) -> bool:
         )
         and all(_has_only_figures(cells) for _, cells in sheet.rows)
     )
-
-
-def _unit(caption: tuple[str, ...]) -> Unit | None:
-    rates = (find_unit(" ".join(caption[at : at + 2]), RATE) for at, word in enumerate(caption) if word == "per")
-    return next(filter(None, rates), None)

@@ -3,7 +3,7 @@
 import gc
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -14,13 +14,24 @@ from floorwright.files.conventions import Conventions, assuming
 from floorwright.files.dates import find_zone
 from floorwright.files.fields import fields_of
 from floorwright.files.forms import fill_from_document, fill_from_path, parse_document
-from floorwright.files.reading import Reading, Spot
+from floorwright.files.headers import IGNORE, match
+from floorwright.files.order_book.columns import step_columns
+from floorwright.files.order_book.orders import weigh_priority
+from floorwright.files.order_book.stations import calendar_for
+from floorwright.files.reading import Reading, Spot, Understood
+from floorwright.files.schedule_file import read_earlier_plan
+from floorwright.files.tabulation import tables_of
 from floorwright.files.text import read_text
 from floorwright.files.values import Values
 from floorwright.model.errors import Fault, InvalidInput
 from floorwright.model.idle import idle_parts
 from floorwright.model.plant import build_plant
+from floorwright.model.validation import suggest
 from floorwright.v1 import plant_pb2
+from floorwright.v1.production_pb2 import Objective
+
+_TIE_BREAK = 0.01
+"""The weight of the makespan beside another aim, so that work that is not late is not put off."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +40,8 @@ class PlantFile:
     plant: plant_pb2.Plant
     places: Mapping[str, str] = field(default_factory=dict)
     """Where in the file each field stands, by its path."""
+    tables: Sequence[Understood] = ()
+    """How the columns of its tables were read."""
 
     @contextmanager
     def locating(self, prefix: str = "problem.plant") -> Iterator[None]:
@@ -54,7 +67,7 @@ def read_plant_file(path: Path, alone: bool = False) -> PlantFile:
     """Checks the file's form. What it says is checked only if the form has faults, so that all are listed at once."""
     plant, reading = plant_pb2.Plant(), Reading()
     reading.alone = alone
-    with _collector_paused():
+    with collector_paused():
         fill_from_path(plant, path, reading)
         return _finish(PlantFile(path, plant, reading.places), reading)
 
@@ -81,12 +94,24 @@ def load_plant(
     duration_unit: str | None = None,
     start_time: str | None = None,
     time_zone: str | None = None,
+    time_basis: str | None = None,
+    lot_size: str | int | None = None,
+    priority: str | None = None,
+    due_time: str | None = None,
+    flow_period: str | None = None,
+    shifts: str | None = None,
+    objective: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    states: Mapping[str, str] | None = None,
 ) -> plant_pb2.Plant:
     """The plant in a YAML or JSON file, a workbook, a table or a folder of tables.
 
     The settings are the command line's. Raises InvalidInput with every fault and its place.
     """
-    with assuming(Conventions(encoding, decimal, date_order, duration_unit, start_time, time_zone)):
+    forms = encoding, decimal, date_order, duration_unit, start_time, time_zone
+    meanings = time_basis, None if lot_size is None else str(lot_size), priority, due_time, flow_period
+    pairs = tuple((columns or {}).items()), tuple((states or {}).items())
+    with assuming(Conventions(*forms, *meanings, shifts, objective, *pairs)):
         file = read_plant_file(Path(path))
     with file.locating(""):
         build_plant(file.plant)
@@ -104,7 +129,7 @@ def read_message(path: Path, message: Any) -> dict[str, str]:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Reading makes millions of objects and no cycles, and the collector would go through them again and again."""
     was_on = gc.isenabled()
     gc.disable()
@@ -117,12 +142,43 @@ def _collector_paused() -> Iterator[None]:
 
 def _finish(file: PlantFile, reading: Reading) -> PlantFile:
     _place_times(file, reading)
+    _apply_settings(file, reading)
+    if reading.previous and not reading.faults:
+        _read_previous(file.plant, *reading.previous, reading)
     if reading.faults:
         raise InvalidInput(sorted([*reading.faults, *_further_faults(file, reading)], key=_reading_order))
     for part in idle_parts(file.plant):
         reading.note(locate(part, "", file.places, str(file.path)).place, part.message)
     reading.tell()
-    return file
+    return replace(file, tables=list(reading.tables.values()))
+
+
+def _apply_settings(file: PlantFile, reading: Reading) -> None:
+    plant, given = file.plant, reading.conventions
+    for order in plant.orders if given.priority else ():
+        weigh_priority(order, given)
+    for station in plant.stations if given.shifts else ():
+        station.calendar = station.calendar or calendar_for(plant, given.shifts or "")
+    if given.objective:
+        plant.objective.CopyFrom(Objective(**{given.objective: 1}))  # type: ignore[arg-type]
+        plant.objective.makespan = plant.objective.makespan or _TIE_BREAK
+    for header, field_name in given.columns:
+        known = (step_columns(), *(table.links + table.columns for table in tables_of(plant.DESCRIPTOR)))
+        if field_name != IGNORE and not any(match(field_name, columns) for columns in known):
+            cure = suggest(field_name, (column.key.removesuffix("_h") for column in step_columns()))
+            reading.fault(Spot(str(file.path), "?"), f'column "{header}" cannot hold "{field_name}"; {cure}')
+        elif header not in reading.mapped and field_name != IGNORE:
+            reading.note(str(file.path), f'no table has the column "{header}", which is to hold "{field_name}"')
+
+
+def _read_previous(plant: plant_pb2.Plant, path: Path, spot: Spot, reading: Reading) -> None:
+    if reading.alone:
+        reading.fault(spot, "an upload cannot point at other files; make one workbook of it with `floorwright convert`")
+        return
+    try:
+        plant.previous.CopyFrom(read_earlier_plan(path, plant))
+    except InvalidInput as error:
+        reading.faults += error.faults
 
 
 def _place_times(file: PlantFile, reading: Reading) -> None:
@@ -131,13 +187,16 @@ def _place_times(file: PlantFile, reading: Reading) -> None:
         plant.time_zone, reading.places["time_zone"] = given.time_zone, "--time-zone"
     reading.settle()
     if given.start_time:
-        start = fields_of(plant.DESCRIPTOR)["start_time"]
-        Values(reading, True).put(plant, start, given.start_time, None, Spot("--start-time", "start_time"))
+        start_field = fields_of(plant.DESCRIPTOR)["start_time"]
+        Values(reading, True).put(plant, start_field, given.start_time, None, Spot("--start-time", "start_time"))
     zone = reading.place_timestamps(plant.time_zone) if reading.timestamps or reading.instants else find_zone("")
     if reading.instants and not plant.HasField("start_time"):
         today = datetime.now(zone).replace(hour=0, minute=0, second=0, microsecond=0)
-        plant.start_time.FromDatetime(today)
-        message = f"it has dates and no start time, so the plan starts today, {today:%Y-%m-%d %H:%M %Z}"
+        actuals = (moment for spot, moment, _ in reading.instants if ".actual_" in spot.path)
+        start = max([today, *(moment if moment.tzinfo else moment.replace(tzinfo=zone) for moment in actuals)])
+        plant.start_time.FromDatetime(start)
+        when = "today" if start == today else "at the latest actual time"
+        message = f"it has dates and no start time, so the plan starts {when}, {start:%Y-%m-%d %H:%M %Z}"
         reading.note(str(file.path), f"{message}; set --start-time for another")
     reading.place_instants(plant.start_time.ToDatetime(UTC), zone)
 

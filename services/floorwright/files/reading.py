@@ -3,18 +3,18 @@
 import logging
 from collections import deque
 from collections.abc import Callable, Hashable
-from dataclasses import replace
 from datetime import UTC, datetime, tzinfo
+from pathlib import Path
 from typing import NamedTuple
 
-from floorwright.files.conventions import FILE_SETTINGS, Conventions, assumed
+from floorwright.files.conventions import Conventions, assumed
 from floorwright.files.dates import find_zone, in_zone
 from floorwright.model.errors import Fault, InvalidInput
-from floorwright.model.validation import MAX_FAULTS, suggest
+from floorwright.model.validation import MAX_FAULTS
 
 log = logging.getLogger("floorwright.files")
 
-MAX_NOTES = 20
+MAX_NOTES = 50
 
 
 class Spot(NamedTuple):
@@ -22,6 +22,15 @@ class Spot(NamedTuple):
 
     place: str
     path: str
+
+
+class Understood(NamedTuple):
+    """How the columns of one table were read."""
+
+    place: str
+    meanings: list[tuple[str, str]]
+    """Each header that is read, and what it is taken for."""
+    unread: list[str]
 
 
 class Reading:
@@ -39,6 +48,12 @@ class Reading:
         self.timestamps: list[tuple[Spot, datetime, Callable[[datetime], None]]] = []
         self.instants: list[tuple[Spot, datetime, Callable[[float], None]]] = []
         """Dates that stand for seconds from the start of the plan."""
+        self.tables: dict[str, Understood] = {}
+        """By their place. One whose header is Floorwright's own is left out."""
+        self.mapped: set[str] = set()
+        """The headers under `columns` that some table has."""
+        self.previous: tuple[Path, Spot] | None = None
+        """The file that holds an earlier plan."""
         self._said: set[Hashable] = set()
 
     def fault(self, spot: Spot, message: str, once: Hashable = None) -> None:
@@ -51,8 +66,8 @@ class Reading:
 
     def note(self, place: str, message: str, once: Hashable = None) -> None:
         """Tells the user of a choice that was made for them."""
-        if self._is_new(once) and len(self.notes) < MAX_NOTES:
-            self.notes.append(f"{place}: {message}")
+        if self._is_new(once) and len(self.notes) <= MAX_NOTES:
+            self.notes.append(f"{place}: {message}" if len(self.notes) < MAX_NOTES else "there are more warnings")
 
     def tell(self) -> None:
         for note in self.notes:
@@ -60,11 +75,8 @@ class Reading:
 
     def set_convention(self, place: str, name: str, value: str) -> None:
         """A setting in the file. One that the caller gave outranks it."""
-        if name not in FILE_SETTINGS:
-            self.fault(Spot(place, "reading"), f'setting "{name}" is unknown; {suggest(name, FILE_SETTINGS)}')
-            return
         try:
-            self.conventions = self.conventions.over(replace(Conventions(), **{name: value}))
+            self.conventions = self.conventions.over(Conventions.from_keys({name: value}))
         except InvalidInput as error:
             self.fault(Spot(place, "reading"), str(error))
 

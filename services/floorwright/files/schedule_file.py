@@ -6,7 +6,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from floorwright.files.cells import put_cell, spot_of
+from floorwright.files.cells import name_in, put_cell, spot_of
 from floorwright.files.dates import DATE_ORDERS, find_zone, parse_date
 from floorwright.files.exports import Dating
 from floorwright.files.forms import TABLE_SUFFIXES, fill_from_document, parse_document
@@ -19,28 +19,50 @@ from floorwright.files.text import read_text
 from floorwright.files.tree import Entries, Node
 from floorwright.files.units import HOURS
 from floorwright.model.errors import InvalidInput
+from floorwright.model.routes import MAIN
 from floorwright.v1 import plant_pb2, schedule_pb2
 
-_DATED = {"start_time": "start_h", "end_time": "end_h"}
+_DATED = {f"{stem}_time": f"{stem}_h" for stem in ("start", "end", "pickup", "leave", "setup_start", "delivery")}
+_NEEDED = ("start_time", "end_time")
 _LOST_SECONDS = 60
 """A spreadsheet drops the seconds of a date when it saves CSV."""
 
 
 def read_schedule_file(path: Path, plant: plant_pb2.Plant) -> tuple[schedule_pb2.Schedule, dict[str, str]]:
     """The schedule, and the place of each of its steps by its path."""
+    return _read(path, plant, by_dates=False)
+
+
+def read_earlier_plan(path: Path, plant: plant_pb2.Plant) -> schedule_pb2.Schedule:
+    """Its hours count from an earlier start, so its dates are read if it has any and the plant has a start time."""
+    schedule, _ = _read(path, plant, by_dates=plant.HasField("start_time"))
+    if not schedule.steps:
+        raise InvalidInput.at(str(path), "the plan has no steps")
+    return schedule
+
+
+def _read(path: Path, plant: plant_pb2.Plant, by_dates: bool) -> tuple[schedule_pb2.Schedule, dict[str, str]]:
     schedule, reading, dating = schedule_pb2.Schedule(), Reading(), Dating.of(plant)
+    reading.conventions = replace(reading.conventions, columns=())  # they are for the plant's own tables
     if path.suffix.lower() in TABLE_SUFFIXES:
-        _fill_from_table(schedule, _find_table(path, read_sheets(path, reading)), dating)
+        header = _find_table(path, read_sheets(path, reading))
+        _fill_from_table(schedule, header, dating, by_dates)
+        has_dates = header.has("start_time")
     else:
-        root = parse_document(read_text(path), path)
-        root = _innermost(root)
+        text = read_text(path)
+        root, has_dates = _innermost(parse_document(text, path)), "start_time" in text
         if isinstance(root.value, Entries) and all(key.value != "steps" for key, _ in root.value):
             raise InvalidInput.at(str(path), "no schedule was found; `floorwright schedule --output FILE` writes one")
-        fill_from_document(schedule, _undated(root), str(path), reading)
+        fill_from_document(schedule, _one_of_each(root, by_dates), str(path), reading)
+    if by_dates and not has_dates:
+        reading.note(str(path), "it has no dates, so its hours count from the start of this plan")
     reading.settle()
     reading.place_instants(dating.start if dating else None, dating.zone if dating else find_zone(""))
     reading.raise_any()
     reading.tell()
+    for order in plant.orders:  # a table names every order's route, and a schedule only those that were chosen
+        if schedule.routes.get(order.id) == (order.route or MAIN):
+            del schedule.routes[order.id]
     return schedule, reading.places
 
 
@@ -60,19 +82,20 @@ def _columns() -> tuple[Column, ...]:
         stem = hours.removesuffix("_h")
         own[hours] = replace(own[hours], names=names_for(stem))
         own[key] = Column(key, [f"{stem}date", f"{stem}datetime"])
+    own["route"] = Column("route", [])
     return tuple(own.values())
 
 
 def _find_table(path: Path, sheets: list[Sheet]) -> Header:
     headers = [find_header(sheet, _columns()) for sheet in sheets if sheet.rows]
     for header in headers:
-        has_times = all(header.has(key) or header.has(hours) for key, hours in _DATED.items())
+        has_times = all(header.has(key) or header.has(_DATED[key]) for key in _NEEDED)
         if header.has("load", "step", "station") and has_times:
             return header
     raise InvalidInput.at(str(path), "no schedule was found; it needs the columns order, step, station, start and end")
 
 
-def _fill_from_table(schedule: schedule_pb2.Schedule, header: Header, dating: Dating | None) -> None:
+def _fill_from_table(schedule: schedule_pb2.Schedule, header: Header, dating: Dating | None, by_dates: bool) -> None:
     sheet, reading = header.sheet, header.sheet.values.reading
     if sheet.values.point_is_usual:  # as exported, whatever the plant's own tables need
         reading.conventions = replace(reading.conventions, decimal=None)
@@ -83,10 +106,13 @@ def _fill_from_table(schedule: schedule_pb2.Schedule, header: Header, dating: Da
         path, step = f"steps[{len(schedule.steps)}]", schedule.steps.add()
         reading.places[path] = sheet.at(number)
         given = {key: heading for key, heading in headings.items() if heading.cell(cells)}
+        if route := given.pop("route", None):
+            order = given.get("parent_order") or given.get("load")
+            schedule.routes[name_in(sheet, number, order, cells)] = name_in(sheet, number, route, cells)
         for key, hours in _DATED.items():
-            if key in given and hours not in given:
+            if key in given and (by_dates or hours not in given):
                 given[hours] = replace(given.pop(key), column=by_key[hours])
-            elif hours not in given:
+            elif hours not in given and key in _NEEDED:
                 reading.fault(Spot(sheet.at(number), path), f"the {hours[:-2]} is missing; give hours or a date")
         for key, heading in given.items():
             spot = spot_of(sheet, number, heading, path)
@@ -130,10 +156,14 @@ def _local(moment: datetime, zone: tzinfo) -> datetime:
     return (moment.astimezone(zone) if moment.tzinfo else moment).replace(tzinfo=UTC)
 
 
-def _undated(node: Node) -> Node:
-    """Without the dates that an export puts beside the hours."""
+def _one_of_each(node: Node, by_dates: bool) -> Node:
+    """With either the hours, or the dates that an export puts beside them."""
     if isinstance(node.value, Entries):
-        kept = ((key, _undated(value)) for key, value in node.value if not str(key.value).endswith("_time"))
-        return Node(Entries(kept), node.line)
+        dates = {_DATED.get(str(key.value)): value for key, value in node.value if by_dates and value.value}
+        kept = (pair for pair in node.value if not str(pair[0].value).endswith("_time"))
+        pairs = ((key, dates.get(str(key.value)) or _one_of_each(value, by_dates)) for key, value in kept)
+        entries, listed = Entries(pairs), {key.value for key, _ in node.value}
+        entries += ((Node(key, value.line), value) for key, value in dates.items() if key and key not in listed)
+        return Node(entries, node.line)
     items: Any = node.value
-    return Node([_undated(item) for item in items], node.line) if isinstance(items, list) else node
+    return Node([_one_of_each(item, by_dates) for item in items], node.line) if isinstance(items, list) else node

@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from floorwright.files.conventions import FILE_SETTINGS
+from floorwright.files.conventions import FILE_SETTINGS, MAPPINGS
 from floorwright.files.fields import Field, Kind, fields_of, keys_of
 from floorwright.v1 import plant_pb2
 
@@ -22,7 +22,10 @@ _NAME = {"type": ["string", "number", "boolean"]}
 def plant_schema() -> Schema:
     schemas = Schemas("#/definitions/")
     root = schemas.body(plant_pb2.Plant.DESCRIPTOR)
-    settings = {name: {"type": "string"} for name in FILE_SETTINGS}
+    settings: Schema = {name: {"type": ["string", "number"]} for name in FILE_SETTINGS}
+    settings |= {name: {"type": "object", "additionalProperties": {"type": "string"}} for name in MAPPINGS}
+    earlier = root["properties"]["previous"]
+    earlier["anyOf"] = [*earlier.pop("allOf"), {"type": "string", "description": "The file of an exported plan."}]
     root["properties"] |= {
         "$schema": {"type": "string"},
         "reading": {

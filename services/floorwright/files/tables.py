@@ -3,6 +3,7 @@
 import difflib
 import itertools
 import operator
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -12,8 +13,9 @@ from floorwright.files.cells import name_in, note_lookalikes, put_cell, spot_of
 from floorwright.files.fields import join
 from floorwright.files.headers import MAX_TITLE_ROWS, Header, data_rows, find_header, match, misspelt
 from floorwright.files.matrix import Matrix, fill_flows, find_matrix
+from floorwright.files.order_book.columns import find_orders, find_steps, has_time, lists_steps, step_columns
+from floorwright.files.order_book.filling import fill_order_book
 from floorwright.files.reading import Reading, Spot
-from floorwright.files.routings import fill_routings, lists_steps, step_columns
 from floorwright.files.sheets import Row, Sheet
 from floorwright.files.synonyms import names_for
 from floorwright.files.tabulation import TableKind, entry_keys, tables_named, tables_of
@@ -22,7 +24,7 @@ from floorwright.model.validation import suggest
 from floorwright.v1 import plant_pb2
 
 _ROOT = plant_pb2.Plant.DESCRIPTOR
-_SETTINGS, _LISTS, _ROUTINGS, _FLOWS = 0, 1, 1.5, 100
+_SETTINGS, _LISTS, _COMPONENTS, _BOOK, _FLOWS = 0, 1, 1.2, 1.5, 100
 """Turns: a table is read after those whose entries it refers to."""
 _KEY_TITLES = ("key", "setting", "field")
 _STEP_KEYS = ("order", "step", "station", "duration_h")
@@ -53,7 +55,7 @@ def fill_plant(plant: plant_pb2.Plant, sheets: Sequence[Sheet], reading: Reading
 
 def is_settings(sheet: Sheet) -> bool:
     """Whether it is the sheet of keys and values, and not a table that happens to be called "plant"."""
-    if fold(sheet.name) not in names_for("plant") or not sheet.rows or lists_steps(find_header(sheet, step_columns())):
+    if fold(sheet.name) not in names_for("plant") or not sheet.rows or lists_steps(find_steps(sheet)):
         return False
     root = tables_of(_ROOT)[0]
     return any(fold(key) in _KEY_TITLES or match(key, root.columns) for _, key, _ in _settings(sheet)[:100])
@@ -62,7 +64,9 @@ def is_settings(sheet: Sheet) -> bool:
 def read_conventions(sheet: Sheet, reading: Reading) -> None:
     for number, key, value in _settings(sheet):
         if words_of(key)[:1] == ("reading",) and value:
-            reading.set_convention(sheet.at(number), "_".join(words_of(key)[1:]), value)
+            entry = re.fullmatch(r"reading\W(columns|states)\W(.+)", key, re.IGNORECASE)
+            name = f"{entry[1].lower()}.{entry[2]}" if entry else "_".join(words_of(key)[1:])
+            reading.set_convention(sheet.at(number), name, value)
 
 
 class _Tables:
@@ -72,6 +76,8 @@ class _Tables:
         self._listed: set[TableKind] = set()
         self._has_settings = False
         self._positions: dict[str, dict[str, int]] = {}
+        self._orders: list[Header] = []
+        self._steps: list[Header] = []
 
     def recognise(self, sheet: Sheet) -> _Task | None:
         if is_settings(sheet):
@@ -83,15 +89,17 @@ class _Tables:
         kind, header = max(named, key=lambda pair: len(pair[1].headings), default=(None, None))
         if kind and header and header.is_exact:
             return self._list_task(kind, header)
-        if lists_steps(steps := find_header(sheet, step_columns())):
-            return _Task(_ROUTINGS, partial(fill_routings, self._plant, steps))
+        if lists_steps(steps := find_steps(sheet)):
+            self._steps.append(steps)
+            return _Task(_BOOK, self._fill_book)
         flows = tables_named(_ROOT, "flows")[0]
         if (listed := find_header(sheet, flows.columns)).has("origin", "destination") and kind in (None, flows):
             return self._list_task(flows, listed)
         if kind in (None, flows) and (matrix := find_matrix(sheet, expected=kind is flows)):
             return _Task(_FLOWS, partial(self._fill_matrix, matrix))
         if kind and header and header.headings and _step_keys_found(sheet) < 3 + len(kind.links):
-            return self._list_task(kind, header)
+            is_book = kind.path == "orders" and find_orders(sheet).has("order")
+            return self._orders_task(sheet) if is_book else self._list_task(kind, header)
         return self._by_header(sheet) or self._by_near_name(sheet, kind)
 
     def _by_header(self, sheet: Sheet) -> _Task | None:
@@ -106,7 +114,22 @@ class _Tables:
             least = 2 if needs else max(2, len(header.row[1]) / 2)
             if named and header.has(*needs) and len(header.headings) >= least:
                 fits.append((kind, header))
-        return self._list_task(*max(fits, key=lambda fit: len(fit[1].headings))) if fits else None
+        best = max(fits, key=lambda fit: len(fit[1].headings), default=None)
+        if (best and best[0].path == "orders") or (not best and _lists_orders(sheet)):
+            return self._orders_task(sheet)
+        return self._list_task(*best) if best else None
+
+    def _orders_task(self, sheet: Sheet) -> _Task:
+        self._listed.add(tables_named(_ROOT, "orders")[0])
+        self._orders.append(find_orders(sheet))
+        return _Task(_BOOK, self._fill_book)
+
+    def _fill_book(self) -> None:
+        """All of its tables at once, on the turn of the first."""
+        if self._orders or self._steps:
+            fill_order_book(self._plant, self._orders, self._steps, self._reading)
+            self._orders, self._steps = [], []
+            self._positions.clear()
 
     def _by_near_name(self, sheet: Sheet, kind: TableKind | None) -> _Task | None:
         names = {table.path.rpartition(".")[2]: table for table in tables_of(_ROOT)[:0:-1]}  # the outermost wins
@@ -121,7 +144,8 @@ class _Tables:
 
     def _list_task(self, kind: TableKind, header: Header) -> _Task:
         self._listed.add(kind)
-        turn = _FLOWS if kind.path == "flows" else _LISTS + len(kind.lineage)
+        turns = {"flows": _FLOWS, "products.components": _COMPONENTS}
+        turn = turns.get(kind.path, _LISTS + len(kind.lineage))
         return _Task(turn, partial(self._fill_list, kind, header))
 
     def _fill_settings(self, sheet: Sheet) -> None:
@@ -212,23 +236,37 @@ def _settings(sheet: Sheet) -> list[tuple[int, str, str]]:
     return [(number, cells[0][:100], cells[1]) for number, cells in trimmed]
 
 
+def _lists_orders(sheet: Sheet) -> bool:
+    orders, steps = find_orders(sheet), find_steps(sheet)
+    is_named = orders.has("order") and (steps.has("order") or bool(orders.system))
+    has_facts = any(map(orders.has, ("product", "quantity", "due_h")))
+    return is_named and has_facts and not (steps.has("step") or steps.has("station"))
+
+
+def _has(header: Header, key: str) -> bool:
+    return has_time(header) if key == "duration_h" else header.has(key) or (key == "step" and header.has("sequence"))
+
+
 def _step_keys_found(sheet: Sheet) -> int:
-    header = find_header(sheet, step_columns())
-    return (
-        0 if header.has("order", "step", "station") and "start" in header.row[1] else sum(map(header.has, _STEP_KEYS))
-    )
+    header = find_steps(sheet)
+    if header.has("order", "step", "station") and "start" in header.row[1]:
+        return 0
+    return sum(_has(header, key) for key in _STEP_KEYS)
 
 
 def _why_not(sheet: Sheet) -> str:
-    header = find_header(sheet, step_columns())
-    if sum(map(header.has, _STEP_KEYS)) < 2:
+    header = find_steps(sheet)
+    if sum(_has(header, key) for key in _STEP_KEYS) < 2:
         return (
             "no table was found; a header with order, step, station and duration makes one to schedule, "
-            "and one with from, to and loads per h, or a matrix, makes a from-to table"
+            "and one with from, to and loads per h, or a matrix, makes a from-to table; "
+            'name a column that has another header with --column "HEADER=order" (reading.columns)'
         )
     used = {heading.index for heading in header.headings.values()}
     spare = [text for index, text in enumerate(header.row[1]) if text and index not in used]
-    missing = next(column for column in step_columns() if column.key in _STEP_KEYS and not header.has(column.key))
+    missing = next(column for column in step_columns() if column.key in _STEP_KEYS and not _has(header, column.key))
     near = next((text for text in spare if misspelt(text, [missing])), None)
-    cure = f'column "{near}" is unknown; did you mean "{missing.key}"?' if near else "add it, or rename the one it is"
+    name = missing.key.removesuffix("_h")
+    cure = f'add it, or say which it is with --column "HEADER={name}" (reading.columns)'
+    cure = f'column "{near}" is unknown; did you mean "{missing.key}"?' if near else cure
     return f'the header in row {header.row[0]} has no column "{missing.key}"; {cure}'

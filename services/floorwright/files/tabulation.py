@@ -26,6 +26,8 @@ class Column:
     """None for a column that fills no field, such as one that names a parent."""
     via: tuple[str, ...] = ()
     """The nested messages that lead to the field."""
+    is_rare: bool = False
+    """If so, a header that only looks like it is not taken for a slip, and two that mean it are no fault."""
 
     def owner(self, message: Any) -> Any:
         for name in self.via:
@@ -133,6 +135,7 @@ def _columns(message_type: Any, via: tuple[str, ...], above: tuple[Any, ...]) ->
             names = names_for_time(field.stem)
         else:
             names = names_for_id(field.stem) if field.kind is Kind.TEXT else names_for(field.stem)
+        names = names_for_id("component") + names if message_type.name == "Component" and key == "product" else names
         yield Column(key, [fold(".".join(via)) + name for name in names], field, via)
         if field.kind is Kind.MESSAGE and not field.repeated and field.message_type not in above:
             yield from _columns(field.message_type, (*via, field.name), (*above, field.message_type))

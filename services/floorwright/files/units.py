@@ -72,6 +72,6 @@ def split_unit(name: str) -> tuple[str, Unit | None]:
     """`duration_h` is "duration" and hours. A compound unit that is not in the table stays part of the name."""
     for unit in UNITS:
         stem = name.removesuffix(f"_{unit.suffix}")
-        if stem != name and "per" not in stem.split("_"):
+        if stem != name and "per" not in stem.split("_")[1:]:
             return stem, unit
     return name, None

@@ -4,7 +4,8 @@ import copy
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
-from datetime import datetime
+from contextlib import suppress
+from datetime import datetime, timedelta
 from functools import lru_cache, partial
 from typing import Any, TypeVar
 
@@ -23,6 +24,9 @@ _FLAGS = {
     **dict.fromkeys(("false", "no", "n", "off", "0", "falsch", "nein", "faux", "non", "falso"), False),
 }
 _SIMPLE_NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{1,2})?")
+_LEADING_NUMBER = re.compile(r"[\d.,]{1,30}(?![\d.,:])")
+_MIDNIGHT = re.compile(r"[^:]*|.*[ T](00?:00:00([.,]0+)?|12:00:00 AM)")
+"""A date alone, or with the time that a database gives one."""
 _MAX_VALUE_TEXT = 400
 """Longer than any number or date, so that no pattern is ever tried on a long text."""
 
@@ -58,6 +62,14 @@ class Values:
         else:
             assign = partial(setattr, message, field.name)
         self.convert(field, text, unit, spot, assign)
+
+    def learn(self, texts: Iterable[str]) -> None:
+        """Takes the clues to the decimal mark from numbers that are still to be read."""
+        for text in texts:
+            number = _LEADING_NUMBER.match(text) if not isinstance(text, Exact) else None
+            with suppress(ValueError):
+                if number and len(readings := _quantities(number[0], DECIMALS, None, None)) == 1:
+                    self._decimals.update(readings)
 
     def convert(self, field: Field, text: str, unit: Unit | None, spot: Spot, assign: Callable[[Any], None]) -> None:
         """Calls `assign` with the value, now or once the reading is settled."""
@@ -152,6 +164,8 @@ class Values:
             assign(_fit(field, round(value) if field.kind is Kind.WHOLE else value))
 
         def wait(moment: datetime) -> None:
+            if field.stem == "due" and moment.time() == datetime.min.time() and _MIDNIGHT.fullmatch(text):
+                moment = self._due_on(moment, spot)
             self.reading.instants.append((spot, moment, place))
 
         if len(text) >= 6 and is_date(text):
@@ -163,6 +177,13 @@ class Values:
         else:
             return False
         return True
+
+    def _due_on(self, day: datetime, spot: Spot) -> datetime:
+        if clock := self.reading.conventions.due_time:
+            return day + timedelta(hours=int(clock[:-3]), minutes=int(clock[-2:])) if day.year < 9999 else day
+        cure = "if the end of that day is meant, set --due-time 24:00 (reading.due_time)"
+        self.reading.note(spot.place, f"a due date with no time is read as 00:00 of that day; {cure}", once="due time")
+        return day
 
     def _serial_date(self, text: str, spot: Spot) -> datetime | None:
         """A date that has lost its format in a spreadsheet, or is written as 20270314."""
@@ -237,6 +258,10 @@ def _fit(field: Field, value: float) -> float:
     if not low <= value <= high or abs(value - round(value)) > 1e-9:
         raise ValueError(f"{value:,.12g} does not fit; give a whole number from {low:,} to {high:,}")
     return round(value)
+
+
+def is_flag(text: str) -> bool:
+    return plain(text).casefold() in _FLAGS
 
 
 def as_flag(text: str) -> bool:

@@ -8,14 +8,16 @@ from typing import Any
 
 from floorwright.files import parse_xml
 from floorwright.files.fields import fields_of
+from floorwright.files.order_book.orders import set_lot_size
 from floorwright.files.quantities import COUNTED, Exact
 from floorwright.files.reading import Spot
+from floorwright.files.states import State, read_state
 from floorwright.files.units import fold
 from floorwright.files.values import Values, as_name
-from floorwright.mes.requests import Action, OrderRequest, Setting, action_for, check_count
+from floorwright.mes.requests import Action, OrderRequest, Setting, action_for, check_count, complete, material_of
 from floorwright.model.errors import InvalidInput
 from floorwright.v1 import mes_pb2
-from floorwright.v1.production_pb2 import Order, Product, Step
+from floorwright.v1.production_pb2 import PROGRESS_STATE_FINISHED, Order, Product, Step
 
 _NOUNS = ("OperationsSchedule", "ProductionSchedule")
 _VERBS = ("", "Sync", "Process", "Change", "Cancel", "Show")
@@ -34,18 +36,64 @@ def read_b2mml_orders(data: bytes, source: str, setting: Setting) -> list[OrderR
         raise InvalidInput.at(source, "it mixes Delete with other actions; send the deletions by themselves")
     elements = list(root.iter("{*}OperationsRequest", "{*}ProductionRequest"))
     check_count(len(elements), source)
+    cancels = name.startswith("Cancel") or "Delete" in codes
+    is_change = name.startswith("Change") or codes == {"Change"}
     requests = []
     for element in elements:
         request = OrderRequest(Order(id=_text(element, "ID")), f"{source} line {element.sourceline}")
-        state = _text(element, "RequestState")
-        if state == "Other":  # V0600 and before have no word of their own for cancelled
-            state = element.find("{*}RequestState").get("OtherValue", "")
-        request.action = Action.CANCEL if name.startswith("Cancel") or "Delete" in codes else action_for(state)
+        state = _state(element, "RequestState") or _state(element.getparent(), "ScheduleState")
+        request.action = Action.CANCEL if cancels else action_for(state, request)
         if request.action is Action.PUT:
             with suppress(InvalidInput):  # past the most faults that are listed
-                _Request(request, element, source, setting).read()
+                _Request(request, element, source, setting).read(is_change)
+        elif fold(state) == "forecast" and not cancels and request.order.id in setting.orders:
+            request.order, request.action = setting.orders[request.order.id], Action.PUT  # a firm order stands
         requests.append(request)
-    return requests
+    _link_by_lots(dict(zip(elements, requests, strict=True)))
+    for schedule in root.iter(*(f"{{*}}{noun}" for noun in _NOUNS)):
+        if not any(element.getparent() is schedule for element in elements):
+            requests += _whole_schedule(schedule, cancels, source, setting)
+    if not requests:
+        raise InvalidInput.at(source, "it holds no request, so it changes nothing")
+    return complete(requests, setting)
+
+
+def _whole_schedule(schedule: Any, cancels: bool, source: str, setting: Setting) -> list[OrderRequest]:
+    """A schedule that is withdrawn, and lists no requests, stands for all the orders that came in it."""
+    name, place = _text(schedule, "ID"), f"{source} line {schedule.sourceline}"
+    state = _state(schedule, "ScheduleState")
+    if not cancels and (fold(state) == "forecast" or action_for(state, OrderRequest(Order(), place)) is Action.PUT):
+        return []
+    if not (orders := setting.orders_of(name) if name else []):
+        raise InvalidInput.at(
+            place, f'no order came in a schedule "{name}"; give its ID, or list the requests to cancel'
+        )
+    return [OrderRequest(Order(id=order), place, Action.DROP) for order in orders]
+
+
+def _link_by_lots(requests: dict[Any, OrderRequest]) -> None:
+    """A request follows those that produce a lot that it consumes."""
+    makers: dict[str, list[OrderRequest]] = {}
+    for element, request in requests.items():
+        for lot in (lot for material in _materials(element, "Produced") for lot in _texts(material, "MaterialLotID")):
+            makers.setdefault(lot, []).append(request)
+    for element, request in requests.items():
+        lots = [lot for material in _materials(element, "Consumed") for lot in _texts(material, "MaterialLotID")]
+        for maker in (maker for lot in lots for maker in makers.get(lot, ())):
+            if maker is not request and maker.action is Action.PUT and maker.order.id not in request.order.after:
+                request.order.after.append(maker.order.id)
+
+
+def _materials(element: Any, use: str) -> Iterator[Any]:
+    for material in element.iter("{*}MaterialRequirement", f"{{*}}Material{use}Requirement"):
+        if material.tag.endswith(f"{use}Requirement") or _text(material, "MaterialUse").lower() == use.lower():
+            yield material
+
+
+def _state(element: Any, name: str) -> str:
+    """V0600 and before have no word of their own for cancelled."""
+    state = _text(element, name)
+    return str(element.find(f"{{*}}{name}").get("OtherValue", "")) if state == "Other" else state
 
 
 class _Request:
@@ -58,34 +106,51 @@ class _Request:
         self._values = Values(request.reading, point_is_usual=True)
         self._segments = list(element.iter(*_SEGMENTS))
 
-    def read(self) -> None:
-        known, element = self._setting.products, self._element
-        produced = list(self._produced())
+    def read(self, is_change: bool) -> None:
+        """A change keeps whatever it does not state. No request takes away the quantity by being silent on it."""
+        known, element, before = self._setting.products, self._element, self._setting.orders.get(self._order.id)
+        if before and is_change:
+            self._order.CopyFrom(before)
+        produced = list(_materials(element, "Produced"))
         names = [_text(material, "MaterialDefinitionID") for material in reversed(produced)]
         names += (_text(element, "OperationsDefinitionID"), _text(element, "ProductProductionRuleID"))
         names += (_text(segment, "OperationsDefinitionID") for segment in self._segments)
         names = [name for name in names if name]
-        self._order.product = next((name for name in names if name in known), names[0] if names else "")
+        if names or not (before and is_change):
+            self._order.product = next((name for name in names if name in known), names[0] if names else "")
         named = [material for material in produced if _text(material, "MaterialDefinitionID") == self._order.product]
         if quantities := [found for material in named or produced for found in material.findall("{*}Quantity")[:1]]:
             self._read_quantity(quantities[-1])
+        elif before and before.HasField("quantity") and not is_change:
+            self._order.quantity = before.quantity
+            self._note(element, f"it gives no quantity, so the order keeps that of {before.quantity}")
+        self._read_lot_size()
         self._read_window()
         self._read_priority()
-        self._read_route(known.get(self._order.product))
+        if before and is_change and self._order.product in (before.product, material_of(before)):
+            self._read_route(known.get(before.product))
+            self._order.product = before.product if self._request.product is None else material_of(before)
+        else:
+            self._read_route(known.get(self._order.product))
         if schedule := _text(element.getparent(), "ID"):
             self._request.references[""] = schedule
 
-    def _produced(self) -> Iterator[Any]:
-        for material in self._element.iter("{*}MaterialRequirement", "{*}MaterialProducedRequirement"):
-            if material.tag.endswith("ProducedRequirement") or _text(material, "MaterialUse").lower() == "produced":
-                yield material
-
     def _read_quantity(self, quantity: Any) -> None:
-        amount, unit = _text(quantity, "QuantityString"), _text(quantity, "UnitOfMeasure")
+        figure = quantity.find("{*}QuantityString") if len(quantity) else quantity
+        amount, unit = _content(figure), _text(quantity, "UnitOfMeasure")
+        self._order.ClearField("loads")
         if fold(unit) in _COUNTED:
-            self._put(self._order, "quantity", quantity.find("{*}QuantityString"), quantity)
+            self._put(self._order, "quantity", figure, quantity)
         else:
+            self._order.ClearField("quantity")
             self._note(quantity, f"{amount} {unit} is not a count of units, so it is planned as one load")
+
+    def _read_lot_size(self) -> None:
+        for parameter in self._element.iter("{*}SegmentParameter", "{*}ProductionParameter", "{*}Parameter"):
+            value = parameter.find(".//{*}ValueString")
+            if fold(_text(parameter, "ID")) == "lotsize" and value is not None:
+                self._put(self._order, "lot_size", value, value)
+        set_lot_size(self._order, self._request.reading.conventions)
 
     def _read_window(self) -> None:
         """The request's own times; else its first segment's earliest start and its last one's latest end."""
@@ -139,8 +204,12 @@ class _Request:
             return
         for segment, step in steps.items():
             self._fill_step(step, segment)
+            step_id = step.id or str(list(product.route).index(step) + 1)
             if name := _text(segment, "ID"):
-                self._request.references[step.id or str(list(product.route).index(step) + 1)] = name
+                self._request.references[step_id] = name
+            is_finished = read_state(_state(segment, "SegmentState")[:100]) is State.FINISHED
+            if is_finished and all(entry.step != step_id for entry in self._order.progress):
+                self._order.progress.add(step=step_id, state=PROGRESS_STATE_FINISHED)
         if product != known:
             self._request.product = product
 
@@ -167,8 +236,13 @@ class _Request:
             elif self._order.quantity > 1:
                 message = "Duration is read as that of each unit; set mes.b2mml.duration_per_order if it is not"
                 self._request.reading.note(self._place(segment), message, once="duration")
+            step.ClearField("per_piece_h")
+            if self._order.lot_size > 1:
+                step.per_piece_h = step.duration_h
+                step.ClearField("duration_h")
             for alternative in step.alternatives:
                 alternative.ClearField("duration_h")
+                alternative.ClearField("per_piece_h")
 
     def _put(self, message: Any, name: str, element: Any, near: Any) -> None:
         tag = (near if element is None else element).tag.rpartition("}")[2]
@@ -227,4 +301,4 @@ def _texts(element: Any, name: str) -> list[str]:
 
 
 def _text(element: Any, name: str) -> str:
-    return _content(element.find(f"{{*}}{name}"))
+    return "" if element is None else _content(element.find(f"{{*}}{name}"))

@@ -14,7 +14,7 @@ from floorwright.files.text import decode, unfence
 from floorwright.mes.b2mml_orders import read_b2mml_orders
 from floorwright.mes.json_orders import read_json_orders
 from floorwright.mes.references import References
-from floorwright.mes.requests import MAX_DOCUMENT_BYTES, Action, OrderRequest, Setting, own_product
+from floorwright.mes.requests import MAX_DOCUMENT_BYTES, Action, OrderRequest, Setting, complete, own_product
 from floorwright.mes.table_orders import read_table_orders, sheet_of
 from floorwright.model.errors import InvalidInput
 from floorwright.plugin_api.connecting import Outcome, Receipt
@@ -43,14 +43,14 @@ class Intake:
         return self._take(lambda setting: read_orders(data, source, setting))
 
     def submit_rows(self, columns: Sequence[str], rows: Iterable[Sequence[object]], source: str) -> Receipt:
-        return self._take(lambda _: read_table_orders([sheet_of(columns, rows, source)], source))
+        return self._take(lambda setting: read_table_orders([sheet_of(columns, rows, source)], source, setting))
 
     def submit_requests(self, read: Callable[[], list[OrderRequest]]) -> Receipt:
-        return self._take(lambda _: read())
+        return self._take(lambda setting: complete(read(), setting, with_priority=True))
 
     def _take(self, read: Callable[[Setting], list[OrderRequest]]) -> Receipt:
         with self._lock, assuming(self._conventions):
-            setting = Setting(self._twin.plant(), self._b2mml)
+            setting = Setting(self._twin.plant(), self._b2mml, self._references.orders_of)
             try:
                 requests = read(setting)
             except InvalidInput as error:
@@ -75,10 +75,10 @@ class Intake:
             if request.action is Action.PUT:
                 return self._put(request, setting)
             if request.action is Action.DROP and name not in setting.orders:
-                return Outcome(name, "unchanged")
+                return Outcome(name, "unchanged", notes=reading.notes)
             changed = self._twin.cancel_order(name).changed
             setting.orders.pop(name, None)
-            return Outcome(name, "cancelled" if changed else "unchanged")
+            return Outcome(name, "cancelled" if changed else "unchanged", notes=reading.notes)
         except InvalidInput as error:
             return Outcome(name, "rejected", _reason(error), reading.notes)
 
@@ -107,8 +107,9 @@ def read_orders(data: bytes, source: str, setting: Setting) -> list[OrderRequest
         return read_b2mml_orders(data, source, setting)
     reading = Reading()
     if _JSON_START.match(data[:1000].replace(b"\0", b"")) and not is_workbook(Path(source), data):
-        return read_json_orders(unfence(decode(data, source, reading.conventions.encoding)), source)
-    return read_table_orders(read_sheets(Path(source), reading, data), source)
+        text = unfence(decode(data, source, reading.conventions.encoding))
+        return complete(read_json_orders(text, source), setting, with_priority=True)
+    return read_table_orders(read_sheets(Path(source), reading, data), source, setting)
 
 
 def log_refusals(receipt: Receipt, source: str) -> None:

@@ -1,4 +1,4 @@
-"""Orders as JSON: the fields of `Order`, with `route` for one that brings its steps, and `cancelled`."""
+"""Orders as JSON: the fields of `Order`, those of `Product` for one that brings its route, `status` and `cancelled`."""
 
 from contextlib import suppress
 
@@ -6,9 +6,11 @@ from floorwright.files.document import Document
 from floorwright.files.forms import take_key
 from floorwright.files.reading import Spot
 from floorwright.files.tree import Entries, Node, parse_json
-from floorwright.mes.requests import Action, OrderRequest, check_count
+from floorwright.mes.requests import Action, OrderRequest, action_for, check_count
 from floorwright.model.errors import InvalidInput
 from floorwright.v1.production_pb2 import Order, Product
+
+_OF_PRODUCT = ("route", "tools", "components", "size")
 
 
 def read_json_orders(text: str, source: str) -> list[OrderRequest]:
@@ -23,15 +25,29 @@ def read_json_orders(text: str, source: str) -> list[OrderRequest]:
     return [_read_order(item, source) for item in items if isinstance(item, Node)]
 
 
+def _names_route(key: Node, value: Node) -> bool:
+    return key.value == "route" and isinstance(value.value, str)
+
+
 def _read_order(node: Node, source: str) -> OrderRequest:
     request = OrderRequest(Order(), f"{source} line {node.line}")
     document = Document(request.reading, lambda line: f"{source} line {line}")
-    routes, flags = take_key(node, "route"), take_key(node, "cancelled")
+    flags, own = take_key(node, "cancelled"), Entries()
+    if isinstance(node.value, Entries):  # a route that is a name is the order's choice among those of its product
+        own += (p for p in node.value if p[0].value in _OF_PRODUCT and not _names_route(*p))
+        node.value = Entries(pair for pair in node.value if all(pair is not other for other in own))
+    states = take_key(node, "status")
     with suppress(InvalidInput):  # past the most faults that are listed
         document.fill(request.order, node)
-        if routes:
+        if any(value.value is not None for _, value in own):
             request.product = Product()
-            document.fill(request.product, Node(Entries((Node("route", r.line), r) for r in routes), node.line))
+            document.fill(request.product, Node(own, node.line))
+            if not any(key.value == "route" for key, _ in own):
+                request.reading.fault(
+                    Spot(request.place, "?"), f'"{own[0][0].value}" needs a route; give its steps too'
+                )
+        for state in states:
+            request.action = action_for(str(state.value), request)
         if any(flag.value not in ("true", "false") for flag in flags):
             request.reading.fault(Spot(f"{request.place}: cancelled", "?"), "give true or false")
     if any(flag.value == "true" for flag in flags):

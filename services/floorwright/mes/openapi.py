@@ -6,7 +6,7 @@ from typing import Any
 
 from floorwright.files.b2mml import DIALECTS
 from floorwright.files.schema import Schema, Schemas
-from floorwright.v1.production_pb2 import Order, Step
+from floorwright.v1.production_pb2 import Order, Product, Step
 
 ORDER_TYPES = (
     "application/json",
@@ -77,10 +77,16 @@ def describe_api() -> dict[str, Any]:
 def _schemas() -> dict[str, Schema]:
     schemas = Schemas(_HOME, files=False)
     order = schemas.body(Order.DESCRIPTOR)
+    of_product = schemas.body(Product.DESCRIPTOR)["properties"]
     order["properties"] |= {
         "release": _TIME | {"description": "In place of `release_h`."},
         "due": _TIME | {"description": "In place of `due_h`."},
-        "route": _list(schemas.reference(Step.DESCRIPTOR)) | {"description": "Default: the product's, in the plant."},
+        "route": {
+            "description": "Its steps, or the id of one of its product's routes. Default: the product's, in the plant.",
+            "anyOf": [_list(schemas.reference(Step.DESCRIPTOR)), _TEXT],
+        },
+        **{name: of_product[name] for name in ("tools", "components", "size")},
+        "status": _TEXT | {"description": "A state such as finished, cancelled or held takes it out of the plan."},
         "cancelled": _FLAG | {"description": "True to cancel the order."},
     }
     named = {"order": _LOAD, "step": _TEXT, "parent_order": _TEXT, "product": _TEXT}

@@ -23,6 +23,11 @@ class References:
         references: dict[str, str] = json.loads(rows[0][0]) if rows else {}
         return references
 
+    def orders_of(self, schedule: str) -> list[str]:
+        """Those that last came in the schedule with this id."""
+        rows = self._store.rows(select(table.c.order_id, table.c.body).where(table.c.plant == self._plant_id))
+        return sorted(order for order, body in rows if json.loads(body).get("") == schedule)
+
     def keep(self, by_order: Mapping[str, Mapping[str, str]]) -> None:
         if by_order:
             with self._store.writing() as connection:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from floorwright.files.conventions import FILE_SETTINGS, Conventions
+from floorwright.files.conventions import Conventions
 from floorwright.model.errors import Fault, InvalidInput
 from floorwright.model.validation import Faults
 from floorwright.plugin_api.algorithm import Parameters
@@ -64,13 +64,12 @@ def build_settings(config: Configuration, file: Path) -> MesSettings:
         else:
             for plugin, why in failures.items():
                 faults.add("", f'plugin "{plugin}" failed to load: {why}')
-    names = {name: name for name in FILE_SETTINGS}
-    given = {k: v for k, v in config.mes.reading.items() if faults.lookup(f"{file}: mes.reading", "setting", k, names)}
     faults.raise_any()
     try:
-        conventions = Conventions(**given)
+        conventions = Conventions.from_keys(config.mes.reading)
     except InvalidInput as error:
-        raise InvalidInput(Fault(f"{file}: mes.reading.{f.place}", f.message) for f in error.faults) from None
+        places = (Fault(f"{file}: mes.reading.{f.place}".rstrip("."), f.message) for f in error.faults)
+        raise InvalidInput(places) from None
     return MesSettings(choices, conventions, config.mes.b2mml, config, file.parent)
 
 

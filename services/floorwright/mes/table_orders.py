@@ -3,25 +3,22 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from datetime import date, time, timedelta
 from decimal import Decimal
-from functools import cache
 
-from floorwright.files.cells import name_in, put_cell, spot_of
-from floorwright.files.headers import Header, data_rows, find_header
+from floorwright.files.order_book.book import Book
+from floorwright.files.order_book.columns import find_orders, find_steps, lists_steps
+from floorwright.files.order_book.entries import Entry
 from floorwright.files.quantities import Exact
-from floorwright.files.reading import Reading, Spot
-from floorwright.files.routings import fill_routings, lists_steps, step_columns
+from floorwright.files.reading import Reading
 from floorwright.files.sheets import BLANKS, Row, Sheet, check_size
-from floorwright.files.tabulation import Column, columns_of
-from floorwright.files.values import Values, as_flag
-from floorwright.mes.requests import Action, OrderRequest, action_for, check_count
+from floorwright.files.values import Values
+from floorwright.mes.requests import Action, OrderRequest, Setting, check_count, complete
 from floorwright.model.errors import InvalidInput
 from floorwright.v1.plant_pb2 import Plant
-from floorwright.v1.production_pb2 import Order
+from floorwright.v1.production_pb2 import Order, Product
 
-_STATE = (Column("status", ["status", "state", "orderstatus"]), Column("cancelled", ["cancelled", "canceled"]))
+_ORDER_FACTS = ("product", "quantity", "due_h", "status", "order_status", "cancelled")
 
 
 def sheet_of(columns: Sequence[str], rows: Iterable[Sequence[object]], source: str) -> Sheet:
@@ -34,79 +31,56 @@ def sheet_of(columns: Sequence[str], rows: Iterable[Sequence[object]], source: s
     return Sheet("orders", source, listed, Values(Reading(), point_is_usual=False))
 
 
-def read_table_orders(sheets: Sequence[Sheet], source: str) -> list[OrderRequest]:
-    """From the first sheet that holds orders."""
+def read_table_orders(sheets: Sequence[Sheet], source: str, setting: Setting) -> list[OrderRequest]:
+    """From every sheet that holds orders or their steps."""
+    plant, orders, steps, others = setting.plant, [], [], []
     for sheet in (sheet for sheet in sheets if sheet.rows):
-        steps, orders = find_header(sheet, _step_columns()), find_header(sheet, _order_columns())
-        if lists_steps(steps) and steps.has("order"):
-            return _read(steps, _step_columns(), "order")
-        if orders.has("id") and any(map(orders.has, ("product", "status", "cancelled"))):
-            return _read(orders, _order_columns(), "id")
-    cure = "a table needs the columns order and product, or order, step, station and duration"
-    raise InvalidInput.at(source, f"no orders were found; {cure}")
+        if lists_steps(header := find_steps(sheet)) and header.has("order"):
+            steps.append(header)
+        elif (header := find_orders(sheet)).has("order") and any(map(header.has, _ORDER_FACTS)):
+            orders.append(header)
+        else:
+            others.append(sheet)
+    if not orders and not steps:
+        cure = "a table needs the columns order and product, or order, step, station and duration"
+        raise InvalidInput.at(source, f"no orders were found; {cure}")
+    whole, readings = (orders or steps)[0].sheet.values.reading, defaultdict[str, Reading](Reading)
+    for sheet in others:
+        whole.note(sheet.place, "it holds no orders, so it is not read")
 
+    def reading_of(name: str) -> Reading:
+        check_count(len(readings) + (name not in readings), source)
+        return readings[name]
 
-@cache
-def _step_columns() -> tuple[Column, ...]:
-    return step_columns() + _STATE
-
-
-@cache
-def _order_columns() -> tuple[Column, ...]:
-    return columns_of(Order.DESCRIPTOR) + _STATE
-
-
-def _read(header: Header, columns: tuple[Column, ...], key: str) -> list[OrderRequest]:
-    sheet, whole = header.sheet, header.sheet.values.reading
-    groups: dict[str, list[Row]] = defaultdict(list)
-    for row in data_rows(header, columns):
-        name = name_in(sheet, row[0], header.headings[key], row[1])
-        if not name and key == "order":  # some order would be planned without this step
-            whole.fault(Spot(sheet.at(row[0]), "?"), "the order is missing; fill it in on every row")
-        groups[name].append(row)
+    book = Book(plant, orders, steps, reading_of)
     whole.raise_any()
-    check_count(len(groups), sheet.place)
-    requests = []
-    for name, rows in groups.items():
-        request = OrderRequest(Order(id=name), sheet.at(rows[0][0]))
-        request.reading.notes += whole.notes
-        own = replace(header, sheet=replace(sheet, values=sheet.values.for_reading(request.reading)))
-        with suppress(InvalidInput):  # past the most faults that are listed
-            request.action = _action(own, rows)
-            if request.action is Action.PUT:
-                (_fill_steps if key == "order" else _fill_order)(request, own, rows)
-        requests.append(request)
-    return requests
+    requests = [_request(book, entry, plant) for entry in book.entries.values()]
+    book.tell()
+    for request in requests:
+        request.reading.notes[:0] = whole.notes
+    return complete(requests, setting, with_priority=True)
 
 
-def _action(header: Header, rows: list[Row]) -> Action:
-    """An order is dropped only if all its rows say so: a state may well be that of one step."""
-    status, flag = header.headings.get("status"), header.headings.get("cancelled")
-    for number, cells in rows:
-        try:
-            is_cancelled = bool(flag and flag.cell(cells) and as_flag(flag.cell(cells)))
-        except ValueError as error:
-            header.sheet.values.reading.fault(Spot(header.sheet.at(number), "?"), f"cancelled: {error}")
-            continue
-        if not is_cancelled and not (status and action_for(status.cell(cells)) is Action.DROP):
-            return Action.PUT
-    return Action.DROP
-
-
-def _fill_order(request: OrderRequest, header: Header, rows: list[Row]) -> None:
-    number, cells = rows[0]
-    if other := next((row for row in rows if row[1] != cells), None):
-        message = f'order "{request.order.id}" is in row {number} too, with other values; send one'
-        request.reading.fault(Spot(header.sheet.at(other[0]), "?"), message)
-    for heading in header.headings.values():
-        if heading.column.field and (cell := heading.cell(cells)):
-            put_cell(header.sheet, request.order, heading, cell, spot_of(header.sheet, number, heading, ""))
-
-
-def _fill_steps(request: OrderRequest, header: Header, rows: list[Row]) -> None:
-    plant = Plant(stations=[{}])  # with a station listed none is made up, and the twin checks the names
-    fill_routings(plant, header, rows)
-    request.order, request.product = plant.orders[0], plant.products[0]
+def _request(book: Book, entry: Entry, plant: Plant) -> OrderRequest:
+    first = entry.jobs[-1]
+    request = OrderRequest(Order(id=entry.name), first.sheet.at(first.rows[0][0]), reading=first.reading)
+    if not entry.is_open:
+        request.action = Action.DROP
+        return request
+    order, product = request.order, Product() if entry.job else None
+    with suppress(InvalidInput):  # past the most faults that are listed
+        book.write(entry, order, "", product, "product")
+    if entry.head and entry.head.reading is not request.reading:  # one row, for several orders
+        request.reading.faults += entry.head.reading.faults
+        request.reading.instants += entry.head.reading.instants
+        request.reading.undecided += entry.head.reading.undecided
+    if product is not None:
+        order.product, request.product = book.part(entry), product
+        known = {tool.id for tool in plant.tools}
+        for use in [use for use in product.tools if use.tool not in known]:
+            first.remark(first.rows[0], "the plant does not list these tools, so nothing waits for them", use.tool)
+            product.tools.remove(use)
+    return request
 
 
 def _text(value: object) -> str:

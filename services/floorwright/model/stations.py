@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from floorwright.model.calendars import Calendar
+from floorwright.model.names import topic_level
 from floorwright.model.pools import MAX_COUNT
 from floorwright.model.units import NEVER
 from floorwright.model.validation import Faults
@@ -46,7 +47,8 @@ def build_stations(plant: plant_pb2.Plant, calendars: Sequence[Calendar], faults
     stations: list[Station] = []
     for number, entry in enumerate(entries):
         path = f"stations[{number}]"
-        faults.topic_level(f"{path}.id", entry.id)
+        if (level := topic_level(entry.id)) != entry.id and level in owners:
+            faults.add(f"{path}.id", f'"{entry.id}" and "{level}" would have the same MQTT topics; rename one')
         names = [entry.id]
         if entry.HasField("count"):
             count = int(faults.number(f"{path}.count", entry.count, 1, MAX_STATIONS))

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from floorwright.model.names import topic_level
+
 DEFAULT_PREFIX = "floorwright/v1"
 
 
@@ -11,7 +13,7 @@ class Topics:
 
     @classmethod
     def of(cls, plant_id: str, prefix: str = "") -> "Topics":
-        return cls(f"{prefix.rstrip('/') or DEFAULT_PREFIX}/{plant_id or 'plant'}")
+        return cls(f"{prefix.rstrip('/') or DEFAULT_PREFIX}/{topic_level(plant_id) or 'plant'}")
 
     def client_id(self, role: str) -> str:
         """As distinct as the topics are. Mosquitto's access patterns refuse an id with a slash."""
@@ -43,13 +45,13 @@ class Topics:
         return f"{self.root}/emulator/mishaps"
 
     def station_events(self, station: str) -> str:
-        return f"{self.root}/stations/{station}/events"
+        return f"{self.root}/stations/{topic_level(station)}/events"
 
     def work_list(self, station: str) -> str:
-        return f"{self.root}/stations/{station}/work"
+        return f"{self.root}/stations/{topic_level(station)}/work"
 
     def vehicle(self, manufacturer: str, vehicle: str, name: str) -> str:
         return f"{self.root}/uagv/v2/{manufacturer}/{vehicle}/{name}"
 
     def reads(self, reader: str) -> str:
-        return f"{self.root}/rfid/{reader}/reads"
+        return f"{self.root}/rfid/{topic_level(reader)}/reads"

@@ -1,5 +1,6 @@
 """What a decoder needs: it turns one device protocol's MQTT messages into the twin's events."""
 
+from floorwright.model.names import name_of_level
 from floorwright.plugin_api.decoding import (
     Decode,
     Decoder,
@@ -22,6 +23,7 @@ __all__ = [
     "Message",
     "Source",
     "StepAction",
+    "name_of_level",
     "read_json",
     "read_time",
 ]

@@ -10,6 +10,7 @@ from paho.mqtt.client import topic_matches_sub
 from floorwright.fleet_control.topics import vehicle_filters
 from floorwright.model.errors import InvalidInput
 from floorwright.model.instants import SECOND_US
+from floorwright.model.names import topic_level
 from floorwright.model.validation import Faults
 from floorwright.mqtt.topics import Topics
 from floorwright.plugin_api.decoding import Decode, Decoder, Listening, Message
@@ -139,7 +140,7 @@ def _open_routes(twin: Twin, topics: Topics, publish: Callable[[str, bytes], Non
 
 
 def _spell(topic: str, twin: Twin, topics: Topics) -> str:
-    return topic.replace("{root}", topics.root).replace("{plant}", twin.plant_id)
+    return topic.replace("{root}", topics.root).replace("{plant}", topic_level(twin.plant_id))
 
 
 def _unheard_vehicles(twin: Twin, topics: Topics, routes: Sequence[Route]) -> list[str]:
