@@ -1,6 +1,11 @@
 """The built-in scheduling algorithms."""
 
-from floorwright.sdk import Algorithm, Parameter, hookimpl, lazy
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from floorwright.sdk import Algorithm, Budget, Parameter, Parameters, hookimpl, lazy
 
 RULES = ("mwkr", "fcfs", "edd", "spt", "cr", "atc")
 SHOP_FEATURES = frozenset(
@@ -21,6 +26,20 @@ LINE_FEATURES = SHOP_FEATURES - {"transport", "progress", "pins", "change"}
 
 @hookimpl
 def floorwright_algorithms() -> list[Algorithm]:
+    plain = {algorithm.name: algorithm for algorithm in _for_fixed_routes()}
+    return [_choosing_routes(own, plain["dispatch"]) if "links" in own.features else own for own in plain.values()]
+
+
+def _choosing_routes(algorithm: Algorithm, quick: Algorithm) -> Algorithm:
+    choose = lazy("floorwright_plugins.scheduling.routes:solve")
+
+    def solve(problem: Any, budget: Budget, parameters: Parameters) -> Iterable[Any]:
+        return (partial(choose, algorithm, quick) if problem.choice else algorithm.solve)(problem, budget, parameters)
+
+    return replace(algorithm, solve=solve, features={*algorithm.features, "routes"})
+
+
+def _for_fixed_routes() -> list[Algorithm]:
     return [
         Algorithm(
             name="anneal",

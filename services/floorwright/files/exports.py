@@ -9,7 +9,10 @@ from floorwright.files.dates import find_zone
 from floorwright.model.errors import InvalidInput
 from floorwright.v1 import plant_pb2
 
-_STEMS = ("start", "end", "pickup", "leave", "ready", "due", "release", "completion", "setup_start", "delivery")
+_STEMS = (
+    *("start", "end", "pickup", "leave", "ready", "due", "release", "completion", "setup_start", "delivery"),
+    *("finish", "order_due", "order_finish"),
+)
 _TIMES = {f"{stem}{suffix}": (stem, size) for stem in _STEMS for suffix, size in (("", 3600), ("_h", 3600), ("_s", 1))}
 """The columns and keys that count from the start of the plan, with their unit in seconds."""
 

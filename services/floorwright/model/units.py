@@ -24,3 +24,11 @@ def hours(time_s: int | np.int64) -> float:
 def show_hours(time_s: int | np.int64) -> str:
     """A time for a message, such as `12.5 h`."""
     return f"{hours(time_s):.4f}".rstrip("0").rstrip(".") + " h"
+
+
+def show_duration(time_s: float | np.int64) -> str:
+    """A length of time as people say it: `26 seconds`, `45 minutes` or `12.5 h`."""
+    for size_s, name in ((1, "second"), (60, "minute")):
+        if (amount := round(time_s / size_s)) < (120 if size_s == 1 else 60):
+            return f"{amount} {name}{'s' * (amount != 1)}"
+    return f"{time_s / HOUR:,.{1 if time_s < 1000 * HOUR else 0}f}".removesuffix(".0") + " h"

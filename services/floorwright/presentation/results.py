@@ -1,8 +1,8 @@
 """Shows a planner's result: as text, as JSON, or as a CSV file or workbook."""
 
 import json
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,12 +12,16 @@ if TYPE_CHECKING:
     from floorwright.v1.plant_pb2 import Plant
 
 PREVIEW_ROWS = 40
+WIDEST_TOLD = 0.25
+"""A bound that is further off than this says more about itself than about the solution."""
 
 
 @dataclass(frozen=True)
 class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[object]]
+    sheets: Mapping[str, "Table"] = field(default_factory=dict)
+    """Further tables, which a workbook has sheets for and which the text shows first."""
 
 
 def report(
@@ -40,6 +44,8 @@ def report(
         print_json(dated_document(result, plant))
     else:
         print(headline, describe_summary(result.summary), sep="\n")
+        for further in table.sheets.values():
+            print("", *preview(further, cure="--output FILE.xlsx"), sep="\n")
         if csv_path is None and output is None:
             print("", *preview(table), sep="\n")
     files = [(csv_path, ".csv"), (output, output.suffix.lower() if output else "")]
@@ -48,6 +54,7 @@ def report(
             write_json(path, dated_document(result, plant))
         elif form == ".xlsx":
             sheets = {"result": dated_rows(table, plant), "summary": _summary_rows(result, headline, _dating(plant))}
+            sheets |= {name: dated_rows(further, plant) for name, further in table.sheets.items()}
             write_whole(path, workbook_bytes(sheets))
         else:
             write_whole(path, table_csv(dated_rows(table, plant)))
@@ -109,19 +116,20 @@ def describe_summary(summary: Any) -> str:
     from floorwright.v1 import search_pb2
 
     words = ["Optimal" if summary.status == search_pb2.STATUS_OPTIMAL else "Feasible"]
-    if summary.gap:
-        words.append(f"at most {summary.gap:.2%} above the optimum")
+    # The gap is a share of the objective, and this one of the bound.
+    if 0 < summary.gap < 1 and (excess := summary.gap / (1 - summary.gap)) <= WIDEST_TOLD:
+        words.append(f"at most {excess:.2%} above the optimum")
     return f"{', '.join(words)}; found by {summary.algorithm} in {summary.elapsed_s:.1f} s with seed {summary.seed}."
 
 
-def preview(table: Table, whole: bool = False) -> Iterable[str]:
+def preview(table: Table, whole: bool = False, cure: str = "--csv FILE") -> Iterable[str]:
     shown = table.rows if whole or len(table.rows) <= PREVIEW_ROWS else table.rows[: PREVIEW_ROWS // 2]
     lines = [list(table.columns), *([_cell(cell, 4) for cell in row] for row in shown)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         yield "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip()
     if len(shown) < len(table.rows):
-        yield f"... and {len(table.rows) - len(shown):,} more rows; --csv FILE writes them all"
+        yield f"... and {len(table.rows) - len(shown):,} more rows; {cure} writes them all"
 
 
 def _cell(value: object, decimals: int = 9) -> str:

@@ -1,20 +1,41 @@
 """A schedule in words and as a table."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import Any
 
+from floorwright.model.units import HOUR, show_duration
 from floorwright.presentation.results import Table
+from floorwright.presentation.wording import count
 
 LATE_ORDERS_SHOWN = 5
 
 WAITS_SHOWN = 3
+_WORDING = {
+    "VEHICLE": "the fleet",
+    "WORK_IN_PROGRESS": "room under the cap on work in progress",
+    "SHIFT": 'a shift of calendar "{}"',
+    "DOWN_TIME": 'station "{}" to be up',
+    "PLAN": "its turn in the plan",
+    "COMPONENT": 'its part "{}"',
+    "MATERIAL": 'the material for step "{}"',
+    "BATCH": 'its batch on station "{}"',
+    "SETTER": 'a setter of crew "{}"',
+    "CREW_SHIFT": 'a shift of crew "{}"',
+    "LONGEST_WAIT": 'a time from which the longest wait after step "{}" can be kept',
+}
 
 
 def headline(result: Any) -> str:
+    return f"{len(result.schedule.steps):,} steps in {result.summary.terms['makespan_h']:,.6g} h, {busy(result)}."
+
+
+def busy(result: Any) -> str:
     terms = result.summary.terms
+    if "shift_utilization" not in terms:
+        return f"with stations {terms['utilization']:.1%} busy"
     return (
-        f"{len(result.schedule.steps):,} steps in {terms['makespan_h']:,.6g} h, "
-        f"with stations {terms['utilization']:.1%} busy."
+        f"with stations {terms['shift_utilization']:.1%} busy in their shifts ({terms['utilization']:.1%} by the clock)"
     )
 
 
@@ -23,10 +44,12 @@ def findings(result: Any, plant: Any = None) -> Iterator[str]:
     if not result.front and abs(result.summary.objective - terms["makespan_h"]) > 1e-9:
         yield f"Objective {result.summary.objective:,.8g}: {_figures(terms)}."
     yield f"Bottleneck: {_resource(result.bottleneck)}, in use {result.bottleneck.utilization:.0%} of its time."
+    if terms.get("setup_time_h") and (setups := sum(step.setup_h > 0 for step in result.schedule.steps)):
+        yield f"It has {count(setups, 'set-up')}, of {duration(terms['setup_time_h'])} in all."
+    if result.schedule.routes:
+        yield f"It puts {count(len(result.schedule.routes), 'order')} on an alternative route."
     for late in result.late_orders[:LATE_ORDERS_SHOWN]:
-        waits = ", ".join(f"{wait.duration_h:,.4g} h for {_resource(wait)}" for wait in late.waits[:WAITS_SHOWN])
-        why = f"it waited {waits}" if waits else "it never waited"
-        yield f'Order "{late.order}" is {late.late_h:,.4g} h late; {why}.'
+        yield f'Order "{late.order}" is {duration(late.late_h)} late; {reason(late)}.'
     if len(result.late_orders) > LATE_ORDERS_SHOWN:
         yield f"{len(result.late_orders):,} orders are late in all; --json lists them."
     if plant and result.late_orders and not (plant.objective.tardiness or "tardiness" in plant.objective.front):
@@ -40,30 +63,66 @@ def findings(result: Any, plant: Any = None) -> Iterator[str]:
 def _figures(terms: Any) -> str:
     from floorwright.model.objective import TERMS
 
-    return ", ".join(f"{name} {terms[name]:,.6g}" for name in TERMS.values() if terms.get(name))
+    return ", ".join(f"{name} {terms[name]:,.6g}" for name in (*TERMS.values(), "overwait_h") if terms.get(name))
+
+
+def duration(time_h: float) -> str:
+    return show_duration(time_h * HOUR)
+
+
+def reason(late: Any) -> str:
+    """Why a late order is late."""
+    waits = ", ".join(f"{duration(wait.duration_h)} for {_resource(wait)}" for wait in late.waits[:WAITS_SHOWN])
+    return f"it waited {waits}" if waits else "it never waited, so its own work takes too long for its due time"
 
 
 def _resource(entry: Any) -> str:
     kind = entry.DESCRIPTOR.fields_by_name["kind"].enum_type.values_by_number[entry.kind].name
-    wording = {
-        "VEHICLE": "the fleet",
-        "WORK_IN_PROGRESS": "room under the cap on work in progress",
-        "SHIFT": 'a shift of calendar "{}"',
-        "DOWN_TIME": 'station "{}" to be up',
-        "PLAN": "its turn in the plan",
-    }
     kind = kind.removeprefix("RESOURCE_KIND_")
-    return wording.get(kind, kind.lower() + ' "{}"').format(entry.id)
+    return _WORDING.get(kind, kind.lower() + ' "{}"').format(entry.id)
 
 
 def table(result: Any, with_trips: bool = False) -> Table:
-    steps = list(result.schedule.steps)
+    """A row for each step. Beyond the first five, it has only the columns that apply."""
+    steps, routes = list(result.schedule.steps), dict(result.schedule.routes)
     columns = {"order": "load", "step": "step", "station": "station", "start": "start_h", "end": "end_h"}
-    cells = {column: [getattr(step, name) for step in steps] for column, name in columns.items()}
-    if with_trips or any(step.HasField("pickup_h") for step in steps):
-        cells["vehicle"] = [step.vehicle or None for step in steps]
-        cells["pickup"] = [step.pickup_h if step.HasField("pickup_h") else None for step in steps]
-    if any(step.HasField("leave_h") for step in steps):
-        cells["leave"] = [step.leave_h if step.HasField("leave_h") else None for step in steps]
-    cells["parent_order"] = [step.order for step in steps]
-    return Table(tuple(cells), list(zip(*cells.values(), strict=True)))
+    cells: dict[str, list[Any]] = {column: list(map(attrgetter(name), steps)) for column, name in columns.items()}
+
+    def given(name: str) -> list[Any]:
+        return [getattr(step, name) if step.HasField(name) else None for step in steps]
+
+    def above_0(name: str) -> list[Any]:
+        return [value or None for value in map(attrgetter(name), steps)]
+
+    def applies(column: list[Any]) -> bool:
+        return column.count(None) < len(column)
+
+    if applies(pickups := given("pickup_h")) or with_trips:
+        cells |= {"vehicle": above_0("vehicle"), "pickup": pickups}
+    if applies(leaves := given("leave_h")):
+        cells["leave"] = leaves
+    orders = cells["parent_order"] = list(map(attrgetter("order"), steps))
+    if applies(pieces := above_0("pieces")):
+        cells["pieces"] = pieces
+    if applies(setups := given("setup_start_h")):
+        cells["setup_start"] = setups
+    if any(map(attrgetter("crews"), steps)):
+        cells["crews"] = [";".join(step.crews) for step in steps]
+    if applies(deliveries := given("delivery_h")):
+        cells |= {"delivery_vehicle": above_0("delivery_vehicle"), "delivery": deliveries}
+    if routes:
+        cells["route"] = [routes.get(order) for order in orders]
+    outcomes = order_table(result)
+    if outcomes:
+        by_order = {row[0]: row for row in outcomes.rows}
+        for place, name in enumerate(outcomes.columns[1:], 1):
+            cells[f"order_{name}"] = [by_order[order][place] for order in orders]
+    return Table(tuple(cells), list(zip(*cells.values(), strict=True)), {"orders": outcomes} if outcomes else {})
+
+
+def order_table(result: Any) -> Table | None:
+    """The order with the least slack first. None if no order has a due time."""
+    dated = sorted((own for own in result.orders if own.HasField("due_h")), key=attrgetter("slack_h"))
+    rows = [(own.order, own.due_h, own.finish_h, own.slack_h) for own in dated]
+    others = [(own.order, None, own.finish_h, None) for own in result.orders if not own.HasField("due_h")]
+    return Table(("order", "due", "finish", "slack"), [*rows, *others]) if rows else None

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 _UNITS = {"_per_h": "an hour", "_h": "h", "_s": "s", "_m2": "m²", "_m": "m", "_kg": "kg"}
 _NAMES = {"area": "floor area", "travelling_wip": "loads travelling", "queueing_wip": "loads queueing"}
+_NAMES |= {"setup_time": "set-up time", "shift_utilization": "utilization in shifts", "overwait": "over longest waits"}
 
 
 def number(value: float) -> str:

@@ -65,7 +65,7 @@ class Planner(ABC, Generic[P, S]):
 
     @abstractmethod
     def write_result(self, problem: P, solution: S) -> Any:
-        """The result message of a solution that passed the check, all but its summary."""
+        """The result message of a solution that passed the check. Its summary may hold warnings and further terms."""
 
     @abstractmethod
     def samples(self) -> Iterable[Any]:

@@ -26,6 +26,7 @@ def check(problem: SchedulingProblem, schedule: Schedule) -> Verdict:
     if verdict.violations:
         return verdict
     terms = _terms(line, problem.previous)
+    terms["reassignments"] += problem.rerouted_steps
     objective = problem.plant.objective
     cost = sum(weight * terms[TERMS[term]] for term, weight in objective.weights.items())
     return Verdict(cost + objective.overwait * terms.get("overwait_h", 0), terms)

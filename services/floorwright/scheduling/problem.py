@@ -1,9 +1,11 @@
 """The scheduling problem."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from floorwright.model.chosen_routes import with_routes
 from floorwright.model.errors import InvalidInput
 from floorwright.model.plant import Plant, build_plant
 from floorwright.model.progress import Progress, read_progress
@@ -14,7 +16,17 @@ from floorwright.model.validation import Faults, within
 from floorwright.model.work import NO_RUN
 from floorwright.scheduling.freeze import freeze
 from floorwright.traffic.travel_times import with_travel_times
-from floorwright.v1 import schedule_pb2, scheduling_pb2
+from floorwright.v1 import plant_pb2, schedule_pb2, scheduling_pb2
+
+
+@dataclass(frozen=True)
+class RouteChoice:
+    """The orders whose route the scheduler chooses."""
+
+    options: Mapping[str, Sequence[str]]
+    """By order: its routes, but for those that plainly cannot be taken."""
+    message: bytes = field(repr=False)
+    """The `ScheduleProblem`, from which the problem is read again for each choice."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +37,12 @@ class SchedulingProblem:
     features: frozenset[str]
     previous: Schedule = field(default_factory=lambda: Schedule.empty(0))
     """The plan in force. It may leave steps out, or all of them."""
+    routes: Mapping[str, str] = field(default_factory=dict)
+    """The routes that `plant` has been built for, as in the message `Schedule`."""
+    choice: RouteChoice | None = None
+    """With the feature "routes"."""
+    rerouted_steps: int = 0
+    """Steps of the plan in force that these routes do not have. Each counts as a reassignment."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "plant", with_travel_times(self.plant))
@@ -32,16 +50,22 @@ class SchedulingProblem:
             object.__setattr__(self, "previous", Schedule.empty(self.plant.work.steps))
 
 
-def read_problem(message: scheduling_pb2.ScheduleProblem) -> SchedulingProblem:
+def read_problem(message: scheduling_pb2.ScheduleProblem, routes: Mapping[str, str] | None = None) -> SchedulingProblem:
+    """On these routes, or else on those of the plan in force. See `scheduling.routes` for a choice among them."""
+    from_plant = message.plant.HasField("previous") and not message.HasField("previous")
+    in_force, is_rerouted = message.plant.previous if from_plant else message.previous, routes is not None
+    routes = _known_routes(message.plant, in_force.routes) if routes is None else routes
     with within("plant"):
-        plant = with_travel_times(build_plant(message.plant))
+        plant = with_travel_times(build_plant(with_routes(message.plant, routes)))
         if not plant.work.steps:
             raise InvalidInput.at("orders", "there is nothing to schedule; add an order")
     with within("progress"):
         progress = read_progress(plant, message.progress)
     faults = Faults()
-    from_plant = message.plant.HasField("previous") and not message.HasField("previous")
-    previous = _read_previous(plant, message.plant.previous if from_plant else message.previous, from_plant, faults)
+    path = "plant.previous.steps" if from_plant else "previous.steps"
+    previous = _read_previous(plant, path, in_force, faults)
+    if in_force.steps and not previous.placed.any() and not is_rerouted:
+        faults.add(path, "none of these steps is in the plant; give the plan of this plant")
     own = not message.frozen_until_h and not message.HasField("previous")
     place, until_h = (
         ("plant.frozen_until_h", message.plant.frozen_until_h) if own else ("frozen_until_h", message.frozen_until_h)
@@ -52,17 +76,21 @@ def read_problem(message: scheduling_pb2.ScheduleProblem) -> SchedulingProblem:
     faults.raise_any()
     if frozen_until_s > progress.now_s:
         progress = freeze(plant, progress, previous, frozen_until_s)
-    return SchedulingProblem(plant, progress, _features(plant, progress, previous), previous)
+    return SchedulingProblem(plant, progress, _features(plant, progress, previous), previous, routes)
 
 
-def _read_previous(plant: Plant, message: schedule_pb2.Schedule, from_plant: bool, faults: Faults) -> Schedule:
+def _known_routes(plant: plant_pb2.Plant, routes: Mapping[str, str]) -> dict[str, str]:
+    """The plant may have changed since they were chosen."""
+    others = {product.id: [way.id for way in product.alternative_routes] for product in plant.products if routes}
+    orders = (order for order in plant.orders if not order.route) if routes else ()
+    return {order.id: routes[order.id] for order in orders if routes.get(order.id) in others.get(order.product, ())}
+
+
+def _read_previous(plant: Plant, path: str, message: schedule_pb2.Schedule, faults: Faults) -> Schedule:
     """Orders may have been cancelled or changed since, so names that are no longer known are no fault."""
     work, steps = plant.work, message.steps
-    path = "plant.previous.steps" if from_plant else "previous.steps"
     routes = {load: work.steps_of(work.load_index[load]) for load in {s.load for s in steps} & work.load_index.keys()}
     known = [s for s in steps if s.step in routes.get(s.load, ()) and s.station in plant.station_index]
-    if steps and not known:
-        faults.add(path, "none of these steps is in the plant; give the plan of this plant")
     return read_steps(plant, path, known, faults)
 
 

@@ -9,7 +9,8 @@ def samples() -> Iterator[scheduling_pb2.ScheduleProblem]:
     """A plain job shop; then each feature alone; then the commonest together, and all together."""
     common = (_alternatives, _release, _settling, _tardiness, _wip_cap, _progress, _outages)
     rarer = (_calendars, _maintenance, _curing, _tools, _crews, _setups, _buffers, _transport, _pins, _terms, _change)
-    alone = [(feature,) for feature in (*common, *rarer, _front)]
+    order_book = (_component, _material, _max_wait, _batches, _run, _step_setups, _forbidden, _teams, _setter, _routes)
+    alone = [(feature,) for feature in (*common, *rarer, *order_book, _front)]
     for chosen in ((), *alone, common, common + rarer):
         problem = _job_shop()
         for feature in chosen:
@@ -127,6 +128,53 @@ def _terms(problem: scheduling_pb2.ScheduleProblem) -> None:
 def _change(problem: scheduling_pb2.ScheduleProblem) -> None:
     problem.plant.objective.change, problem.plant.objective.reassignment = 0.5, 1
     problem.previous.steps.add(load="beam-2", step="saw", station="saw", start_h=6, end_h=9)
+
+
+def _component(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.plant.products.add(id="rib").route.add(id="saw", duration_h=1)
+    problem.plant.products[1].components.add(product="rib", step="paint")
+
+
+def _material(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.plant.orders[0].materials.add(step="paint", release_h=12)
+
+
+def _max_wait(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.plant.products[0].route[1].max_wait_h = 0.5
+
+
+def _batches(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.plant.stations[2].batch_capacity = 2
+
+
+def _run(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.plant.orders[0].keep_together = True
+
+
+def _step_setups(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.plant.products[0].route[1].setup_h = 1
+
+
+def _forbidden(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.plant.setups.add(station="paint", from_family="beam", to_family="plate", forbidden=True)
+
+
+def _teams(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.plant.calendars.add(id="early").shifts.add(start="00:00", end="12:00")
+    problem.plant.crews.add(id="painters", calendar="early", skills=["paint"])
+    problem.plant.crews.add(id="helpers", skills=["paint"])
+    problem.plant.products[0].route[2].crew = "paint"
+
+
+def _setter(problem: scheduling_pb2.ScheduleProblem) -> None:
+    _setups(problem)
+    problem.plant.crews.add(id="setters")
+    for station in problem.plant.stations:
+        station.setup_crew = "setters"
+
+
+def _routes(problem: scheduling_pb2.ScheduleProblem) -> None:
+    problem.plant.products[1].alternative_routes.add(id="sawn").route.add(id="saw", duration_h=4)
 
 
 def _front(problem: scheduling_pb2.ScheduleProblem) -> None:

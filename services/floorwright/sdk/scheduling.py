@@ -10,9 +10,11 @@ from floorwright.model.setups import NO_FAMILY
 from floorwright.model.stations import NO_BUFFER, NO_CREW
 from floorwright.model.steps import Attendance, RouteStep
 from floorwright.model.work import NO_RUN, Work
+from floorwright.scheduling.bound import lower_bound
 from floorwright.scheduling.check import objective_of
 from floorwright.scheduling.front import MAX_FRONT, Front
 from floorwright.scheduling.problem import SchedulingProblem, smallest_problem
+from floorwright.scheduling.routes import Routed, on_routes
 
 __all__ = [
     "END_OF_TIME_S",
@@ -36,9 +38,12 @@ __all__ = [
     "Plant",
     "Progress",
     "RouteStep",
+    "Routed",
     "Schedule",
     "SchedulingProblem",
     "Work",
+    "lower_bound",
     "objective_of",
+    "on_routes",
     "smallest_problem",
 ]

@@ -22,7 +22,7 @@ class Schedule(_message.Message):
     def __init__(self, steps: _Optional[_Iterable[_Union[ScheduledStep, _Mapping]]] = ..., routes: _Optional[_Mapping[str, str]] = ...) -> None: ...
 
 class ScheduledStep(_message.Message):
-    __slots__ = ("load", "step", "station", "start_h", "end_h", "order", "leave_h", "vehicle", "pickup_h", "crews", "setup_start_h", "delivery_vehicle", "delivery_h")
+    __slots__ = ("load", "step", "station", "start_h", "end_h", "order", "leave_h", "vehicle", "pickup_h", "crews", "setup_start_h", "delivery_vehicle", "delivery_h", "pieces", "setup_h")
     LOAD_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
     STATION_FIELD_NUMBER: _ClassVar[int]
@@ -36,6 +36,8 @@ class ScheduledStep(_message.Message):
     SETUP_START_H_FIELD_NUMBER: _ClassVar[int]
     DELIVERY_VEHICLE_FIELD_NUMBER: _ClassVar[int]
     DELIVERY_H_FIELD_NUMBER: _ClassVar[int]
+    PIECES_FIELD_NUMBER: _ClassVar[int]
+    SETUP_H_FIELD_NUMBER: _ClassVar[int]
     load: str
     step: str
     station: str
@@ -49,7 +51,9 @@ class ScheduledStep(_message.Message):
     setup_start_h: float
     delivery_vehicle: int
     delivery_h: float
-    def __init__(self, load: _Optional[str] = ..., step: _Optional[str] = ..., station: _Optional[str] = ..., start_h: _Optional[float] = ..., end_h: _Optional[float] = ..., order: _Optional[str] = ..., leave_h: _Optional[float] = ..., vehicle: _Optional[int] = ..., pickup_h: _Optional[float] = ..., crews: _Optional[_Iterable[str]] = ..., setup_start_h: _Optional[float] = ..., delivery_vehicle: _Optional[int] = ..., delivery_h: _Optional[float] = ...) -> None: ...
+    pieces: int
+    setup_h: float
+    def __init__(self, load: _Optional[str] = ..., step: _Optional[str] = ..., station: _Optional[str] = ..., start_h: _Optional[float] = ..., end_h: _Optional[float] = ..., order: _Optional[str] = ..., leave_h: _Optional[float] = ..., vehicle: _Optional[int] = ..., pickup_h: _Optional[float] = ..., crews: _Optional[_Iterable[str]] = ..., setup_start_h: _Optional[float] = ..., delivery_vehicle: _Optional[int] = ..., delivery_h: _Optional[float] = ..., pieces: _Optional[int] = ..., setup_h: _Optional[float] = ...) -> None: ...
 
 class Progress(_message.Message):
     __slots__ = ("now_h", "started", "outages", "pinned", "carried", "delivered")

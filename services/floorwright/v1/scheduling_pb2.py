@@ -28,7 +28,7 @@ from floorwright.v1 import search_pb2 as floorwright_dot_v1_dot_search__pb2
 from google.longrunning import operations_proto_pb2 as google_dot_longrunning_dot_operations__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x66loorwright/v1/scheduling.proto\x12\x0e\x66loorwright.v1\x1a\x1a\x66loorwright/v1/plant.proto\x1a\x1d\x66loorwright/v1/schedule.proto\x1a\x1b\x66loorwright/v1/search.proto\x1a#google/longrunning/operations.proto\"\xa7\x01\n\x0fScheduleProblem\x12$\n\x05plant\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Plant\x12*\n\x08progress\x18\x02 \x01(\x0b\x32\x18.floorwright.v1.Progress\x12*\n\x08previous\x18\x03 \x01(\x0b\x32\x18.floorwright.v1.Schedule\x12\x16\n\x0e\x66rozen_until_h\x18\x04 \x01(\x01\"\xa2\x02\n\x0eScheduleResult\x12(\n\x07summary\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Summary\x12*\n\x08schedule\x18\x02 \x01(\x0b\x32\x18.floorwright.v1.Schedule\x12.\n\x0blate_orders\x18\x03 \x03(\x0b\x32\x19.floorwright.v1.LateOrder\x12/\n\nbottleneck\x18\x04 \x01(\x0b\x32\x1b.floorwright.v1.ResourceUse\x12.\n\tresources\x18\x05 \x03(\x0b\x32\x1b.floorwright.v1.ResourceUse\x12)\n\x05\x66ront\x18\x06 \x03(\x0b\x32\x1a.floorwright.v1.FrontPoint\"]\n\tLateOrder\x12\r\n\x05order\x18\x01 \x01(\t\x12\x0c\n\x04load\x18\x02 \x01(\t\x12\x0e\n\x06late_h\x18\x03 \x01(\x01\x12#\n\x05waits\x18\x04 \x03(\x0b\x32\x14.floorwright.v1.Wait\"R\n\x04Wait\x12*\n\x04kind\x18\x01 \x01(\x0e\x32\x1c.floorwright.v1.ResourceKind\x12\n\n\x02id\x18\x02 \x01(\t\x12\x12\n\nduration_h\x18\x03 \x01(\x01\"i\n\x0bResourceUse\x12*\n\x04kind\x18\x01 \x01(\x0e\x32\x1c.floorwright.v1.ResourceKind\x12\n\n\x02id\x18\x02 \x01(\t\x12\x13\n\x0butilization\x18\x03 \x01(\x01\x12\r\n\x05steps\x18\x04 \x03(\t\"\x9c\x01\n\nFrontPoint\x12\x34\n\x05terms\x18\x01 \x03(\x0b\x32%.floorwright.v1.FrontPoint.TermsEntry\x12*\n\x08schedule\x18\x02 \x01(\x0b\x32\x18.floorwright.v1.Schedule\x1a,\n\nTermsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xa5\x01\n\x14SolveScheduleRequest\x12\x30\n\x07problem\x18\x01 \x01(\x0b\x32\x1f.floorwright.v1.ScheduleProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12,\n\nwarm_start\x18\x03 \x01(\x0b\x32\x18.floorwright.v1.Schedule\"G\n\x15SolveScheduleResponse\x12.\n\x06result\x18\x01 \x01(\x0b\x32\x1e.floorwright.v1.ScheduleResult\"\xa6\x01\n\x15StreamScheduleRequest\x12\x30\n\x07problem\x18\x01 \x01(\x0b\x32\x1f.floorwright.v1.ScheduleProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12,\n\nwarm_start\x18\x03 \x01(\x0b\x32\x18.floorwright.v1.Schedule\"H\n\x16StreamScheduleResponse\x12.\n\x06result\x18\x01 \x01(\x0b\x32\x1e.floorwright.v1.ScheduleResult\"\xb9\x01\n\x14StartScheduleRequest\x12\x30\n\x07problem\x18\x01 \x01(\x0b\x32\x1f.floorwright.v1.ScheduleProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12,\n\nwarm_start\x18\x03 \x01(\x0b\x32\x18.floorwright.v1.Schedule\x12\x12\n\nrequest_id\x18\x04 \x01(\t\"w\n\x17\x45valuateScheduleRequest\x12\x30\n\x07problem\x18\x01 \x01(\x0b\x32\x1f.floorwright.v1.ScheduleProblem\x12*\n\x08solution\x18\x02 \x01(\x0b\x32\x18.floorwright.v1.Schedule\"J\n\x18\x45valuateScheduleResponse\x12.\n\x06result\x18\x01 \x01(\x0b\x32\x1e.floorwright.v1.ScheduleResult\"\x1f\n\x1dListScheduleAlgorithmsRequest\"\x80\x01\n\x1eListScheduleAlgorithmsResponse\x12-\n\nalgorithms\x18\x01 \x03(\x0b\x32\x19.floorwright.v1.Algorithm\x12/\n\x08\x66\x61ilures\x18\x02 \x03(\x0b\x32\x1d.floorwright.v1.PluginFailure*\x85\x02\n\x0cResourceKind\x12\x1d\n\x19RESOURCE_KIND_UNSPECIFIED\x10\x00\x12\x19\n\x15RESOURCE_KIND_STATION\x10\x01\x12\x16\n\x12RESOURCE_KIND_TOOL\x10\x02\x12\x16\n\x12RESOURCE_KIND_CREW\x10\x03\x12\x19\n\x15RESOURCE_KIND_VEHICLE\x10\x04\x12\"\n\x1eRESOURCE_KIND_WORK_IN_PROGRESS\x10\x05\x12\x17\n\x13RESOURCE_KIND_SHIFT\x10\x06\x12\x1b\n\x17RESOURCE_KIND_DOWN_TIME\x10\x07\x12\x16\n\x12RESOURCE_KIND_PLAN\x10\x08\x32\xba\x04\n\x11SchedulingService\x12\\\n\rSolveSchedule\x12$.floorwright.v1.SolveScheduleRequest\x1a%.floorwright.v1.SolveScheduleResponse\x12\x61\n\x0eStreamSchedule\x12%.floorwright.v1.StreamScheduleRequest\x1a&.floorwright.v1.StreamScheduleResponse0\x01\x12\x83\x01\n\rStartSchedule\x12$.floorwright.v1.StartScheduleRequest\x1a\x1d.google.longrunning.Operation\"-\xca\x41*\n\x15SolveScheduleResponse\x12\x11OperationMetadata\x12\x65\n\x10\x45valuateSchedule\x12\'.floorwright.v1.EvaluateScheduleRequest\x1a(.floorwright.v1.EvaluateScheduleResponse\x12w\n\x16ListScheduleAlgorithms\x12-.floorwright.v1.ListScheduleAlgorithmsRequest\x1a..floorwright.v1.ListScheduleAlgorithmsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x66loorwright/v1/scheduling.proto\x12\x0e\x66loorwright.v1\x1a\x1a\x66loorwright/v1/plant.proto\x1a\x1d\x66loorwright/v1/schedule.proto\x1a\x1b\x66loorwright/v1/search.proto\x1a#google/longrunning/operations.proto\"\xa7\x01\n\x0fScheduleProblem\x12$\n\x05plant\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Plant\x12*\n\x08progress\x18\x02 \x01(\x0b\x32\x18.floorwright.v1.Progress\x12*\n\x08previous\x18\x03 \x01(\x0b\x32\x18.floorwright.v1.Schedule\x12\x16\n\x0e\x66rozen_until_h\x18\x04 \x01(\x01\"\xd0\x02\n\x0eScheduleResult\x12(\n\x07summary\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Summary\x12*\n\x08schedule\x18\x02 \x01(\x0b\x32\x18.floorwright.v1.Schedule\x12.\n\x0blate_orders\x18\x03 \x03(\x0b\x32\x19.floorwright.v1.LateOrder\x12/\n\nbottleneck\x18\x04 \x01(\x0b\x32\x1b.floorwright.v1.ResourceUse\x12.\n\tresources\x18\x05 \x03(\x0b\x32\x1b.floorwright.v1.ResourceUse\x12)\n\x05\x66ront\x18\x06 \x03(\x0b\x32\x1a.floorwright.v1.FrontPoint\x12,\n\x06orders\x18\x07 \x03(\x0b\x32\x1c.floorwright.v1.OrderOutcome\"o\n\x0cOrderOutcome\x12\r\n\x05order\x18\x01 \x01(\t\x12\x12\n\x05\x64ue_h\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08\x66inish_h\x18\x03 \x01(\x01\x12\x14\n\x07slack_h\x18\x04 \x01(\x01H\x01\x88\x01\x01\x42\x08\n\x06_due_hB\n\n\x08_slack_h\"]\n\tLateOrder\x12\r\n\x05order\x18\x01 \x01(\t\x12\x0c\n\x04load\x18\x02 \x01(\t\x12\x0e\n\x06late_h\x18\x03 \x01(\x01\x12#\n\x05waits\x18\x04 \x03(\x0b\x32\x14.floorwright.v1.Wait\"R\n\x04Wait\x12*\n\x04kind\x18\x01 \x01(\x0e\x32\x1c.floorwright.v1.ResourceKind\x12\n\n\x02id\x18\x02 \x01(\t\x12\x12\n\nduration_h\x18\x03 \x01(\x01\"\x9f\x01\n\x0bResourceUse\x12*\n\x04kind\x18\x01 \x01(\x0e\x32\x1c.floorwright.v1.ResourceKind\x12\n\n\x02id\x18\x02 \x01(\t\x12\x13\n\x0butilization\x18\x03 \x01(\x01\x12\r\n\x05steps\x18\x04 \x03(\t\x12\x0e\n\x06work_h\x18\x05 \x01(\x01\x12\x0f\n\x07setup_h\x18\x06 \x01(\x01\x12\x13\n\x0b\x61vailable_h\x18\x07 \x01(\x01\"\x9c\x01\n\nFrontPoint\x12\x34\n\x05terms\x18\x01 \x03(\x0b\x32%.floorwright.v1.FrontPoint.TermsEntry\x12*\n\x08schedule\x18\x02 \x01(\x0b\x32\x18.floorwright.v1.Schedule\x1a,\n\nTermsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xa5\x01\n\x14SolveScheduleRequest\x12\x30\n\x07problem\x18\x01 \x01(\x0b\x32\x1f.floorwright.v1.ScheduleProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12,\n\nwarm_start\x18\x03 \x01(\x0b\x32\x18.floorwright.v1.Schedule\"G\n\x15SolveScheduleResponse\x12.\n\x06result\x18\x01 \x01(\x0b\x32\x1e.floorwright.v1.ScheduleResult\"\xa6\x01\n\x15StreamScheduleRequest\x12\x30\n\x07problem\x18\x01 \x01(\x0b\x32\x1f.floorwright.v1.ScheduleProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12,\n\nwarm_start\x18\x03 \x01(\x0b\x32\x18.floorwright.v1.Schedule\"H\n\x16StreamScheduleResponse\x12.\n\x06result\x18\x01 \x01(\x0b\x32\x1e.floorwright.v1.ScheduleResult\"\xb9\x01\n\x14StartScheduleRequest\x12\x30\n\x07problem\x18\x01 \x01(\x0b\x32\x1f.floorwright.v1.ScheduleProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12,\n\nwarm_start\x18\x03 \x01(\x0b\x32\x18.floorwright.v1.Schedule\x12\x12\n\nrequest_id\x18\x04 \x01(\t\"w\n\x17\x45valuateScheduleRequest\x12\x30\n\x07problem\x18\x01 \x01(\x0b\x32\x1f.floorwright.v1.ScheduleProblem\x12*\n\x08solution\x18\x02 \x01(\x0b\x32\x18.floorwright.v1.Schedule\"J\n\x18\x45valuateScheduleResponse\x12.\n\x06result\x18\x01 \x01(\x0b\x32\x1e.floorwright.v1.ScheduleResult\"\x1f\n\x1dListScheduleAlgorithmsRequest\"\x80\x01\n\x1eListScheduleAlgorithmsResponse\x12-\n\nalgorithms\x18\x01 \x03(\x0b\x32\x19.floorwright.v1.Algorithm\x12/\n\x08\x66\x61ilures\x18\x02 \x03(\x0b\x32\x1d.floorwright.v1.PluginFailure*\xc8\x03\n\x0cResourceKind\x12\x1d\n\x19RESOURCE_KIND_UNSPECIFIED\x10\x00\x12\x19\n\x15RESOURCE_KIND_STATION\x10\x01\x12\x16\n\x12RESOURCE_KIND_TOOL\x10\x02\x12\x16\n\x12RESOURCE_KIND_CREW\x10\x03\x12\x19\n\x15RESOURCE_KIND_VEHICLE\x10\x04\x12\"\n\x1eRESOURCE_KIND_WORK_IN_PROGRESS\x10\x05\x12\x17\n\x13RESOURCE_KIND_SHIFT\x10\x06\x12\x1b\n\x17RESOURCE_KIND_DOWN_TIME\x10\x07\x12\x16\n\x12RESOURCE_KIND_PLAN\x10\x08\x12\x1b\n\x17RESOURCE_KIND_COMPONENT\x10\t\x12\x17\n\x13RESOURCE_KIND_ORDER\x10\n\x12\x1a\n\x16RESOURCE_KIND_MATERIAL\x10\x0b\x12\x17\n\x13RESOURCE_KIND_BATCH\x10\x0c\x12\x18\n\x14RESOURCE_KIND_SETTER\x10\r\x12\x1c\n\x18RESOURCE_KIND_CREW_SHIFT\x10\x0e\x12\x1e\n\x1aRESOURCE_KIND_LONGEST_WAIT\x10\x0f\x32\xba\x04\n\x11SchedulingService\x12\\\n\rSolveSchedule\x12$.floorwright.v1.SolveScheduleRequest\x1a%.floorwright.v1.SolveScheduleResponse\x12\x61\n\x0eStreamSchedule\x12%.floorwright.v1.StreamScheduleRequest\x1a&.floorwright.v1.StreamScheduleResponse0\x01\x12\x83\x01\n\rStartSchedule\x12$.floorwright.v1.StartScheduleRequest\x1a\x1d.google.longrunning.Operation\"-\xca\x41*\n\x15SolveScheduleResponse\x12\x11OperationMetadata\x12\x65\n\x10\x45valuateSchedule\x12\'.floorwright.v1.EvaluateScheduleRequest\x1a(.floorwright.v1.EvaluateScheduleResponse\x12w\n\x16ListScheduleAlgorithms\x12-.floorwright.v1.ListScheduleAlgorithmsRequest\x1a..floorwright.v1.ListScheduleAlgorithmsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -39,40 +39,42 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FRONTPOINT_TERMSENTRY']._serialized_options = b'8\001'
   _globals['_SCHEDULINGSERVICE'].methods_by_name['StartSchedule']._loaded_options = None
   _globals['_SCHEDULINGSERVICE'].methods_by_name['StartSchedule']._serialized_options = b'\312A*\n\025SolveScheduleResponse\022\021OperationMetadata'
-  _globals['_RESOURCEKIND']._serialized_start=2118
-  _globals['_RESOURCEKIND']._serialized_end=2379
+  _globals['_RESOURCEKIND']._serialized_start=2332
+  _globals['_RESOURCEKIND']._serialized_end=2788
   _globals['_SCHEDULEPROBLEM']._serialized_start=177
   _globals['_SCHEDULEPROBLEM']._serialized_end=344
   _globals['_SCHEDULERESULT']._serialized_start=347
-  _globals['_SCHEDULERESULT']._serialized_end=637
-  _globals['_LATEORDER']._serialized_start=639
-  _globals['_LATEORDER']._serialized_end=732
-  _globals['_WAIT']._serialized_start=734
-  _globals['_WAIT']._serialized_end=816
-  _globals['_RESOURCEUSE']._serialized_start=818
-  _globals['_RESOURCEUSE']._serialized_end=923
-  _globals['_FRONTPOINT']._serialized_start=926
-  _globals['_FRONTPOINT']._serialized_end=1082
-  _globals['_FRONTPOINT_TERMSENTRY']._serialized_start=1038
-  _globals['_FRONTPOINT_TERMSENTRY']._serialized_end=1082
-  _globals['_SOLVESCHEDULEREQUEST']._serialized_start=1085
-  _globals['_SOLVESCHEDULEREQUEST']._serialized_end=1250
-  _globals['_SOLVESCHEDULERESPONSE']._serialized_start=1252
-  _globals['_SOLVESCHEDULERESPONSE']._serialized_end=1323
-  _globals['_STREAMSCHEDULEREQUEST']._serialized_start=1326
-  _globals['_STREAMSCHEDULEREQUEST']._serialized_end=1492
-  _globals['_STREAMSCHEDULERESPONSE']._serialized_start=1494
-  _globals['_STREAMSCHEDULERESPONSE']._serialized_end=1566
-  _globals['_STARTSCHEDULEREQUEST']._serialized_start=1569
-  _globals['_STARTSCHEDULEREQUEST']._serialized_end=1754
-  _globals['_EVALUATESCHEDULEREQUEST']._serialized_start=1756
-  _globals['_EVALUATESCHEDULEREQUEST']._serialized_end=1875
-  _globals['_EVALUATESCHEDULERESPONSE']._serialized_start=1877
-  _globals['_EVALUATESCHEDULERESPONSE']._serialized_end=1951
-  _globals['_LISTSCHEDULEALGORITHMSREQUEST']._serialized_start=1953
-  _globals['_LISTSCHEDULEALGORITHMSREQUEST']._serialized_end=1984
-  _globals['_LISTSCHEDULEALGORITHMSRESPONSE']._serialized_start=1987
-  _globals['_LISTSCHEDULEALGORITHMSRESPONSE']._serialized_end=2115
-  _globals['_SCHEDULINGSERVICE']._serialized_start=2382
-  _globals['_SCHEDULINGSERVICE']._serialized_end=2952
+  _globals['_SCHEDULERESULT']._serialized_end=683
+  _globals['_ORDEROUTCOME']._serialized_start=685
+  _globals['_ORDEROUTCOME']._serialized_end=796
+  _globals['_LATEORDER']._serialized_start=798
+  _globals['_LATEORDER']._serialized_end=891
+  _globals['_WAIT']._serialized_start=893
+  _globals['_WAIT']._serialized_end=975
+  _globals['_RESOURCEUSE']._serialized_start=978
+  _globals['_RESOURCEUSE']._serialized_end=1137
+  _globals['_FRONTPOINT']._serialized_start=1140
+  _globals['_FRONTPOINT']._serialized_end=1296
+  _globals['_FRONTPOINT_TERMSENTRY']._serialized_start=1252
+  _globals['_FRONTPOINT_TERMSENTRY']._serialized_end=1296
+  _globals['_SOLVESCHEDULEREQUEST']._serialized_start=1299
+  _globals['_SOLVESCHEDULEREQUEST']._serialized_end=1464
+  _globals['_SOLVESCHEDULERESPONSE']._serialized_start=1466
+  _globals['_SOLVESCHEDULERESPONSE']._serialized_end=1537
+  _globals['_STREAMSCHEDULEREQUEST']._serialized_start=1540
+  _globals['_STREAMSCHEDULEREQUEST']._serialized_end=1706
+  _globals['_STREAMSCHEDULERESPONSE']._serialized_start=1708
+  _globals['_STREAMSCHEDULERESPONSE']._serialized_end=1780
+  _globals['_STARTSCHEDULEREQUEST']._serialized_start=1783
+  _globals['_STARTSCHEDULEREQUEST']._serialized_end=1968
+  _globals['_EVALUATESCHEDULEREQUEST']._serialized_start=1970
+  _globals['_EVALUATESCHEDULEREQUEST']._serialized_end=2089
+  _globals['_EVALUATESCHEDULERESPONSE']._serialized_start=2091
+  _globals['_EVALUATESCHEDULERESPONSE']._serialized_end=2165
+  _globals['_LISTSCHEDULEALGORITHMSREQUEST']._serialized_start=2167
+  _globals['_LISTSCHEDULEALGORITHMSREQUEST']._serialized_end=2198
+  _globals['_LISTSCHEDULEALGORITHMSRESPONSE']._serialized_start=2201
+  _globals['_LISTSCHEDULEALGORITHMSRESPONSE']._serialized_end=2329
+  _globals['_SCHEDULINGSERVICE']._serialized_start=2791
+  _globals['_SCHEDULINGSERVICE']._serialized_end=3361
 # @@protoc_insertion_point(module_scope)

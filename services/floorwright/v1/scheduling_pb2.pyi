@@ -22,6 +22,13 @@ class ResourceKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     RESOURCE_KIND_SHIFT: _ClassVar[ResourceKind]
     RESOURCE_KIND_DOWN_TIME: _ClassVar[ResourceKind]
     RESOURCE_KIND_PLAN: _ClassVar[ResourceKind]
+    RESOURCE_KIND_COMPONENT: _ClassVar[ResourceKind]
+    RESOURCE_KIND_ORDER: _ClassVar[ResourceKind]
+    RESOURCE_KIND_MATERIAL: _ClassVar[ResourceKind]
+    RESOURCE_KIND_BATCH: _ClassVar[ResourceKind]
+    RESOURCE_KIND_SETTER: _ClassVar[ResourceKind]
+    RESOURCE_KIND_CREW_SHIFT: _ClassVar[ResourceKind]
+    RESOURCE_KIND_LONGEST_WAIT: _ClassVar[ResourceKind]
 RESOURCE_KIND_UNSPECIFIED: ResourceKind
 RESOURCE_KIND_STATION: ResourceKind
 RESOURCE_KIND_TOOL: ResourceKind
@@ -31,6 +38,13 @@ RESOURCE_KIND_WORK_IN_PROGRESS: ResourceKind
 RESOURCE_KIND_SHIFT: ResourceKind
 RESOURCE_KIND_DOWN_TIME: ResourceKind
 RESOURCE_KIND_PLAN: ResourceKind
+RESOURCE_KIND_COMPONENT: ResourceKind
+RESOURCE_KIND_ORDER: ResourceKind
+RESOURCE_KIND_MATERIAL: ResourceKind
+RESOURCE_KIND_BATCH: ResourceKind
+RESOURCE_KIND_SETTER: ResourceKind
+RESOURCE_KIND_CREW_SHIFT: ResourceKind
+RESOURCE_KIND_LONGEST_WAIT: ResourceKind
 
 class ScheduleProblem(_message.Message):
     __slots__ = ("plant", "progress", "previous", "frozen_until_h")
@@ -45,20 +59,34 @@ class ScheduleProblem(_message.Message):
     def __init__(self, plant: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ..., progress: _Optional[_Union[_schedule_pb2.Progress, _Mapping]] = ..., previous: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ..., frozen_until_h: _Optional[float] = ...) -> None: ...
 
 class ScheduleResult(_message.Message):
-    __slots__ = ("summary", "schedule", "late_orders", "bottleneck", "resources", "front")
+    __slots__ = ("summary", "schedule", "late_orders", "bottleneck", "resources", "front", "orders")
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
     SCHEDULE_FIELD_NUMBER: _ClassVar[int]
     LATE_ORDERS_FIELD_NUMBER: _ClassVar[int]
     BOTTLENECK_FIELD_NUMBER: _ClassVar[int]
     RESOURCES_FIELD_NUMBER: _ClassVar[int]
     FRONT_FIELD_NUMBER: _ClassVar[int]
+    ORDERS_FIELD_NUMBER: _ClassVar[int]
     summary: _search_pb2.Summary
     schedule: _schedule_pb2.Schedule
     late_orders: _containers.RepeatedCompositeFieldContainer[LateOrder]
     bottleneck: ResourceUse
     resources: _containers.RepeatedCompositeFieldContainer[ResourceUse]
     front: _containers.RepeatedCompositeFieldContainer[FrontPoint]
-    def __init__(self, summary: _Optional[_Union[_search_pb2.Summary, _Mapping]] = ..., schedule: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ..., late_orders: _Optional[_Iterable[_Union[LateOrder, _Mapping]]] = ..., bottleneck: _Optional[_Union[ResourceUse, _Mapping]] = ..., resources: _Optional[_Iterable[_Union[ResourceUse, _Mapping]]] = ..., front: _Optional[_Iterable[_Union[FrontPoint, _Mapping]]] = ...) -> None: ...
+    orders: _containers.RepeatedCompositeFieldContainer[OrderOutcome]
+    def __init__(self, summary: _Optional[_Union[_search_pb2.Summary, _Mapping]] = ..., schedule: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ..., late_orders: _Optional[_Iterable[_Union[LateOrder, _Mapping]]] = ..., bottleneck: _Optional[_Union[ResourceUse, _Mapping]] = ..., resources: _Optional[_Iterable[_Union[ResourceUse, _Mapping]]] = ..., front: _Optional[_Iterable[_Union[FrontPoint, _Mapping]]] = ..., orders: _Optional[_Iterable[_Union[OrderOutcome, _Mapping]]] = ...) -> None: ...
+
+class OrderOutcome(_message.Message):
+    __slots__ = ("order", "due_h", "finish_h", "slack_h")
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    DUE_H_FIELD_NUMBER: _ClassVar[int]
+    FINISH_H_FIELD_NUMBER: _ClassVar[int]
+    SLACK_H_FIELD_NUMBER: _ClassVar[int]
+    order: str
+    due_h: float
+    finish_h: float
+    slack_h: float
+    def __init__(self, order: _Optional[str] = ..., due_h: _Optional[float] = ..., finish_h: _Optional[float] = ..., slack_h: _Optional[float] = ...) -> None: ...
 
 class LateOrder(_message.Message):
     __slots__ = ("order", "load", "late_h", "waits")
@@ -83,16 +111,22 @@ class Wait(_message.Message):
     def __init__(self, kind: _Optional[_Union[ResourceKind, str]] = ..., id: _Optional[str] = ..., duration_h: _Optional[float] = ...) -> None: ...
 
 class ResourceUse(_message.Message):
-    __slots__ = ("kind", "id", "utilization", "steps")
+    __slots__ = ("kind", "id", "utilization", "steps", "work_h", "setup_h", "available_h")
     KIND_FIELD_NUMBER: _ClassVar[int]
     ID_FIELD_NUMBER: _ClassVar[int]
     UTILIZATION_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
+    WORK_H_FIELD_NUMBER: _ClassVar[int]
+    SETUP_H_FIELD_NUMBER: _ClassVar[int]
+    AVAILABLE_H_FIELD_NUMBER: _ClassVar[int]
     kind: ResourceKind
     id: str
     utilization: float
     steps: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, kind: _Optional[_Union[ResourceKind, str]] = ..., id: _Optional[str] = ..., utilization: _Optional[float] = ..., steps: _Optional[_Iterable[str]] = ...) -> None: ...
+    work_h: float
+    setup_h: float
+    available_h: float
+    def __init__(self, kind: _Optional[_Union[ResourceKind, str]] = ..., id: _Optional[str] = ..., utilization: _Optional[float] = ..., steps: _Optional[_Iterable[str]] = ..., work_h: _Optional[float] = ..., setup_h: _Optional[float] = ..., available_h: _Optional[float] = ...) -> None: ...
 
 class FrontPoint(_message.Message):
     __slots__ = ("terms", "schedule")

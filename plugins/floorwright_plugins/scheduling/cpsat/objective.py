@@ -19,7 +19,7 @@ def costs(shop: Variables) -> list[Cost]:
     stays = [shop.steps[s].on.get(previous.station.item(s), 0) for s in shop.open if previous.station[s] != UNPLACED]
     return [
         *((float(weight) * shop.timing.tick_s / HOUR, ticks) for weight, ticks in by_hour if weight),
-        (objective.reassignment, len(stays) - sum(stays)),
+        (objective.reassignment, shop.facts.problem.rerouted_steps + len(stays) - sum(stays)),
     ]
 
 

@@ -120,5 +120,5 @@ class Incumbent(Generic[P, S]):
                 summary.gap = 0
             elif summary.HasField("lower_bound") and verdict.objective:
                 summary.gap = (verdict.objective - summary.lower_bound) / abs(verdict.objective)
-        result.summary.CopyFrom(summary)
+        result.summary.MergeFrom(summary)
         return result

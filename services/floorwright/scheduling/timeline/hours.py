@@ -39,3 +39,14 @@ def worked_off_s(calendar: Calendar | None, since_s: Ints, work_s: Ints) -> Ints
             ends_s: Ints = np.minimum(np.append(windows.closes - total_s, NEVER)[window] + wanted_s, NEVER)
             return ends_s
         reach_s = 2 * windows.until_s
+
+
+def begun_s(calendar: Calendar | None, until_s: Ints, work_s: Ints) -> Ints:
+    """The latest time from which so much working time, which is above 0, passes before each time."""
+    if calendar is None:
+        return until_s - work_s
+    windows = calendar.windows(int(until_s.max(initial=0)))
+    wanted_s = time_within(windows.opens, windows.closes, until_s) - work_s
+    total_s = np.cumsum(windows.closes - windows.opens)
+    begins_s: Ints = (windows.closes - total_s)[total_s.searchsorted(wanted_s, "right")] + wanted_s
+    return begins_s

@@ -5,9 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from floorwright.model.schedule import UNSET
+from floorwright.model.station_clock import StationClock, station_clocks
 from floorwright.model.stations import NO_CREW
 from floorwright.model.units import Ints
-from floorwright.scheduling.timeline.hours import worked_off_s
+from floorwright.scheduling.timeline.hours import begun_s, worked_off_s
 from floorwright.scheduling.timeline.steps import Mask, Steps
 
 NOBODY = -1
@@ -99,6 +100,21 @@ class Queues(Steps):
         for calendar, steps in self.by_setup_hours((self.setter != NO_CREW) & (start_s != UNSET)):
             end_s[steps] = worked_off_s(calendar, start_s[steps], self.setup_s[steps])
         return end_s
+
+    @cached_property
+    def setup_start_s(self) -> Ints:
+        """For a schedule that keeps the rules: when each set-up begins, or UNSET. One that needs no setter is done just
+        before its step, or as soon as it can be if the station is down then."""
+        start_s = np.where(self.setter != NO_CREW, self.schedule.setup_start_s, UNSET)
+        downs = [clock.down_s for clock in station_clocks(self.plant.stations, self.progress.outages)]
+        for calendar, steps in self.by_setup_hours((self.setup_s > 0) & (self.setter == NO_CREW)):
+            start_s[steps] = begun_s(calendar, self.start_s[steps], self.setup_s[steps])
+            for step in steps[np.array(list(map(bool, downs)))[self.station[steps]]].tolist():
+                clock, setup_s = StationClock(calendar, downs[self.station[step]]), self.setup_s.item(step)
+                if clock.set_up(setup_s, start_s.item(step)) > self.start_s[step]:
+                    end_s = clock.set_up(setup_s, self.setup_from_s.item(step))
+                    start_s[step] = begun_s(calendar, np.array([end_s]), np.array([setup_s])).item()
+        return start_s
 
     @cached_property
     def idle_s(self) -> Ints:

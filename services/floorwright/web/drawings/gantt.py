@@ -62,12 +62,23 @@ class _Chart:
         return f'<path class="closed" d="{"".join(boxes)}"/>' if station.calendar else ""
 
     def bar(self, step: ScheduledStep, colour: int) -> str:
-        x, top = self.left + step.start_h * self.scale, self.tops[step.station]
-        width = max(0.3, (step.end_h - step.start_h) * self.scale)
+        x, top = self.left + max(0, step.start_h) * self.scale, self.tops[step.station]
+        width = max(0.3, (step.end_h - max(0, step.start_h)) * self.scale)
         width -= min(1, width / 4)
-        title = svg_text(f"{step.load}, step {step.step}: {number(step.start_h)} to {number(step.end_h)} h")
+        what = f"{step.load} ({step.pieces:,} pieces)" if step.pieces > 1 else step.load
+        title = svg_text(f"{what}, step {step.step}: {number(step.start_h)} to {number(step.end_h)} h")
         size = f'x="{x:.1f}" y="{top + 2}" width="{width:.2f}" height="{ROW - 4}"'
         bar = f'<rect class="series-{colour}" {size}><title>{title}</title></rect>'
+        if step.HasField("setup_start_h"):
+            bar = self._setup(step) + bar
         if width < LETTER * len(step.load) + 4:
             return bar
         return f'{bar}<text class="name" x="{x + width / 2:.1f}" y="{top + 15}">{svg_text(step.load)}</text>'
+
+    def _setup(self, step: ScheduledStep) -> str:
+        """Up to its step, for which the station then stands ready."""
+        since_h = max(0, step.setup_start_h)
+        x, width = self.left + since_h * self.scale, max(0.3, (step.start_h - since_h) * self.scale)
+        title = svg_text(f"Set-up for {step.load}: {number(step.setup_h)} h from {number(step.setup_start_h)} h")
+        size = f'x="{x:.1f}" y="{self.tops[step.station] + 7}" width="{width:.2f}" height="{ROW - 14}"'
+        return f'<rect class="setup" {size}><title>{title}</title></rect>'

@@ -2,37 +2,40 @@
 
 from collections.abc import Iterator
 
+from floorwright.files.exports import Dating
+from floorwright.model.chosen_routes import with_routes
 from floorwright.model.objective import TERMS
 from floorwright.model.plant import Plant, build_plant
-from floorwright.presentation.schedule import findings
-from floorwright.presentation.wording import count, figure, figures, heading, number
+from floorwright.model.units import HOUR
+from floorwright.presentation.schedule import busy, duration, findings, reason
+from floorwright.presentation.wording import count, figures, heading, number
 from floorwright.v1 import plant_pb2
 from floorwright.v1.scheduling_pb2 import ResourceKind, ScheduleResult
 from floorwright.web.drawings.charts import Mark, front_chart
 from floorwright.web.drawings.gantt import COLOURS, gantt_svg, order_colours
 from floorwright.web.reports.section import Drawing, Listing, Section
 
-MAX_LATE, MAX_RESOURCES = 100, 10
+MAX_LATE, MAX_ORDERS, MAX_RESOURCES = 100, 300, 10
 
 
 def section(message: plant_pb2.Plant, result: ScheduleResult) -> Section:
-    plant, late = build_plant(message), result.late_orders
+    plant, late = build_plant(with_routes(message, result.schedule.routes)), result.late_orders
     lateness = ""
     if any(order.HasField("due_h") for order in message.orders):
         lateness = f" Late orders: {len(late):,} of {len(message.orders):,}." if late else " No order is late."
     explained = ScheduleResult(summary=result.summary, bottleneck=result.bottleneck, late_orders=late[:5])
+    explained.schedule.CopyFrom(result.schedule)
     terms = result.summary.terms
     work = f"{count(len(result.schedule.steps), 'step')} in {number(terms['makespan_h'])} h"
-    busy = figure("utilization", terms["utilization"])
     return Section(
         "Schedule",
         [
-            f"Work to the schedule drawn below: {work}, with stations {busy} busy.{lateness}",
+            f"Work to the schedule drawn below: {work}, {busy(result)}.{lateness}",
             *(line for line in (findings(explained) if result.resources else ()) if not line.startswith("Objective")),
         ],
-        figures(result.summary.terms, ("makespan_h", "utilization")),
+        figures(result.summary.terms, ("makespan_h", "shift_utilization", "utilization")),
         [*_front(plant, result), drawing(plant, result)],
-        list(_listings(result)),
+        list(_listings(result, Dating.of(message))),
         list(_assumptions(plant)),
     )
 
@@ -52,6 +55,7 @@ def drawing(plant: Plant, result: ScheduleResult, index: int | None = None) -> D
         gantt_svg(shown, plant.stations, colours),
         "schedule",
         [(f"series-{colour}", order) for order, colour in colours.items() if few]
+        + [("setup", "Set-up")] * any(step.HasField("setup_start_h") for step in shown.steps)
         + [("closed", "Off shift")] * any(station.calendar for station in plant.stations),
     )
 
@@ -65,18 +69,40 @@ def _front(plant: Plant, result: ScheduleResult) -> Iterator[Drawing]:
         yield Drawing("The schedules to choose from.", chart, "schedule-front")
 
 
-def _listings(result: ScheduleResult) -> Iterator[Listing]:
+def _listings(result: ScheduleResult, dating: Dating | None) -> Iterator[Listing]:
+    def when(time_h: float) -> str:
+        moment = dating.at(time_h * HOUR) if dating else None
+        return f"{moment:%a %Y-%m-%d %H:%M}" if moment else f"{number(time_h)} h"
+
     if result.late_orders:
-        rows = [(late.order, late.load, number(late.late_h)) for late in result.late_orders]
-        yield Listing.of_first(
-            MAX_LATE, "Late orders, the costliest first", ("Order", "Latest load", "Late by (h)"), rows
-        )
+        rows = [
+            (late.order, late.load, duration(late.late_h), reason(late).removeprefix("it "))
+            for late in result.late_orders
+        ]
+        columns = "Order", "Latest load", "Late by", "Why"
+        yield Listing.of_first(MAX_LATE, "Late orders, the costliest first", columns, rows)
+    if any(order.HasField("due_h") for order in result.orders):
+        rows = [
+            (order.order, when(order.due_h), when(order.finish_h), _slack(order.slack_h))
+            if order.HasField("due_h")
+            else (order.order, "", when(order.finish_h), "")
+            for order in sorted(result.orders, key=lambda order: (not order.HasField("due_h"), order.slack_h))
+        ]
+        yield Listing.of_first(MAX_ORDERS, "Orders, the least slack first", ("Order", "Due", "Finish", "Slack"), rows)
+    if routes := sorted(result.schedule.routes.items()):
+        yield Listing.of_first(MAX_ORDERS, "Orders on an alternative route", ("Order", "Route"), routes)
     uses = []
     for use in sorted(result.resources, key=lambda use: -use.utilization):
         kind = ResourceKind.Name(use.kind).removeprefix("RESOURCE_KIND_").replace("_", " ").capitalize()
-        uses.append((f"{kind} {use.id}", f"{100 * use.utilization:.1f}"))
+        times_h = map(number, (use.work_h, use.setup_h, use.available_h))
+        uses.append((f"{kind} {use.id}", *times_h, f"{100 * use.utilization:.1f}"))
     if uses:
-        yield Listing.of_first(MAX_RESOURCES, "Resources, the busiest first", ("Resource", "In use (%)"), uses)
+        headings = "Resource", "Work (h)", "Set-ups (h)", "Available (h)", "In use (%)"
+        yield Listing.of_first(MAX_RESOURCES, "Resources, the busiest first", headings, uses)
+
+
+def _slack(slack_h: float) -> str:
+    return f"{duration(-slack_h)} late" if slack_h < 0 else duration(slack_h) if slack_h else "none"
 
 
 def _assumptions(plant: Plant) -> Iterator[str]:
