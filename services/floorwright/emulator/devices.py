@@ -38,6 +38,11 @@ class Devices:
         if not self._transmit(message):
             self._lost.setdefault((load, step), []).append(message)
 
+    def count(self, time_s: int, station: str, load: str, step: str, pieces: int) -> None:
+        """The finish makes up for a count that is lost."""
+        topic = self._topics.station_events(station)
+        self._transmit(self._event(topic, time_s, type="counted", order=load, step=step, pieces_done=pieces))
+
     def station(self, time_s: int, kind: str, station: str, expected_end_s: int | None = None) -> None:
         """A station repeats its status, so one that is lost is only late."""
         fields = {} if expected_end_s is None else {"expected_end": self._time(expected_end_s)}
@@ -110,7 +115,7 @@ class Devices:
             self._held.append(message)
         return True
 
-    def _event(self, topic: str, time_s: int, **fields: str) -> Outgoing:
+    def _event(self, topic: str, time_s: int, **fields: str | int) -> Outgoing:
         self._events += 1
         document = {"event_id": f"{self._run}-{self._events}", "time": self._time(time_s), **fields}
         return Outgoing(topic, json.dumps(document).encode())

@@ -1,7 +1,7 @@
 """The emulated floor: the plant's simulation, run along the newest plan and told as it happens."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from heapq import merge
 from itertools import count
 from typing import Any
@@ -10,23 +10,25 @@ import numpy as np
 
 from floorwright.emulator.devices import Devices
 from floorwright.emulator.noise import Breakdown, Noise
-from floorwright.emulator.workload import Workload
+from floorwright.emulator.reading import read_plan, with_unlisted_deliveries
+from floorwright.emulator.workload import Document, Workload
+from floorwright.model.graph import NO_STEP
 from floorwright.model.instants import SECOND_US, read_time
 from floorwright.model.plant import Plant
 from floorwright.model.progress import Outage, Progress
 from floorwright.model.schedule import Schedule
+from floorwright.model.stations import Station
 from floorwright.model.units import NEVER
-from floorwright.model.working_time import end_after_stop_s
+from floorwright.model.working_time import end_after_stop_s, end_of_work_s, time_worked_s
 from floorwright.simulation import FollowSchedule, Policy, simulate
 from floorwright.simulation.trips import with_planned_trips
 from floorwright.v1 import plant_pb2
 
-Document = Mapping[str, Any]
 Rule = Callable[[Plant, Schedule, Progress], Policy]
 Names = tuple[str, str]
 """A load and one of its steps."""
 
-FINISH, PUT_DOWN, PICK_UP, START, FINISH_AT_ONCE = range(5)
+COUNT, FINISH, PUT_DOWN, PICK_UP, START, FINISH_AT_ONCE = range(6)
 """The order of what happens at one instant."""
 
 
@@ -38,12 +40,14 @@ class Run:
     start_s: int
     end_s: int
     finished: bool = False
+    team: int = 0
 
 
 class Floor:
     """Stations work through their planned steps in order and never early, so a delay shifts what follows.
 
     A station that breaks down without saying for how long loses its running step, which must be started again.
+    Half way through a lot a station counts its pieces, and those are not made again.
     """
 
     def __init__(
@@ -75,6 +79,7 @@ class Floor:
         self._set_aside_s: dict[Names, int] = {}
         """When each step that was interrupted had begun. Its load has left the station before for good."""
         self._paces: dict[Names, float] = {}
+        self._counted: set[Names] = set()
         self._agenda: list[tuple[int, int, int, Any]] | None = None
         """What is to happen if nothing changes, the soonest last."""
 
@@ -101,14 +106,18 @@ class Floor:
         runs = (self.runs.get(self._workload.step_names[last]) for last in work.last_step)
         return {load: s for load, s, run in zip(work.load_ids, done_s, runs, strict=True) if run and run.finished}
 
+    def _complete_products(self) -> set[str]:
+        work = self.plant.work
+        return {load for load in self.completions_s() if not work.is_component[work.load_index[load]]}
+
     def follow(self, plan: Document) -> None:
         start_us = self._devices.start_us = read_time(plan["start_time"])
-        if not self.revision:
-            self._take_over(plan)
-        self.revision = plan["revision"]
         running = {load for (load, _), run in self.runs.items() if not run.finished}
-        self._workload.update(plan, running | (self.completions_s().keys() if self._planned else set()))
-        self._planned = self._read_plan(plan)
+        self._workload.update(plan, running | (self._complete_products() if self._planned else set()))
+        self._planned = read_plan(plan, self._workload, self._seconds)
+        if not self.revision:
+            self._take_over(plan, self._planned)
+        self.revision = plan["revision"]
         self._agenda, self._moves = None, self._under_way()
         plan_s = (read_time(plan["time"]) - start_us) // SECOND_US
         listed = {(step["order"], step["step"]) for step in (*plan["steps"], *plan["blocked"])}
@@ -149,20 +158,25 @@ class Floor:
         self._break(Breakdown(self.now_s, station, end_s))
         self._agenda = None
 
-    def _take_over(self, plan: Document) -> None:
+    def _take_over(self, plan: Document, planned: Schedule) -> None:
         """Starts from the first plan that it sees, which may be of a plant that has run before."""
         self.now_s = self._seconds(plan["time"])
-        self._workload.update(plan, ())
         self._coming = merge(self._given, self._noise.breakdowns(list(self.plant.station_index)))
         self._next = next((b for b in self._coming if b.start_s >= self.now_s), None)
         listed = {(step["order"], step["step"]): step for step in (*plan["steps"], *plan["blocked"])}
+        work = self.plant.work
+        stated = {own.step: own for own in work.reports if not own.pinned and own.end_s is not None and own.end_s <= 0}
         for index, names in enumerate(self._workload.step_names):
             if (step := listed.get(names)) is None:
-                station = self.plant.stations[min(self.plant.work.route_step(index).durations_s)].id
-                long_ago_s = -int(self.plant.work.settle_s[index])
-                self.runs[names] = Run(station, long_ago_s, long_ago_s, True)
+                station, start_s = min(work.route_step(index).durations_s), -work.settle_s.item(index)
+                end_s = start_s
+                if report := stated.get(index):
+                    station, start_s, end_s = report.station, report.start_s, report.end_s or 0
+                self.runs[names] = Run(self.plant.stations[station].id, start_s, end_s, True)
             elif step.get("status") == "running":
-                self.runs[names] = Run(step["station"], self._seconds(step["start"]), self._seconds(step["end"]))
+                times_s = planned.start_s.item(index), planned.end_s.item(index)
+                self.runs[names] = Run(step["station"], *times_s, team=planned.team.item(index))
+                self._counted.add(names)  # it may have been, for all that the floor knows
 
     def _break(self, breakdown: Breakdown) -> None:
         station = breakdown.station
@@ -174,12 +188,17 @@ class Floor:
         for names, run in list(self.runs.items()):
             if run.station == station and not run.finished:
                 if breakdown.announced:
-                    place = self.plant.stations[self.plant.station_index[station]]
-                    step = self.plant.work.route_step(self._workload.step_index[names])
-                    run.end_s = end_after_stop_s(place, step, run.end_s, self.now_s, breakdown.end_s)
+                    step = self._workload.step_index[names]
+                    kind = self.plant.work.route_step(step)
+                    run.end_s = end_after_stop_s(self._hours(step, run), kind, run.end_s, self.now_s, breakdown.end_s)
                 else:
                     del self.runs[names]
                     self._set_aside_s[names] = run.start_s
+
+    def _hours(self, step: int, run: Run) -> Station:
+        """The run's station, with only the hours that its people work too."""
+        station, team = self.plant.station_index[run.station], self.plant.work.route_step(step).team(run.team)
+        return replace(self.plant.stations[station], calendar=self.plant.hours_of(station, team))
 
     def _play(self, until_s: int) -> None:
         if self._agenda is None:
@@ -190,6 +209,8 @@ class Floor:
             self.now_s = max(self.now_s, time_s)
             if what == START:
                 self._start(*subject)
+            elif what == COUNT:
+                self._count(*subject)
             elif what in (FINISH, FINISH_AT_ONCE):
                 self.runs[subject].finished = True
                 self._devices.step(self.now_s, "finished", self.runs[subject].station, *subject)
@@ -207,6 +228,11 @@ class Floor:
                 self._devices.vehicle(self.now_s, vehicle, self.plant.stations[index].position_m, None)
             self._devices.read(self.now_s, f"{run.station}-reader", names[0], run.station)
         self._devices.step(self.now_s, "started", run.station, *names)
+
+    def _count(self, names: Names, pieces: int) -> None:
+        self._counted.add(names)
+        self._paces[names] *= 1 - pieces // 2 / pieces
+        self._devices.count(self.now_s, self.runs[names].station, *names, pieces // 2)
 
     def _carry(self, what: int, move: Document) -> None:
         """Vehicles keep to the moves' times, and leave out one whose load is still being worked on elsewhere."""
@@ -230,6 +256,7 @@ class Floor:
         ]
         assert self._planned
         progress = with_planned_trips(plant, Progress(self.now_s, self._started(), tuple(outages)), self._planned)
+        progress = with_unlisted_deliveries(plant, progress, self._planned)
         policy = self._rule(plant, self._planned, progress) if self._rule else FollowSchedule(self._planned, progress)
         self._paces.update((step, self._noise.pace(*step)) for step in names if step not in self._paces)
         future = simulate(plant, policy, progress, [self._paces[step] for step in names])
@@ -237,39 +264,32 @@ class Floor:
         for step in np.flatnonzero(future.placed).tolist():
             start_s, end_s, run = int(future.start_s[step]), int(future.end_s[step]), self.runs.get(names[step])
             if run is None:
-                run = Run(plant.stations[future.station[step]].id, start_s, end_s)
+                run = Run(plant.stations[future.station[step]].id, start_s, end_s, team=future.team.item(step))
                 agenda.append((start_s, START, step, (names[step], run)))
             if not run.finished:
                 agenda.append((end_s, FINISH if end_s > start_s else FINISH_AT_ONCE, step, names[step]))
+                if (pieces := self._workload.countable(step)) > 1 and names[step] not in self._counted:
+                    agenda += ((time_s, COUNT, step, (names[step], pieces)) for time_s in self._half_way(step, run))
         return sorted(agenda, reverse=True)
 
-    def _read_plan(self, plan: Document) -> Schedule:
-        steps = {(step["order"], step["step"]): step for step in plan["steps"]}
-        schedule = self._as_schedule(
-            (names, step["station"], self._seconds(step["start"]), self._seconds(step["end"]))
-            for names, step in steps.items()
-        )
-        for names, step in steps.items():
-            index = self._workload.step_index[names]
-            if "leave" in step:
-                schedule.leave_s[index] = self._seconds(step["leave"])
-            if "pickup" in step:
-                schedule.pickup_s[index], schedule.vehicle[index] = self._seconds(step["pickup"]), step["vehicle"] - 1
-        return schedule
+    def _half_way(self, step: int, run: Run) -> list[int]:
+        """When half of its work is done, unless it is in a batch, or has no such moment to come."""
+        station, kind = self._hours(step, run), self.plant.work.route_step(step)
+        half_s = end_of_work_s(station, kind, run.start_s, time_worked_s(station, kind, run.start_s, run.end_s) // 2)
+        is_down = run.station in self._down
+        return [half_s] * (station.batch_capacity == 1 and not is_down and max(run.start_s, self.now_s) < half_s)
 
     def _started(self) -> Schedule:
-        started = self._as_schedule((names, run.station, run.start_s, run.end_s) for names, run in self.runs.items())
-        for names, time_s in self._set_aside_s.items() if self.plant.buffers else ():
-            if (step := self._workload.step_index.get(names)) is not None and step not in self.plant.work.first_step:
-                started.leave_s[step - 1] = time_s
-        return started
-
-    def _as_schedule(self, steps: Iterable[tuple[Names, str, int, int]]) -> Schedule:
-        schedule, stations = Schedule.empty(self.plant.work.steps), self.plant.station_index
-        for names, station, start_s, end_s in steps:
+        started, stations = Schedule.empty(self.plant.work.steps), self.plant.station_index
+        for names, run in self.runs.items():
             if (step := self._workload.step_index.get(names)) is not None:
-                schedule.station[step], schedule.start_s[step], schedule.end_s[step] = stations[station], start_s, end_s
-        return schedule
+                started.station[step], started.team[step] = stations[run.station], run.team
+                started.start_s[step], started.end_s[step] = run.start_s, run.end_s
+        for names, time_s in self._set_aside_s.items() if self.plant.buffers else ():
+            step = self._workload.step_index.get(names)
+            if step is not None and (before := self.plant.work.graph.previous[step]) != NO_STEP:
+                started.leave_s[before] = time_s
+        return started
 
     def _seconds(self, time: str) -> int:
         return (read_time(time) - self._devices.start_us) // SECOND_US
