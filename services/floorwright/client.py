@@ -36,6 +36,7 @@ class Options(TypedDict, total=False):
     islands: int | None
     rounds: int | None
     live: bool | None
+    plain_while_compiling: bool | None
     warm_start: Any
 
 

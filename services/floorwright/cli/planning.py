@@ -41,6 +41,7 @@ class SearchFlags:
     islands: int | None = None
     rounds: int | None = None
     keeping: Keeping | None = None
+    plain_while_compiling: bool | None = None
 
 
 def open_client(planner: str, server: str | None) -> Client:
@@ -79,6 +80,7 @@ def search(planner: PlannerClient, problem: Any, flags: SearchFlags) -> Any:
         "parameters": dict(map(_setting, flags.parameters or ())),
         "islands": flags.islands,
         "rounds": flags.rounds,
+        "plain_while_compiling": flags.plain_while_compiling,
     }
     with naming_flags():
         if flags.keeping:

@@ -58,7 +58,7 @@ def schedule(
             source = replace(source, places={**source.places, "frozen_until_h": "--freeze"})
         with source.locating():
             options = SearchFlags(
-                algorithm, time_limit, max_evaluations, seed, workers, parameter, islands, rounds, kept
+                algorithm, time_limit, max_evaluations, seed, workers, parameter, islands, rounds, kept, not kept
             )
             result = search(client.scheduling, source.plant, options)
     lines = [headline(result), *findings(result, source.plant)]

@@ -23,6 +23,8 @@ from floorwright.model.routes import MAIN
 from floorwright.v1 import plant_pb2, schedule_pb2
 
 _DATED = {f"{stem}_time": f"{stem}_h" for stem in ("start", "end", "pickup", "leave", "setup_start", "delivery")}
+_OF_THE_ORDER = ("order_due", "order_finish", "order_slack", "order_due_time", "order_finish_time")
+"""An export has these too. They follow from the rest."""
 _NEEDED = ("start_time", "end_time")
 _LOST_SECONDS = 60
 """A spreadsheet drops the seconds of a date when it saves CSV."""
@@ -82,7 +84,7 @@ def _columns() -> tuple[Column, ...]:
         stem = hours.removesuffix("_h")
         own[hours] = replace(own[hours], names=names_for(stem))
         own[key] = Column(key, [f"{stem}date", f"{stem}datetime"])
-    own["route"] = Column("route", [])
+    own |= {key: Column(key, []) for key in ("route", *_OF_THE_ORDER)}
     return tuple(own.values())
 
 
@@ -105,7 +107,7 @@ def _fill_from_table(schedule: schedule_pb2.Schedule, header: Header, dating: Da
     for number, cells in rows:
         path, step = f"steps[{len(schedule.steps)}]", schedule.steps.add()
         reading.places[path] = sheet.at(number)
-        given = {key: heading for key, heading in headings.items() if heading.cell(cells)}
+        given = {key: heading for key, heading in headings.items() if heading.cell(cells) and key not in _OF_THE_ORDER}
         if route := given.pop("route", None):
             order = given.get("parent_order") or given.get("load")
             schedule.routes[name_in(sheet, number, order, cells)] = name_in(sheet, number, route, cells)

@@ -14,6 +14,8 @@ from typing import Any
 import numpy as np
 from numba.core import caching, config
 
+from floorwright.plugin_api.compiling import wait_for_turn
+
 
 class KernelCache(caching.FunctionCache):  # type: ignore[misc]
     """With NUMBA_CACHE_DIR set, all installations share one folder in it."""
@@ -24,12 +26,21 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
         self._cache_path = shared or self._impl.locator.get_cache_path()
         self.enable()
 
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        found = super().load_overload(sig, target_context)
+        if found is None and wait_for_turn(Path(self._cache_path, f"{self._file_name}.lock")):
+            return super().load_overload(sig, target_context)
+        return found
+
+    @functools.cached_property
+    def _file_name(self) -> str:
+        """Found at the first call, when all that the kernel calls has been defined."""
+        return f"{self._py_func.__name__.strip('<>')}-{fingerprint(self._py_func)}"
+
     @functools.cached_property
     def _cache_file(self) -> Any:
-        """Found at the first call, when all that the kernel calls has been defined."""
         Path(self._cache_path).mkdir(parents=True, exist_ok=True)
-        name = f"{self._py_func.__name__.strip('<>')}-{fingerprint(self._py_func)}"
-        return caching.IndexDataCacheFile(self._cache_path, name, source_stamp=0)
+        return caching.IndexDataCacheFile(self._cache_path, self._file_name, source_stamp=0)
 
 
 def fingerprint(function: Callable[..., Any]) -> str:

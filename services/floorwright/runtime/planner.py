@@ -1,7 +1,7 @@
 """What a planner must supply; the search, the gRPC service and the client are the same for all four."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, ClassVar, Generic, TypeVar
@@ -73,6 +73,10 @@ class Planner(ABC, Generic[P, S]):
 
     def lower_bound(self, problem: P) -> float | None:
         """No solution has a lower objective. Raises Infeasible where it is plain that there is none."""
+        return None
+
+    def plain_algorithm(self) -> Callable[..., Iterable[S]] | None:
+        """A picklable `solve` that needs no compiling, for requests that will not wait for that."""
         return None
 
     def solution_in(self, result: Any) -> Any:

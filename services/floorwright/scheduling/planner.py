@@ -1,6 +1,6 @@
 """The scheduling service's planner."""
 
-from collections.abc import Iterable, Set
+from collections.abc import Callable, Iterable, Set
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from floorwright.scheduling.bound import lower_bound
 from floorwright.scheduling.check import check
 from floorwright.scheduling.explain import annotate, explain
 from floorwright.scheduling.front import Front, check_front, sift
+from floorwright.scheduling.plain import plain_plans
 from floorwright.scheduling.problem import SchedulingProblem
 from floorwright.scheduling.routes import Routed, on_routes, read_with_choice
 from floorwright.scheduling.samples import samples
@@ -49,6 +50,9 @@ class SchedulingPlanner(Planner[SchedulingProblem, Solution]):
 
     def lower_bound(self, problem: SchedulingProblem) -> float | None:
         return lower_bound(problem)
+
+    def plain_algorithm(self) -> Callable[..., Iterable[Solution]]:
+        return plain_plans
 
     def samples(self) -> Iterable[scheduling_pb2.ScheduleProblem]:
         return samples()

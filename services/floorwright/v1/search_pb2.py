@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x66loorwright/v1/search.proto\x12\x0e\x66loorwright.v1\"\xc2\x02\n\x0cSolveOptions\x12\x11\n\talgorithm\x18\x01 \x01(\t\x12\x19\n\x0ctime_limit_s\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x0fmax_evaluations\x18\x03 \x01(\x04H\x01\x88\x01\x01\x12\x0c\n\x04seed\x18\x04 \x01(\r\x12\x0f\n\x07workers\x18\x05 \x01(\r\x12@\n\nparameters\x18\x06 \x03(\x0b\x32,.floorwright.v1.SolveOptions.ParametersEntry\x12\x0f\n\x07islands\x18\x07 \x01(\r\x12\x0e\n\x06rounds\x18\x08 \x01(\r\x12\x0c\n\x04live\x18\t \x01(\x08\x1a\x31\n\x0fParametersEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0f\n\r_time_limit_sB\x12\n\x10_max_evaluations\"\xa5\x03\n\x07Summary\x12&\n\x06status\x18\x01 \x01(\x0e\x32\x16.floorwright.v1.Status\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x16\n\tobjective\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x31\n\x05terms\x18\x04 \x03(\x0b\x32\".floorwright.v1.Summary.TermsEntry\x12\x18\n\x0blower_bound\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03gap\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x11\n\talgorithm\x18\x07 \x01(\t\x12\x0c\n\x04seed\x18\x08 \x01(\r\x12\x11\n\telapsed_s\x18\t \x01(\x01\x12\x13\n\x0b\x65valuations\x18\n \x01(\x04\x12-\n\nviolations\x18\x0b \x03(\x0b\x32\x19.floorwright.v1.Violation\x12\x10\n\x08warnings\x18\x0c \x03(\t\x12\r\n\x05\x66inal\x18\r \x01(\x08\x1a,\n\nTermsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x0c\n\n_objectiveB\x0e\n\x0c_lower_boundB\x06\n\x04_gap\"*\n\tViolation\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\x0f\n\x07message\x18\x02 \x01(\t\"\xab\x01\n\tAlgorithm\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x0e\n\x06plugin\x18\x03 \x01(\t\x12\x10\n\x08\x66\x65\x61tures\x18\x04 \x03(\t\x12-\n\nparameters\x18\x05 \x03(\x0b\x32\x19.floorwright.v1.Parameter\x12\x0c\n\x04rank\x18\x06 \x01(\x05\x12\x1c\n\x14\x64\x65\x66\x61ult_time_limit_s\x18\x07 \x01(\x01\"\xa8\x01\n\tParameter\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x0c\n\x04type\x18\x03 \x01(\t\x12\x15\n\rdefault_value\x18\x04 \x01(\t\x12\x14\n\x07minimum\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x07maximum\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x0f\n\x07\x63hoices\x18\x07 \x03(\tB\n\n\x08_minimumB\n\n\x08_maximum\".\n\rPluginFailure\x12\x0e\n\x06plugin\x18\x01 \x01(\t\x12\r\n\x05\x65rror\x18\x02 \x01(\t*v\n\x06Status\x12\x16\n\x12STATUS_UNSPECIFIED\x10\x00\x12\x13\n\x0fSTATUS_FEASIBLE\x10\x01\x12\x12\n\x0eSTATUS_OPTIMAL\x10\x02\x12\x15\n\x11STATUS_INFEASIBLE\x10\x03\x12\x14\n\x10STATUS_NOT_FOUND\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x66loorwright/v1/search.proto\x12\x0e\x66loorwright.v1\"\xe1\x02\n\x0cSolveOptions\x12\x11\n\talgorithm\x18\x01 \x01(\t\x12\x19\n\x0ctime_limit_s\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x0fmax_evaluations\x18\x03 \x01(\x04H\x01\x88\x01\x01\x12\x0c\n\x04seed\x18\x04 \x01(\r\x12\x0f\n\x07workers\x18\x05 \x01(\r\x12@\n\nparameters\x18\x06 \x03(\x0b\x32,.floorwright.v1.SolveOptions.ParametersEntry\x12\x0f\n\x07islands\x18\x07 \x01(\r\x12\x0e\n\x06rounds\x18\x08 \x01(\r\x12\x0c\n\x04live\x18\t \x01(\x08\x12\x1d\n\x15plain_while_compiling\x18\n \x01(\x08\x1a\x31\n\x0fParametersEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0f\n\r_time_limit_sB\x12\n\x10_max_evaluations\"\xa5\x03\n\x07Summary\x12&\n\x06status\x18\x01 \x01(\x0e\x32\x16.floorwright.v1.Status\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x16\n\tobjective\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x31\n\x05terms\x18\x04 \x03(\x0b\x32\".floorwright.v1.Summary.TermsEntry\x12\x18\n\x0blower_bound\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03gap\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x11\n\talgorithm\x18\x07 \x01(\t\x12\x0c\n\x04seed\x18\x08 \x01(\r\x12\x11\n\telapsed_s\x18\t \x01(\x01\x12\x13\n\x0b\x65valuations\x18\n \x01(\x04\x12-\n\nviolations\x18\x0b \x03(\x0b\x32\x19.floorwright.v1.Violation\x12\x10\n\x08warnings\x18\x0c \x03(\t\x12\r\n\x05\x66inal\x18\r \x01(\x08\x1a,\n\nTermsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x0c\n\n_objectiveB\x0e\n\x0c_lower_boundB\x06\n\x04_gap\"*\n\tViolation\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\x0f\n\x07message\x18\x02 \x01(\t\"\xab\x01\n\tAlgorithm\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x0e\n\x06plugin\x18\x03 \x01(\t\x12\x10\n\x08\x66\x65\x61tures\x18\x04 \x03(\t\x12-\n\nparameters\x18\x05 \x03(\x0b\x32\x19.floorwright.v1.Parameter\x12\x0c\n\x04rank\x18\x06 \x01(\x05\x12\x1c\n\x14\x64\x65\x66\x61ult_time_limit_s\x18\x07 \x01(\x01\"\xa8\x01\n\tParameter\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x0c\n\x04type\x18\x03 \x01(\t\x12\x15\n\rdefault_value\x18\x04 \x01(\t\x12\x14\n\x07minimum\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x07maximum\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x0f\n\x07\x63hoices\x18\x07 \x03(\tB\n\n\x08_minimumB\n\n\x08_maximum\".\n\rPluginFailure\x12\x0e\n\x06plugin\x18\x01 \x01(\t\x12\r\n\x05\x65rror\x18\x02 \x01(\t*v\n\x06Status\x12\x16\n\x12STATUS_UNSPECIFIED\x10\x00\x12\x13\n\x0fSTATUS_FEASIBLE\x10\x01\x12\x12\n\x0eSTATUS_OPTIMAL\x10\x02\x12\x15\n\x11STATUS_INFEASIBLE\x10\x03\x12\x14\n\x10STATUS_NOT_FOUND\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,22 +35,22 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SOLVEOPTIONS_PARAMETERSENTRY']._serialized_options = b'8\001'
   _globals['_SUMMARY_TERMSENTRY']._loaded_options = None
   _globals['_SUMMARY_TERMSENTRY']._serialized_options = b'8\001'
-  _globals['_STATUS']._serialized_start=1233
-  _globals['_STATUS']._serialized_end=1351
+  _globals['_STATUS']._serialized_start=1264
+  _globals['_STATUS']._serialized_end=1382
   _globals['_SOLVEOPTIONS']._serialized_start=48
-  _globals['_SOLVEOPTIONS']._serialized_end=370
-  _globals['_SOLVEOPTIONS_PARAMETERSENTRY']._serialized_start=284
-  _globals['_SOLVEOPTIONS_PARAMETERSENTRY']._serialized_end=333
-  _globals['_SUMMARY']._serialized_start=373
-  _globals['_SUMMARY']._serialized_end=794
-  _globals['_SUMMARY_TERMSENTRY']._serialized_start=712
-  _globals['_SUMMARY_TERMSENTRY']._serialized_end=756
-  _globals['_VIOLATION']._serialized_start=796
-  _globals['_VIOLATION']._serialized_end=838
-  _globals['_ALGORITHM']._serialized_start=841
-  _globals['_ALGORITHM']._serialized_end=1012
-  _globals['_PARAMETER']._serialized_start=1015
-  _globals['_PARAMETER']._serialized_end=1183
-  _globals['_PLUGINFAILURE']._serialized_start=1185
-  _globals['_PLUGINFAILURE']._serialized_end=1231
+  _globals['_SOLVEOPTIONS']._serialized_end=401
+  _globals['_SOLVEOPTIONS_PARAMETERSENTRY']._serialized_start=315
+  _globals['_SOLVEOPTIONS_PARAMETERSENTRY']._serialized_end=364
+  _globals['_SUMMARY']._serialized_start=404
+  _globals['_SUMMARY']._serialized_end=825
+  _globals['_SUMMARY_TERMSENTRY']._serialized_start=743
+  _globals['_SUMMARY_TERMSENTRY']._serialized_end=787
+  _globals['_VIOLATION']._serialized_start=827
+  _globals['_VIOLATION']._serialized_end=869
+  _globals['_ALGORITHM']._serialized_start=872
+  _globals['_ALGORITHM']._serialized_end=1043
+  _globals['_PARAMETER']._serialized_start=1046
+  _globals['_PARAMETER']._serialized_end=1214
+  _globals['_PLUGINFAILURE']._serialized_start=1216
+  _globals['_PLUGINFAILURE']._serialized_end=1262
 # @@protoc_insertion_point(module_scope)

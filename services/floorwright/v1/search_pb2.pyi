@@ -21,7 +21,7 @@ STATUS_INFEASIBLE: Status
 STATUS_NOT_FOUND: Status
 
 class SolveOptions(_message.Message):
-    __slots__ = ("algorithm", "time_limit_s", "max_evaluations", "seed", "workers", "parameters", "islands", "rounds", "live")
+    __slots__ = ("algorithm", "time_limit_s", "max_evaluations", "seed", "workers", "parameters", "islands", "rounds", "live", "plain_while_compiling")
     class ParametersEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -38,6 +38,7 @@ class SolveOptions(_message.Message):
     ISLANDS_FIELD_NUMBER: _ClassVar[int]
     ROUNDS_FIELD_NUMBER: _ClassVar[int]
     LIVE_FIELD_NUMBER: _ClassVar[int]
+    PLAIN_WHILE_COMPILING_FIELD_NUMBER: _ClassVar[int]
     algorithm: str
     time_limit_s: float
     max_evaluations: int
@@ -47,7 +48,8 @@ class SolveOptions(_message.Message):
     islands: int
     rounds: int
     live: bool
-    def __init__(self, algorithm: _Optional[str] = ..., time_limit_s: _Optional[float] = ..., max_evaluations: _Optional[int] = ..., seed: _Optional[int] = ..., workers: _Optional[int] = ..., parameters: _Optional[_Mapping[str, str]] = ..., islands: _Optional[int] = ..., rounds: _Optional[int] = ..., live: _Optional[bool] = ...) -> None: ...
+    plain_while_compiling: bool
+    def __init__(self, algorithm: _Optional[str] = ..., time_limit_s: _Optional[float] = ..., max_evaluations: _Optional[int] = ..., seed: _Optional[int] = ..., workers: _Optional[int] = ..., parameters: _Optional[_Mapping[str, str]] = ..., islands: _Optional[int] = ..., rounds: _Optional[int] = ..., live: _Optional[bool] = ..., plain_while_compiling: _Optional[bool] = ...) -> None: ...
 
 class Summary(_message.Message):
     __slots__ = ("status", "reason", "objective", "terms", "lower_bound", "gap", "algorithm", "seed", "elapsed_s", "evaluations", "violations", "warnings", "final")

@@ -49,6 +49,7 @@ class Search:
         self._due = time.monotonic() + PREPARE_TIMEOUT_S
         # Stop early enough that the last solution can still be checked and sent within the deadline.
         self._wind_down = time.monotonic() + 0.9 * (call.deadline - time.monotonic())
+        self._compiling = False
         self._stopping = False
         self._ended = False
         self._rejected = False
@@ -58,8 +59,7 @@ class Search:
         self._worker.send(Kind.JOB, self._job)
         try:
             while not self._ended:
-                if self._step():
-                    yield
+                yield from self._advance()
         except GeneratorExit:  # the caller has stopped reading; let the algorithm end so its worker stays warm
             self._stop()
             while not self._ended:
@@ -73,6 +73,10 @@ class Search:
     def finish(self) -> None:
         for _ in self:
             pass
+
+    def _advance(self) -> Iterator[None]:
+        if self._step():
+            yield
 
     def _step(self) -> bool:
         incumbent = self._incumbent
@@ -115,6 +119,8 @@ class Search:
                 solutions.append(value)
             elif kind is Kind.BOUND:
                 self._incumbent.bounds.append(value)
+            elif kind is Kind.COMPILING:
+                self._compiling = True
             elif kind is Kind.STARTED:
                 self._start_clock()
             elif kind is Kind.MAP:

@@ -15,6 +15,7 @@ from floorwright.runtime.planner import Planner
 from floorwright.runtime.solving.admission import MAX_ISLANDS, MAX_ROUNDS, MAX_TIME_LIMIT_S, MAX_WORKERS, Lanes, Limits
 from floorwright.runtime.solving.call import Call
 from floorwright.runtime.solving.catalogue import Entry
+from floorwright.runtime.solving.first_run import ImpatientSearch
 from floorwright.runtime.solving.incumbent import Incumbent
 from floorwright.runtime.solving.islands import Islands, Venue
 from floorwright.runtime.solving.search import PREPARE_TIMEOUT_S, Search
@@ -196,8 +197,12 @@ class PlannerService:
             venue = Venue(self._pool, duty, cluster if far else None, far or here, here)
             yield from Islands(job, incumbent, call, venue).run(islands, options.rounds or 1)
         else:
+            is_particular = options.algorithm not in ("", "auto") or options.HasField("max_evaluations")
             with self._pool.borrow(duty) as worker:
-                yield from Search(worker, job, incumbent, call, cluster)
+                if options.plain_while_compiling and not is_particular and self.planner.plain_algorithm():
+                    yield from ImpatientSearch(worker, job, incumbent, call, cluster, self._pool)
+                else:
+                    yield from Search(worker, job, incumbent, call, cluster)
 
     def _cluster_threads(self, incumbent: Incumbent[Any, Any]) -> int:
         assert self._cluster

@@ -14,10 +14,12 @@ class Kind(Enum):
     JOB = auto()
     CANCEL = auto()
     MAPPED = auto()
+    DETACH = auto()
     # From it, at start-up.
     ENTERING = auto()
     READY = auto()
     # From it, during a job.
+    COMPILING = auto()
     STARTED = auto()
     SOLUTION = auto()
     BOUND = auto()
@@ -44,6 +46,8 @@ class Job:
     niceness: int = 0
     """What the worker adds to its niceness, before its first search. It can never take that back."""
     has_cluster: bool = False
+    solve: Any = None
+    """A function to run in place of an installed algorithm's."""
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from typing import IO, Any
 from floorwright.model.errors import Infeasible, InvalidInput
 from floorwright.plugin_api.algorithm import Algorithm, LowerBound
 from floorwright.plugin_api.budget import Budget
+from floorwright.plugin_api.compiling import watching
 from floorwright.plugin_api.executor import answer
 from floorwright.plugin_api.kernel import start_numba
 from floorwright.runtime.plugins import PluginHost, describe
@@ -27,6 +28,9 @@ from floorwright.runtime.workers.channel import Calls, Job, Kind, receive, send
 log = logging.getLogger("floorwright.worker")
 
 FIRST_JOB_WAIT_S = 0.02
+COMPILING_NOTICE_S = 2, 15
+"""When it is first said that compiling goes on, and how often after that."""
+DETACHED_NICENESS = 10
 
 
 class Service:
@@ -40,6 +44,8 @@ class Service:
         self.jobs: queue.SimpleQueue[tuple[Job | Calls, threading.Event]] = queue.SimpleQueue()
         self._sending = threading.Lock()
         self._numbers = itertools.count()
+        self.not_compiling = threading.Event()
+        self.not_compiling.set()
         self._maps: dict[int, Future[list[bytes] | None]] = {}
         threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()
 
@@ -65,6 +71,9 @@ class Service:
                     self.jobs.put((value, cancelled))
                 elif kind is Kind.MAPPED:
                     self._settle(*value)
+                elif kind is Kind.DETACH:
+                    self._finish_alone()
+                    break
                 else:
                     cancelled.set()
         except EOFError:
@@ -75,6 +84,16 @@ class Service:
         if sys.platform != "win32" and os.getpgrp() == os.getpid():
             os.killpg(0, signal.SIGKILL)
         os._exit(0)
+
+    def _finish_alone(self) -> None:
+        """Lets go of the streams, for which whoever started the service may be waiting."""
+        null = os.open(os.devnull, os.O_WRONLY)
+        with self._sending:
+            for stream in (1, 2, self._outbox.fileno()):
+                os.dup2(null, stream)
+        with suppress(AttributeError, OSError):
+            os.setpriority(os.PRIO_PROCESS, os.getpid(), DETACHED_NICENESS)
+        self.not_compiling.wait()
 
     def _settle(self, number: int, outcome: list[bytes] | Exception | None) -> None:
         if isinstance(outcome, Exception):
@@ -115,11 +134,7 @@ class Jobs:
             return Kind.FAILED, describe(error)
 
     def _solve(self, job: Job, cancelled: threading.Event) -> int:
-        key = job.planner, job.algorithm
-        algorithm = self._algorithms[key]
-        if algorithm.prepare and key not in self._prepared:
-            algorithm.prepare()
-            self._prepared.add(key)
+        solve = job.solve or self._prepare(job).solve
         if job.problem is None:
             return 0
         if job.niceness and not self._gave_way:
@@ -128,7 +143,7 @@ class Jobs:
                 os.nice(job.niceness)
         self._service.send(Kind.STARTED)
         budget = Budget(**job.budget, _cancelled=cancelled, _cluster=self._service.map if job.has_cluster else None)
-        for offer in algorithm.solve(job.problem, budget, job.parameters):
+        for offer in solve(job.problem, budget, job.parameters):
             if isinstance(offer, LowerBound):
                 self._service.send(Kind.BOUND, float(offer.value))
             else:
@@ -136,10 +151,36 @@ class Jobs:
                 self._service.send(Kind.SOLUTION, pickle.dumps(offer, pickle.HIGHEST_PROTOCOL))
         return budget.evaluations
 
+    def _prepare(self, job: Job) -> Algorithm:
+        key, service, done = (job.planner, job.algorithm), self._service, threading.Event()
+        algorithm = self._algorithms[key]
+
+        def missed() -> None:
+            threading.Thread(target=_tell_of_compiling, args=(algorithm.name, done), daemon=True).start()
+            if job.problem is not None:
+                service.send(Kind.COMPILING)
+
+        if algorithm.prepare and key not in self._prepared:
+            try:
+                with watching(missed, begun=service.not_compiling.clear):
+                    algorithm.prepare()
+            finally:
+                done.set()
+                service.not_compiling.set()
+            self._prepared.add(key)
+        return algorithm
+
     def _call(self, calls: Calls, cancelled: threading.Event) -> list[bytes]:
         if self._function[0] != calls.function:
             self._function = calls.function, pickle.loads(calls.function)
         return [answer(self._function[1], item) for item in calls.items if not cancelled.is_set()]
+
+
+def _tell_of_compiling(name: str, done: threading.Event) -> None:
+    began, (wait_s, later_s) = time.monotonic(), COMPILING_NOTICE_S
+    while not done.wait(wait_s):
+        wait_s = later_s
+        print(f"{time.monotonic() - began:6.1f} s  compiling {name}, which is needed only once", file=sys.stderr)
 
 
 def main() -> None:

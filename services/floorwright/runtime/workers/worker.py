@@ -105,6 +105,15 @@ class Worker:
         with contextlib.suppress(OSError):
             self._process.stdin.close()
 
+    def detach(self) -> None:
+        """Leaves it to finish compiling and then end, even if this process ends first."""
+        assert self._process.stdin
+        self.send(Kind.DETACH)
+        self._killed = True
+        with contextlib.suppress(OSError):
+            self._process.stdin.close()
+        threading.Thread(target=self._process.wait, daemon=True).start()
+
     def _listen(self) -> None:
         assert self._process.stdout
         with self._process.stdout as pipe, contextlib.suppress(Exception):
