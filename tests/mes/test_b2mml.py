@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from floorwright.files.b2mml import DIALECTS
@@ -116,3 +118,60 @@ def test_schedules_and_performances_pass_the_official_schemas(site, shared, form
 def test_a_receipt_is_a_valid_confirmation(shared):
     root = valid(shared, Receipt([Outcome("B", "rejected", "why not")]).as_b2mml())
     assert (texts(root, "Code"), texts(root, "Description")) == (["Rejected"], ["B: rejected: why not"])
+
+
+def whole_schedule(verb, content="<ID>week-9</ID>"):
+    return re.sub(rb"<ID>week-9</ID>.*</OperationsRequest>", content.encode(), schedule(verb=verb), flags=re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "document",
+    [whole_schedule("Cancel"), whole_schedule("Sync", "<ID>week-9</ID><ScheduleState>Cancelled</ScheduleState>")],
+    ids=["verb", "state"],
+)
+def test_cancelling_a_whole_schedule_cancels_the_orders_that_came_in_it(site, submit, document):
+    assert 'no order came in a schedule "week-9"' in submit(document)
+    submit(schedule())
+    submit(schedule(order="C"))
+    submit(schedule(order="D").replace(b"week-9", b"week-10"))
+    assert [(outcome.order, outcome.status) for outcome in submit(document)] == [("B", "cancelled"), ("C", "cancelled")]
+    assert not site.order("D").cancelled
+    assert "it holds no request" in submit(whole_schedule("Process"))
+
+
+@pytest.mark.parametrize(
+    ("verb", "product"), [("Change", False), ("Change", True), ("Sync", True)], ids=["bare", "change", "sync"]
+)
+def test_a_request_with_no_quantity_leaves_the_quantity_alone(site, submit, verb, product):
+    submit(schedule(segment("S10", "cut", produced(quantity="5"), "PT1H")))
+    named = segment("S10", "cut", re.sub("<Quantity>.*</Quantity>", "", produced())) * product
+    assert submit(schedule("<EndTime>2027-03-03T00:00:00Z</EndTime>" + named, verb=verb)).status == "accepted"
+    assert (len(site.order("B").loads), site.order("B").order.due_h) == (5, 48)
+    assert site.route("B")[0].duration_h == (1 if verb == "Change" else 2)
+
+
+def test_a_forecast_is_not_planned_and_leaves_a_firm_order_alone(site, submit):
+    forecast = schedule("<RequestState>Forecast</RequestState>" + DOORS)
+    whole = schedule().replace(b"</ID>", b"</ID><ScheduleState>Forecast</ScheduleState>", 1)
+    assert ['"Forecast", so it is not planned' in submit(sent).notes[0] for sent in (forecast, whole)] == [True, True]
+    assert site.order("B") is None
+    submit(schedule())
+    assert submit(whole).status == "unchanged"
+    assert not site.order("B").cancelled
+
+
+def test_a_request_has_a_lot_size_finished_segments_and_follows_the_maker_of_what_it_consumes(site, submit):
+    lot = "<MaterialLotID>L1</MaterialLotID><MaterialUse>"
+    size = "<SegmentParameter><ID>LotSize</ID><Value><ValueString>4</ValueString></Value></SegmentParameter>"
+    maker = segment("S10", "cut", "<SegmentState>Completed</SegmentState>")
+    maker += segment("S20", "paint", size + produced(quantity="4").replace("<MaterialUse>", lot), "PT15M")
+    user = segment("S10", "cut", produced() + f"<MaterialRequirement>{lot}Consumed</MaterialUse></MaterialRequirement>")
+    outcomes = submit(schedule(f"{user}</OperationsRequest><OperationsRequest><ID>C</ID>{maker}"))
+    assert [(outcome.order, outcome.status) for outcome in outcomes] == [("C", "accepted"), ("B", "accepted")]
+    made = site.order("C").order
+    assert (made.lot_size, site.route("C")[1].per_piece_h, [entry.step for entry in made.progress]) == (
+        4,
+        0.25,
+        ["cut"],
+    )
+    assert list(site.order("B").order.after) == ["C"]

@@ -1,12 +1,13 @@
 """What becomes of orders, whichever way they came in."""
 
 import json
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 import pytest
 
 from floorwright.files.spreadsheets import workbook_bytes
+from tests.outside import ROOT
 
 DOORS = {"id": "B", "product": "door", "quantity": 3, "due": "2027-03-02T01:00:00+01:00"}
 TABLE = "Job;Item;Qty;Due date\nB;door;3;02.03.2027\n"
@@ -121,3 +122,47 @@ def test_rows_of_a_database_are_read_by_their_types_and_the_configured_settings(
     assert intake.submit_rows(["job_no", "op", "machine", "run_time", "due_date"], rows, "query").accepted
     assert [step.duration_h for step in site.route("7")] == [0.025, 2]
     assert site.order("7").order.due_h == 24
+
+
+def test_closed_work_is_left_out_in_the_words_of_any_system_and_an_unknown_state_is_named(site, submit):
+    table = (ROOT / "tests/files/field/mes-states.csv").read_text().replace("plate", "door")
+    *closed, unknown = submit(table + "S10,door,1,Z9\n")
+    assert {outcome.status for outcome in closed} == {"unchanged"}
+    assert [entry.order.id for entry in site.rig.desk.state().orders] == ["A", "S10"]
+    assert 'unknown states are read as open: "Z9"' in unknown.notes[0]
+    assert submit({"id": "S10", "status": "TECO"}).status == "cancelled"
+    intake = site.connect(reading={"states.Z9": "held", "columns.Z": "status"}).intake
+    assert intake.submit(b"order,product,Z\nA,door,Z9\n", "sent").orders[0].status == "cancelled"
+
+
+def test_a_table_brings_lots_progress_and_orders_that_follow_others(site, submit):
+    table = (
+        "Order,Op,Machine,Qty,Setup (min),Min/pc,Status,Qty done,After\n"
+        "C,10,booth,5,0,6,,,B\nB,10,saw-1,20,30,3,Done,20,\nB,20,saw-2,20,15,6,Released,5,\n"
+    )
+    assert [(outcome.order, outcome.status) for outcome in submit(table)] == [("B", "accepted"), ("C", "accepted")]
+    assert {outcome.status for outcome in submit(table)} == {"unchanged"}
+    site.rig.settle()
+    steps = {(step["order"], step["step"]): step for step in site.rig.plan["steps"] if step["order"] in "BC"}
+    start, end = (datetime.fromisoformat(steps["B", "20"][key]) for key in ("start", "end"))
+    assert (set(steps), end - start) == ({("B", "20"), ("C", "10")}, timedelta(minutes=90))
+    assert steps["C", "10"]["start"] >= steps["B", "20"]["end"]
+
+
+def test_a_workbook_may_have_a_sheet_of_orders_and_one_of_their_steps(site, submit):
+    sheets = {
+        "head": [("Order", "Qty", "Due"), ("B", 4, "2027-03-02 12:00")],
+        "lines": [("Order", "Op", "Machine", "Pcs/h"), ("B", 10, "booth", 8)],
+    }
+    assert submit(workbook_bytes(sheets)).status == "accepted"
+    order = site.order("B").order
+    assert (order.quantity, order.lot_size, order.due_h, site.route("B")[0].per_piece_h) == (4, 4, 36, 0.125)
+
+
+def test_an_order_in_json_may_bring_components_and_a_setting_makes_lots(site):
+    route = [{"id": "paint", "per_piece": "5 min"}]
+    order = {"id": "B", "quantity": 2, "route": route, "components": [{"product": "door", "lot_size": 2}]}
+    intake = site.connect(reading={"lot_size": "order"}).intake
+    assert intake.submit(json.dumps(order).encode(), "sent").accepted
+    site.rig.settle()
+    assert {step["order"] for step in site.rig.plan["steps"] if step["parent_order"] == "B"} == {"B", "B.door"}
