@@ -344,7 +344,7 @@ def test_validate_shows_each_column_and_the_totals(save, command):
     lines = [" ".join(line.split()) for line in command("validate", path.name).stdout.splitlines()]
     assert {"Pcs/h pieces per h", "Setup (h) the set-up, in h", 'Not read: "Colour"'} < set(lines)
     assert lines[-5:] == [
-        "To do: 1 order, 2 steps, 7 h of work and up to 1 h of set-up.",
+        "To do: 1 order, 2 steps, 7 h of work and 1 h of set-up.",
         *("station steps work_h setup_h", "Saw 1 2 1", "Mill 1 2.5 0", "Lathe 1 2.5 0"),
     ]
     assert json.loads(command("validate", path, "--json").stdout)["totals"]["work_h"] == 7

@@ -168,8 +168,8 @@ def test_a_request_has_a_lot_size_finished_segments_and_follows_the_maker_of_wha
     user = segment("S10", "cut", produced() + f"<MaterialRequirement>{lot}Consumed</MaterialUse></MaterialRequirement>")
     outcomes = submit(schedule(f"{user}</OperationsRequest><OperationsRequest><ID>C</ID>{maker}"))
     assert [(outcome.order, outcome.status) for outcome in outcomes] == [("C", "accepted"), ("B", "accepted")]
-    made = site.order("C").order
-    assert (made.lot_size, site.route("C")[1].per_piece_h, [entry.step for entry in made.progress]) == (
+    made, (_, paint) = site.order("C").order, site.route("C")
+    assert (made.lot_size, paint.per_piece_h, [entry.step for entry in made.progress]) == (
         4,
         0.25,
         ["cut"],

@@ -128,7 +128,7 @@ def test_closed_work_is_left_out_in_the_words_of_any_system_and_an_unknown_state
     table = (ROOT / "tests/files/field/mes-states.csv").read_text().replace("plate", "door")
     *closed, unknown = submit(table + "S10,door,1,Z9\n")
     assert {outcome.status for outcome in closed} == {"unchanged"}
-    assert [entry.order.id for entry in site.rig.desk.state().orders] == ["A", "S10"]
+    assert [entry.order.id for entry in site.rig.api.state().orders] == ["A", "S10"]
     assert 'unknown states are read as open: "Z9"' in unknown.notes[0]
     assert submit({"id": "S10", "status": "TECO"}).status == "cancelled"
     intake = site.connect(reading={"states.Z9": "held", "columns.Z": "status"}).intake

@@ -49,7 +49,7 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
         from floorwright.files.conventions import Conventions, assuming, read_pairs
 
         try:
-            conventions = Conventions(**settings, **{f"{name}s": read_pairs(name, pairs[name]) for name in pairs})
+            conventions = Conventions(**settings | {f"{name}s": read_pairs(name, pairs[name]) for name in pairs})
         except InvalidInput as error:
             flag = "--" + error.faults[0].place.replace("_", "-").replace("states", "state")
             raise InvalidInput.at(flag, error.faults[0].message) from None

@@ -60,8 +60,8 @@ def read_measure(text: str, strict: bool = False) -> Measure:
 def read_basis(text: str) -> float | None:
     """A cell that says only what a time is for: "lot", "per piece", "100 pcs"."""
     words = [word for word in words_of(text) if word not in _PER]
-    codes = {("m",): 1000.0, ("t",): 10000.0, ("u",): 1.0}  # beside E and C, as Epicor has them
-    return codes.get(tuple(words)) or read_measure(" ".join(["h per", *words])).pieces
+    codes = {"m": 1000.0, "t": 10000.0, "u": 1.0}  # beside E and C, as Epicor has them
+    return codes.get(" ".join(words)) or read_measure(" ".join(["h per", *words])).pieces
 
 
 def _pieces(words: list[str]) -> float | None:

@@ -79,6 +79,8 @@ class StepReader:
     def read(self, path: str, name: str, step: production_pb2.Step, product: str) -> tuple[RouteStep, Rates]:
         """The step is that for a load of one piece."""
         faults = self._faults
+        if plain := self._plain(name, step, product):
+            return plain, {}
         if step.alternatives:
             durations_s, rates, setups_s = self._by_alternative(path, step)
         else:
@@ -98,6 +100,16 @@ class StepReader:
         crew, size = teams[0][0] if len(teams) == 1 and len(teams[0]) == 1 else (NO_CREW, 0)
         usual = name, durations_s, settle_s, step.settle_on_station, attendance, step.overtime, family
         return RouteStep(*usual, crew, size, (), setups_s, max_wait_s, teams, recipe), rates
+
+    def _plain(self, name: str, step: production_pb2.Step, product: str) -> RouteStep | None:
+        """A sound step with nothing but an id, a duration and one station, as most in a large plant are."""
+        if self._has_batches or len(step.ListFields()) != 3 or not (step.id and 0 < step.duration_h <= MAX_HOURS):
+            return None
+        if len(alternatives := step.alternatives) != 1 or len((alternative := alternatives[0]).ListFields()) != 1:
+            return None
+        if not (stations := self._by_name.get(alternative.station)):
+            return None
+        return RouteStep(name, dict.fromkeys(stations, seconds(step.duration_h)), 0, family=self._families[product])
 
     def _attendance(self, path: str, step: production_pb2.Step) -> Attendance:
         try:

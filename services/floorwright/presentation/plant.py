@@ -1,6 +1,5 @@
 """A plant as it was read: what each column was taken for, and totals that a planner can compare with the ERP's."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -17,21 +16,24 @@ def totals(plant: Plant) -> dict[str, Any]:
     work = plant.work
     is_open = np.ones(work.steps, bool)
     is_open[[r.step for r in work.reports if not r.pinned and r.end_s is not None and r.end_s <= 0]] = False
-    orders = np.unique(work.load_orders, return_inverse=True)[1].reshape(-1)[work.step_load]
+    numbers: dict[str, int] = {}
+    orders = np.array([numbers.setdefault(name, len(numbers)) for name in work.load_orders], np.int64)[work.step_load]
     kinds = len(work.route_steps)
     uses = np.bincount(work.step_kind[is_open], minlength=kinds).tolist()
-    pairs = np.unique(orders[is_open] * kinds + work.step_kind[is_open])
+    # The loads of an order are of one family, so they can share a set-up.
+    has_setup = is_open & (work.per_step(lambda kind: bool(kind.setups_s)) > 0)
+    pairs = np.unique(orders[has_setup] * kinds + work.step_kind[has_setup])
     by_order = np.bincount(pairs % max(1, kinds), minlength=kinds).tolist()
-    steps, work_h, setup_h = Counter[int](), [0.0] * len(plant.stations), [0.0] * len(plant.stations)
+    steps, work_h, setup_h = [0] * len(plant.stations), [0.0] * len(plant.stations), [0.0] * len(plant.stations)
     for kind, count, setups in zip(work.route_steps, uses, by_order, strict=True):
         share = 1 / (HOUR * len(kind.durations_s))
         for station, time_s in kind.durations_s.items():
             steps[station] += count
             work_h[station] += count * time_s * share
-        for station, time_s in kind.setups_s.items():
+        for station, time_s in kind.setups_s.items() if setups else ():
             setup_h[station] += setups * time_s * share
     return {
-        "orders": len(set(work.load_orders)),
+        "orders": len(numbers),
         "loads": work.loads,
         "steps": int(is_open.sum()),
         "work_h": round(sum(work_h), 6),
@@ -54,7 +56,7 @@ def describe_tables(tables: Sequence[Understood]) -> Iterator[str]:
 
 def describe_totals(sums: dict[str, Any]) -> Iterator[str]:
     counts = ", ".join(f"{sums[name]:,} {name if sums[name] != 1 else name[:-1]}" for name in ("orders", "steps"))
-    setups = f" and up to {_figure(sums['setup_h'])} h of set-up" * bool(sums["setup_h"])
+    setups = f" and {_figure(sums['setup_h'])} h of set-up" * bool(sums["setup_h"])
     yield from ("", f"To do: {counts}, {_figure(sums['work_h'])} h of work{setups}.")
     columns = ["station", "steps", "work_h", "setup_h"][: 4 if setups else 3]
     rows = [[own[name] if name in columns[:2] else _figure(own[name]) for name in columns] for own in sums["stations"]]

@@ -53,7 +53,7 @@ def findings(result: Any, plant: Any = None) -> Iterator[str]:
     if len(result.late_orders) > LATE_ORDERS_SHOWN:
         yield f"{len(result.late_orders):,} orders are late in all; --json lists them."
     if plant and result.late_orders and not (plant.objective.tardiness or "tardiness" in plant.objective.front):
-        yield 'The search did not aim for due dates; to make it, add "objective: {tardiness: 1}" to the plant.'
+        yield 'The search did not aim for due dates; set --objective tardiness, or "objective: {tardiness: 1}".'
     if result.front:
         yield f"This is the best compromise on a front of {len(result.front)}; --json holds every schedule:"
         varying = {name for name in terms if len({point.terms[name] for point in result.front}) > 1}

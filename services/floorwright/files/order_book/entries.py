@@ -125,7 +125,8 @@ def _read_steps(entry: Entry, job: Job, times: TimeReader, orders: Container[str
     for step in steps:
         if step.is_open or (step.state is State.FINISHED and job.table.is_whole(step.rows[0])):
             step.times = [times.times(job, row) for row in step.rows]
-    entry.steps = leave_out(steps, gone) if (gone := set(_gone(job, steps))) else steps
+    gone = set(_gone(job, steps)) if has_states or entry.pieces is not None else set()
+    entry.steps = leave_out(steps, gone) if gone else steps
     if entry.pieces != 0 and all(step.state is State.FINISHED for step in entry.steps):
         entry.close(State.HELD if any(step.state is State.HELD for step in steps) else State.FINISHED)
 

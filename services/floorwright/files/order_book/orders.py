@@ -68,18 +68,16 @@ def _priority(job: Job, row: Row) -> float:
 def _write_dates(entry: Entry, order: Order, path: str) -> None:
     """Where steps have dates of their own, the last gives the due time, and each waits for its own release."""
     head, job = entry.head, entry.job
-    rows = [row for step in entry.steps for row in step.rows]
     for key, end in (("release_h", 0), ("due_h", -1)):
-        dated = [row for row in job.rows if job.moment(key, row)] if job and key in job.table.headings else []
-        differ = job is not None and len({job.moment(key, row) for row in dated}) > 1
+        dated = job.moments(key) if job else {}
         if head and head.moment(key, head.rows[0]):
             head.put(order, head.table.headings[key], head.rows[0], path)
         elif job and dated:
-            ordered = [row for row in rows if job.moment(key, row)] if differ else dated
-            job.put(order, job.table.headings[key], (ordered or dated)[end], path)
-            if differ and key == "due_h":
-                job.remark(dated[0], "the steps' due times differ, so the last step's counts", entry.name)
-        if job and differ and key == "release_h":
+            rows = [r for step in entry.steps for r in step.rows if job.moment(key, r)] if len(dated) > 1 else []
+            job.put(order, job.table.headings[key], (rows or list(dated.values()))[end], path)
+            if rows and key == "due_h":
+                job.remark(rows[0], "the steps' due times differ, so the last step's counts", entry.name)
+        if job and len(dated) > 1 and key == "release_h":
             _write_materials(entry, job, key, order, path)
     if job and "material_date" in job.table.headings:
         _write_materials(entry, job, "material_date", order, path)

@@ -128,8 +128,8 @@ class Roles:
                 self._move(heading, "order", first=True)
         order = header.headings["order"]
         if header.has("status") and not header.has("order_status"):  # in a report that names each order once
-            named, stated = ([*map(bool, self._column(header.headings[key]))] for key in ("order", "status"))
-            if named == stated and not all(named):
+            begins, stated = ([*map(bool, self._column(header.headings[key]))] for key in ("order", "status"))
+            if begins == stated and not all(begins):
                 self._move(header.headings["status"], "order_status")
         others = (*self._all("assembly"), *self._all("order")[1:], *self._all("line"), *self._all("product")[:1])
         self.divider = next((heading for heading in others if self._divides(order, heading, has_steps)), None)

@@ -37,12 +37,13 @@ class RouteWriter:
 
     def write(self, job: Job, steps: list[Operation], sizing: Sizing, part: str, product: Product, path: str) -> None:
         """`part` is what is made, whatever the product's id is."""
-        is_chain = all(step.after in (None, steps[n - 1 : n]) for n, step in enumerate(steps))
+        is_chain = all(step.after is None or step.after == steps[n - 1 : n] for n, step in enumerate(steps))
+        route, places, has_fields = product.route, job.reading.places, bool(self._fields or self._waits)
         job.reading.places.setdefault(path, job.sheet.at(job.rows[0][0]))
         for position, step in enumerate(steps):
-            message, place = product.route.add(id=step.id), f"{path}.route[{position}]"
-            job.reading.places[place] = job.sheet.at(step.rows[0][0])
-            if self._fields or self._waits:
+            message, place = route.add(id=step.id), f"{path}.route[{position}]"
+            places[place] = job.sheet.at(step.rows[0][0])
+            if has_fields:
                 self._write_fields(job, step, message, place)
             self._write_stations(job, step, sizing, message, place)
             if not is_chain:
@@ -72,6 +73,9 @@ class RouteWriter:
             job.remark(step.rows[1], _ALTERNATIVES, f"{job.name}: {step.id}")
         else:
             self._write_times(job, step, step.times[0], sizing, message)
+            if len(names := self._stations.of(job, step.rows[0])) == 1:  # nearly all steps
+                message.alternatives.add(station=names[0])
+                return
         for row, times in zip(step.rows, step.times, strict=True):
             names = self._stations.of(job, row)
             is_needed = has_several or (self._stations.makes_them and not message.capability)

@@ -55,7 +55,7 @@ class Stations:
             station, heading = self._plant.stations[self._numbers[name]], table.headings[key]
             if not (stated := whole.agreed(key, rows[name], f'station "{name}"')):
                 continue
-            if heading.column.field and not station.HasField(heading.column.field.name):  # type: ignore[arg-type]
+            if heading.column.field and not station.HasField(heading.column.field.name):
                 whole.put(station, heading, stated, f"stations[{self._numbers[name]}]")
                 if key == "station_count" and station.count == 1:
                     station.ClearField("count")

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -66,7 +66,7 @@ class Table:
 
     def is_step(self, row: Row) -> bool:
         """A report may give an order a row of its own, above those of its steps."""
-        return any(heading.cell(row[1]) for heading in self._of_steps)
+        return bool(self._of_steps[0].cell(row[1])) or any(heading.cell(row[1]) for heading in self._of_steps)
 
     def is_whole(self, row: Row) -> bool:
         """Whether it has a station and a time."""
@@ -223,6 +223,15 @@ class Job:
             day = re.sub(r"[ T]00:00(:00)?$", "", cell)
             return type(cell)(f"{day} {clock}") if isinstance(cell, Exact) or ":" not in day else cell
         return cell
+
+    def moments(self, key: str) -> dict[str, Row]:
+        """The first row of each date in a column."""
+        if not (heading := self.table.headings.get(key)):
+            return {}
+        rows: Iterable[Row] = reversed(self.rows)
+        if key not in self.table.clocks:
+            rows = {heading.cell(row[1]): row for row in rows}.values()
+        return {moment: row for row in rows if (moment := self.moment(key, row))}
 
     def agreed(self, key: str, rows: Sequence[Row], what: str, quiet: bool = False) -> Row | None:
         """The first row that has a value in the column. The others must have the same, or none."""

@@ -2,6 +2,7 @@
 
 import math
 import re
+from operator import itemgetter
 from typing import NamedTuple
 
 from floorwright.files.headers import Heading, as_number
@@ -64,12 +65,12 @@ class TimeReader:
         self._measures = {key: self._of_header(headings[key]) for key in TIMES if key in headings}
         self.units = self._unit_columns()
         used = [headings[key] for key in (*self._runs, *self._others, "per", "format", "batch") if key in headings]
-        self._indices = [heading.index for heading in (*used, *self.units.values())]
-        self._known: dict[tuple[str, ...], Times] = {}
+        self._cells = itemgetter(*(heading.index for heading in (*used, *self.units.values())))
+        self._padding = [""] * len(table.header.row[1])
+        self._known: dict[object, Times] = {}
 
     def times(self, job: Job, row: Row) -> Times:
-        cells = row[1]
-        key = tuple([cells[index] if index < len(cells) else "" for index in self._indices])
+        key = self._cells(row[1] + self._padding)
         if (times := self._known.get(key)) is None:
             spoiled, job.reading.spoiled = job.reading.spoiled, set()
             try:
