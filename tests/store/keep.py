@@ -79,6 +79,10 @@ def _live_a_day(rig: Rig) -> None:
         Event(capacity={"extra_vehicles": 1}),
     ):
         rig.twin.store([event])
+    (mistake,) = rig.api.report([Event(station={"station": "booth", "down": True})])
+    rig.api.retract(mistake.sequence, "the wrong button")
+    rig.plant.products[0].route.add(id="dry", capability="paint", duration_h=1)
+    rig.runner.take_file()
     rig.runner.react()
     rig.api.acknowledge("mes/erp", 5)
     References(rig.store, "shop").keep({"B": {"": "schedule-7", "cut": "segment-1"}})

@@ -61,6 +61,7 @@ class Rig:
         self.twin = Twin(self.plant, self.config, self.store, lambda: self.wall_us)
         self.runner = Runner(self.twin, self.planners, self._publish)
         self.api, self.topics = Api(self.runner), self.runner.topics
+        self.runner.take_file()
         self.twin.begin()
         self.runner.begin(first)
         self.runner.react()

@@ -89,9 +89,9 @@ def test_a_station_that_flaps_costs_the_forecast_its_lost_time_but_not_a_stop_fo
     rig, stops = rig_of(workshop(100), **NO_SEARCH), []
     rig.hear(*(rig.report("booth", kind, (n + at) / 50) for n in range(30) for kind, at in (("down", 0.5), ("up", 1))))
 
-    def counting(plant, policy, progress, pace, failures, between):
+    def counting(plant, policy, progress, pace, failures):
         stops.append(len(failures))
-        return simulate(plant, policy, progress, pace, failures, between)
+        return simulate(plant, policy, progress, pace, failures)
 
     monkeypatch.setattr(futures, "simulate", counting)
     forecast = rig.api.forecast()

@@ -71,7 +71,7 @@ def test_with_no_readers_loads_are_taken_to_have_made_their_planned_moves(yard):
 
 def broken_rules(client, rig):
     """What the storage service says of the moves in force."""
-    plan, situation = rig.twin.in_force.plan, rig.twin.situation
+    plan, situation = rig.twin.in_force.plan, rig.twin.snapshot.situation
     problem = StorageProblem(
         plant=situation.book.message,
         schedule=plan.schedule,

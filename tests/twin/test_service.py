@@ -43,7 +43,7 @@ def test_the_stream_of_changes_resumes_where_a_consumer_acknowledged(served):
     assert kinds(next(stream)) == ["order"]
     stream.close()
     assert kinds(next(client.watch(consumer="erp", kinds=["station", "order"]))) == ["order"]
-    assert kinds(next(client.watch(0))) == ["start", "plan", "station", "plan", "order"]
+    assert kinds(next(client.watch(0))) == ["start", "plant", "plan", "station", "plan", "order"]
 
 
 def test_plans_and_their_differences(served):

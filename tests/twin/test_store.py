@@ -23,7 +23,7 @@ def test_a_changed_plant_file_gives_a_revision_that_keeps_the_work_done(rig):
     rig.say("saw-1", "finished", 2, "A-1", "cut")
     rig.plant.stations[0].count = 1
     rig.restart()
-    assert rig.plan["reason"] == "the plant or its orders changed"
+    assert rig.plan["reason"] == "station saw was changed"
     assert {step["station"] for step in rig.plan["steps"]} == {"saw-1", "booth"}
     assert rig.step("A-1", "cut") is None
 

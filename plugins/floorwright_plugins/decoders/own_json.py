@@ -20,6 +20,7 @@ ACTIONS = {
     "finished": StepAction.STEP_ACTION_FINISHED,
     "rework": StepAction.STEP_ACTION_REWORK,
     "scrapped": StepAction.STEP_ACTION_SCRAPPED,
+    "counted": StepAction.STEP_ACTION_PIECES_DONE,
 }
 
 
@@ -43,23 +44,51 @@ def _decode(known: Known, message: Message) -> list[Event]:
         event.sighting.load = _name(fields, "order")
         event.sighting.place = _name(fields, "place") if fields.get("place") is not None else device
     else:
-        _station_event(event, device, fields)
+        return _station_events(event, device, fields)
     return [event]
 
 
-def _station_event(event: Event, station: str, fields: dict[str, Any]) -> None:
+def _station_events(event: Event, station: str, fields: dict[str, Any]) -> list[Event]:
     kind = _name(fields, "type").lower()
     if kind in ACTIONS:
-        report = event.step
-        report.action, report.station, report.load = ACTIONS[kind], station, _name(fields, "order")
-        if kind != "scrapped":
-            report.step = _name(fields, "step")
+        return _step_events(event, station, kind, fields)
+    if kind == "retracted":
+        event.retraction.event.id = _name(fields, "retracts")
+        event.retraction.reason = _name(fields, "reason") if fields.get("reason") else ""
     elif kind in ("down", "up"):
         event.station.station, event.station.down = station, kind == "down"
         if kind == "down" and fields.get("expected_end") is not None:
             event.station.expected_end_us = _time(fields, "expected_end")
     else:
-        raise ValueError(f'type "{kind[:60]}" is unknown; choose from {", ".join(ACTIONS)}, down, up')
+        raise ValueError(f'type "{kind[:60]}" is unknown; choose from {", ".join(ACTIONS)}, down, up, retracted')
+    return [event]
+
+
+def _step_events(event: Event, station: str, kind: str, fields: dict[str, Any]) -> list[Event]:
+    """Scrap comes first, as it decides whether the good pieces finish the step."""
+    done, scrapped = (_pieces(fields, key) for key in ("pieces_done", "pieces_scrapped"))
+    told = [] if scrapped is None else [(StepAction.STEP_ACTION_PIECES_SCRAPPED, scrapped)]
+    if kind == "counted" and done is None and scrapped is None:
+        raise ValueError('"pieces_done" is missing; add it, or "pieces_scrapped"')
+    if kind == "finished" and done == 0:
+        kind = "counted"
+    if not (kind == "scrapped" and told) and not (kind == "counted" and done is None):
+        told.append((ACTIONS[kind], done or 0))
+    event.step.station, event.step.load = station, _name(fields, "order")
+    if kind != "scrapped" or scrapped is not None:
+        event.step.step = _name(fields, "step")
+    events = [event] if len(told) == 1 else [Event.FromString(event.SerializeToString()) for _ in told]
+    for own, (action, pieces) in zip(events, told, strict=True):
+        own.step.action, own.step.pieces = action, pieces
+    return events
+
+
+def _pieces(fields: dict[str, Any], key: str) -> int | None:
+    if fields.get(key) is None:
+        return None
+    if not ((text := _name(fields, key)).isascii() and text.isdigit() and len(text) < 10):
+        raise ValueError(f'"{key}" is {text[:60]}; give a whole number, 0 or more')
+    return int(text)
 
 
 def _name(fields: dict[str, Any], key: str) -> str:

@@ -22,13 +22,13 @@ def replay(
     json: flags.Json = False,
 ) -> None:
     """Rebuild the twin's state from its journal. It changes nothing, so the twin may be running."""
-    from floorwright.files import load_plant
     from floorwright.twin.config import load_config
     from floorwright.twin.state.history import Forgotten
     from floorwright.twin.state.views import write_state
     from floorwright.twin.twin import Twin
 
-    message, settings = load_plant(plant), load_config(config)
+    settings = load_config(config)
+    message = twin_flags.load_running_plant(plant, settings.settings, data)
     with twin_flags.open_named_store(settings.settings, data, message.id, read_only=True) as store:
         twin = Twin(message, settings, store)
         if twin.facts.start is None:

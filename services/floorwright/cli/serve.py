@@ -1,6 +1,7 @@
 """`floorwright serve`."""
 
 import threading
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -94,12 +95,12 @@ def _serve_twin(
     from floorwright.cli.service import announce
     from floorwright.cli.stack import Stack
     from floorwright.client import Client
-    from floorwright.files import load_plant
-    from floorwright.runtime.processes import stop_signal
+    from floorwright.runtime.processes import reload_signal, stop_signal
     from floorwright.twin.config import config_of
 
     addresses = _planner_addresses(("scheduling", "storage"), planners, access)
-    stop, message, settings = stop_signal(), load_plant(plant), config_of(access.settings)
+    read = partial(twin_flags.load_running_plant, plant, access.settings, data)
+    stop, reload, message, settings = stop_signal(), reload_signal(), read(), config_of(access.settings)
     broker, folder = broker or settings.message.mqtt.broker, twin_flags.data_folder(data, message.id)
     twin_flags.refuse_two_stores(access.settings, data)
     with Stack(usual_ports=True, access=access) as stack:
@@ -112,7 +113,7 @@ def _serve_twin(
         if not stop.is_set():
             print(stack.addresses["twin"], flush=True)
             announce(access.settings, f"The twin is ready, on the broker at {stack.addresses['broker']}.")
-        stack.watch(twin, stop)
+        stack.watch(twin, stop, (reload, read))
 
 
 def _serve_planner(name: str, listen: str, access: "Access", lazy: bool, data: Path | None) -> None:

@@ -6,7 +6,7 @@ import os
 import socket
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
@@ -161,10 +161,18 @@ class Stack(ExitStack):
     def describe(self) -> str:
         return "\n".join(f"{name:<11}{address}" for name, address in sorted(self.addresses.items()))
 
-    def watch(self, twin: "LiveTwin", stop: threading.Event) -> None:
-        """Until `stop`: runs the connectors unless another twin does, and starts a process again if it has died."""
+    def watch(
+        self, twin: "LiveTwin", stop: threading.Event, file: tuple[threading.Event, Callable[[], "Plant"]] | None = None
+    ) -> None:
+        """Until `stop`: runs the connectors unless another twin does, and starts a process again if it has died.
+
+        Whenever the event of `file` is set, the twin takes in what its function reads.
+        """
         active_s = time.monotonic()
         while not stop.wait(0.5):
+            if file and file[0].is_set():
+                file[0].clear()
+                twin.take_file(file[1])
             active_s = time.monotonic() if twin.is_active else active_s
             if twin.standing_by or time.monotonic() - active_s > CONNECTORS_LINGER_S:
                 self._stop_connectors()

@@ -1,5 +1,6 @@
 """The flags that the twin's commands share."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,6 +11,7 @@ from floorwright.model.errors import InvalidInput
 if TYPE_CHECKING:
     from floorwright.runtime.settings import Settings
     from floorwright.runtime.store import Store
+    from floorwright.v1.plant_pb2 import Plant
 
 USUAL_FOLDER = "floorwright-data"
 
@@ -52,3 +54,28 @@ def open_named_store(
     if read_only and not (folder / STORE_FILE).exists() and (folder / OPERATIONS_FOLDER).is_dir():
         folder /= OPERATIONS_FOLDER  # only planners have used it
     return open_store(folder, read_only=read_only)
+
+
+def load_running_plant(path: Path, settings: "Settings", data: Path | None) -> "Plant":
+    """A file with dates and no start time starts today. For a plant that has begun, today is the day that it began."""
+    from datetime import datetime
+
+    from floorwright.files import load_plant, read_plant_file
+    from floorwright.files.dates import find_zone
+    from floorwright.model.instants import write_time
+    from floorwright.model.plant import build_plant
+    from floorwright.runtime.store import StoreFailed
+    from floorwright.twin.state.history import History
+
+    file = read_plant_file(path)
+    plant, start_us = file.plant, 0
+    zone = find_zone(plant.time_zone)
+    today = datetime.now(zone).replace(hour=0, minute=0, second=0, microsecond=0)
+    if plant.HasField("start_time") and plant.start_time.ToDatetime(zone) == today:
+        with suppress(InvalidInput, StoreFailed), open_named_store(settings, data, plant.id, read_only=True) as store:
+            start_us = History(store, plant.id or "plant").start_us()
+    if start_us not in (0, plant.start_time.ToMicroseconds()):
+        return load_plant(path, start_time=write_time(start_us))
+    with file.locating(""):
+        build_plant(plant)
+    return plant

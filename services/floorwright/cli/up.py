@@ -1,5 +1,6 @@
 """`floorwright up`."""
 
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -20,14 +21,14 @@ def up(
     """Run every service for one plant, until it is stopped. Prints their addresses once there is a plan."""
     from floorwright.cli.service import announce, begin_service, check_own_credentials
     from floorwright.cli.stack import Stack
-    from floorwright.files import load_plant
     from floorwright.planners import PLANNERS
-    from floorwright.runtime.processes import stop_signal
+    from floorwright.runtime.processes import reload_signal, stop_signal
     from floorwright.twin.config import config_of
 
     access = begin_service("twin", config, insecure)
     check_own_credentials(access)
-    stop, message, settings = stop_signal(), load_plant(plant), config_of(access.settings)
+    read = partial(twin_flags.load_running_plant, plant, access.settings, data)
+    stop, reload, message, settings = stop_signal(), reload_signal(), read(), config_of(access.settings)
     broker, folder = broker or settings.message.mqtt.broker, twin_flags.data_folder(data, message.id)
     twin_flags.refuse_two_stores(access.settings, data)
     with Stack(usual_ports=True, access=access) as stack:
@@ -44,4 +45,4 @@ def up(
             stack.address("room")
             print(stack.describe(), flush=True)
             announce(access.settings, f"Floorwright is ready. Plans are on {twin.topics.plan}.")
-        stack.watch(twin, stop)
+        stack.watch(twin, stop, (reload, read))

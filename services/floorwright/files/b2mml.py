@@ -169,7 +169,8 @@ def _segment_response(step: Json, product: str, dialect: Dialect, segment: str |
     name = f"{step['order']}/{step['step']}"
     material = {"ID": name, "MaterialDefinitionID": product, "MaterialLotID": step["order"]}
     if step["completes"]:
-        material |= {"MaterialUse": "Produced", "Quantity": {"QuantityString": "1", "UnitOfMeasure": "EA"}}
+        quantity = {"QuantityString": str(step["pieces_done"]), "UnitOfMeasure": "EA"}
+        material |= {"MaterialUse": "Produced", "Quantity": quantity}
     has_reference = "SegmentRequirementID" in dialect.order["SegmentResponse"]
     return {
         "ID": name if has_reference else segment or name,

@@ -9,10 +9,12 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import BaseRoute, Route
 
 from floorwright.files.b2mml import DIALECTS
+from floorwright.files.document import to_data
 from floorwright.files.text import decode
 from floorwright.mes.gateway import ConnectorGateway, Exchange
 from floorwright.mes.json_orders import read_json_orders
-from floorwright.mes.openapi import ORDER_TYPES, describe_api
+from floorwright.mes.openapi import ORDER_TYPES, PLANT_TYPES, describe_api
+from floorwright.mes.plant_document import read_plant
 from floorwright.mes.reports import actuals, order_list
 from floorwright.mes.requests import MAX_DOCUMENT_BYTES, Action, OrderRequest
 from floorwright.model.errors import InvalidInput
@@ -45,6 +47,8 @@ def routes(exchange: Exchange) -> list[BaseRoute]:
         Route("/v1/orders/{id:path}", api.get_order),
         Route("/v1/orders/{id:path}", api.put_order, methods=["PUT"]),
         Route("/v1/orders/{id:path}", api.cancel_order, methods=["DELETE"]),
+        Route("/v1/plant", api.get_plant),
+        Route("/v1/plant", api.put_plant, methods=["PUT"]),
         Route("/v1/plan", api.plan),
         Route("/v1/performance", api.performance),
     ]
@@ -82,6 +86,27 @@ class _Api:
     def cancel_order(self, request: Request) -> Response:
         cancellation = OrderRequest(Order(id=request.path_params["id"]), _BODY, Action.CANCEL)
         return _answer(request, self._intake.submit_requests(lambda: [cancellation]), rejected=404)
+
+    def get_plant(self, request: Request) -> Response:
+        return JSONResponse(to_data(self._twin.plant()))
+
+    async def put_plant(self, request: Request) -> Response:
+        data, query = await _body(request, PLANT_TYPES), request.query_params
+        preview, version = query.get("preview", "false"), query.get("version", "0")
+        if preview not in ("true", "false") or not (version.isascii() and version.isdigit() and len(version) < 10):
+            raise HTTPException(400, "give preview as true or false, and version as a whole number")
+
+        def put() -> Response:
+            try:
+                plant = read_plant(decode(data, _BODY), _BODY, self._twin.plant())
+                answer = self._twin.put_plant(
+                    plant, move_loads=query.getlist("move"), preview=preview == "true", version=int(version)
+                )
+            except InvalidInput as error:
+                raise HTTPException(422, str(error)) from None
+            return JSONResponse({"changes": [], "effects": [], **to_data(answer)})
+
+        return await run_in_threadpool(put)
 
     def plan(self, request: Request) -> Response:
         return _document(self._reports.plan(_form(request)))

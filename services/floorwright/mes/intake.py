@@ -21,7 +21,8 @@ from floorwright.plugin_api.connecting import Outcome, Receipt
 from floorwright.runtime.plugins import describe
 from floorwright.twin.client import TwinClient
 from floorwright.v1.mes_pb2 import B2mmlConfig
-from floorwright.v1.production_pb2 import Product
+from floorwright.v1.production_pb2 import Order, Product
+from floorwright.v1.twin_pb2 import EntryOutcome, OrderEntry
 
 log = logging.getLogger("floorwright.mes")
 
@@ -54,46 +55,60 @@ class Intake:
             try:
                 requests = read(setting)
             except InvalidInput as error:
-                return Receipt(error=_reason(error))
+                return Receipt(error=_reason(error.faults))
             except Exception as error:  # tried again, such a document would hold up all others for ever
                 log.exception("a document of orders could not be read")
                 return Receipt(error=f"it could not be read: {describe(error)}")
-            outcomes = [self._apply(request, setting) for request in requests]
+            outcomes = self._apply(requests, setting)
             taken = (r for r, o in zip(requests, outcomes, strict=True) if o.status != "rejected" and r.references)
             self._references.keep({request.order.id: request.references for request in taken})
         return Receipt(outcomes)
 
-    def _apply(self, request: OrderRequest, setting: Setting) -> Outcome:
-        name, reading = request.order.id, request.reading
-        with suppress(InvalidInput):  # past the most faults that are listed
-            reading.settle()
-            reading.place_instants(setting.start, setting.zone)
-        try:
-            reading.raise_any()
-            if not name.strip():
-                raise InvalidInput.at(request.place, "the order has no id; give it one")
-            if request.action is Action.PUT:
-                return self._put(request, setting)
-            if request.action is Action.DROP and name not in setting.orders:
-                return Outcome(name, "unchanged", notes=reading.notes)
-            changed = self._twin.cancel_order(name).changed
-            setting.orders.pop(name, None)
-            return Outcome(name, "cancelled" if changed else "unchanged", notes=reading.notes)
-        except InvalidInput as error:
-            return Outcome(name, "rejected", _reason(error), reading.notes)
+    def _apply(self, requests: Sequence[OrderRequest], setting: Setting) -> list[Outcome]:
+        """In one call, which the twin stores in one transaction."""
+        prepared = [_prepare(request, setting) for request in requests]
+        entries = [entry for entry in prepared if isinstance(entry, OrderEntry)]
+        answers = iter(self._twin.put_orders(entries) if entries else ())
+        return [
+            each if isinstance(each, Outcome) else _outcome(request, each, next(answers))
+            for request, each in zip(requests, prepared, strict=True)
+        ]
 
-    def _put(self, request: OrderRequest, setting: Setting) -> Outcome:
-        order, product, notes = request.order, _settle_product(request, setting), request.reading.notes
-        # Spares the twin a whole list that has not changed.
-        if setting.orders.get(order.id) == order and (product is None or setting.products.get(product.id) == product):
-            return Outcome(order.id, "unchanged", notes=notes)
-        response = self._twin.put_order(order, product)
-        setting.orders[order.id] = order
-        if product is not None:
-            setting.products[product.id] = product
-        if response.order.begun > (order.quantity or 1):
-            notes.append(f"{response.order.begun} of its units have begun, and are kept")
-        return Outcome(order.id, "accepted" if response.changed else "unchanged", notes=notes)
+
+def _prepare(request: OrderRequest, setting: Setting) -> OrderEntry | Outcome:
+    """What the twin is to do, or the outcome if it need not be asked."""
+    order, name, reading = request.order, request.order.id, request.reading
+    with suppress(InvalidInput):  # past the most faults that are listed
+        reading.settle()
+        reading.place_instants(setting.start, setting.zone)
+    try:
+        reading.raise_any()
+        if not name.strip():
+            raise InvalidInput.at(request.place, "the order has no id; give it one")
+    except InvalidInput as error:
+        return Outcome(name, "rejected", _reason(error.faults), reading.notes)
+    if request.action is Action.DROP and name not in setting.orders:
+        return Outcome(name, "unchanged", notes=reading.notes)
+    if request.action is not Action.PUT:
+        setting.orders.pop(name, None)
+        return OrderEntry(order=Order(id=name), cancel=True)
+    product = _settle_product(request, setting)
+    # Spares the twin a whole list that has not changed.
+    if setting.orders.get(name) == order and (product is None or setting.products.get(product.id) == product):
+        return Outcome(name, "unchanged", notes=reading.notes)
+    setting.orders[name] = order
+    if product is not None:
+        setting.products[product.id] = product
+    return OrderEntry(order=order, product=product)
+
+
+def _outcome(request: OrderRequest, entry: OrderEntry, answer: EntryOutcome) -> Outcome:
+    name, notes, kept = entry.order.id, request.reading.notes, answer.order.pieces
+    if answer.faults:
+        return Outcome(name, "rejected", _reason(answer.faults), notes)
+    if not (entry.cancel or entry.order.loads) and kept > (entry.order.quantity or 1):
+        notes.append(f"{kept} of its units have begun, and are kept")
+    return Outcome(name, ("cancelled" if entry.cancel else "accepted") if answer.changed else "unchanged", notes=notes)
 
 
 def read_orders(data: bytes, source: str, setting: Setting) -> list[OrderRequest]:
@@ -134,5 +149,5 @@ def _settle_product(request: OrderRequest, setting: Setting) -> Product | None:
     return product
 
 
-def _reason(error: InvalidInput) -> str:
-    return "\n".join(map(str, error.faults[:MAX_REASONS])).encode(errors="replace").decode()
+def _reason(faults: Sequence[object]) -> str:
+    return "\n".join(map(str, faults[:MAX_REASONS])).encode(errors="replace").decode()

@@ -16,6 +16,7 @@ ORDER_TYPES = (
     "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 )
 
+PLANT_TYPES = "application/json", "application/yaml"
 _HOME = "#/components/schemas/"
 _TEXT, _COUNT, _FLAG = {"type": "string"}, {"type": "integer"}, {"type": "boolean"}
 _TIME = {"type": "string", "format": "date-time"}
@@ -24,6 +25,12 @@ _STATUS = {"enum": ["waiting", "running", "finished", "cancelled"]}
 _LOAD = _TEXT | {"description": "The load: the order's id, with a number after it if the order has several units."}
 _ID = {"name": "id", "in": "path", "required": True, "schema": _TEXT}
 _FORMAT = {"name": "format", "in": "query", "schema": {"enum": ["json", *DIALECTS], "default": "json"}}
+
+_OF_A_PLANT_CHANGE = [
+    {"name": "preview", "in": "query", "schema": _FLAG, "description": "True to change nothing."},
+    {"name": "move", "in": "query", "schema": _TEXT, "description": "A begun load or order that takes the new route."},
+    {"name": "version", "in": "query", "schema": _COUNT, "description": "It is refused if there is a later one."},
+]
 
 
 @cache
@@ -48,6 +55,18 @@ def describe_api() -> dict[str, Any]:
             "get": _operation("getOrder", "One order.", {"200": _reply("The order.", "OrderState"), **unknown}),
             "put": _operation("putOrder", "Add or replace one order. Work that is done is kept.", receipts, one_order),
             "delete": _operation("cancelOrder", "Start no further step of an order.", cancelled),
+        },
+        "/v1/plant": {
+            "get": _operation(
+                "getPlant", "The plant as it stands, in the form of a plant file.", {"200": _reply("It.", "Plant")}
+            ),
+            "put": _operation(
+                "putPlant",
+                "Change the plant. Orders that are not listed stay as they are.",
+                {"200": _reply("What has changed.", "PlantChange"), "422": _reply("It is refused.", "Error")},
+                {media_type: {"schema": _ref("Plant")} for media_type in PLANT_TYPES},
+            )
+            | {"parameters": _OF_A_PLANT_CHANGE},
         },
         "/v1/plan": {
             "parameters": [_FORMAT],
@@ -96,9 +115,12 @@ def _schemas() -> dict[str, Schema]:
         status={"enum": ["running", "finished"]},
         inferred=_FLAG | {"description": "Whether a time was never reported, and is worked out from other events."},
         completes=_FLAG | {"description": "Whether the load is complete with this step."},
+        pieces_done=_COUNT,
+        pieces_scrapped=_COUNT,
     )
     actuals = _object(
         **{"order": _TEXT, "product": _TEXT, "status": _STATUS, "quantity": _COUNT, "finished": _COUNT},
+        scrapped=_COUNT,
         over=_FLAG | {"description": "Whether it is finished or cancelled, with no step running."},
         **{"start": _MAYBE_TIME, "end": _MAYBE_TIME, "steps": _list(done)},
     )
@@ -116,6 +138,8 @@ def _schemas() -> dict[str, Schema]:
         "Receipt": _object(accepted=_FLAG, error=_TEXT, orders=_list(outcome)),
         "Plan": _object(type={"const": "plan"}, **plan, blocked=_list(_object(**named))),
         "Performance": _object(type={"const": "performance"}, time=_TIME, orders=_list(actuals)),
+        "Plant": {"type": "object", "description": "A plant file, with no tables beside it."},
+        "PlantChange": _object(version=_COUNT, changes=_list(_TEXT), effects=_list(_TEXT)),
         "Error": _object(error=_TEXT),
     }
 

@@ -33,7 +33,8 @@ class Reports:
         except LookupError:
             return None
         state = self._twin.state()
-        content = plan_document(plan, {entry.order.id: material_of(entry.order) for entry in state.orders})
+        lots = {load.load: load.pieces for load in state.loads if load.pieces > 1}
+        content = plan_document(plan, {entry.order.id: material_of(entry.order) for entry in state.orders}, lots)
         name = f"plan-{plan.revision}-{_digest([state.plant, content['start_time']])[:8]}"
         if form == "json":
             return Document(name, "plan", "", "application/json", encode({"type": "plan", **content}))
@@ -65,7 +66,7 @@ def order_list(state: TwinState) -> list[Json]:
     for entry in state.orders:
         order = to_data(entry.order)
         dates = {key[:-2]: _instant(state, hours) for key, hours in order.items() if key in ("release_h", "due_h")}
-        counts = {"quantity": len(entry.loads), "begun": entry.begun, "finished": entry.finished}
+        counts = {"quantity": entry.pieces, "begun": entry.begun, "finished": entry.pieces_finished}
         listed.append({**order, **dates, "product": material_of(entry.order), "status": _status(entry), **counts})
     return listed
 
@@ -80,7 +81,9 @@ def _actuals(state: TwinState, entry: OrderState, loads: Sequence[LoadState]) ->
             "end": _instant(state, step.end_h) if step.status == STEP_STATUS_FINISHED else None,
             "status": "finished" if step.status == STEP_STATUS_FINISHED else "running",
             "inferred": step.inferred,
-            "completes": load.finished and position == len(load.steps),
+            "completes": load.finished and position == len(load.steps) and not load.part_of,
+            "pieces_done": step.pieces_done,
+            "pieces_scrapped": step.pieces_scrapped,
         }
         for load in loads
         for position, step in enumerate(load.steps, 1)
@@ -91,8 +94,9 @@ def _actuals(state: TwinState, entry: OrderState, loads: Sequence[LoadState]) ->
         "product": material_of(entry.order),
         "status": _status(entry),
         "over": is_over,
-        "quantity": len(entry.loads),
-        "finished": entry.finished,
+        "quantity": entry.pieces,
+        "finished": entry.pieces_finished,
+        "scrapped": entry.pieces_scrapped,
         "start": min((step["start"] for step in steps), default=None),
         "end": max((step["end"] for step in steps), default=None) if is_over else None,
         "steps": steps,

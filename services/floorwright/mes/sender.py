@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Container, Generator, Sequence
 from contextlib import closing, suppress
 
 from floorwright.mes.reports import Reports, actuals
@@ -60,7 +60,8 @@ class Sender:
             self._is_plan_due = False
         if self._when != "never" and any(not event.HasField("plan") for event in events):
             state = self._twin.state()
-            self._send_actuals(state, _orders_in(events, state))
+            retracted = [event.retraction.event for event in events if event.HasField("retraction")]
+            self._send_actuals(state, _orders_in([*events, *retracted], state), _orders_named(retracted, state))
         if not self._stop.is_set():
             self._twin.acknowledge(self._consumer, batch.sequence)
 
@@ -73,14 +74,15 @@ class Sender:
         if not self._stop.is_set():
             self._twin.acknowledge(self._consumer, state.sequence)
 
-    def _send_actuals(self, state: TwinState, orders: set[str] | None) -> None:
+    def _send_actuals(self, state: TwinState, orders: set[str] | None, corrected: Container[str] = ()) -> None:
+        """What may have gone out about a `corrected` order is put right, even if there is nothing to tell of it now."""
         for order in actuals(state, orders):
-            if order["over"] or (self._when == "step" and order["steps"]):
+            if order["over"] or (self._when == "step" and order["steps"]) or order["order"] in corrected:
                 self._send(self._reports.performance(state, [order], self._form))
 
     def _next_changes(self, wait: bool) -> WatchChangesResponse | None:
         """A call of its own each time, which gets all that has gathered as one batch. None if that is forgotten."""
-        kinds = ["plan"] if self._when == "never" else ["plan", "order", "step", "sighting"]
+        kinds = ["plan"] if self._when == "never" else ["plan", "order", "step", "sighting", "retraction"]
         batches: Generator[WatchChangesResponse] = self._twin.watch(consumer=self._consumer, kinds=kinds)
         with closing(batches), suppress(LookupError):
             first = next(batches)
@@ -105,6 +107,11 @@ class Sender:
             else:
                 self._sent[document.kind, document.order] = document.id
                 return
+
+
+def _orders_named(events: Sequence[Event], state: TwinState) -> set[str]:
+    loads = {event.step.load for event in events}
+    return {load.order for load in state.loads if load.load in loads}
 
 
 def _orders_in(events: Sequence[Event], state: TwinState) -> set[str]:

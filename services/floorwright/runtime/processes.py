@@ -79,3 +79,11 @@ def stop_signal() -> threading.Event:
     if is_child():
         threading.Thread(target=watch_parent, daemon=True).start()
     return stop
+
+
+def reload_signal() -> threading.Event:
+    """Set on SIGHUP, where the system has that. Main thread only."""
+    reload = threading.Event()
+    if hasattr(signal, "SIGHUP"):
+        signal.signal(signal.SIGHUP, lambda *_: reload.set())
+    return reload

@@ -1,5 +1,6 @@
 """The Python client of a running twin."""
 
+import secrets
 from collections.abc import Generator, Iterable, Sequence
 from types import TracebackType
 from typing import Self
@@ -7,7 +8,7 @@ from typing import Self
 from floorwright.runtime.security.credentials import Credentials
 from floorwright.twin.edge.failover import Twins
 from floorwright.v1 import twin_pb2 as api
-from floorwright.v1.events_pb2 import Pin
+from floorwright.v1.events_pb2 import Event, Pin
 from floorwright.v1.forecast_pb2 import Forecast, Scenario, WhatIfResult
 from floorwright.v1.plan_pb2 import Plan, PlanDifference
 from floorwright.v1.plant_pb2 import Plant
@@ -33,6 +34,32 @@ class TwinClient:
     def plant(self) -> Plant:
         response: api.GetPlantResponse = self._twins.call("GetPlant", api.GetPlantRequest())
         return response.plant
+
+    def put_plant(
+        self, plant: Plant, *, move_loads: Iterable[str] = (), preview: bool = False, version: int = 0
+    ) -> api.PutPlantResponse:
+        """Changes the plant's description or, as a `preview`, says what that would do."""
+        request = api.PutPlantRequest(plant=plant, move_loads=move_loads, preview=preview, version=version)
+        response: api.PutPlantResponse = self._twins.call("PutPlant", request)
+        return response
+
+    def events(self, subject: str = "", *, kinds: Iterable[str] = (), limit: int = 100) -> list[api.Change]:
+        """The newest events about a load, order, station or device, each with its number."""
+        return list(
+            self._twins.call("ListEvents", api.ListEventsRequest(subject=subject, kinds=kinds, limit=limit)).changes
+        )
+
+    def report(self, *events: Event) -> list[api.Change]:
+        """Tells the twin what has happened on the floor. Returns the events as they were stored."""
+        request = api.ReportEventsRequest(events=events)
+        for event in request.events:  # so that it is safe to repeat on another twin
+            event.id = event.id or secrets.token_hex(8)
+        return list(self._twins.call("ReportEvents", request).changes)
+
+    def retract(self, sequence: int, reason: str = "", correction: Event | None = None) -> bool:
+        """Takes an event back, and may put another in its place. False if it was taken back already."""
+        request = api.RetractEventRequest(sequence=sequence, reason=reason, correction=correction)
+        return bool(self._twins.call("RetractEvent", request).changed)
 
     def state(self, at_h: float | None = None) -> TwinState:
         response: api.GetStateResponse = self._twins.call("GetState", api.GetStateRequest(at_h=at_h))
@@ -96,6 +123,10 @@ class TwinClient:
     def put_order(self, order: Order, product: Product | None = None) -> api.PutOrderResponse:
         response: api.PutOrderResponse = self._twins.call("PutOrder", api.PutOrderRequest(order=order, product=product))
         return response
+
+    def put_orders(self, entries: Iterable[api.OrderEntry]) -> list[api.EntryOutcome]:
+        """Adds, changes and cancels many orders in one transaction. Each is accepted or refused by itself."""
+        return list(self._twins.call("PutOrders", api.PutOrdersRequest(orders=entries)).outcomes)
 
     def cancel_order(self, order_id: str) -> api.CancelOrderResponse:
         response: api.CancelOrderResponse = self._twins.call("CancelOrder", api.CancelOrderRequest(id=order_id))

@@ -57,7 +57,7 @@ def build_config(message: config_pb2.Configuration | None = None, name: str = "c
         name,
         Settings(message),
         max_skew_us=round(number("clock.max_skew_s", 60, 0.001) * SECOND_US),
-        max_leap_us=round(number("clock.max_leap_h", 2160, 0.001) * 3600 * SECOND_US),
+        max_leap_us=round(number("clock.max_leap_h", 480, 0.001) * 3600 * SECOND_US),
         tolerance_s=round(number("replanning.tolerance_h", 0.25, 0.001) * 3600),
         frozen_s=round(number("replanning.frozen_h", 0) * 3600),
         search_s=number("replanning.search_s", 2, high=MAX_SEARCH_S),

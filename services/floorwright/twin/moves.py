@@ -21,6 +21,7 @@ from floorwright.twin.jobs.workers import Workers
 from floorwright.twin.state.places import place_name
 from floorwright.twin.state.plans import Revision
 from floorwright.twin.state.positions import Ground, Whereabouts, locate
+from floorwright.twin.state.products import unmarked
 from floorwright.twin.state.snapshot import Snapshot
 from floorwright.twin.twin import Twin
 from floorwright.v1 import events_pb2, storage_pb2
@@ -46,9 +47,7 @@ class MovePlanner:
         """Set by the master control: by load, where each move that a vehicle is committed to will end."""
         self._twin = twin
         self._planners, self._workers = planners, workers
-        plant = twin.book.plant
-        self._ground = Ground(plant) if plant.storage else None
-        self._ways = YardWays(self._ground.site) if self._ground else None
+        self._site: tuple[object, Ground | None, YardWays | None] = None, None, None
         self._alerts: dict[str, str] = {}
         self._tried = 0
         """The last revision that the storage service was asked about."""
@@ -59,6 +58,15 @@ class MovePlanner:
         self._earlier: Sequence[Move] = ()
         """The moves that were under way when the last plan was given its own."""
         self._extended_s = 0
+
+    @property
+    def _ground(self) -> Ground | None:
+        """For the plant's present version."""
+        book = self._twin.book
+        if self._site[0] != (key := (book.version, len(self._twin.snapshot.facts.capacity))):
+            ground = Ground(book.plant) if book.plant.storage else None
+            self._site = key, ground, YardWays(ground.site) if ground else None
+        return self._site[1]
 
     @property
     def alerts(self) -> list[Alert]:
@@ -160,13 +168,13 @@ class MovePlanner:
     def _near(self, snapshot: Snapshot, schedule: Schedule) -> Plan:
         """Moves that the storage service's checker rejects are not given out."""
         assert self._ground
-        assert self._ways
-        situation, ground = snapshot.situation, self._ground
+        situation, ground, ways = snapshot.situation, self._ground, self._site[2]
+        assert ways
         found = self._locate(snapshot, ground)
         self._earlier = found.under_way
         progress = replace(situation.progress, now_s=found.still_s)
         problem = pose_yard_problem(situation.plant, ground.site, schedule, progress, found.places)
-        moves, until_s = plan_near_moves(problem, self._ways, situation.now_s + NEAR_S)
+        moves, until_s = plan_near_moves(problem, ways, situation.now_s + NEAR_S)
         replay = Replay(problem, moves)
         if any(violation.rule != "unserved" for violation in replay.violations()):
             result, until_s = storage_pb2.StorageResult(storage_plan={}), situation.now_s
@@ -200,6 +208,8 @@ class MovePlanner:
         else:
             self._unanswered, why = False, result.summary.reason
             if result.summary.HasField("objective"):
+                for named in (*result.storage_plan.moves, *result.late_loads):
+                    named.load = unmarked(named.load)
                 return result
         twin.decider.call(lambda: self._alerts.update({"no-moves": f"the plan has only its next storage moves; {why}"}))
         return None

@@ -4,11 +4,13 @@ import threading
 from collections.abc import Sequence
 
 from floorwright.model.errors import InvalidInput
-from floorwright.model.schedule import Schedule, read_schedule
+from floorwright.model.schedule import read_schedule
 from floorwright.model.units import NEVER
+from floorwright.twin.decide.aside import mend
 from floorwright.twin.decide.orders import orders_to_archive
-from floorwright.twin.decide.repair import judge, refit, repair
-from floorwright.twin.decide.triggers import explain, find_triggers
+from floorwright.twin.decide.repair import judge, refit
+from floorwright.twin.decide.routes import free_to_route, route_choices
+from floorwright.twin.decide.triggers import Trigger, explain, find_drift, find_triggers
 from floorwright.twin.jobs import search
 from floorwright.twin.jobs.planners import Planners
 from floorwright.twin.jobs.search import NoPlan, Offer
@@ -22,64 +24,79 @@ from floorwright.v1 import events_pb2, schedule_pb2
 from floorwright.v1.events_pb2 import Alert, Event
 
 KEPT_ALTERNATIVES = 4
+LEAST_MOVED = 2
+"""A station that is back gets so many steps even in a small plan."""
 FIRST_REASON = "the first plan"
 
 
 class Replanner:
     """Its methods are for the twin's decider, except `improve`."""
 
-    def __init__(self, twin: Twin, planners: Planners | None, workers: Workers, moves: MovePlanner) -> None:
+    def __init__(
+        self, twin: Twin, planners: Planners | None, workers: Workers, moves: MovePlanner, causes: list[str]
+    ) -> None:
         self.search_wanted = threading.Event()
         self.first_revision = 1
         self.alerts: dict[str, Alert] = {}
-        self.causes: list[str] = []
-        """What has changed in the order book since the newest plan, in words."""
+        self.causes = causes
         self.alternatives: tuple[Revision, ...] = ()
         """What the last searches found, published or not. Revisions to come are likely to resemble these."""
         self.planners = planners
         self._twin, self._workers, self._moves = twin, workers, moves
         self._unrepaired = ""
         """Why the plan no longer holds, while no repair is found."""
-        self._learned_from = 0
-        """How many steps were finished when durations were last looked at."""
+        self._learned_from: object = None
+        """How many steps were finished, and events retracted, when durations were last looked at."""
+        self._proposed_for: set[str] = set()
+        """How the floor has left the plan in force, as far as a proposal has answered that."""
         self._hoped_until_s = NEVER
         """When the last search took a station to be back. If it is still down by then, there is another."""
 
-    def review(self) -> bool:
-        """Repairs the newest plan if it no longer holds, and says whether that gave a revision."""
+    def review(self, insist: bool = False) -> bool:
+        """Repairs the newest plan if it no longer holds, and says whether that gave a revision.
+
+        If it must `insist`, a plan that was rejected counts for nothing.
+        """
         twin, config = self._twin, self._twin.config
         if twin.newest is None:
             return False
         snapshot = self._tidy(twin.snapshot)
-        situation, newest, basis = snapshot.situation, snapshot.newest, snapshot.basis
-        assert newest
-        assert basis
-        triggers = find_triggers(situation, newest, config.tolerance_s, self.causes) + self._moves.misplaced(snapshot)
-        if situation.now_s >= self._hoped_until_s and config.search_s:
+        triggers = self._triggers(snapshot, insist)
+        if snapshot.situation.now_s >= self._hoped_until_s and config.search_s:
             self._hoped_until_s = NEVER
             self.search_wanted.set()
         if not triggers:
+            self.causes.clear()
             return False
-        thorough = any(trigger.opens_room for trigger in triggers)
-        repaired = repair(situation, basis.schedule(situation.book), config, thorough=thorough)
-        if repaired:
-            self.issue(snapshot, repaired, explain(triggers))
-        elif self._unrepaired == explain(triggers):
+        adds_means, reason = any(trigger.adds_means for trigger in triggers), explain(triggers)
+        mended = mend(
+            snapshot,
+            thorough=any(trigger.opens_room for trigger in triggers),
+            afresh=adds_means,
+            least_moved=LEAST_MOVED * adds_means,
+        )
+        if mended.candidate:
+            self.issue(mended.snapshot, mended.candidate, reason, events=mended.events)
+        elif self._unrepaired == reason:
             return False
         else:
-            self._unrepaired = explain(triggers)
-            self._alert("no-plan", f"no repair was found, though {self._unrepaired}; the search goes on")
-        if config.search_s or not repaired:
+            self._unrepaired = reason
+            self._alert("no-plan", f"no repair was found, though {reason}; the search goes on")
+        if config.search_s or not mended.candidate:
             self.search_wanted.set()
-        return repaired is not None
+        return mended.candidate is not None
 
     def begin(self, given: schedule_pb2.Schedule | None = None) -> None:
         snapshot = self._twin.snapshot
-        if snapshot.newest is None:
-            situation, plant = snapshot.situation, snapshot.situation.plant
-            start = read_schedule(plant, given) if given else Schedule.empty(plant.work.steps)
+        if snapshot.newest is None and given:
+            events = route_choices(snapshot, given)
+            chosen = snapshot.imagine(events)
+            situation = chosen.situation
+            start = read_schedule(situation.plant, given)
             if first := judge(situation, start, "given") or refit(situation, start, snapshot.config):
-                self.issue(snapshot, first, FIRST_REASON)
+                self.issue(chosen, first, FIRST_REASON, events=events)
+        if self._twin.newest is None and (mended := mend(snapshot, afresh=True)).candidate:
+            self.issue(mended.snapshot, mended.candidate, FIRST_REASON, events=mended.events)
 
     def improve(self, search_s: float | None = None, *, any_gain: bool = False) -> bool:
         """Searches without holding the twin up, and says whether that gave a revision."""
@@ -130,6 +147,7 @@ class Replanner:
 
         twin.write(record, snapshot.book)
         self.causes.clear()
+        self._proposed_for = self._proposed_for | set(reason.split("; ")) if held else set()
         self._unrepaired = ""
         self.alerts.pop("no-plan", None)
         return revision
@@ -154,20 +172,38 @@ class Replanner:
         else:
             raise InvalidInput.at("revision", f"revision {number} no longer fits the plant; wait for the next")
 
+    def _triggers(self, snapshot: Snapshot, insist: bool) -> list[Trigger]:
+        situation, tolerance_s = snapshot.situation, snapshot.config.tolerance_s
+        newest, basis, aside = snapshot.newest, snapshot.basis, snapshot.facts.aside
+        assert newest
+        assert basis
+        triggers = find_triggers(situation, newest, tolerance_s, self.causes)
+        if insist and not triggers:
+            return find_triggers(situation, basis, tolerance_s, self.causes)
+        if newest is not basis:  # it was rejected, so the floor works to another
+            drift = find_drift(situation, basis, tolerance_s)
+            triggers += (trigger for trigger in drift if trigger.reason not in self._proposed_for)
+            self._proposed_for |= {trigger.reason for trigger in drift}
+        if not triggers and aside and aside.event.aside.digest not in ("", snapshot.book.digest):
+            triggers.append(Trigger("steps that were set aside are tried again", True, True))
+        return triggers + self._moves.misplaced(snapshot)
+
     def _tidy(self, snapshot: Snapshot) -> Snapshot:
         """Takes on learned durations, and archives orders that are long over."""
         situation, config, events = snapshot.situation, snapshot.config, []
-        finished = int(situation.finished.sum())
-        if finished != self._learned_from and not config.message.replanning.nominal_durations:
-            self._learned_from = finished
+        evidence = int(situation.finished.sum()), max(snapshot.facts.retracted.values(), default=None)
+        if evidence != self._learned_from and not config.message.replanning.nominal_durations:
+            self._learned_from = evidence
             for pace in paces_to_adopt(situation, snapshot.facts):
                 events.append(Event(pace=pace))
                 self.causes.append(f"step {pace.step} takes {pace.factor:.0%} of its nominal time")
-        for change in orders_to_archive(situation, snapshot.facts, config.kept_orders_s):
+        for change in orders_to_archive(snapshot):
             events.append(Event(order=change))
             self.causes.append(f"order {change.order.id} was archived")
-        self._twin.store(events)
-        return self._twin.snapshot if events else snapshot
+        if not events:
+            return snapshot
+        self._twin.store(events, snapshot.imagine(events).book)
+        return self._twin.snapshot
 
     def _take(self, found: Revision, offer: Offer | None, weighed: Snapshot) -> bool:
         self.alerts.pop("planner", None)
@@ -181,16 +217,16 @@ class Replanner:
         reason = self._unrepaired or FIRST_REASON
         if newest and not offer.is_only_plan:
             reason = f"{offer.gain}, after: {newest.plan.reason.rpartition(', after: ')[2]}"
-        situation, better = snapshot.situation, offer.candidate
-        if situation.book is not weighed.situation.book:
+        if snapshot.situation.book is not weighed.situation.book:
             return False
-        fitted = (
-            better
-            if situation is weighed.situation
-            else refit(situation, better.schedule, snapshot.config, better.algorithm)
-        )
+        if not {choice.route.order for choice in offer.routes} <= free_to_route(snapshot):
+            return False
+        chosen = snapshot.imagine(offer.routes) if offer.routes else snapshot
+        fitted: Candidate | None = offer.candidate
+        if snapshot.situation is not weighed.situation:
+            fitted = refit(chosen.situation, offer.candidate.schedule, snapshot.config, offer.candidate.algorithm)
         if fitted:
-            self.issue(snapshot, fitted, reason)
+            self.issue(chosen, fitted, reason, events=offer.routes)
         return fitted is not None
 
     def _alert(self, kind: str, message: str) -> None:

@@ -10,6 +10,7 @@ from floorwright.model.errors import Fault, InvalidInput
 from floorwright.model.instants import SECOND_US
 from floorwright.runtime.store import Store, StoreFailed
 from floorwright.twin.config import Config
+from floorwright.twin.decide.edits import with_start
 from floorwright.twin.loop import Loop
 from floorwright.twin.state.audit import entry_for, entry_for_plan
 from floorwright.twin.state.book import Book
@@ -128,12 +129,20 @@ class Twin:
         self.journal.add_audit(entry_for(what, self.clock.wall_us(), detail))
 
     def begin(self) -> None:
-        """Starts the plant, unless the journal has. Hour 0 is a whole second, as all planned times are."""
-        if not self.snapshot.facts.start:
-            given = self.plant_file.HasField("start_time")
-            start_us = self.plant_file.start_time.ToMicroseconds() if given else self.clock.wall_us()
-            event = Event(time_us=start_us - start_us % SECOND_US, start={"plant": self.plant_id})
-            self.write(lambda: self.journal.add(event))
+        """Starts the plant, unless the journal has. Hour 0 is a whole second, as all planned times are.
+
+        The plant file becomes the first version, also in a store of a release that kept none.
+        """
+
+        def start() -> None:
+            if not self.facts.start:
+                given = self.plant_file.HasField("start_time")
+                start_us = self.plant_file.start_time.ToMicroseconds() if given else self.clock.wall_us()
+                self.journal.add(Event(time_us=start_us - start_us % SECOND_US, start={"plant": self.plant_id}))
+            if not self.facts.plant:
+                self.record(Event(plant={"number": 1, "plant": with_start(self.plant_file, self.working())}))
+
+        self.write(start)
 
     def overtake(self, past_revision: int) -> None:
         """If the floor has had a revision that the store lacks, issues the plan in force again under a later number."""
@@ -157,12 +166,21 @@ class Twin:
         return Revision(plan) if plan else None
 
     def _check_store(self) -> None:
-        given = self.plant_file.start_time
-        if self.plant_file.HasField("start_time") and given.seconds != self.facts.start_us // SECOND_US:
-            cure = "set it back, or start afresh with another --data"
-            raise InvalidInput.at("--data", f"the plant's start_time has changed since this data was begun; {cure}")
         try:
-            _ = self.book
+            with_start(self.plant_file, self._stored)
         except InvalidInput as error:
-            lead = "orders that the twin has taken do not fit the plant file any more"
-            raise InvalidInput(Fault("--data", f"{lead}: {fault.message}") for fault in error.faults) from None
+            raise InvalidInput.at("--data", error.faults[0].message) from None
+        if self.facts.plant:
+            return
+        lead = "this store is of an earlier release, and does not fit the plant file"
+        cure = "start once with the file that it was last used with, and then edit that"
+        try:
+            book = self.book
+        except InvalidInput as error:
+            raise InvalidInput(Fault("--data", f"{lead}: {fault.message}; {cure}") for fault in error.faults) from None
+        planned: dict[str, list[str]] = {}
+        for entry in self._in_force.plan.schedule.steps if self._in_force else ():
+            planned.setdefault(entry.load, []).append(entry.step)
+        for load in sorted(planned.keys() & self.facts.steps.keys()):
+            if planned[load] != [step.id for step in book.route_of.get(load, ())]:
+                raise InvalidInput.at("--data", f'{lead}: load "{load}" has begun with other steps; {cure}')

@@ -22,54 +22,71 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from floorwright.v1 import plant_pb2 as floorwright_dot_v1_dot_plant__pb2
 from floorwright.v1 import production_pb2 as floorwright_dot_v1_dot_production__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x66loorwright/v1/events.proto\x12\x0e\x66loorwright.v1\x1a\x1f\x66loorwright/v1/production.proto\"\xdb\x05\n\x05\x45vent\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x0f\n\x07time_us\x18\x03 \x01(\x03\x12\x0f\n\x07stamped\x18\x04 \x01(\x08\x12\x16\n\x0e\x64\x65vice_time_us\x18\x05 \x01(\x03\x12*\n\x04step\x18\n \x01(\x0b\x32\x1a.floorwright.v1.StepReportH\x00\x12\x30\n\x07station\x18\x0b \x01(\x0b\x32\x1d.floorwright.v1.StationReportH\x00\x12,\n\x08sighting\x18\x0c \x01(\x0b\x32\x18.floorwright.v1.SightingH\x00\x12\x30\n\x07vehicle\x18\r \x01(\x0b\x32\x1d.floorwright.v1.VehicleReportH\x00\x12\x30\n\nconnection\x18\x0e \x01(\x0b\x32\x1a.floorwright.v1.ConnectionH\x00\x12$\n\x04tick\x18\x0f \x01(\x0b\x32\x14.floorwright.v1.TickH\x00\x12+\n\x05start\x18\x1e \x01(\x0b\x32\x1a.floorwright.v1.PlantStartH\x00\x12,\n\x05order\x18\x1f \x01(\x0b\x32\x1b.floorwright.v1.OrderChangeH\x00\x12\"\n\x03pin\x18  \x01(\x0b\x32\x13.floorwright.v1.PinH\x00\x12&\n\x05\x61lert\x18! \x01(\x0b\x32\x15.floorwright.v1.AlertH\x00\x12*\n\x04plan\x18\" \x01(\x0b\x32\x1a.floorwright.v1.PlanNoticeH\x00\x12\x32\n\x08\x63\x61pacity\x18# \x01(\x0b\x32\x1e.floorwright.v1.CapacityChangeH\x00\x12$\n\x04pace\x18$ \x01(\x0b\x32\x14.floorwright.v1.PaceH\x00\x12\x31\n\x07removal\x18% \x01(\x0b\x32\x1e.floorwright.v1.VehicleRemovalH\x00\x42\x06\n\x04kind\"e\n\nStepReport\x12*\n\x06\x61\x63tion\x18\x01 \x01(\x0e\x32\x1a.floorwright.v1.StepAction\x12\x0f\n\x07station\x18\x02 \x01(\t\x12\x0c\n\x04load\x18\x03 \x01(\t\x12\x0c\n\x04step\x18\x04 \x01(\t\"G\n\rStationReport\x12\x0f\n\x07station\x18\x01 \x01(\t\x12\x0c\n\x04\x64own\x18\x02 \x01(\x08\x12\x17\n\x0f\x65xpected_end_us\x18\x03 \x01(\x03\"\'\n\x08Sighting\x12\x0c\n\x04load\x18\x01 \x01(\t\x12\r\n\x05place\x18\x02 \x01(\t\"\x9f\x02\n\rVehicleReport\x12\x0f\n\x07vehicle\x18\x01 \x01(\t\x12\x10\n\x03x_m\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03y_m\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x0bheading_rad\x18\x04 \x01(\x01\x12\x0f\n\x07\x64riving\x18\x05 \x01(\x08\x12\r\n\x05loads\x18\x06 \x03(\t\x12\x14\n\x07\x62\x61ttery\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x11\n\tlast_node\x18\x08 \x01(\t\x12\x11\n\ttransport\x18\t \x01(\t\x12\r\n\x05\x66\x61ult\x18\n \x01(\t\x12\x10\n\x08\x63harging\x18\x0b \x01(\x08\x12+\n\x05model\x18\x0c \x01(\x0b\x32\x1c.floorwright.v1.VehicleModelB\x06\n\x04_x_mB\x06\n\x04_y_mB\n\n\x08_battery\"m\n\x0cVehicleModel\x12\x0e\n\x06series\x18\x01 \x01(\t\x12\x15\n\rspeed_m_per_s\x18\x02 \x01(\x01\x12\x13\n\x0bmax_load_kg\x18\x03 \x01(\x01\x12\x10\n\x08length_m\x18\x04 \x01(\x01\x12\x0f\n\x07width_m\x18\x05 \x01(\x01\"\x1c\n\nConnection\x12\x0e\n\x06online\x18\x01 \x01(\x08\"\x06\n\x04Tick\"\x1b\n\nPlantStart\x12\r\n\x05plant\x18\x01 \x01(\t\"\x91\x01\n\x0bOrderChange\x12$\n\x05order\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Order\x12\r\n\x05loads\x18\x02 \x03(\t\x12\x11\n\tcancelled\x18\x03 \x01(\x08\x12(\n\x07product\x18\x04 \x01(\x0b\x32\x17.floorwright.v1.Product\x12\x10\n\x08\x61rchived\x18\x05 \x01(\x08\"C\n\x03Pin\x12\x0c\n\x04load\x18\x01 \x01(\t\x12\x0c\n\x04step\x18\x02 \x01(\t\x12\x0f\n\x07station\x18\x03 \x01(\t\x12\x0f\n\x07start_h\x18\x04 \x01(\x01\"q\n\x05\x41lert\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x0f\n\x07subject\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\t\x12\'\n\x08\x65vidence\x18\x04 \x03(\x0b\x32\x15.floorwright.v1.Event\x12\x0f\n\x07\x63leared\x18\x05 \x01(\x08\"Z\n\nPlanNotice\x12\x10\n\x08revision\x18\x01 \x01(\x04\x12*\n\x06\x61\x63tion\x18\x02 \x01(\x0e\x32\x1a.floorwright.v1.PlanAction\x12\x0e\n\x06reason\x18\x03 \x01(\t\"Z\n\x0e\x43\x61pacityChange\x12\x16\n\x0e\x65xtra_vehicles\x18\x01 \x01(\x11\x12\x30\n\x0c\x65xtra_shifts\x18\x02 \x03(\x0b\x32\x1a.floorwright.v1.ExtraShift\"D\n\nExtraShift\x12\x10\n\x08\x63\x61lendar\x18\x01 \x01(\t\x12$\n\x05shift\x18\x02 \x01(\x0b\x32\x15.floorwright.v1.Shift\"7\n\x04Pace\x12\x0c\n\x04step\x18\x01 \x01(\t\x12\x11\n\tnominal_s\x18\x02 \x01(\x03\x12\x0e\n\x06\x66\x61\x63tor\x18\x03 \x01(\x01\"/\n\x0eVehicleRemoval\x12\x0f\n\x07vehicle\x18\x01 \x01(\t\x12\x0c\n\x04\x62\x61\x63k\x18\x02 \x01(\x08\"1\n\x08Snapshot\x12%\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x15.floorwright.v1.Event*\x8e\x01\n\nStepAction\x12\x1b\n\x17STEP_ACTION_UNSPECIFIED\x10\x00\x12\x17\n\x13STEP_ACTION_STARTED\x10\x01\x12\x18\n\x14STEP_ACTION_FINISHED\x10\x02\x12\x16\n\x12STEP_ACTION_REWORK\x10\x03\x12\x18\n\x14STEP_ACTION_SCRAPPED\x10\x04*\x97\x01\n\nPlanAction\x12\x1b\n\x17PLAN_ACTION_UNSPECIFIED\x10\x00\x12\x19\n\x15PLAN_ACTION_PUBLISHED\x10\x01\x12\x18\n\x14PLAN_ACTION_PROPOSED\x10\x02\x12\x18\n\x14PLAN_ACTION_REJECTED\x10\x03\x12\x1d\n\x19PLAN_ACTION_MOVES_PLANNED\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x66loorwright/v1/events.proto\x12\x0e\x66loorwright.v1\x1a\x1a\x66loorwright/v1/plant.proto\x1a\x1f\x66loorwright/v1/production.proto\"\xab\x07\n\x05\x45vent\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x0f\n\x07time_us\x18\x03 \x01(\x03\x12\x0f\n\x07stamped\x18\x04 \x01(\x08\x12\x16\n\x0e\x64\x65vice_time_us\x18\x05 \x01(\x03\x12\x14\n\x0c\x66ingerprints\x18\t \x03(\x06\x12*\n\x04step\x18\n \x01(\x0b\x32\x1a.floorwright.v1.StepReportH\x00\x12\x30\n\x07station\x18\x0b \x01(\x0b\x32\x1d.floorwright.v1.StationReportH\x00\x12,\n\x08sighting\x18\x0c \x01(\x0b\x32\x18.floorwright.v1.SightingH\x00\x12\x30\n\x07vehicle\x18\r \x01(\x0b\x32\x1d.floorwright.v1.VehicleReportH\x00\x12\x30\n\nconnection\x18\x0e \x01(\x0b\x32\x1a.floorwright.v1.ConnectionH\x00\x12$\n\x04tick\x18\x0f \x01(\x0b\x32\x14.floorwright.v1.TickH\x00\x12+\n\x05start\x18\x1e \x01(\x0b\x32\x1a.floorwright.v1.PlantStartH\x00\x12,\n\x05order\x18\x1f \x01(\x0b\x32\x1b.floorwright.v1.OrderChangeH\x00\x12\"\n\x03pin\x18  \x01(\x0b\x32\x13.floorwright.v1.PinH\x00\x12&\n\x05\x61lert\x18! \x01(\x0b\x32\x15.floorwright.v1.AlertH\x00\x12*\n\x04plan\x18\" \x01(\x0b\x32\x1a.floorwright.v1.PlanNoticeH\x00\x12\x32\n\x08\x63\x61pacity\x18# \x01(\x0b\x32\x1e.floorwright.v1.CapacityChangeH\x00\x12$\n\x04pace\x18$ \x01(\x0b\x32\x14.floorwright.v1.PaceH\x00\x12\x31\n\x07removal\x18% \x01(\x0b\x32\x1e.floorwright.v1.VehicleRemovalH\x00\x12\x30\n\nretraction\x18- \x01(\x0b\x32\x1a.floorwright.v1.RetractionH\x00\x12-\n\x05plant\x18. \x01(\x0b\x32\x1c.floorwright.v1.PlantVersionH\x00\x12,\n\x05route\x18/ \x01(\x0b\x32\x1b.floorwright.v1.RouteChoiceH\x00\x12)\n\x05\x61side\x18\x30 \x01(\x0b\x32\x18.floorwright.v1.SetAsideH\x00\x42\x06\n\x04kind\"u\n\nStepReport\x12*\n\x06\x61\x63tion\x18\x01 \x01(\x0e\x32\x1a.floorwright.v1.StepAction\x12\x0f\n\x07station\x18\x02 \x01(\t\x12\x0c\n\x04load\x18\x03 \x01(\t\x12\x0c\n\x04step\x18\x04 \x01(\t\x12\x0e\n\x06pieces\x18\x05 \x01(\r\"G\n\rStationReport\x12\x0f\n\x07station\x18\x01 \x01(\t\x12\x0c\n\x04\x64own\x18\x02 \x01(\x08\x12\x17\n\x0f\x65xpected_end_us\x18\x03 \x01(\x03\"\'\n\x08Sighting\x12\x0c\n\x04load\x18\x01 \x01(\t\x12\r\n\x05place\x18\x02 \x01(\t\"\x9f\x02\n\rVehicleReport\x12\x0f\n\x07vehicle\x18\x01 \x01(\t\x12\x10\n\x03x_m\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03y_m\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x0bheading_rad\x18\x04 \x01(\x01\x12\x0f\n\x07\x64riving\x18\x05 \x01(\x08\x12\r\n\x05loads\x18\x06 \x03(\t\x12\x14\n\x07\x62\x61ttery\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x11\n\tlast_node\x18\x08 \x01(\t\x12\x11\n\ttransport\x18\t \x01(\t\x12\r\n\x05\x66\x61ult\x18\n \x01(\t\x12\x10\n\x08\x63harging\x18\x0b \x01(\x08\x12+\n\x05model\x18\x0c \x01(\x0b\x32\x1c.floorwright.v1.VehicleModelB\x06\n\x04_x_mB\x06\n\x04_y_mB\n\n\x08_battery\"m\n\x0cVehicleModel\x12\x0e\n\x06series\x18\x01 \x01(\t\x12\x15\n\rspeed_m_per_s\x18\x02 \x01(\x01\x12\x13\n\x0bmax_load_kg\x18\x03 \x01(\x01\x12\x10\n\x08length_m\x18\x04 \x01(\x01\x12\x0f\n\x07width_m\x18\x05 \x01(\x01\"\x1c\n\nConnection\x12\x0e\n\x06online\x18\x01 \x01(\x08\"\x06\n\x04Tick\"\x1b\n\nPlantStart\x12\r\n\x05plant\x18\x01 \x01(\t\"\xdd\x01\n\x0bOrderChange\x12$\n\x05order\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Order\x12\r\n\x05loads\x18\x02 \x03(\t\x12\x11\n\tcancelled\x18\x03 \x01(\x08\x12(\n\x07product\x18\x04 \x01(\x0b\x32\x17.floorwright.v1.Product\x12\x10\n\x08\x61rchived\x18\x05 \x01(\x08\x12\x0e\n\x06pieces\x18\x06 \x03(\r\x12\'\n\x04kept\x18\x07 \x03(\x0b\x32\x19.floorwright.v1.KeptRoute\x12\x11\n\tfrom_file\x18\x08 \x01(\x08\"T\n\tKeptRoute\x12\r\n\x05loads\x18\x01 \x03(\t\x12)\n\x08products\x18\x02 \x03(\x0b\x32\x17.floorwright.v1.Product\x12\r\n\x05route\x18\x03 \x01(\t\"\xee\x01\n\x0cPlantVersion\x12\x0e\n\x06number\x18\x01 \x01(\r\x12$\n\x05plant\x18\x02 \x01(\x0b\x32\x15.floorwright.v1.Plant\x12#\n\x04\x66ile\x18\x03 \x01(\x0b\x32\x15.floorwright.v1.Plant\x12K\n\x10renamed_stations\x18\x04 \x03(\x0b\x32\x31.floorwright.v1.PlantVersion.RenamedStationsEntry\x1a\x36\n\x14RenamedStationsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x9f\x01\n\nRetraction\x12$\n\x05\x65vent\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Event\x12\x10\n\x08sequence\x18\x02 \x01(\x04\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12\'\n\x08restored\x18\x04 \x03(\x0b\x32\x15.floorwright.v1.Event\x12\x0f\n\x07rewinds\x18\x05 \x01(\x08\x12\x0f\n\x07\x61pplied\x18\x06 \x01(\x08\"+\n\x0bRouteChoice\x12\r\n\x05order\x18\x01 \x01(\t\x12\r\n\x05route\x18\x02 \x01(\t\"D\n\x08SetAside\x12(\n\x05steps\x18\x01 \x03(\x0b\x32\x19.floorwright.v1.AsideStep\x12\x0e\n\x06\x64igest\x18\x02 \x01(\t\"7\n\tAsideStep\x12\x0c\n\x04load\x18\x01 \x01(\t\x12\x0c\n\x04step\x18\x02 \x01(\t\x12\x0e\n\x06reason\x18\x03 \x01(\t\"C\n\x03Pin\x12\x0c\n\x04load\x18\x01 \x01(\t\x12\x0c\n\x04step\x18\x02 \x01(\t\x12\x0f\n\x07station\x18\x03 \x01(\t\x12\x0f\n\x07start_h\x18\x04 \x01(\x01\"q\n\x05\x41lert\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x0f\n\x07subject\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\t\x12\'\n\x08\x65vidence\x18\x04 \x03(\x0b\x32\x15.floorwright.v1.Event\x12\x0f\n\x07\x63leared\x18\x05 \x01(\x08\"Z\n\nPlanNotice\x12\x10\n\x08revision\x18\x01 \x01(\x04\x12*\n\x06\x61\x63tion\x18\x02 \x01(\x0e\x32\x1a.floorwright.v1.PlanAction\x12\x0e\n\x06reason\x18\x03 \x01(\t\"Z\n\x0e\x43\x61pacityChange\x12\x16\n\x0e\x65xtra_vehicles\x18\x01 \x01(\x11\x12\x30\n\x0c\x65xtra_shifts\x18\x02 \x03(\x0b\x32\x1a.floorwright.v1.ExtraShift\"D\n\nExtraShift\x12\x10\n\x08\x63\x61lendar\x18\x01 \x01(\t\x12$\n\x05shift\x18\x02 \x01(\x0b\x32\x15.floorwright.v1.Shift\"7\n\x04Pace\x12\x0c\n\x04step\x18\x01 \x01(\t\x12\x11\n\tnominal_s\x18\x02 \x01(\x03\x12\x0e\n\x06\x66\x61\x63tor\x18\x03 \x01(\x01\"/\n\x0eVehicleRemoval\x12\x0f\n\x07vehicle\x18\x01 \x01(\t\x12\x0c\n\x04\x62\x61\x63k\x18\x02 \x01(\x08\"1\n\x08Snapshot\x12%\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x15.floorwright.v1.Event*\xcc\x01\n\nStepAction\x12\x1b\n\x17STEP_ACTION_UNSPECIFIED\x10\x00\x12\x17\n\x13STEP_ACTION_STARTED\x10\x01\x12\x18\n\x14STEP_ACTION_FINISHED\x10\x02\x12\x16\n\x12STEP_ACTION_REWORK\x10\x03\x12\x18\n\x14STEP_ACTION_SCRAPPED\x10\x04\x12\x1b\n\x17STEP_ACTION_PIECES_DONE\x10\x05\x12\x1f\n\x1bSTEP_ACTION_PIECES_SCRAPPED\x10\x06*\x97\x01\n\nPlanAction\x12\x1b\n\x17PLAN_ACTION_UNSPECIFIED\x10\x00\x12\x19\n\x15PLAN_ACTION_PUBLISHED\x10\x01\x12\x18\n\x14PLAN_ACTION_PROPOSED\x10\x02\x12\x18\n\x14PLAN_ACTION_REJECTED\x10\x03\x12\x1d\n\x19PLAN_ACTION_MOVES_PLANNED\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'floorwright.v1.events_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_STEPACTION']._serialized_start=2243
-  _globals['_STEPACTION']._serialized_end=2385
-  _globals['_PLANACTION']._serialized_start=2388
-  _globals['_PLANACTION']._serialized_end=2539
-  _globals['_EVENT']._serialized_start=81
-  _globals['_EVENT']._serialized_end=812
-  _globals['_STEPREPORT']._serialized_start=814
-  _globals['_STEPREPORT']._serialized_end=915
-  _globals['_STATIONREPORT']._serialized_start=917
-  _globals['_STATIONREPORT']._serialized_end=988
-  _globals['_SIGHTING']._serialized_start=990
-  _globals['_SIGHTING']._serialized_end=1029
-  _globals['_VEHICLEREPORT']._serialized_start=1032
-  _globals['_VEHICLEREPORT']._serialized_end=1319
-  _globals['_VEHICLEMODEL']._serialized_start=1321
-  _globals['_VEHICLEMODEL']._serialized_end=1430
-  _globals['_CONNECTION']._serialized_start=1432
-  _globals['_CONNECTION']._serialized_end=1460
-  _globals['_TICK']._serialized_start=1462
-  _globals['_TICK']._serialized_end=1468
-  _globals['_PLANTSTART']._serialized_start=1470
-  _globals['_PLANTSTART']._serialized_end=1497
-  _globals['_ORDERCHANGE']._serialized_start=1500
-  _globals['_ORDERCHANGE']._serialized_end=1645
-  _globals['_PIN']._serialized_start=1647
-  _globals['_PIN']._serialized_end=1714
-  _globals['_ALERT']._serialized_start=1716
-  _globals['_ALERT']._serialized_end=1829
-  _globals['_PLANNOTICE']._serialized_start=1831
-  _globals['_PLANNOTICE']._serialized_end=1921
-  _globals['_CAPACITYCHANGE']._serialized_start=1923
-  _globals['_CAPACITYCHANGE']._serialized_end=2013
-  _globals['_EXTRASHIFT']._serialized_start=2015
-  _globals['_EXTRASHIFT']._serialized_end=2083
-  _globals['_PACE']._serialized_start=2085
-  _globals['_PACE']._serialized_end=2140
-  _globals['_VEHICLEREMOVAL']._serialized_start=2142
-  _globals['_VEHICLEREMOVAL']._serialized_end=2189
-  _globals['_SNAPSHOT']._serialized_start=2191
-  _globals['_SNAPSHOT']._serialized_end=2240
+  _globals['_PLANTVERSION_RENAMEDSTATIONSENTRY']._loaded_options = None
+  _globals['_PLANTVERSION_RENAMEDSTATIONSENTRY']._serialized_options = b'8\001'
+  _globals['_STEPACTION']._serialized_start=3232
+  _globals['_STEPACTION']._serialized_end=3436
+  _globals['_PLANACTION']._serialized_start=3439
+  _globals['_PLANACTION']._serialized_end=3590
+  _globals['_EVENT']._serialized_start=109
+  _globals['_EVENT']._serialized_end=1048
+  _globals['_STEPREPORT']._serialized_start=1050
+  _globals['_STEPREPORT']._serialized_end=1167
+  _globals['_STATIONREPORT']._serialized_start=1169
+  _globals['_STATIONREPORT']._serialized_end=1240
+  _globals['_SIGHTING']._serialized_start=1242
+  _globals['_SIGHTING']._serialized_end=1281
+  _globals['_VEHICLEREPORT']._serialized_start=1284
+  _globals['_VEHICLEREPORT']._serialized_end=1571
+  _globals['_VEHICLEMODEL']._serialized_start=1573
+  _globals['_VEHICLEMODEL']._serialized_end=1682
+  _globals['_CONNECTION']._serialized_start=1684
+  _globals['_CONNECTION']._serialized_end=1712
+  _globals['_TICK']._serialized_start=1714
+  _globals['_TICK']._serialized_end=1720
+  _globals['_PLANTSTART']._serialized_start=1722
+  _globals['_PLANTSTART']._serialized_end=1749
+  _globals['_ORDERCHANGE']._serialized_start=1752
+  _globals['_ORDERCHANGE']._serialized_end=1973
+  _globals['_KEPTROUTE']._serialized_start=1975
+  _globals['_KEPTROUTE']._serialized_end=2059
+  _globals['_PLANTVERSION']._serialized_start=2062
+  _globals['_PLANTVERSION']._serialized_end=2300
+  _globals['_PLANTVERSION_RENAMEDSTATIONSENTRY']._serialized_start=2246
+  _globals['_PLANTVERSION_RENAMEDSTATIONSENTRY']._serialized_end=2300
+  _globals['_RETRACTION']._serialized_start=2303
+  _globals['_RETRACTION']._serialized_end=2462
+  _globals['_ROUTECHOICE']._serialized_start=2464
+  _globals['_ROUTECHOICE']._serialized_end=2507
+  _globals['_SETASIDE']._serialized_start=2509
+  _globals['_SETASIDE']._serialized_end=2577
+  _globals['_ASIDESTEP']._serialized_start=2579
+  _globals['_ASIDESTEP']._serialized_end=2634
+  _globals['_PIN']._serialized_start=2636
+  _globals['_PIN']._serialized_end=2703
+  _globals['_ALERT']._serialized_start=2705
+  _globals['_ALERT']._serialized_end=2818
+  _globals['_PLANNOTICE']._serialized_start=2820
+  _globals['_PLANNOTICE']._serialized_end=2910
+  _globals['_CAPACITYCHANGE']._serialized_start=2912
+  _globals['_CAPACITYCHANGE']._serialized_end=3002
+  _globals['_EXTRASHIFT']._serialized_start=3004
+  _globals['_EXTRASHIFT']._serialized_end=3072
+  _globals['_PACE']._serialized_start=3074
+  _globals['_PACE']._serialized_end=3129
+  _globals['_VEHICLEREMOVAL']._serialized_start=3131
+  _globals['_VEHICLEREMOVAL']._serialized_end=3178
+  _globals['_SNAPSHOT']._serialized_start=3180
+  _globals['_SNAPSHOT']._serialized_end=3229
 # @@protoc_insertion_point(module_scope)

@@ -1,3 +1,4 @@
+from floorwright.v1 import plant_pb2 as _plant_pb2
 from floorwright.v1 import production_pb2 as _production_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
@@ -15,6 +16,8 @@ class StepAction(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     STEP_ACTION_FINISHED: _ClassVar[StepAction]
     STEP_ACTION_REWORK: _ClassVar[StepAction]
     STEP_ACTION_SCRAPPED: _ClassVar[StepAction]
+    STEP_ACTION_PIECES_DONE: _ClassVar[StepAction]
+    STEP_ACTION_PIECES_SCRAPPED: _ClassVar[StepAction]
 
 class PlanAction(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -28,6 +31,8 @@ STEP_ACTION_STARTED: StepAction
 STEP_ACTION_FINISHED: StepAction
 STEP_ACTION_REWORK: StepAction
 STEP_ACTION_SCRAPPED: StepAction
+STEP_ACTION_PIECES_DONE: StepAction
+STEP_ACTION_PIECES_SCRAPPED: StepAction
 PLAN_ACTION_UNSPECIFIED: PlanAction
 PLAN_ACTION_PUBLISHED: PlanAction
 PLAN_ACTION_PROPOSED: PlanAction
@@ -35,12 +40,13 @@ PLAN_ACTION_REJECTED: PlanAction
 PLAN_ACTION_MOVES_PLANNED: PlanAction
 
 class Event(_message.Message):
-    __slots__ = ("id", "source", "time_us", "stamped", "device_time_us", "step", "station", "sighting", "vehicle", "connection", "tick", "start", "order", "pin", "alert", "plan", "capacity", "pace", "removal")
+    __slots__ = ("id", "source", "time_us", "stamped", "device_time_us", "fingerprints", "step", "station", "sighting", "vehicle", "connection", "tick", "start", "order", "pin", "alert", "plan", "capacity", "pace", "removal", "retraction", "plant", "route", "aside")
     ID_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     TIME_US_FIELD_NUMBER: _ClassVar[int]
     STAMPED_FIELD_NUMBER: _ClassVar[int]
     DEVICE_TIME_US_FIELD_NUMBER: _ClassVar[int]
+    FINGERPRINTS_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
     STATION_FIELD_NUMBER: _ClassVar[int]
     SIGHTING_FIELD_NUMBER: _ClassVar[int]
@@ -55,11 +61,16 @@ class Event(_message.Message):
     CAPACITY_FIELD_NUMBER: _ClassVar[int]
     PACE_FIELD_NUMBER: _ClassVar[int]
     REMOVAL_FIELD_NUMBER: _ClassVar[int]
+    RETRACTION_FIELD_NUMBER: _ClassVar[int]
+    PLANT_FIELD_NUMBER: _ClassVar[int]
+    ROUTE_FIELD_NUMBER: _ClassVar[int]
+    ASIDE_FIELD_NUMBER: _ClassVar[int]
     id: str
     source: str
     time_us: int
     stamped: bool
     device_time_us: int
+    fingerprints: _containers.RepeatedScalarFieldContainer[int]
     step: StepReport
     station: StationReport
     sighting: Sighting
@@ -74,19 +85,25 @@ class Event(_message.Message):
     capacity: CapacityChange
     pace: Pace
     removal: VehicleRemoval
-    def __init__(self, id: _Optional[str] = ..., source: _Optional[str] = ..., time_us: _Optional[int] = ..., stamped: _Optional[bool] = ..., device_time_us: _Optional[int] = ..., step: _Optional[_Union[StepReport, _Mapping]] = ..., station: _Optional[_Union[StationReport, _Mapping]] = ..., sighting: _Optional[_Union[Sighting, _Mapping]] = ..., vehicle: _Optional[_Union[VehicleReport, _Mapping]] = ..., connection: _Optional[_Union[Connection, _Mapping]] = ..., tick: _Optional[_Union[Tick, _Mapping]] = ..., start: _Optional[_Union[PlantStart, _Mapping]] = ..., order: _Optional[_Union[OrderChange, _Mapping]] = ..., pin: _Optional[_Union[Pin, _Mapping]] = ..., alert: _Optional[_Union[Alert, _Mapping]] = ..., plan: _Optional[_Union[PlanNotice, _Mapping]] = ..., capacity: _Optional[_Union[CapacityChange, _Mapping]] = ..., pace: _Optional[_Union[Pace, _Mapping]] = ..., removal: _Optional[_Union[VehicleRemoval, _Mapping]] = ...) -> None: ...
+    retraction: Retraction
+    plant: PlantVersion
+    route: RouteChoice
+    aside: SetAside
+    def __init__(self, id: _Optional[str] = ..., source: _Optional[str] = ..., time_us: _Optional[int] = ..., stamped: _Optional[bool] = ..., device_time_us: _Optional[int] = ..., fingerprints: _Optional[_Iterable[int]] = ..., step: _Optional[_Union[StepReport, _Mapping]] = ..., station: _Optional[_Union[StationReport, _Mapping]] = ..., sighting: _Optional[_Union[Sighting, _Mapping]] = ..., vehicle: _Optional[_Union[VehicleReport, _Mapping]] = ..., connection: _Optional[_Union[Connection, _Mapping]] = ..., tick: _Optional[_Union[Tick, _Mapping]] = ..., start: _Optional[_Union[PlantStart, _Mapping]] = ..., order: _Optional[_Union[OrderChange, _Mapping]] = ..., pin: _Optional[_Union[Pin, _Mapping]] = ..., alert: _Optional[_Union[Alert, _Mapping]] = ..., plan: _Optional[_Union[PlanNotice, _Mapping]] = ..., capacity: _Optional[_Union[CapacityChange, _Mapping]] = ..., pace: _Optional[_Union[Pace, _Mapping]] = ..., removal: _Optional[_Union[VehicleRemoval, _Mapping]] = ..., retraction: _Optional[_Union[Retraction, _Mapping]] = ..., plant: _Optional[_Union[PlantVersion, _Mapping]] = ..., route: _Optional[_Union[RouteChoice, _Mapping]] = ..., aside: _Optional[_Union[SetAside, _Mapping]] = ...) -> None: ...
 
 class StepReport(_message.Message):
-    __slots__ = ("action", "station", "load", "step")
+    __slots__ = ("action", "station", "load", "step", "pieces")
     ACTION_FIELD_NUMBER: _ClassVar[int]
     STATION_FIELD_NUMBER: _ClassVar[int]
     LOAD_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
+    PIECES_FIELD_NUMBER: _ClassVar[int]
     action: StepAction
     station: str
     load: str
     step: str
-    def __init__(self, action: _Optional[_Union[StepAction, str]] = ..., station: _Optional[str] = ..., load: _Optional[str] = ..., step: _Optional[str] = ...) -> None: ...
+    pieces: int
+    def __init__(self, action: _Optional[_Union[StepAction, str]] = ..., station: _Optional[str] = ..., load: _Optional[str] = ..., step: _Optional[str] = ..., pieces: _Optional[int] = ...) -> None: ...
 
 class StationReport(_message.Message):
     __slots__ = ("station", "down", "expected_end_us")
@@ -165,18 +182,95 @@ class PlantStart(_message.Message):
     def __init__(self, plant: _Optional[str] = ...) -> None: ...
 
 class OrderChange(_message.Message):
-    __slots__ = ("order", "loads", "cancelled", "product", "archived")
+    __slots__ = ("order", "loads", "cancelled", "product", "archived", "pieces", "kept", "from_file")
     ORDER_FIELD_NUMBER: _ClassVar[int]
     LOADS_FIELD_NUMBER: _ClassVar[int]
     CANCELLED_FIELD_NUMBER: _ClassVar[int]
     PRODUCT_FIELD_NUMBER: _ClassVar[int]
     ARCHIVED_FIELD_NUMBER: _ClassVar[int]
+    PIECES_FIELD_NUMBER: _ClassVar[int]
+    KEPT_FIELD_NUMBER: _ClassVar[int]
+    FROM_FILE_FIELD_NUMBER: _ClassVar[int]
     order: _production_pb2.Order
     loads: _containers.RepeatedScalarFieldContainer[str]
     cancelled: bool
     product: _production_pb2.Product
     archived: bool
-    def __init__(self, order: _Optional[_Union[_production_pb2.Order, _Mapping]] = ..., loads: _Optional[_Iterable[str]] = ..., cancelled: _Optional[bool] = ..., product: _Optional[_Union[_production_pb2.Product, _Mapping]] = ..., archived: _Optional[bool] = ...) -> None: ...
+    pieces: _containers.RepeatedScalarFieldContainer[int]
+    kept: _containers.RepeatedCompositeFieldContainer[KeptRoute]
+    from_file: bool
+    def __init__(self, order: _Optional[_Union[_production_pb2.Order, _Mapping]] = ..., loads: _Optional[_Iterable[str]] = ..., cancelled: _Optional[bool] = ..., product: _Optional[_Union[_production_pb2.Product, _Mapping]] = ..., archived: _Optional[bool] = ..., pieces: _Optional[_Iterable[int]] = ..., kept: _Optional[_Iterable[_Union[KeptRoute, _Mapping]]] = ..., from_file: _Optional[bool] = ...) -> None: ...
+
+class KeptRoute(_message.Message):
+    __slots__ = ("loads", "products", "route")
+    LOADS_FIELD_NUMBER: _ClassVar[int]
+    PRODUCTS_FIELD_NUMBER: _ClassVar[int]
+    ROUTE_FIELD_NUMBER: _ClassVar[int]
+    loads: _containers.RepeatedScalarFieldContainer[str]
+    products: _containers.RepeatedCompositeFieldContainer[_production_pb2.Product]
+    route: str
+    def __init__(self, loads: _Optional[_Iterable[str]] = ..., products: _Optional[_Iterable[_Union[_production_pb2.Product, _Mapping]]] = ..., route: _Optional[str] = ...) -> None: ...
+
+class PlantVersion(_message.Message):
+    __slots__ = ("number", "plant", "file", "renamed_stations")
+    class RenamedStationsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    PLANT_FIELD_NUMBER: _ClassVar[int]
+    FILE_FIELD_NUMBER: _ClassVar[int]
+    RENAMED_STATIONS_FIELD_NUMBER: _ClassVar[int]
+    number: int
+    plant: _plant_pb2.Plant
+    file: _plant_pb2.Plant
+    renamed_stations: _containers.ScalarMap[str, str]
+    def __init__(self, number: _Optional[int] = ..., plant: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ..., file: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ..., renamed_stations: _Optional[_Mapping[str, str]] = ...) -> None: ...
+
+class Retraction(_message.Message):
+    __slots__ = ("event", "sequence", "reason", "restored", "rewinds", "applied")
+    EVENT_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    RESTORED_FIELD_NUMBER: _ClassVar[int]
+    REWINDS_FIELD_NUMBER: _ClassVar[int]
+    APPLIED_FIELD_NUMBER: _ClassVar[int]
+    event: Event
+    sequence: int
+    reason: str
+    restored: _containers.RepeatedCompositeFieldContainer[Event]
+    rewinds: bool
+    applied: bool
+    def __init__(self, event: _Optional[_Union[Event, _Mapping]] = ..., sequence: _Optional[int] = ..., reason: _Optional[str] = ..., restored: _Optional[_Iterable[_Union[Event, _Mapping]]] = ..., rewinds: _Optional[bool] = ..., applied: _Optional[bool] = ...) -> None: ...
+
+class RouteChoice(_message.Message):
+    __slots__ = ("order", "route")
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    ROUTE_FIELD_NUMBER: _ClassVar[int]
+    order: str
+    route: str
+    def __init__(self, order: _Optional[str] = ..., route: _Optional[str] = ...) -> None: ...
+
+class SetAside(_message.Message):
+    __slots__ = ("steps", "digest")
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    DIGEST_FIELD_NUMBER: _ClassVar[int]
+    steps: _containers.RepeatedCompositeFieldContainer[AsideStep]
+    digest: str
+    def __init__(self, steps: _Optional[_Iterable[_Union[AsideStep, _Mapping]]] = ..., digest: _Optional[str] = ...) -> None: ...
+
+class AsideStep(_message.Message):
+    __slots__ = ("load", "step", "reason")
+    LOAD_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    load: str
+    step: str
+    reason: str
+    def __init__(self, load: _Optional[str] = ..., step: _Optional[str] = ..., reason: _Optional[str] = ...) -> None: ...
 
 class Pin(_message.Message):
     __slots__ = ("load", "step", "station", "start_h")

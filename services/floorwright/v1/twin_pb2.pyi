@@ -17,10 +17,112 @@ class GetPlantRequest(_message.Message):
     def __init__(self) -> None: ...
 
 class GetPlantResponse(_message.Message):
-    __slots__ = ("plant",)
+    __slots__ = ("plant", "version")
     PLANT_FIELD_NUMBER: _ClassVar[int]
+    VERSION_FIELD_NUMBER: _ClassVar[int]
     plant: _plant_pb2.Plant
-    def __init__(self, plant: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ...) -> None: ...
+    version: int
+    def __init__(self, plant: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ..., version: _Optional[int] = ...) -> None: ...
+
+class PutPlantRequest(_message.Message):
+    __slots__ = ("plant", "move_loads", "preview", "version")
+    PLANT_FIELD_NUMBER: _ClassVar[int]
+    MOVE_LOADS_FIELD_NUMBER: _ClassVar[int]
+    PREVIEW_FIELD_NUMBER: _ClassVar[int]
+    VERSION_FIELD_NUMBER: _ClassVar[int]
+    plant: _plant_pb2.Plant
+    move_loads: _containers.RepeatedScalarFieldContainer[str]
+    preview: bool
+    version: int
+    def __init__(self, plant: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ..., move_loads: _Optional[_Iterable[str]] = ..., preview: _Optional[bool] = ..., version: _Optional[int] = ...) -> None: ...
+
+class PutPlantResponse(_message.Message):
+    __slots__ = ("version", "changes", "effects", "difference")
+    VERSION_FIELD_NUMBER: _ClassVar[int]
+    CHANGES_FIELD_NUMBER: _ClassVar[int]
+    EFFECTS_FIELD_NUMBER: _ClassVar[int]
+    DIFFERENCE_FIELD_NUMBER: _ClassVar[int]
+    version: int
+    changes: _containers.RepeatedScalarFieldContainer[str]
+    effects: _containers.RepeatedScalarFieldContainer[str]
+    difference: _plan_pb2.PlanDifference
+    def __init__(self, version: _Optional[int] = ..., changes: _Optional[_Iterable[str]] = ..., effects: _Optional[_Iterable[str]] = ..., difference: _Optional[_Union[_plan_pb2.PlanDifference, _Mapping]] = ...) -> None: ...
+
+class ListEventsRequest(_message.Message):
+    __slots__ = ("subject", "kinds", "limit")
+    SUBJECT_FIELD_NUMBER: _ClassVar[int]
+    KINDS_FIELD_NUMBER: _ClassVar[int]
+    LIMIT_FIELD_NUMBER: _ClassVar[int]
+    subject: str
+    kinds: _containers.RepeatedScalarFieldContainer[str]
+    limit: int
+    def __init__(self, subject: _Optional[str] = ..., kinds: _Optional[_Iterable[str]] = ..., limit: _Optional[int] = ...) -> None: ...
+
+class ListEventsResponse(_message.Message):
+    __slots__ = ("changes",)
+    CHANGES_FIELD_NUMBER: _ClassVar[int]
+    changes: _containers.RepeatedCompositeFieldContainer[Change]
+    def __init__(self, changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ...) -> None: ...
+
+class ReportEventsRequest(_message.Message):
+    __slots__ = ("events",)
+    EVENTS_FIELD_NUMBER: _ClassVar[int]
+    events: _containers.RepeatedCompositeFieldContainer[_events_pb2.Event]
+    def __init__(self, events: _Optional[_Iterable[_Union[_events_pb2.Event, _Mapping]]] = ...) -> None: ...
+
+class ReportEventsResponse(_message.Message):
+    __slots__ = ("changes",)
+    CHANGES_FIELD_NUMBER: _ClassVar[int]
+    changes: _containers.RepeatedCompositeFieldContainer[Change]
+    def __init__(self, changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ...) -> None: ...
+
+class RetractEventRequest(_message.Message):
+    __slots__ = ("sequence", "reason", "correction")
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    CORRECTION_FIELD_NUMBER: _ClassVar[int]
+    sequence: int
+    reason: str
+    correction: _events_pb2.Event
+    def __init__(self, sequence: _Optional[int] = ..., reason: _Optional[str] = ..., correction: _Optional[_Union[_events_pb2.Event, _Mapping]] = ...) -> None: ...
+
+class RetractEventResponse(_message.Message):
+    __slots__ = ("changed",)
+    CHANGED_FIELD_NUMBER: _ClassVar[int]
+    changed: bool
+    def __init__(self, changed: _Optional[bool] = ...) -> None: ...
+
+class PutOrdersRequest(_message.Message):
+    __slots__ = ("orders",)
+    ORDERS_FIELD_NUMBER: _ClassVar[int]
+    orders: _containers.RepeatedCompositeFieldContainer[OrderEntry]
+    def __init__(self, orders: _Optional[_Iterable[_Union[OrderEntry, _Mapping]]] = ...) -> None: ...
+
+class OrderEntry(_message.Message):
+    __slots__ = ("order", "product", "cancel")
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    PRODUCT_FIELD_NUMBER: _ClassVar[int]
+    CANCEL_FIELD_NUMBER: _ClassVar[int]
+    order: _production_pb2.Order
+    product: _production_pb2.Product
+    cancel: bool
+    def __init__(self, order: _Optional[_Union[_production_pb2.Order, _Mapping]] = ..., product: _Optional[_Union[_production_pb2.Product, _Mapping]] = ..., cancel: _Optional[bool] = ...) -> None: ...
+
+class PutOrdersResponse(_message.Message):
+    __slots__ = ("outcomes",)
+    OUTCOMES_FIELD_NUMBER: _ClassVar[int]
+    outcomes: _containers.RepeatedCompositeFieldContainer[EntryOutcome]
+    def __init__(self, outcomes: _Optional[_Iterable[_Union[EntryOutcome, _Mapping]]] = ...) -> None: ...
+
+class EntryOutcome(_message.Message):
+    __slots__ = ("order", "changed", "faults")
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    CHANGED_FIELD_NUMBER: _ClassVar[int]
+    FAULTS_FIELD_NUMBER: _ClassVar[int]
+    order: _twin_state_pb2.OrderState
+    changed: bool
+    faults: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, order: _Optional[_Union[_twin_state_pb2.OrderState, _Mapping]] = ..., changed: _Optional[bool] = ..., faults: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class GetStateRequest(_message.Message):
     __slots__ = ("at_h",)

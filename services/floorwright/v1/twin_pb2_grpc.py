@@ -43,6 +43,11 @@ class TwinServiceStub:
                 request_serializer=floorwright_dot_v1_dot_twin__pb2.GetPlantRequest.SerializeToString,
                 response_deserializer=floorwright_dot_v1_dot_twin__pb2.GetPlantResponse.FromString,
                 _registered_method=True)
+        self.PutPlant = channel.unary_unary(
+                '/floorwright.v1.TwinService/PutPlant',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.PutPlantRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.PutPlantResponse.FromString,
+                _registered_method=True)
         self.GetState = channel.unary_unary(
                 '/floorwright.v1.TwinService/GetState',
                 request_serializer=floorwright_dot_v1_dot_twin__pb2.GetStateRequest.SerializeToString,
@@ -57,6 +62,21 @@ class TwinServiceStub:
                 '/floorwright.v1.TwinService/AcknowledgeChanges',
                 request_serializer=floorwright_dot_v1_dot_twin__pb2.AcknowledgeChangesRequest.SerializeToString,
                 response_deserializer=floorwright_dot_v1_dot_twin__pb2.AcknowledgeChangesResponse.FromString,
+                _registered_method=True)
+        self.ListEvents = channel.unary_unary(
+                '/floorwright.v1.TwinService/ListEvents',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.ListEventsRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.ListEventsResponse.FromString,
+                _registered_method=True)
+        self.ReportEvents = channel.unary_unary(
+                '/floorwright.v1.TwinService/ReportEvents',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.ReportEventsRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.ReportEventsResponse.FromString,
+                _registered_method=True)
+        self.RetractEvent = channel.unary_unary(
+                '/floorwright.v1.TwinService/RetractEvent',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.RetractEventRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.RetractEventResponse.FromString,
                 _registered_method=True)
         self.ListUnreadable = channel.unary_unary(
                 '/floorwright.v1.TwinService/ListUnreadable',
@@ -102,6 +122,11 @@ class TwinServiceStub:
                 '/floorwright.v1.TwinService/PutOrder',
                 request_serializer=floorwright_dot_v1_dot_twin__pb2.PutOrderRequest.SerializeToString,
                 response_deserializer=floorwright_dot_v1_dot_twin__pb2.PutOrderResponse.FromString,
+                _registered_method=True)
+        self.PutOrders = channel.unary_unary(
+                '/floorwright.v1.TwinService/PutOrders',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.PutOrdersRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.PutOrdersResponse.FromString,
                 _registered_method=True)
         self.CancelOrder = channel.unary_unary(
                 '/floorwright.v1.TwinService/CancelOrder',
@@ -149,6 +174,13 @@ class TwinServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def PutPlant(self, request, context):
+        """Changes the plant's description, or says what that would do. What would lose a fact is refused, naming it.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def GetState(self, request, context):
         """The state now, or at a past time.
         """
@@ -165,6 +197,27 @@ class TwinServiceServicer:
 
     def AcknowledgeChanges(self, request, context):
         """Records how far a named consumer has got, which makes the journal its outbox.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListEvents(self, request, context):
+        """The newest events about a load, order, station or device, with their numbers.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReportEvents(self, request, context):
+        """Takes in what has happened on the floor, as MQTT does. If one event is refused, none is stored.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RetractEvent(self, request, context):
+        """Takes an event back, and may put another in its place.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -233,6 +286,13 @@ class TwinServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def PutOrders(self, request, context):
+        """Adds, changes and cancels many orders in one transaction. Each is accepted or refused by itself.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def CancelOrder(self, request, context):
         """Starts no further step of an order. Work that is done or running stays on record.
         """
@@ -284,6 +344,11 @@ def add_TwinServiceServicer_to_server(servicer, server):
                     request_deserializer=floorwright_dot_v1_dot_twin__pb2.GetPlantRequest.FromString,
                     response_serializer=floorwright_dot_v1_dot_twin__pb2.GetPlantResponse.SerializeToString,
             ),
+            'PutPlant': grpc.unary_unary_rpc_method_handler(
+                    servicer.PutPlant,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.PutPlantRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.PutPlantResponse.SerializeToString,
+            ),
             'GetState': grpc.unary_unary_rpc_method_handler(
                     servicer.GetState,
                     request_deserializer=floorwright_dot_v1_dot_twin__pb2.GetStateRequest.FromString,
@@ -298,6 +363,21 @@ def add_TwinServiceServicer_to_server(servicer, server):
                     servicer.AcknowledgeChanges,
                     request_deserializer=floorwright_dot_v1_dot_twin__pb2.AcknowledgeChangesRequest.FromString,
                     response_serializer=floorwright_dot_v1_dot_twin__pb2.AcknowledgeChangesResponse.SerializeToString,
+            ),
+            'ListEvents': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListEvents,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.ListEventsRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.ListEventsResponse.SerializeToString,
+            ),
+            'ReportEvents': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReportEvents,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.ReportEventsRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.ReportEventsResponse.SerializeToString,
+            ),
+            'RetractEvent': grpc.unary_unary_rpc_method_handler(
+                    servicer.RetractEvent,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.RetractEventRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.RetractEventResponse.SerializeToString,
             ),
             'ListUnreadable': grpc.unary_unary_rpc_method_handler(
                     servicer.ListUnreadable,
@@ -343,6 +423,11 @@ def add_TwinServiceServicer_to_server(servicer, server):
                     servicer.PutOrder,
                     request_deserializer=floorwright_dot_v1_dot_twin__pb2.PutOrderRequest.FromString,
                     response_serializer=floorwright_dot_v1_dot_twin__pb2.PutOrderResponse.SerializeToString,
+            ),
+            'PutOrders': grpc.unary_unary_rpc_method_handler(
+                    servicer.PutOrders,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.PutOrdersRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.PutOrdersResponse.SerializeToString,
             ),
             'CancelOrder': grpc.unary_unary_rpc_method_handler(
                     servicer.CancelOrder,
@@ -406,6 +491,33 @@ class TwinService:
             '/floorwright.v1.TwinService/GetPlant',
             floorwright_dot_v1_dot_twin__pb2.GetPlantRequest.SerializeToString,
             floorwright_dot_v1_dot_twin__pb2.GetPlantResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PutPlant(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/PutPlant',
+            floorwright_dot_v1_dot_twin__pb2.PutPlantRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.PutPlantResponse.FromString,
             options,
             channel_credentials,
             insecure,
@@ -487,6 +599,87 @@ class TwinService:
             '/floorwright.v1.TwinService/AcknowledgeChanges',
             floorwright_dot_v1_dot_twin__pb2.AcknowledgeChangesRequest.SerializeToString,
             floorwright_dot_v1_dot_twin__pb2.AcknowledgeChangesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListEvents(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/ListEvents',
+            floorwright_dot_v1_dot_twin__pb2.ListEventsRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.ListEventsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReportEvents(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/ReportEvents',
+            floorwright_dot_v1_dot_twin__pb2.ReportEventsRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.ReportEventsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RetractEvent(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/RetractEvent',
+            floorwright_dot_v1_dot_twin__pb2.RetractEventRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.RetractEventResponse.FromString,
             options,
             channel_credentials,
             insecure,
@@ -730,6 +923,33 @@ class TwinService:
             '/floorwright.v1.TwinService/PutOrder',
             floorwright_dot_v1_dot_twin__pb2.PutOrderRequest.SerializeToString,
             floorwright_dot_v1_dot_twin__pb2.PutOrderResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PutOrders(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/PutOrders',
+            floorwright_dot_v1_dot_twin__pb2.PutOrdersRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.PutOrdersResponse.FromString,
             options,
             channel_credentials,
             insecure,

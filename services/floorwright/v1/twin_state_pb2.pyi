@@ -13,7 +13,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class TwinState(_message.Message):
-    __slots__ = ("plant", "start_time", "now_h", "sequence", "revision", "proposed_revision", "stations", "orders", "loads", "vehicles", "devices", "alerts", "pins", "unreadable", "frozen_h")
+    __slots__ = ("plant", "start_time", "now_h", "sequence", "revision", "proposed_revision", "stations", "orders", "loads", "vehicles", "devices", "alerts", "pins", "unreadable", "frozen_h", "plant_version")
     PLANT_FIELD_NUMBER: _ClassVar[int]
     START_TIME_FIELD_NUMBER: _ClassVar[int]
     NOW_H_FIELD_NUMBER: _ClassVar[int]
@@ -29,6 +29,7 @@ class TwinState(_message.Message):
     PINS_FIELD_NUMBER: _ClassVar[int]
     UNREADABLE_FIELD_NUMBER: _ClassVar[int]
     FROZEN_H_FIELD_NUMBER: _ClassVar[int]
+    PLANT_VERSION_FIELD_NUMBER: _ClassVar[int]
     plant: str
     start_time: _timestamp_pb2.Timestamp
     now_h: float
@@ -44,7 +45,8 @@ class TwinState(_message.Message):
     pins: _containers.RepeatedCompositeFieldContainer[_events_pb2.Pin]
     unreadable: int
     frozen_h: float
-    def __init__(self, plant: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., now_h: _Optional[float] = ..., sequence: _Optional[int] = ..., revision: _Optional[int] = ..., proposed_revision: _Optional[int] = ..., stations: _Optional[_Iterable[_Union[StationState, _Mapping]]] = ..., orders: _Optional[_Iterable[_Union[OrderState, _Mapping]]] = ..., loads: _Optional[_Iterable[_Union[LoadState, _Mapping]]] = ..., vehicles: _Optional[_Iterable[_Union[_events_pb2.VehicleReport, _Mapping]]] = ..., devices: _Optional[_Iterable[_Union[DeviceState, _Mapping]]] = ..., alerts: _Optional[_Iterable[_Union[_events_pb2.Alert, _Mapping]]] = ..., pins: _Optional[_Iterable[_Union[_events_pb2.Pin, _Mapping]]] = ..., unreadable: _Optional[int] = ..., frozen_h: _Optional[float] = ...) -> None: ...
+    plant_version: int
+    def __init__(self, plant: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., now_h: _Optional[float] = ..., sequence: _Optional[int] = ..., revision: _Optional[int] = ..., proposed_revision: _Optional[int] = ..., stations: _Optional[_Iterable[_Union[StationState, _Mapping]]] = ..., orders: _Optional[_Iterable[_Union[OrderState, _Mapping]]] = ..., loads: _Optional[_Iterable[_Union[LoadState, _Mapping]]] = ..., vehicles: _Optional[_Iterable[_Union[_events_pb2.VehicleReport, _Mapping]]] = ..., devices: _Optional[_Iterable[_Union[DeviceState, _Mapping]]] = ..., alerts: _Optional[_Iterable[_Union[_events_pb2.Alert, _Mapping]]] = ..., pins: _Optional[_Iterable[_Union[_events_pb2.Pin, _Mapping]]] = ..., unreadable: _Optional[int] = ..., frozen_h: _Optional[float] = ..., plant_version: _Optional[int] = ...) -> None: ...
 
 class StationState(_message.Message):
     __slots__ = ("station", "down", "down_since_h", "expected_end_h", "load", "step")
@@ -63,50 +65,64 @@ class StationState(_message.Message):
     def __init__(self, station: _Optional[str] = ..., down: _Optional[bool] = ..., down_since_h: _Optional[float] = ..., expected_end_h: _Optional[float] = ..., load: _Optional[str] = ..., step: _Optional[str] = ...) -> None: ...
 
 class OrderState(_message.Message):
-    __slots__ = ("order", "cancelled", "loads", "begun", "finished")
+    __slots__ = ("order", "cancelled", "loads", "begun", "finished", "pieces", "pieces_finished", "pieces_scrapped")
     ORDER_FIELD_NUMBER: _ClassVar[int]
     CANCELLED_FIELD_NUMBER: _ClassVar[int]
     LOADS_FIELD_NUMBER: _ClassVar[int]
     BEGUN_FIELD_NUMBER: _ClassVar[int]
     FINISHED_FIELD_NUMBER: _ClassVar[int]
+    PIECES_FIELD_NUMBER: _ClassVar[int]
+    PIECES_FINISHED_FIELD_NUMBER: _ClassVar[int]
+    PIECES_SCRAPPED_FIELD_NUMBER: _ClassVar[int]
     order: _production_pb2.Order
     cancelled: bool
     loads: _containers.RepeatedScalarFieldContainer[str]
     begun: int
     finished: int
-    def __init__(self, order: _Optional[_Union[_production_pb2.Order, _Mapping]] = ..., cancelled: _Optional[bool] = ..., loads: _Optional[_Iterable[str]] = ..., begun: _Optional[int] = ..., finished: _Optional[int] = ...) -> None: ...
+    pieces: int
+    pieces_finished: int
+    pieces_scrapped: int
+    def __init__(self, order: _Optional[_Union[_production_pb2.Order, _Mapping]] = ..., cancelled: _Optional[bool] = ..., loads: _Optional[_Iterable[str]] = ..., begun: _Optional[int] = ..., finished: _Optional[int] = ..., pieces: _Optional[int] = ..., pieces_finished: _Optional[int] = ..., pieces_scrapped: _Optional[int] = ...) -> None: ...
 
 class LoadState(_message.Message):
-    __slots__ = ("load", "order", "product", "steps", "finished", "place")
+    __slots__ = ("load", "order", "product", "steps", "finished", "place", "pieces", "part_of")
     LOAD_FIELD_NUMBER: _ClassVar[int]
     ORDER_FIELD_NUMBER: _ClassVar[int]
     PRODUCT_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
     FINISHED_FIELD_NUMBER: _ClassVar[int]
     PLACE_FIELD_NUMBER: _ClassVar[int]
+    PIECES_FIELD_NUMBER: _ClassVar[int]
+    PART_OF_FIELD_NUMBER: _ClassVar[int]
     load: str
     order: str
     product: str
     steps: _containers.RepeatedCompositeFieldContainer[ActualStep]
     finished: bool
     place: str
-    def __init__(self, load: _Optional[str] = ..., order: _Optional[str] = ..., product: _Optional[str] = ..., steps: _Optional[_Iterable[_Union[ActualStep, _Mapping]]] = ..., finished: _Optional[bool] = ..., place: _Optional[str] = ...) -> None: ...
+    pieces: int
+    part_of: str
+    def __init__(self, load: _Optional[str] = ..., order: _Optional[str] = ..., product: _Optional[str] = ..., steps: _Optional[_Iterable[_Union[ActualStep, _Mapping]]] = ..., finished: _Optional[bool] = ..., place: _Optional[str] = ..., pieces: _Optional[int] = ..., part_of: _Optional[str] = ...) -> None: ...
 
 class ActualStep(_message.Message):
-    __slots__ = ("step", "station", "start_h", "end_h", "status", "inferred")
+    __slots__ = ("step", "station", "start_h", "end_h", "status", "inferred", "pieces_done", "pieces_scrapped")
     STEP_FIELD_NUMBER: _ClassVar[int]
     STATION_FIELD_NUMBER: _ClassVar[int]
     START_H_FIELD_NUMBER: _ClassVar[int]
     END_H_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
     INFERRED_FIELD_NUMBER: _ClassVar[int]
+    PIECES_DONE_FIELD_NUMBER: _ClassVar[int]
+    PIECES_SCRAPPED_FIELD_NUMBER: _ClassVar[int]
     step: str
     station: str
     start_h: float
     end_h: float
     status: _plan_pb2.StepStatus
     inferred: bool
-    def __init__(self, step: _Optional[str] = ..., station: _Optional[str] = ..., start_h: _Optional[float] = ..., end_h: _Optional[float] = ..., status: _Optional[_Union[_plan_pb2.StepStatus, str]] = ..., inferred: _Optional[bool] = ...) -> None: ...
+    pieces_done: int
+    pieces_scrapped: int
+    def __init__(self, step: _Optional[str] = ..., station: _Optional[str] = ..., start_h: _Optional[float] = ..., end_h: _Optional[float] = ..., status: _Optional[_Union[_plan_pb2.StepStatus, str]] = ..., inferred: _Optional[bool] = ..., pieces_done: _Optional[int] = ..., pieces_scrapped: _Optional[int] = ...) -> None: ...
 
 class DeviceState(_message.Message):
     __slots__ = ("source", "offline", "stale")

@@ -1,7 +1,7 @@
 """The room's copy of the twin's state, which all open pages share.
 
-The twin answers for its state only between repairs, and a large plan's repair takes a second. Its journal can be
-read meanwhile, so what devices have reported since the last state is laid over that state until the next one comes.
+A large plant's whole state takes long to fetch. The twin's journal can be read
+meanwhile, so what devices have reported since the last state is laid over that state until the next one comes.
 """
 
 import threading

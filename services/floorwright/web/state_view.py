@@ -19,6 +19,7 @@ def state(twin: TwinState) -> View:
     troubled = {d.source: "offline" if d.offline else "stale" for d in twin.devices if d.offline or d.stale}
     return {
         "start_ms": twin.start_time.ToMilliseconds(),
+        "plant_version": twin.plant_version,
         "now_h": twin.now_h,
         "frozen_h": twin.frozen_h,
         "sequence": twin.sequence,

@@ -12,7 +12,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 from floorwright.model.errors import InvalidInput
 from floorwright.runtime.settings import Settings
 from floorwright.runtime.store.database import Store, StoreFailed
-from floorwright.runtime.store.tables import HEAD, VERSION_TABLE, metadata
+from floorwright.runtime.store.tables import HEAD, READABLE, VERSION_TABLE, metadata
 
 STORE_FILE = "store.sqlite"
 BUSY_WAIT_S = 10
@@ -44,7 +44,7 @@ def open_store(where: Path | str, password: str = "", *, read_only: bool = False
     try:
         with store.reading() as connection:
             version = _version(store, connection)
-        if version != HEAD:
+        if version not in (READABLE if read_only else [HEAD]):
             _upgrade(store, version, read_only)
     except BaseException as error:
         store.close()

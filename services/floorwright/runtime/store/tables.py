@@ -5,7 +5,9 @@ What belongs to a plant has its id in the column `plant`. No column counts by it
 
 from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, LargeBinary, MetaData, Table, Text
 
-HEAD = "0001"
+HEAD = "0002"
+READABLE = "0001", HEAD
+"""Versions with the same tables, which can be read as they are."""
 VERSION_TABLE = "floorwright_version"
 
 metadata = MetaData()

@@ -3,17 +3,24 @@
 import logging
 from collections.abc import Iterable, Iterator, Mapping
 
+import numpy as np
+
 from floorwright.model.instants import SECOND_US
-from floorwright.model.units import seconds
+from floorwright.model.units import HOUR, NEVER, seconds, show_hours
+from floorwright.twin.decide.triggers import explain, find_triggers
 from floorwright.twin.state.facts import Facts
 from floorwright.twin.state.places import stray_sightings
 from floorwright.twin.state.plans import BLOCKED
+from floorwright.twin.state.situation import Situation
 from floorwright.twin.state.snapshot import Snapshot
 from floorwright.v1.events_pb2 import Alert, Event
 
 log = logging.getLogger(__name__)
 
-LOGGED = frozenset({"planner", "no-plan", "no-moves"})
+MAX_OF_A_KIND = 50
+REWORDED = frozenset({"late", "set-aside", "plant-file"})
+"""These are raised again when what they say changes."""
+LOGGED = frozenset({"planner", "no-plan", "no-moves", "plant-file"})
 """These are about Floorwright itself, and so for whoever runs it."""
 
 
@@ -28,6 +35,10 @@ def alert_events(
         *_devices(facts, heard, wall_us),
         *_blocked(snapshot),
         *_pins(snapshot),
+        *_aside(situation),
+        *_late(snapshot),
+        *_outdated(snapshot),
+        *_unfit_paces(situation),
         *others,
     )
     applying = {(alert.kind, alert.subject): alert for alert in found}
@@ -36,7 +47,7 @@ def alert_events(
         if kind != "stale" or subject in heard or subject in facts.connections:
             yield Event(alert={"kind": kind, "subject": subject, "cleared": True})
     for key, alert in applying.items():
-        if key not in facts.alerts:
+        if key not in facts.alerts or (key[0] in REWORDED and facts.alerts[key].event.alert.message != alert.message):
             yield Event(alert=alert)
             if alert.kind in LOGGED:
                 log.warning("%s", alert.message)
@@ -74,3 +85,52 @@ def _blocked(snapshot: Snapshot) -> Iterator[Alert]:
     if snapshot.newest and (count := int((snapshot.newest.statuses(snapshot.situation.book) == BLOCKED).sum())):
         text = f"{count:,} steps are blocked until a station that is down is back"
         yield Alert(kind="blocked", subject=snapshot.plant_id, message=text)
+
+
+def _aside(situation: Situation) -> Iterator[Alert]:
+    texts: dict[str, list[str]] = {}
+    for (load, step), why in situation.aside.items():
+        text = f'step "{step}" of load "{load}" is set aside, with all that waits for it: {why}'
+        texts.setdefault(situation.book.order_of[load].id, []).append(text)
+    for name, (text, *others) in list(texts.items())[:MAX_OF_A_KIND]:
+        yield Alert(kind="set-aside", subject=name, message=text + f" (and {len(others)} more)" * bool(others))
+    if len(texts) > MAX_OF_A_KIND:
+        yield Alert(kind="set-aside", subject="", message=f"{len(texts):,} orders in all have steps that are set aside")
+
+
+def _late(snapshot: Snapshot) -> Iterator[Alert]:
+    """Orders with work to do that the plan in force finishes after their due time; of many, those due first."""
+    situation = snapshot.situation
+    work = situation.plant.work
+    if snapshot.in_force is None or not (work.due_s < NEVER).any():
+        return
+    schedule = snapshot.in_force.schedule(situation.book)
+    late_s = schedule.completion_s(situation.plant) - work.due_s
+    loads = np.flatnonzero((late_s > 0) & (schedule.placed & ~situation.finished)[work.last_step])
+    most_s: dict[str, int] = {}
+    for load in loads[np.argsort(work.due_s[loads], kind="stable")].tolist():
+        most_s[work.load_orders[load]] = max(late_s.item(load), most_s.get(work.load_orders[load], 0))
+    for name, time_s in list(most_s.items())[:MAX_OF_A_KIND]:
+        by = f"{round(time_s / HOUR):,} h" if time_s >= HOUR else "less than an hour"
+        yield Alert(kind="late", subject=name, message=f'order "{name}" is planned {by} late')
+    if len(most_s) > MAX_OF_A_KIND:
+        yield Alert(kind="late", subject="", message=f"{len(most_s):,} orders in all are planned late")
+
+
+def _outdated(snapshot: Snapshot) -> Iterator[Alert]:
+    """While a later plan waits for approval, or has been rejected."""
+    in_force = snapshot.in_force
+    if in_force is None or snapshot.newest is in_force:
+        return
+    if triggers := find_triggers(snapshot.situation, in_force, snapshot.config.tolerance_s, ()):
+        text = f"revision {in_force.number} is in force but no longer holds: {explain(triggers)}"
+        yield Alert(kind="outdated-plan", subject=snapshot.plant_id, message=f"{text}; approve a later one, or replan")
+
+
+def _unfit_paces(situation: Situation) -> Iterator[Alert]:
+    for (step, nominal_s), factor in situation.book.unfit_paces.items():
+        text = (
+            f'step "{step}" really takes {show_hours(round(nominal_s * factor))}, which fits no shift without a pause'
+        )
+        cure = f"it is still planned with {show_hours(nominal_s)}; lengthen a shift, or let it pause"
+        yield Alert(kind="duration", subject=step, message=f"{text}, so {cure}")

@@ -10,9 +10,12 @@ from numpy.typing import NDArray
 
 from floorwright.model.plant import Plant
 from floorwright.model.progress import Progress
-from floorwright.model.schedule import UNPLACED, UNSET, Schedule
+from floorwright.model.schedule import UNSET, Schedule
 from floorwright.model.units import NEVER, Ints
+from floorwright.model.work import NO_RUN
 
+LOOK_AHEAD = 50
+"""A station helps only with one of so many steps at the head of another's queue."""
 SLOWEST_HELP = 1.25
 """A station does not help with a step that it would take more than this many times as long over."""
 
@@ -26,6 +29,8 @@ class Freedom(IntEnum):
     """Each step takes the first station that comes free."""
     DUE = 3
     """The same, but the load that is due first goes first, and of two the one with more left to do."""
+    DUE_HELP = 4
+    """In that order too, but steps have their stations as under HELP."""
 
 
 class AlongPlan:
@@ -46,18 +51,19 @@ class AlongPlan:
         turn_s: Ints | None = None,
         patience: float = 0,
         foreseen: bool = False,
+        helps: int = NEVER,
     ) -> None:
         """`turn_s` orders the steps in place of their planned starts. A step that may be early still waits for the
-        share `patience` of the time until the sooner of the two. If `foreseen`, stations set up ahead."""
+        share `patience` of the time until the sooner of the two. If `foreseen`, stations set up ahead.
+        They help with at most `helps` steps in all."""
         self.foreseen = foreseen
-        self._helps = freedom is Freedom.HELP
+        self._helps = helps if freedom in (Freedom.HELP, Freedom.DUE_HELP) else 0
         self._work = plant.work
         hurried = _hurried(plant, progress, plan)
-        kept = _can_stay(progress, plan) & ~hurried
+        kept = can_stay(plant, progress, plan) & ~hurried
         frozen = kept & (plan.start_s < frozen_until_s)
-        kept &= frozen | (freedom < Freedom.LOOSE)
+        kept &= frozen | (freedom not in (Freedom.LOOSE, Freedom.DUE))
         self._planned: list[int] = plan.station.tolist()
-        self._homes: list[int] = np.where(kept, plan.station, UNPLACED).tolist()
         timed = frozen | (plan.placed & ~hurried & (freedom is Freedom.KEEP))
         call_s = _call_s(plant, plan)
         turn_s = plan.start_s if turn_s is None else turn_s
@@ -66,8 +72,8 @@ class AlongPlan:
         self._earliest_s: list[int] = np.where(timed, call_s, patient_s if patience else 0).tolist()
         turn_s = np.where(plan.placed, turn_s, _latest_start_s(plant, plan))
         keys = [plan.end_s, turn_s]
-        if freedom is Freedom.DUE:
-            keys += [-_remaining_s(plant) * ~frozen, plant.work.due_s[plant.work.step_load] * ~frozen]
+        if freedom in (Freedom.DUE, Freedom.DUE_HELP):
+            keys += [-_remaining_s(plant) * ~frozen, plant.work.needed_s[plant.work.step_load] * ~frozen]
         order = np.lexsort((*keys, ~frozen, ~hurried))
         self._steps: list[int] = order.tolist()
         self._ranks: list[int] = np.argsort(order).tolist()
@@ -75,7 +81,13 @@ class AlongPlan:
         for step in np.flatnonzero(frozen).tolist():
             self._frozen[self._planned[step]].add(step)
         self._queues: dict[int, list[int]] = {}
-        """The ranks of the waiting steps: by station for those that keep theirs, under UNPLACED for the rest."""
+        """The ranks of the waiting steps: by station for those that keep theirs, and for the rest by a number below 0
+        that stands for the stations which can do them."""
+        able = [frozenset(kind.durations_s) for kind in plant.work.route_steps]
+        groups = {stations: ~number for number, stations in enumerate(dict.fromkeys(able))}
+        self._stations_of = {key: stations for stations, key in groups.items()}
+        group = np.array([groups[stations] for stations in able], np.int64)
+        self._homes: list[int] = np.where(kept, plan.station, group[plant.work.step_kind]).tolist()
         self._queued: set[int] = set()
 
     def earliest_s(self, step: int) -> int:
@@ -85,36 +97,38 @@ class AlongPlan:
         if len(waiting) > len(self._queued):
             self._enqueue(waiting)
         if free:
-            yield from self._offer(
-                [key for key in self._queues if key in free or key == UNPLACED], waiting, free, False
-            )
+            yield from self._offer([key for key in self._queues if self._is_open(key, free)], waiting, free, False)
         if free and self._helps:
             yield from self._offer([key for key in self._queues if key >= 0], waiting, free, True)
 
+    def _is_open(self, home: int, free: Set[int]) -> bool:
+        return home in free if home >= 0 else not self._stations_of[home].isdisjoint(free)
+
     def _offer(self, homes: list[int], waiting: Set[int], free: Set[int], helping: bool) -> Iterator[tuple[int, int]]:
-        """Merges the queues. A station's own ends once it is taken, as none of its other steps could start."""
+        """Merges the queues. One ends once its stations are taken, as none of its other steps could start."""
         heads = sorted([(self._queues[home][0], home, 0) for home in homes])
-        while heads and free:
+        while heads and free and (self._helps or not helping):
             rank, home, place = heappop(heads)
-            step, queue, own = self._steps[rank], self._queues[home], home != UNPLACED and not helping
+            step, queue, own = self._steps[rank], self._queues[home], home >= 0 and not helping
             for station in (home,) if own and home in free else self._choices(step, free, helping):
                 yield step, station
                 if step not in waiting:
+                    self._helps -= helping and station != home
                     break
             if step in waiting:
                 place += 1
             else:
                 del queue[place]
                 self._queued.remove(step)
-                self._frozen[home].discard(step)
+                self._frozen[self._planned[step]].discard(step)
                 if not queue:
                     del self._queues[home]
-            if place < len(queue) and (home in free or not own):
+            if place < len(queue) and (place < LOOK_AHEAD if helping else self._is_open(home, free)):
                 heappush(heads, (queue[place], home, place))
 
     def _choices(self, step: int, free: Set[int], helping: bool) -> list[int]:
         planned = self._planned[step]
-        if self._homes[step] != UNPLACED and not helping:
+        if self._homes[step] >= 0 and not helping:
             return [planned] if planned in free else []
         if step in self._frozen[planned]:
             return []
@@ -134,19 +148,21 @@ class AlongPlan:
                     return
 
 
-def is_whole(progress: Progress, plan: Schedule) -> bool:
+def is_whole(plant: Plant, progress: Progress, plan: Schedule) -> bool:
     """Whether every step that has not started can stay on its planned station."""
-    return bool((_can_stay(progress, plan) | progress.started.placed).all())
+    return bool((can_stay(plant, progress, plan) | progress.started.placed).all())
 
 
-def _can_stay(progress: Progress, plan: Schedule) -> NDArray[np.bool_]:
+def can_stay(plant: Plant, progress: Progress, plan: Schedule) -> NDArray[np.bool_]:
+    """On their planned station. Steps that are kept together stay together, or go together."""
     pinned = progress.pinned
     able = plan.placed & ~progress.started.placed
     able &= ~pinned.placed | ((pinned.station == plan.station) & (pinned.start_s == plan.start_s))
     for outage in progress.outages:
         during = (np.maximum(plan.end_s, progress.now_s + 1) > outage.start_s) & (plan.start_s < outage.end_s)
         able &= ~((plan.station == outage.station) & during)
-    return able
+    run = plant.work.run
+    return able & ~np.isin(run, run[~able & ~progress.started.placed & (run != NO_RUN)])
 
 
 def _hurried(plant: Plant, progress: Progress, plan: Schedule) -> NDArray[np.bool_]:
@@ -159,6 +175,8 @@ def _hurried(plant: Plant, progress: Progress, plan: Schedule) -> NDArray[np.boo
 def _call_s(plant: Plant, plan: Schedule) -> Ints:
     """When a step must be offered to start on time: its trip and its set-up begin only then."""
     call_s = np.where(plan.pickup_s == UNSET, plan.start_s, plan.pickup_s)
+    delivered = plan.delivery_s != UNSET
+    np.minimum.at(call_s, plant.work.graph.joins[delivered], plan.delivery_s[delivered])
     if plant.setups:
         order = np.lexsort((plan.start_s, plan.station))
         before, step = order[:-1], order[1:]
@@ -174,7 +192,7 @@ def _latest_start_s(plant: Plant, plan: Schedule) -> Ints:
     last_s = plan.end_s.max(initial=0) + remaining_s.max(initial=0)
     # Twice the remaining work leaves as long again for waiting.
     latest_s: Ints = np.where(
-        (work.due_s < NEVER)[work.step_load], work.due_s[work.step_load] - 2 * remaining_s, last_s - remaining_s
+        (work.needed_s < NEVER)[work.step_load], work.needed_s[work.step_load] - 2 * remaining_s, last_s - remaining_s
     )
     return latest_s
 

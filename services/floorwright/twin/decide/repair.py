@@ -1,13 +1,11 @@
 """Makes a schedule feasible again at once, by running the plant's simulation along it. It needs no planner."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from floorwright.model.schedule import Schedule
-from floorwright.model.units import HOUR, NEVER, hours
+from floorwright.model.units import HOUR, NEVER, Ints, hours
 from floorwright.runtime.planner import Verdict
 from floorwright.scheduling.check import check
 from floorwright.scheduling.problem import SchedulingProblem
@@ -19,6 +17,8 @@ from floorwright.twin.state.situation import Situation
 
 SMALL_STEPS = 300
 """With no more than this left to do, trying every kind of repair takes a few hundredths of a second."""
+MOVED_SHARE = 0.05
+"""Of the open steps, a repair gives at most this share another station, beyond those that have to move."""
 HASTE = 0.05
 """An hour of slack that is given away costs this share of an hour of lateness: a failure may yet use up the rest."""
 
@@ -65,7 +65,7 @@ def hedged_cost(situation: Situation, candidate: Candidate) -> float:
 
 def refit(situation: Situation, plan: Schedule, config: Config, algorithm: str = "repair") -> Candidate | None:
     """The plan as it is if it still holds, and otherwise repaired."""
-    whole = is_whole(situation.progress, plan)
+    whole = is_whole(situation.plant, situation.progress, plan)
     fitted = judge(situation, plan.overlaid(situation.progress.started)) if whole else None
     fitted = fitted or repair(situation, plan, config)
     return fitted and replace(fitted, algorithm=algorithm)
@@ -80,20 +80,30 @@ def shift(situation: Situation, plan: Schedule) -> Schedule | None:
     return shifted if shifted.placed.all() else None
 
 
-def repair(situation: Situation, plan: Schedule, config: Config, *, thorough: bool = False) -> Candidate | None:
-    """The first repair that works, from the gentlest on. If `thorough`, a later one that is worth its changes."""
-    plant, progress, best = situation.plant, situation.progress, None
-    small = int((~progress.started.placed).sum()) <= SMALL_STEPS
-    boldest = Freedom.DUE if plant.objective.tardiness else Freedom.LOOSE
-    wanted = boldest if small else Freedom.HELP if thorough else None
-    for policy, freedom in _policies(situation, plan, config.frozen_s):
-        if best and freedom is Freedom.KEEP:  # it would gain little on following the plan
-            continue
-        found = judge(situation, simulate(plant, policy(), progress))
-        if found and (best is None or is_worth(situation, best, found, config.min_gain)):
-            best = found
-        if best and wanted in (None, freedom):
-            break
+def repair(
+    situation: Situation, plan: Schedule, config: Config, *, thorough: bool = False, least_moved: int = 0
+) -> Candidate | None:
+    """The gentlest repair that works. If `thorough`, or little is left to do, a bolder one that is worth its changes.
+
+    It may always move `least_moved` steps, however few are open.
+    """
+    plant, progress = situation.plant, situation.progress
+    frozen_until_s = situation.now_s + config.frozen_s if config.frozen_s else 0
+
+    def along(freedom: Freedom, helps: int = 0) -> Candidate | None:
+        return _run(situation, AlongPlan(plant, progress, plan, freedom, frozen_until_s, helps=helps))
+
+    best = _run(situation, FollowSchedule(plan, progress)) if is_whole(plant, progress, plan) else None
+    best = best or along(Freedom.KEEP)
+    open_steps = int((~progress.started.placed).sum())
+    if best and (thorough or open_steps <= SMALL_STEPS):
+        best = tighten(situation, best, config)
+        helps = max(least_moved, int(MOVED_SHARE * open_steps))
+        by_due_time = plant.objective.tardiness and open_steps <= SMALL_STEPS
+        for freedom in (Freedom.HELP, Freedom.DUE_HELP) if by_due_time else (Freedom.HELP,):
+            if (found := along(freedom, helps)) and _is_worth_moving(situation, best, found, config.min_gain):
+                best = found
+    best = best or along(Freedom.HELP, NEVER) or along(Freedom.LOOSE) or along(Freedom.DUE)
     if best is None and config.frozen_s:
         return repair(situation, plan, replace(config, frozen_s=0))
     if best is None and progress.pinned.placed.any():
@@ -102,12 +112,36 @@ def repair(situation: Situation, plan: Schedule, config: Config, *, thorough: bo
     return best
 
 
-def _policies(
-    situation: Situation, plan: Schedule, frozen_s: int
-) -> Iterator[tuple[Callable[[], Policy], Freedom | None]]:
-    plant, progress = situation.plant, situation.progress
-    frozen_until_s = situation.now_s + frozen_s if frozen_s else 0
-    if is_whole(progress, plan):
-        yield partial(FollowSchedule, plan, progress), None
-    for freedom in Freedom:
-        yield partial(AlongPlan, plant, progress, plan, freedom, frozen_until_s), freedom
+def tighten(situation: Situation, current: Candidate, config: Config) -> Candidate:
+    """With the same stations and order, and each step as early as it can be, if that gains anything.
+
+    A bolder plan is compared with this one, or it would get the credit for what a mere change of times gains.
+    """
+    if config.frozen_s:
+        return current
+    early = _run(situation, FollowSchedule(current.schedule, situation.progress, early=True))
+    if early and is_worth(situation, current, early, config.min_gain):
+        return replace(current, schedule=early.schedule, verdict=early.verdict)
+    return current
+
+
+def next_steps(situation: Situation, schedule: Schedule) -> Ints:
+    """By station, the first step that it has yet to start; -1 if there is none."""
+    steps = np.flatnonzero(schedule.placed & ~situation.progress.started.placed)
+    steps = steps[np.argsort(schedule.start_s[steps], kind="stable")]
+    stations, firsts = np.unique(schedule.station[steps], return_index=True)
+    heads = np.full(len(situation.plant.stations), -1)
+    heads[stations] = steps[firsts]
+    return heads
+
+
+def _is_worth_moving(situation: Situation, current: Candidate, other: Candidate, min_gain: float) -> bool:
+    """The objective itself must gain, and by `min_gain` again for each station that is given another next step."""
+    was, new = next_steps(situation, current.schedule), next_steps(situation, other.schedule)
+    least = min_gain * (1 + int(((was != new) & (was >= 0)).sum()))
+    gain = current.verdict.objective - other.verdict.objective
+    return gain > max(1e-9, least * remaining_cost(situation, current)) and is_worth(situation, current, other, least)
+
+
+def _run(situation: Situation, policy: Policy) -> Candidate | None:
+    return judge(situation, simulate(situation.plant, policy, situation.progress))

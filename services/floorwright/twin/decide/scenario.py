@@ -6,12 +6,14 @@ from floorwright.model.errors import Fault, InvalidInput
 from floorwright.model.instants import SECOND_US
 from floorwright.model.units import hours, seconds
 from floorwright.model.validation import Faults, within
-from floorwright.twin.decide.orders import cancel_order, describe_change, put_order
+from floorwright.twin.decide.aside import mend
+from floorwright.twin.decide.orders import decide_orders
 from floorwright.twin.state.situation import Situation
 from floorwright.twin.state.snapshot import Snapshot
 from floorwright.v1.events_pb2 import CapacityChange, Event, Pin
 from floorwright.v1.forecast_pb2 import Scenario
 from floorwright.v1.schedule_pb2 import Outage
+from floorwright.v1.twin_pb2 import OrderEntry
 
 
 @dataclass
@@ -37,16 +39,19 @@ def imagine(snapshot: Snapshot, scenario: Scenario) -> Imagined:
     for number, outage in enumerate(scenario.outages):
         with within(f"outages[{number}]"):
             add(_stop(copy, outage), f"station {outage.station} stops")
-    for number, order in enumerate(scenario.orders):
-        try:
-            change = put_order(copy.situation, snapshot.plant_file, order, None)
-        except InvalidInput as error:
-            place = f"orders[{number}]"
-            raise InvalidInput(Fault(f.place.replace("order", place, 1), f.message) for f in error.faults) from None
-        add(Event(order=change), describe_change(copy.situation.book.orders.get(order.id), change))
-    for number, name in enumerate(scenario.cancelled_orders):
-        with within(f"cancelled_orders[{number}]"):
-            add(Event(order=cancel_order(copy.situation, name)), f"order {name} was cancelled")
+    entries = [OrderEntry(order=order) for order in scenario.orders]
+    entries += (OrderEntry(order={"id": name}, cancel=True) for name in scenario.cancelled_orders)
+    decisions, after = decide_orders(copy.snapshot, entries)
+    for number, decision in enumerate(decisions):
+        if decision.refusal and entries[number].cancel:
+            raise decision.refusal.under(f"cancelled_orders[{number - len(scenario.orders)}]")
+        if decision.refusal:
+            faults = decision.refusal.faults
+            raise InvalidInput(Fault(f.place.replace("order", f"orders[{number}]", 1), f.message) for f in faults)
+        if decision.change:
+            copy.events.append(Event(order=decision.change))
+            copy.causes.append(decision.what)
+    copy.snapshot = after
     if scenario.capacity.extra_vehicles or scenario.capacity.extra_shifts:
         with within("capacity"):
             add(Event(capacity=scenario.capacity), _check_capacity(copy.situation, scenario.capacity))
@@ -54,6 +59,9 @@ def imagine(snapshot: Snapshot, scenario: Scenario) -> Imagined:
         with within(f"pins[{number}]"):
             pin = check_pin(copy.situation, given)
         add(Event(pin=pin), describe_pin(pin))
+    if copy.events and snapshot.situation.aside:  # which the changes may have made possible
+        mended = mend(copy.snapshot, afresh=True)
+        copy.snapshot, copy.events = mended.snapshot, copy.events + mended.events
     return copy
 
 

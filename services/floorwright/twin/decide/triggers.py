@@ -18,15 +18,26 @@ class Trigger:
     reason: str
     opens_room: bool = False
     """Whether there may be more to gain than a repair that moves as little as it can would take."""
+    adds_means: bool = False
+    """Whether a station or vehicle is back, or the plant has changed, so that what was impossible may no longer be."""
 
 
 def find_triggers(situation: Situation, revision: Revision, tolerance_s: int, causes: Sequence[str]) -> list[Trigger]:
     """`causes` describe the changes of orders since the plan, as far as they are remembered."""
     triggers = [*_stations(situation, revision), *_vehicles(situation, revision)]
-    if revision.plan.plant_digest != situation.digest:
-        triggers += (Trigger(cause, True) for cause in causes or ["the plant or its orders changed"])
+    if (digest := revision.plan.plant_digest) != situation.digest:
+        is_change = digest.partition("+")[0] != situation.digest.partition("+")[0]
+        usual = "the plant or its orders changed" if is_change else "the work that is left has changed"
+        triggers += (Trigger(cause, True, is_change) for cause in causes or [usual])
+    if seconds(revision.plan.now_h) > situation.now_s + tolerance_s:
+        triggers.append(Trigger("plant time was set back", True, True))
     triggers += _steps(situation, revision, tolerance_s)
     return triggers or list(_not_started(situation, revision, tolerance_s))
+
+
+def find_drift(situation: Situation, revision: Revision, tolerance_s: int) -> list[Trigger]:
+    """Only how the floor has departed from the plan's steps."""
+    return [*_steps(situation, revision, tolerance_s), *_not_started(situation, revision, tolerance_s)]
 
 
 def explain(triggers: Sequence[Trigger]) -> str:
@@ -47,13 +58,13 @@ def _stations(situation: Situation, revision: Revision) -> Iterator[Trigger]:
             yield Trigger(f"station {station} {when}{until}", any(station == other for other, _ in planned))
     for station, end_s in sorted(planned):
         if end_s > situation.now_s and station not in down:
-            yield Trigger(f"station {station} is up again", True)
+            yield Trigger(f"station {station} is up again", True, True)
 
 
 def _vehicles(situation: Situation, revision: Revision) -> Iterator[Trigger]:
     lost, known = situation.book.lost_vehicles, revision.plan.lost_vehicles
     yield from (Trigger(f"vehicle {name} is lost") for name in lost if name not in known)
-    yield from (Trigger(f"vehicle {name} is back", True) for name in known if name not in lost)
+    yield from (Trigger(f"vehicle {name} is back", True, True) for name in known if name not in lost)
 
 
 def _steps(situation: Situation, revision: Revision, tolerance_s: int) -> Iterator[Trigger]:

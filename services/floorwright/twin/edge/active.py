@@ -15,6 +15,7 @@ from floorwright.runtime.store import Store, StoreFailed
 from floorwright.runtime.store.lease import Term
 from floorwright.twin import metrics
 from floorwright.twin.config import Config
+from floorwright.twin.decide.edits import file_of
 from floorwright.twin.edge.api import Api
 from floorwright.twin.edge.outbox import farewell
 from floorwright.twin.edge.runner import Runner
@@ -46,7 +47,10 @@ class ActiveTwin:
         broker: Broker,
         planners: Planners | None,
         first: Plan | None,
+        last_file: plant_pb2.Plant | None = None,
     ) -> None:
+        """`last_file` is the plant file that the store had when this process began to stand by. If another twin has
+        taken a later one in since, its own is out of date."""
         self.term = term
         self.infeasibility = ""
         """Why neither the scheduling service nor a dispatch rule has found a first plan."""
@@ -71,6 +75,9 @@ class ActiveTwin:
         with ExitStack() as opened:
             opened.callback(self.link.close)
             opened.callback(runner.workers.close)
+            if last_file is None or last_file == file_of(twin.snapshot):
+                runner.take_file()
+            self._floor = _floor_of(twin)
             turns = [self._fast_turn, *self._open_dispatch(opened)]
             try:
                 self._join_floor()
@@ -87,8 +94,9 @@ class ActiveTwin:
         self._repeat(self._forecast_turn)
 
     @staticmethod
-    def rehearse(plant: plant_pb2.Plant, config: Config, store: Store, broker: Broker) -> None:
-        """Raises the InvalidInput that a tenure would. It writes and publishes nothing."""
+    def rehearse(plant: plant_pb2.Plant, config: Config, store: Store, broker: Broker) -> plant_pb2.Plant:
+        """Raises the InvalidInput that becoming active would, and returns the plant file that the store has. It
+        writes and publishes nothing."""
         runner = Runner(Twin(plant, config, store), None, lambda message: None)
         if config.message.dispatch.enabled:
             from floorwright.twin.edge.dispatch import Dispatch
@@ -98,6 +106,7 @@ class ActiveTwin:
             read_retained(broker, runner.topics.client_id("standby"), runner.topics.plan, BROKER_WAIT_S)
         except ConnectionError as error:
             log.warning("%s; the twin will need it to take over", error)
+        return file_of(runner.twin.snapshot)
 
     @property
     def ending(self) -> str:
@@ -112,7 +121,18 @@ class ActiveTwin:
             return "the broker refuses its plans or a subscription"
         if self._fast_turn in self._failing:
             return "it cannot revise the plan; see its log"
+        if self.twin.in_force and "no-plan" in self.runner.replanner.alerts:
+            return "it finds no plan for the present state; see its alerts"
         return "" if self.twin.in_force else "it has no plan yet"
+
+    @property
+    def needs_restart(self) -> bool:
+        """The master control is built for one floor, and learns of another as it would after a restart."""
+        return self._floor != _floor_of(self.twin)
+
+    def take_file(self, read: Callable[[], plant_pb2.Plant]) -> None:
+        self.runner.take_file(read)
+        self._hurry()
 
     def close(self) -> None:
         """The caller then releases the term. If that still lasts, all that is due goes out first."""
@@ -240,6 +260,13 @@ class ActiveTwin:
         thread = threading.Thread(target=run, name=turn.__name__, daemon=True)
         thread.start()
         return thread
+
+
+def _floor_of(twin: Twin) -> object:
+    if not twin.config.message.dispatch.enabled:
+        return None
+    plant = twin.book.description
+    return plant.stations, plant.guide_path, plant.storage, plant.vehicles, plant.floor
 
 
 def _revision_of(payload: bytes | None) -> int:

@@ -1,22 +1,24 @@
 """Checks a decoded event against the plant, completes it, and adds it to the journal unless it is a repeat."""
 
+import zlib
 from collections import deque
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Iterable
+from itertools import groupby
 
-from floorwright.model.instants import SECOND_US
-from floorwright.model.steps import RouteStep
+from floorwright.model.instants import SECOND_US, write_time
 from floorwright.model.units import HOUR, MAX_HOURS
-from floorwright.model.validation import suggest
-from floorwright.twin.state.plans import PLANNED
+from floorwright.runtime.security.visits import Caller, Visit, visiting
+from floorwright.twin.decide.retraction import describe_retraction, retract
+from floorwright.twin.decide.step_reports import MAX_NAME, complete_report, require
+from floorwright.twin.state.audit import answering
+from floorwright.twin.state.snapshot import Snapshot
 from floorwright.twin.twin import Twin
-from floorwright.v1 import events_pb2
-from floorwright.v1.events_pb2 import Event, StepReport
+from floorwright.v1.events_pb2 import Event, Retraction
 
 REMEMBERED_IDS = 20_000
-MAX_NAME = 200
 MAX_DEVICES = 10_000
 MAX_SPAN_US = MAX_HOURS // 2 * HOUR * SECOND_US
-_FROM_DEVICES = ("step", "station", "sighting", "vehicle", "connection", "tick")
+_FROM_DEVICES = ("step", "station", "sighting", "vehicle", "connection", "tick", "retraction")
 
 
 class Admission:
@@ -26,41 +28,108 @@ class Admission:
         self.oldest_us: int | None = None
         """The earliest time that a device has given since this was last cleared."""
         self._twin = twin
-        self._seen: set[int] = set()
-        self._seen_in_order: deque[int] = deque()
+        self._seen: set[int | None] = set()
+        self._seen_in_order: deque[int | None] = deque()
         self._devices: set[str] = set()
         journal = twin.journal
         after = max(journal.history.dropped(), journal.sequence - REMEMBERED_IDS)
         for _, event in journal.history.events(after, journal.sequence, _FROM_DEVICES):
-            self._is_repeat(event, event.WhichOneof("kind") or "")
+            self._remember(event, [_content(event), *event.fingerprints])
 
-    def admit(self, event: Event, retained: bool = False) -> None:
-        """Raises ValueError, with the cause and the cure, if the event makes no sense in this plant."""
+    def admit(self, event: Event, retained: bool = False, fingerprint: int = 0) -> list[Event]:
+        """Returns what was added. Raises ValueError, with the cause and the cure, if the event makes no sense here.
+
+        `fingerprint` is that of its message, if the decoder has asked the twin what the message means.
+        """
         kind, twin = event.WhichOneof("kind"), self._twin
-        if kind == "step":
-            self._complete_step(event.step)
-        elif kind == "station":
-            _require("station", event.station.station, twin.book.plant.station_index)
-            self._check_time(event.station.expected_end_us)
-        elif kind == "sighting":
-            _require("load", event.sighting.load, twin.book.loads)
-            if not 0 < len(event.sighting.place) <= MAX_NAME:
-                raise ValueError(f"a place has 1 to {MAX_NAME} characters; this has {len(event.sighting.place)}")
-        elif kind and kind not in _FROM_DEVICES:
+        if kind and kind not in _FROM_DEVICES:
             raise ValueError(f"a decoder may give only events of the kinds {', '.join(_FROM_DEVICES)}")
         if event.source not in self._devices:
             self._meet(event.source)
         self._check_time(event.time_us)
-        if kind and not self._is_repeat(event, kind):  # with no kind it is a mere sign of life
-            twin.clock.correct(event, kind, retained)
-            twin.journal.add(event)
-            if (self.oldest_us is None or event.time_us < self.oldest_us) and not (retained or event.stamped):
-                self.oldest_us = event.time_us
+        if not kind:  # a mere sign of life
+            return []
+        # A repeat must be known by what was sent: by now the twin would take it to mean the next load, or step.
+        prints = [_content(event), fingerprint] if fingerprint else [_content(event)]
+        if any(_key(event, each) in self._seen for each in prints):
+            return []
+        if kind == "retraction":
+            return self._retract_by_id(event)
+        events = self._complete(event, kind)
+        twin.clock.correct(event, kind, retained)
+        self._remember(event, prints)
+        for own in events:
+            if own is not event or fingerprint:
+                own.time_us, own.stamped, own.device_time_us = event.time_us, event.stamped, event.device_time_us
+                own.fingerprints[:] = prints
+            twin.journal.add(own)
+        if (self.oldest_us is None or event.time_us < self.oldest_us) and not (retained or event.stamped):
+            self.oldest_us = event.time_us
+        return events
+
+    def check(self, event: Event) -> None:
+        """Raises the ValueError that `admit` would, as far as other events cannot change that. Any date that would
+        be held back is refused, since the caller can be told."""
+        kind, clock = event.WhichOneof("kind"), self._twin.clock
+        if not kind or kind == "retraction" or kind not in _FROM_DEVICES:
+            raise ValueError(f"give an event of one of the kinds {', '.join(_FROM_DEVICES[:-1])}")
+        self._meet(event.source)
+        self._check_time(event.time_us)
+        if event.time_us and (clock.is_far_ahead(event.time_us) or clock.is_long_past(event.time_us)):
+            raise ValueError(f"its time, {write_time(event.time_us)}, is far from the plant's; correct the date")
+
+    def rehearse(self, event: Event, snapshot: Snapshot) -> Snapshot:
+        """The state after it. Raises ValueError."""
+        self.check(event)
+        if _key(event, _content(event)) in self._seen:
+            return snapshot
+        return snapshot.imagine(self._complete(event, event.WhichOneof("kind") or "", lambda: snapshot))
+
+    def retract(self, retraction: Retraction, what: str = "retracted", cause: Event | None = None) -> Event:
+        event = Event(retraction=retraction, id=cause.id if cause else "", source=cause.source if cause else "")
+        self._twin.record(event)
+        self._twin.audit(describe_retraction(retraction, what))
+        self._twin.clock.forget(retraction.event.source)
+        return event
+
+    def _retract_by_id(self, event: Event) -> list[Event]:
+        """All that the device's last message with that id has told of."""
+        twin, wanted = self._twin, event.retraction.event.id
+        twin.journal.commit()  # the event may have come in the same batch
+        history, wall_us = twin.journal.history, twin.clock.wall_us()
+        named = (pair for pair in history.newest(_FROM_DEVICES[:-1], wanted) if pair[1].id == wanted) if wanted else ()
+        own = ((sequence, other) for sequence, other in named if other.source == event.source)
+        found = next((list(last) for _, last in groupby(own, lambda pair: pair[1].time_us // SECOND_US)), None)
+        if not found:
+            raise ValueError(f'"{event.source}" has sent no event with the id "{wanted[:MAX_NAME]}"; correct the id')
+        self._remember(event, [_content(event)])
+        added = []
+        with visiting(Visit(Caller(f"device {event.source}", is_operator=False), event.id)), answering("MQTT"):
+            for sequence, other in found:
+                if retraction := retract(history, twin.facts, sequence, other, wall_us):
+                    retraction.reason = event.retraction.reason[:MAX_NAME]
+                    added.append(self.retract(retraction, cause=event))
+        return added
+
+    def _complete(self, event: Event, kind: str, present: Callable[[], Snapshot] | None = None) -> list[Event]:
+        book = self._twin.book
+        if kind == "step":
+            reports = complete_report(event.step, book, present or self._twin.working)
+            if reports != [event.step]:
+                return [Event(id=event.id, source=event.source, time_us=event.time_us, step=each) for each in reports]
+        elif kind == "station":
+            require("station", book.station_name(event.station.station), book.plant.station_index)
+            self._check_time(event.station.expected_end_us)
+        elif kind == "sighting":
+            require("load", event.sighting.load, book.loads)
+            if not 0 < len(event.sighting.place) <= MAX_NAME:
+                raise ValueError(f"a place has 1 to {MAX_NAME} characters; this has {len(event.sighting.place)}")
+        return [event]
 
     def _meet(self, source: str) -> None:
         if not 0 < len(source) <= MAX_NAME:
             raise ValueError(f"a device's name has 1 to {MAX_NAME} characters; this has {len(source)}")
-        if len(self._devices) >= MAX_DEVICES:
+        if len(self._devices) >= MAX_DEVICES and source not in self._devices:
             raise ValueError(f"{MAX_DEVICES:,} devices have been heard, which is the limit; narrow the topics")
         self._devices.add(source)
 
@@ -68,68 +137,27 @@ class Admission:
         if time_us and abs(time_us - self._twin.facts.start_us) > MAX_SPAN_US:
             raise ValueError("its time is more than 57 years from the plant's start; set the device's clock")
 
-    def _is_repeat(self, event: Event, kind: str) -> bool:
-        """An id that is used again for something else, as by a device whose counter has restarted, is new."""
-        if not event.id:
-            return False
-        key = hash((event.source, event.id, kind, getattr(event, kind).SerializeToString()))
-        if key in self._seen:
-            return True
-        self._seen.add(key)
-        self._seen_in_order.append(key)
-        if len(self._seen_in_order) > REMEMBERED_IDS:
+    def _remember(self, event: Event, prints: Iterable[int]) -> None:
+        for key in {_key(event, each) for each in prints} - {None}:
+            if key not in self._seen:
+                self._seen.add(key)
+                self._seen_in_order.append(key)
+        while len(self._seen_in_order) > REMEMBERED_IDS:
             self._seen.remove(self._seen_in_order.popleft())
-        return False
-
-    def _complete_step(self, report: StepReport) -> None:
-        book = self._twin.book
-        _require("station", report.station, book.plant.station_index)
-        if not report.action:
-            raise ValueError("the report does not say what became of the step")
-        if not report.load:
-            report.load, report.step = self._step_on(report.station, report.action)
-        route = book.route_of.get(report.load)
-        if route is None:
-            if report.load in book.orders:
-                example = book.orders[report.load].loads[0]
-                raise ValueError(f'order "{report.load}" has several loads; name one as the plan does: "{example}"')
-            raise ValueError(_unknown("load", report.load, book.route_of))
-        report.step = "" if report.action == events_pb2.STEP_ACTION_SCRAPPED else step_id(route, report.step)
-
-    def _step_on(self, name: str, action: int) -> tuple[str, str]:
-        """For a device that knows only that its station works: the step that it must mean."""
-        situation, plan = self._twin.working().situation, self._twin.in_force
-        book, station = situation.book, situation.plant.station_index[name]
-        if action != events_pb2.STEP_ACTION_STARTED:
-            for load, actuals in situation.actuals.items():
-                if actuals[-1].station == station and not actuals[-1].finished:
-                    return load, book.route_of[load][len(actuals) - 1].id
-            raise ValueError(f'it names no load, and none is running on station "{name}"')
-        if plan:
-            schedule = plan.schedule(book)
-            own = (schedule.station == station) & (plan.statuses(book) == PLANNED) & ~situation.progress.started.placed
-            if own.any():
-                steps = own.nonzero()[0]
-                return book.step_names[int(steps[schedule.start_s[steps].argmin()])]
-        raise ValueError(f'it names no load, and the plan has none left for station "{name}"')
 
 
-def step_id(route: Sequence[RouteStep], name: str) -> str:
-    """A step is named by its id or, failing that, by its position from 1."""
-    for step in route:
-        if step.id == name:
-            return name
-    if name.isascii() and name.isdigit() and len(name) < 10 and 1 <= int(name) <= len(route):
-        return route[int(name) - 1].id
-    raise ValueError(_unknown("step", name, [step.id for step in route]))
+def fingerprint_of(data: bytes) -> int:
+    return len(data) << 32 | zlib.crc32(data)
 
 
-def _require(kind: str, name: str, known: Collection[str]) -> None:
-    if name not in known:
-        raise ValueError(_unknown(kind, name, known))
+def _content(event: Event) -> int:
+    """Of what it tells, whenever it is dated."""
+    kind = event.WhichOneof("kind") or ""
+    return fingerprint_of(kind.encode() + getattr(event, kind).SerializeToString())
 
 
-def _unknown(kind: str, name: str, known: Collection[str]) -> str:
-    # Finding the nearest of many names takes milliseconds, and a flood of such messages must not hold up intake.
-    cure = suggest(name[:MAX_NAME], known) if len(known) <= 50 else "name it as the plan does"
-    return f'{kind} "{name[:MAX_NAME]}" is unknown; {cure}'
+def _key(event: Event, fingerprint: int) -> int | None:
+    """An id that is used again for something else, as by a device whose counter has restarted, is new. With no id,
+    a step is known by its time; with neither, nothing tells a repeat from the next piece of work."""
+    name = event.id or (event.HasField("step") and (event.device_time_us or (not event.stamped and event.time_us)))
+    return hash((event.source, name, fingerprint)) if name else None

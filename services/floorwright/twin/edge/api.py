@@ -2,29 +2,37 @@
 
 import secrets
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from floorwright.model.errors import InvalidInput
 from floorwright.model.validation import Faults, within
 from floorwright.twin.config import MAX_SEARCH_S
-from floorwright.twin.decide.orders import cancel_order, describe_change, put_order
+from floorwright.twin.decide.orders import Decision
 from floorwright.twin.decide.preview import evaluate_pin
 from floorwright.twin.decide.repair import refit
 from floorwright.twin.decide.scenario import check_pin, describe_pin, imagine
+from floorwright.twin.edge.floor_reports import FloorReports, is_of_the_floor
 from floorwright.twin.edge.runner import Runner
 from floorwright.twin.jobs.forecast import forecast_in_force
 from floorwright.twin.jobs.limit import OneAtATime
 from floorwright.twin.jobs.search import NoPlan
-from floorwright.twin.jobs.what_if import Trial, outcome, plan_trial
+from floorwright.twin.jobs.what_if import Trial, outcome, plan_trial, preview_edit
 from floorwright.twin.state.audit import answering
 from floorwright.twin.state.plans import Revision
 from floorwright.twin.state.snapshot import Snapshot
 from floorwright.twin.state.views import write_order, write_state
-from floorwright.v1.events_pb2 import Event, OrderChange, Pin
+from floorwright.v1.events_pb2 import Event, Pin
 from floorwright.v1.forecast_pb2 import Forecast, Scenario, WhatIfResult
 from floorwright.v1.production_pb2 import Order, Product
-from floorwright.v1.twin_pb2 import EvaluatePinResponse
+from floorwright.v1.twin_pb2 import (
+    Change,
+    EntryOutcome,
+    EvaluatePinResponse,
+    OrderEntry,
+    PutPlantRequest,
+    PutPlantResponse,
+)
 from floorwright.v1.twin_state_pb2 import OrderState, TwinState
 
 KEPT_TRIALS = 16
@@ -52,6 +60,7 @@ class Api:
         """Recent what-ifs; for one that was adopted, the revision that came of it."""
         self._rolling: _Rolling | None = None
         self._workers, self._decider = runner.workers, runner.twin.decider
+        self._editor, self._reports = runner.editor, FloorReports(runner.twin, runner.intake.admission)
         self._shown: tuple[Snapshot, TwinState] | None = None
         self._reading, self._forecasting = OneAtATime(), OneAtATime()
         self._looking_back = OneAtATime(MAX_WAITING, "past states")
@@ -107,21 +116,54 @@ class Api:
 
     @answering("PutOrder")
     def put_order(self, order: Order, product: Product | None = None) -> tuple[OrderState, bool]:
-        return self._decider.call(
-            self._change, lambda snapshot: put_order(snapshot.situation, snapshot.plant_file, order, product)
-        )
+        return self._change_one(OrderEntry(order=order, product=product))
+
+    @answering("PutOrders")
+    def put_orders(self, entries: Sequence[OrderEntry]) -> list[EntryOutcome]:
+        return [result for result, _ in self._change(entries)]
 
     @answering("CancelOrder")
     def cancel_order(self, name: str) -> tuple[OrderState, bool]:
-        return self._decider.call(self._change, lambda snapshot: cancel_order(snapshot.situation, name))
+        return self._change_one(OrderEntry(order=Order(id=name), cancel=True))
+
+    @answering("PutPlant")
+    def put_plant(self, request: PutPlantRequest) -> PutPlantResponse:
+        edit = self._decider.call(self._editor.put_plant, request)
+        answer = PutPlantResponse(version=self.twin.book.version, changes=edit.changes, effects=edit.effects)
+        if request.preview and edit.after.basis:
+            with self._imagining:
+                answer.MergeFrom(self._workers.run(preview_edit, edit.after))
+        self._changed()
+        return answer
+
+    @answering("ReportEvents")
+    def report(self, events: Sequence[Event]) -> list[Change]:
+        changes = self.twin.write(lambda: self._reports.report(events))
+        self._changed()
+        return changes
+
+    @answering("RetractEvent")
+    def retract(self, sequence: int, reason: str = "", correction: Event | None = None) -> bool:
+        history, stored = self.twin.journal.history, self.twin.snapshot.sequence
+        if not 0 < sequence <= stored:
+            raise InvalidInput.at("sequence", f"the journal has the numbers 1 to {stored}; list the events to find one")
+        ((_, event),) = history.events(sequence - 1, sequence)
+        if is_of_the_floor(event):
+            changed = self.twin.write(lambda: self._reports.correct(sequence, event, reason, correction))
+        elif correction is None:
+            changed = self._decider.call(self._editor.retract_own, sequence, event, reason)
+        else:
+            raise InvalidInput.at("correction", f"a call made event {sequence}; correct it by another such call")
+        self._changed()
+        return changed
 
     @answering("PinStep")
     def pin(self, pin: Pin) -> None:
         snapshot = self.twin.snapshot
         with within("pin"):
             pin = check_pin(snapshot.situation, pin)
-        held = snapshot.facts.pins.get((pin.load, pin.step))
-        if pin == (held.event.pin if held else Pin(load=pin.load, step=pin.step)):
+        held = (each for each in snapshot.situation.pins if (each.load, each.step) == (pin.load, pin.step))
+        if pin == next(held, Pin(load=pin.load, step=pin.step)):
             return
         if pin.station:
             try:
@@ -130,7 +172,7 @@ class Api:
                 raise InvalidInput.at("pin", error.faults[0].message) from None
             self._decider.call(self._adopt, trial)
         else:
-            self._decider.call(self._record, Event(pin=pin), describe_pin(pin))
+            self._decider.call(self._editor.record, Event(pin=pin), describe_pin(pin))
         self._changed()
 
     def what_if(self, scenario: Scenario, search_s: float | None = None) -> WhatIfResult:
@@ -170,7 +212,9 @@ class Api:
             faults.positive("search_s", search_s, MAX_SEARCH_S)
         faults.raise_any()
         try:
-            changed = self._decider.call(self._replanner.review) | self._replanner.improve(search_s, any_gain=True)
+            changed = self._decider.call(self._replanner.review, insist=True) | self._replanner.improve(
+                search_s, any_gain=True
+            )
         finally:
             self._changed()
         if alert := self._replanner.alerts.get("planner") or self._replanner.alerts.get("no-plan"):
@@ -219,30 +263,23 @@ class Api:
             raise InvalidInput.at("", "the plant has moved on, and this plan no longer fits it; try again")
         return self._replanner.issue(copy.snapshot, fitted, plan.reason, approved=approved, events=copy.events)
 
-    def _change(self, decide: Callable[[Snapshot], OrderChange]) -> tuple[OrderState, bool]:
-        snapshot = self.twin.snapshot
-        change = decide(snapshot)
-        before = snapshot.book.orders.get(change.order.id)
-        changed = before is None or _plain(before) != _plain(change)
-        if changed:
-            self._record(
-                Event(order=change), describe_change(before, change), None if change.cancelled else change.order
-            )
+    def _change(self, entries: Sequence[OrderEntry]) -> list[tuple[EntryOutcome, InvalidInput | None]]:
+        def change() -> tuple[list[Decision], Snapshot]:
+            return self._editor.put_orders(entries), self.twin.snapshot
+
+        decisions, snapshot = self._decider.call(change)
         self._changed()
-        return write_order(self.twin.snapshot.situation, change.order.id), changed
+        return [(_outcome(decision, snapshot), decision.refusal) for decision in decisions]
 
-    def _record(self, event: Event, what: str, detail: Order | None = None) -> None:
-        def record() -> None:
-            self.twin.record(event)
-            self.twin.audit(what, detail)
-
-        self.twin.write(record)
-        self._replanner.causes.append(what)
+    def _change_one(self, entry: OrderEntry) -> tuple[OrderState, bool]:
+        ((result, refusal),) = self._change([entry])
+        if refusal:
+            raise refusal
+        return result.order, result.changed
 
 
-def _plain(change: OrderChange) -> OrderChange:
-    """A quantity of 1 is the same as none."""
-    plain = OrderChange()
-    plain.CopyFrom(change)
-    plain.order.quantity = change.order.quantity or 1
-    return plain
+def _outcome(decision: Decision, snapshot: Snapshot) -> EntryOutcome:
+    if decision.refusal:
+        return EntryOutcome(faults=[str(fault) for fault in decision.refusal.faults])
+    order = write_order(snapshot.situation, decision.name)
+    return EntryOutcome(order=order, changed=bool(decision.change or decision.reports))

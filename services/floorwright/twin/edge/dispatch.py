@@ -49,6 +49,9 @@ class Dispatch:
         self._vehicles = {vehicle.id for vehicle in settings.vehicles}
         self._yards = YardTransports(twin, runner.moves, self._vehicles) if settings.in_yards else None
         runner.remove_vehicle = self.remove_vehicle
+        runner.editor.checks.append(
+            lambda after: build_settings(twin.config.message.dispatch, after.book.plant, runner.topics.root)
+        )
 
     def hear(self, message: Message) -> None:
         with self._lock:

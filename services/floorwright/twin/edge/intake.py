@@ -16,7 +16,7 @@ from floorwright.mqtt.topics import Topics
 from floorwright.plugin_api.decoding import Decode, Decoder, Listening, Message
 from floorwright.runtime.plugins import PluginHost, describe
 from floorwright.twin import metrics
-from floorwright.twin.edge.admission import Admission
+from floorwright.twin.edge.admission import Admission, fingerprint_of
 from floorwright.twin.edge.known import TwinKnowledge
 from floorwright.twin.twin import Twin
 from floorwright.v1.config_pb2 import Source
@@ -51,8 +51,9 @@ class Intake:
         self.heard: dict[str, tuple[int, float]] = {}
         """By device: when it last sent, by the wall clock, and how long it may be silent."""
         self._twin = twin
-        self._admission = Admission(twin)
-        self._routes = _open_routes(twin, topics, publish)
+        self.admission = Admission(twin)
+        self._known = TwinKnowledge(twin)
+        self._routes = _open_routes(twin, topics, publish, self._known)
         self._route = lru_cache(maxsize=20_000)(self._find_route)
         self._logged_us = 0
         self._lag = metrics.EVENT_LAG.labels(twin.plant_id)
@@ -71,11 +72,11 @@ class Intake:
             self._lag.observe(max(0, twin.clock.wall_us() - oldest_us) / SECOND_US)
 
     def _take(self, messages: Iterable[Message]) -> int | None:
-        wall_us, self._admission.oldest_us = self._twin.clock.wall_us(), None
+        wall_us, self.admission.oldest_us = self._twin.clock.wall_us(), None
         for message in messages:
             if route := self._route(message.topic):
                 self._read(route, message, wall_us)
-        return self._admission.oldest_us
+        return self.admission.oldest_us
 
     def _find_route(self, topic: str) -> Route | None:
         return next((r for r in self._routes if any(topic_matches_sub(wanted, topic) for wanted in r.topics)), None)
@@ -85,9 +86,16 @@ class Intake:
         try:
             if len(message.payload) > MAX_PAYLOAD_BYTES:
                 raise ValueError(f"the payload has {len(message.payload):,} bytes; the limit is {MAX_PAYLOAD_BYTES:,}")
-            for event in route.decode(message):
+            self._known.was_asked = False
+            for number, event in enumerate(route.decode(message)):
+                is_inferred = self._known.was_asked and event.HasField("step")
+                sent = (
+                    fingerprint_of(b"%d %b %b" % (number, message.topic.encode(), message.payload))
+                    if is_inferred
+                    else 0
+                )
                 try:
-                    self._admission.admit(event, message.retained)
+                    self.admission.admit(event, message.retained, sent)
                 except ValueError as error:
                     reasons.append(str(error))
                 else:
@@ -110,13 +118,15 @@ class Intake:
             log.warning("unreadable message %d, on %r: %s", kept.number, kept.topic, reason)
 
 
-def _open_routes(twin: Twin, topics: Topics, publish: Callable[[str, bytes], None]) -> list[Route]:
+def _open_routes(
+    twin: Twin, topics: Topics, publish: Callable[[str, bytes], None], known: TwinKnowledge
+) -> list[Route]:
     """Configured sources first, so that they win a topic that a usual filter matches too."""
     decoders, faults = installed_decoders(), Faults()
     sources = list(twin.config.message.sources)
     named = {source.decoder for source in sources}
     sources += (Source(decoder=name) for name, decoder in decoders.items() if decoder.always and name not in named)
-    routes, known = [], TwinKnowledge(twin)
+    routes = []
     for number, source in enumerate(sources):
         place = f"{twin.config.name}: sources[{number}]"
         if decoder := faults.lookup(f"{place}.decoder", "decoder", source.decoder, decoders):

@@ -1,5 +1,6 @@
 """What decoders may ask the twin. They run on its writer."""
 
+from collections import ChainMap
 from collections.abc import Collection
 
 from floorwright.twin.twin import Twin
@@ -10,10 +11,13 @@ class TwinKnowledge:
 
     def __init__(self, twin: Twin) -> None:
         self._twin = twin
+        self.was_asked = False
+        """Set by each answer that depends on how far the work has come."""
 
     @property
     def stations(self) -> Collection[str]:
-        return self._twin.book.plant.station_index
+        book = self._twin.book
+        return ChainMap[str, object](book.plant.station_index, book.renamed_stations)  # type: ignore[arg-type]
 
     @property
     def loads(self) -> Collection[str]:
@@ -24,15 +28,15 @@ class TwinKnowledge:
         return self._twin.clock.now_us()
 
     def running(self, station: str) -> tuple[str, str] | None:
-        situation = self._twin.working().situation
-        index = situation.plant.station_index.get(station)
+        situation, self.was_asked = self._twin.working().situation, True
+        index = situation.plant.station_index.get(situation.book.station_name(station))
         for load, actuals in situation.actuals.items():
             if actuals[-1].station == index and not actuals[-1].finished:
                 return load, situation.book.route_of[load][len(actuals) - 1].id
         return None
 
     def next_step(self, load: str) -> str | None:
-        situation = self._twin.working().situation
+        situation, self.was_asked = self._twin.working().situation, True
         finished = sum(actual.finished for actual in situation.actuals.get(load, ()))
         route = situation.book.route_of.get(load, ())
         return route[finished].id if finished < len(route) else None

@@ -7,13 +7,14 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from floorwright.model.errors import Infeasible
+from floorwright.model.errors import Infeasible, InvalidInput
 from floorwright.mqtt.access import configured_broker
 from floorwright.mqtt.topics import Topics
 from floorwright.runtime.store import StoreFailed, open_configured_store
 from floorwright.runtime.store.lease import Lease, LeaseHeld
 from floorwright.twin import metrics
 from floorwright.twin.config import Config
+from floorwright.twin.decide.edits import file_of
 from floorwright.twin.edge.active import ActiveTwin
 from floorwright.twin.edge.api import Api
 from floorwright.twin.edge.runner import Runner
@@ -50,6 +51,7 @@ class LiveTwin:
         self._active: ActiveTwin | None = None
         self._absence = STARTING, ""
         """Why there is no active twin: in a few words, and in detail."""
+        self._last_file: plant_pb2.Plant | None = None
         self._is_leaving = self._has_stepped_down = False
         self._stop = threading.Event()
         self._keeper = threading.Thread(target=self._keep, name="keeper", daemon=True)
@@ -64,7 +66,7 @@ class LiveTwin:
             self._take_over()
         except LeaseHeld as holder:
             # A fault in the plant, the configuration or the login is to show now, not when the other twin fails.
-            ActiveTwin.rehearse(self._plant, self._config, self.lease.store, self._broker)
+            self._last_file = ActiveTwin.rehearse(self._plant, self._config, self.lease.store, self._broker)
             self._note(STANDBY, f"{holder} holds the lease")
         self._keeper.start()
 
@@ -116,6 +118,18 @@ class LiveTwin:
             if active and active.infeasibility:
                 raise Infeasible(active.infeasibility)
 
+    def take_file(self, read: Callable[[], plant_pb2.Plant]) -> None:
+        """Takes in an edited plant file. A standby keeps it for when it takes over."""
+
+        try:
+            if active := self._active:
+                active.take_file(read)
+                self._plant = self._last_file = file_of(active.twin.snapshot)
+            elif plant_id_of(plant := read()) == self.plant_id:
+                self._plant, self._last_file = plant, None
+        except (InvalidInput, StoreFailed) as error:
+            log.error("the plant file was not taken in: %s", error)
+
     def leave(self) -> None:
         """Takes no more calls and ends its streams, but follows the floor until it is closed."""
         self._is_leaving = True
@@ -136,6 +150,10 @@ class LiveTwin:
                 self._note(NO_STORE, active.ending)
                 self._step_down()
                 next_bid_s = time.monotonic() + RETRY_S  # a standby whose store works comes first
+            elif active and active.needs_restart:
+                self._note(STARTING, "its floor has changed")
+                self._step_down()
+                continue
             elif active is None and time.monotonic() >= next_bid_s and not self._is_leaving:
                 next_bid_s = self._bid() + time.monotonic()
             self._report()
@@ -161,12 +179,19 @@ class LiveTwin:
         term = self.lease.acquire()
         try:
             active = ActiveTwin(
-                self._plant, self._config, self.lease.store, term, self._broker, self._planners, self._first
+                self._plant,
+                self._config,
+                self.lease.store,
+                term,
+                self._broker,
+                self._planners,
+                self._first,
+                self._last_file,
             )
         except BaseException:
             term.release()
             raise
-        self._active, self._absence = active, (STARTING, "")
+        self._active, self._absence, self._last_file = active, (STARTING, ""), self._plant
         if self._has_stepped_down:  # or what is left of the last active twin would be frozen too
             gc.unfreeze()
             gc.collect()
@@ -186,7 +211,7 @@ class LiveTwin:
 
     def _note(self, state: str, detail: str) -> None:
         if (state, detail) != self._absence:
-            level, sequel = (logging.WARNING, "") if state == STANDBY else (logging.ERROR, _MEANWHILE)
+            level, sequel = (logging.WARNING, "") if state in (STANDBY, STARTING) else (logging.ERROR, _MEANWHILE)
             log.log(level, "the twin is not active: %s; %s%s", state, detail, sequel, extra={"plant": self.plant_id})
         self._absence = state, detail
 

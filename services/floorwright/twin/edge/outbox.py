@@ -7,6 +7,7 @@ from floorwright.model.instants import write_time
 from floorwright.mqtt.link import Outgoing
 from floorwright.mqtt.topics import Topics
 from floorwright.twin.edge.payloads import Document, alert_document, encode, moves_document, plan_document, work_lists
+from floorwright.twin.state.snapshot import Snapshot
 from floorwright.twin.twin import Twin
 from floorwright.v1.plan_pb2 import Plan
 
@@ -25,6 +26,8 @@ class Outbox:
         self._revision = 0
         self._moves: Plan | None = None
         self._status: Document = {}
+        self._stations = list(twin.book.plant.station_index) if twin.facts.start else []
+        """Those that may have a work list on the broker. One that has been retired gets an empty one."""
         position = max(twin.journal.positions.get(CONSUMER, 0), twin.journal.history.dropped())
         self._sent = self._delivered = self._recorded = position
         self._last_alert = self._sent
@@ -35,9 +38,14 @@ class Outbox:
         plan, book = snapshot.in_force.plan if snapshot.in_force else None, snapshot.book
         if plan and plan.revision != self._revision:
             self._revision = plan.revision
-            document = plan_document(plan, {name: change.order.product for name, change in book.orders.items()})
+            document = plan_document(
+                plan, {name: change.order.product for name, change in book.orders.items()}, _pieces(snapshot)
+            )
             self._retain(topics.plan, document)
-            for station, work in work_lists(document, list(book.plant.station_index)).items():
+            lists = work_lists(document, [*self._stations, *book.plant.station_index])
+            lists |= {old: lists[new] for old, new in book.renamed_stations.items() if new in lists}
+            self._stations = list(book.plant.station_index)
+            for station, work in lists.items():
                 self._retain(topics.work_list(station), work)
 
     def flush_moves(self) -> None:
@@ -92,3 +100,12 @@ class Outbox:
 
 def farewell(topics: Topics, reason: str) -> Outgoing:
     return Outgoing(topics.status, encode({"online": False, "reason": reason}), retain=True)
+
+
+def _pieces(snapshot: Snapshot) -> dict[str, int]:
+    situation, work = snapshot.situation, snapshot.book.record.plant.work
+    return {
+        load: situation.pieces(load)
+        for load, pieces in zip(work.load_ids, work.pieces.tolist(), strict=True)
+        if pieces > 1
+    }

@@ -22,8 +22,8 @@ def encode(document: Mapping[str, Any]) -> bytes:
     return json.dumps(document, separators=(",", ":")).encode()
 
 
-def plan_document(plan: Plan, products: Mapping[str, str]) -> Document:
-    """`products` holds the product of each order."""
+def plan_document(plan: Plan, products: Mapping[str, str], pieces: Mapping[str, int]) -> Document:
+    """`products` holds the product of each order, and `pieces` the pieces of each load that is a lot."""
     start_us, changes = plan.start_time.ToMicroseconds(), plan.changes
 
     def instant(time_h: float) -> str:
@@ -37,12 +37,14 @@ def plan_document(plan: Plan, products: Mapping[str, str]) -> Document:
     steps, blocked = [], []
     for position in np.lexsort(times_s.T[::-1]).tolist():
         entry, status = listed[position]
-        step = {
+        step: Document = {
             "order": entry.load,
             "step": entry.step,
             "parent_order": entry.order,
             "product": products.get(entry.order),
         }
+        if entry.load in pieces:
+            step["pieces"] = pieces[entry.load]
         if status == BLOCKED:
             blocked.append(step)
         else:
@@ -52,6 +54,12 @@ def plan_document(plan: Plan, products: Mapping[str, str]) -> Document:
                 step["vehicle"], step["pickup"] = entry.vehicle, instant(entry.pickup_h)
             if entry.HasField("leave_h"):
                 step["leave"] = instant(entry.leave_h)
+            if entry.crews:
+                step["crews"] = list(entry.crews)
+            if entry.HasField("setup_start_h"):
+                step["setup_start"] = instant(entry.setup_start_h)
+            if entry.HasField("delivery_h"):
+                step["delivery_vehicle"], step["delivery"] = entry.delivery_vehicle, instant(entry.delivery_h)
             steps.append(step)
     return {
         "revision": plan.revision,
@@ -69,6 +77,7 @@ def plan_document(plan: Plan, products: Mapping[str, str]) -> Document:
         ],
         "steps": steps,
         "blocked": blocked,
+        **({"routes": dict(plan.schedule.routes)} if plan.schedule.routes else {}),
     }
 
 

@@ -7,6 +7,7 @@ from floorwright.mqtt.topics import Topics
 from floorwright.twin.decide.alerts import alert_events
 from floorwright.twin.edge.intake import Intake
 from floorwright.twin.edge.outbox import Outbox
+from floorwright.twin.editor import Editor
 from floorwright.twin.jobs.planners import Planners
 from floorwright.twin.jobs.workers import Workers
 from floorwright.twin.moves import MovePlanner
@@ -14,6 +15,7 @@ from floorwright.twin.replanner import Replanner
 from floorwright.twin.twin import Twin
 from floorwright.v1.events_pb2 import Alert
 from floorwright.v1.plan_pb2 import Plan
+from floorwright.v1.plant_pb2 import Plant
 
 
 class Runner:
@@ -25,7 +27,8 @@ class Runner:
         self.topics = Topics.of(twin.plant_id, twin.config.message.mqtt.prefix)
         self.intake = Intake(twin, self.topics, lambda topic, payload: send(Outgoing(topic, payload, qos=0)))
         self.moves = MovePlanner(twin, planners, self.workers)
-        self.replanner = Replanner(twin, planners, self.workers, self.moves)
+        self.editor = Editor(twin)
+        self.replanner = Replanner(twin, planners, self.workers, self.moves, self.editor.causes)
         self.outbox = Outbox(twin, self.topics, send)
         self.searching = False
         self.dispatch_alerts: list[Alert] = []
@@ -37,6 +40,11 @@ class Runner:
     @property
     def has_slow_work(self) -> bool:
         return self.replanner.search_wanted.is_set() or self.moves.wanted
+
+    def take_file(self, read: Callable[[], Plant] | None = None) -> None:
+        """Takes in what has been edited in the plant file; by default, since the twin last ran."""
+        if self.twin.snapshot.facts.plant:
+            self.twin.decider.call(self.editor.take_file, read or (lambda: self.twin.plant_file))
 
     def begin(self, first: Plan | None = None) -> None:
         """Issues a first plan without asking a planner: the one given, or else by a dispatch rule."""
@@ -69,7 +77,7 @@ class Runner:
             self.outbox.flush_moves()
         alerts = [*self.replanner.alerts.values(), *self.moves.alerts, *self.dispatch_alerts, *self._refusals()]
         devices, clocks = twin.writer.call(lambda: (dict(self.intake.heard), list(twin.clock.alerts.values())))
-        twin.store(alert_events(twin.snapshot, devices, twin.clock.wall_us(), [*clocks, *alerts]))
+        twin.store(alert_events(twin.snapshot, devices, twin.clock.wall_us(), [*clocks, *alerts, *self.editor.alerts]))
         self.outbox.flush_alerts()
         self.outbox.flush_status(heard.facts.now_us, heard.tick_id, busy)
 

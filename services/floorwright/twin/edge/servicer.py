@@ -3,8 +3,9 @@
 # ruff: noqa: N802  (gRPC names the methods)
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from itertools import islice
 from typing import Any
 
 import grpc
@@ -58,7 +59,38 @@ class TwinServicer(twin_pb2_grpc.TwinServiceServicer):
 
     def GetPlant(self, request: api.GetPlantRequest, context: Context) -> api.GetPlantResponse:
         with _statuses(context):
-            return api.GetPlantResponse(plant=self._twin.snapshot.book.whole)
+            book = self._twin.snapshot.book
+            return api.GetPlantResponse(plant=book.whole, version=book.version)
+
+    def PutPlant(self, request: api.PutPlantRequest, context: Context) -> api.PutPlantResponse:
+        with _statuses(context), _while_wanted(context):
+            return self._api.put_plant(request)
+
+    def PutOrders(self, request: api.PutOrdersRequest, context: Context) -> api.PutOrdersResponse:
+        with _statuses(context):
+            return api.PutOrdersResponse(outcomes=self._api.put_orders(request.orders))
+
+    def ListEvents(self, request: api.ListEventsRequest, context: Context) -> api.ListEventsResponse:
+        with _statuses(context):
+            _check_kinds(request.kinds)
+            subject = request.subject
+            book = self._twin.snapshot.book
+            own = book.orders[subject].loads if subject in book.orders else [subject]
+            names = {subject, *own, *(part for load in own for part in book.parts_of.get(load, ()))}
+            found = self._history.newest(
+                request.kinds or ["step", "station"], subject if all(subject in name for name in names) else ""
+            )
+            about = (api.Change(sequence=n, event=e) for n, e in found if not subject or names & _names_in(e))
+            return api.ListEventsResponse(changes=islice(about, _limit(request.limit)))
+
+    def ReportEvents(self, request: api.ReportEventsRequest, context: Context) -> api.ReportEventsResponse:
+        with _statuses(context):
+            return api.ReportEventsResponse(changes=self._api.report(request.events))
+
+    def RetractEvent(self, request: api.RetractEventRequest, context: Context) -> api.RetractEventResponse:
+        with _statuses(context):
+            changed = self._api.retract(request.sequence, request.reason, _given(request, "correction"))
+        return api.RetractEventResponse(changed=changed)
 
     def GetState(self, request: api.GetStateRequest, context: Context) -> api.GetStateResponse:
         with _statuses(context):
@@ -153,11 +185,9 @@ class TwinServicer(twin_pb2_grpc.TwinServiceServicer):
             return api.RemoveVehicleResponse(load=self._api.remove_vehicle(request.vehicle, request.load_place))
 
     def _watch(self, request: api.WatchChangesRequest, context: Context) -> Iterator[api.WatchChangesResponse]:
-        watched, faults = self._api, Faults()
+        watched = self._api
         journal = watched.twin.journal
-        for number, kind in enumerate(request.kinds):
-            faults.lookup(f"kinds[{number}]", "kind", kind, KINDS)
-        faults.raise_any()
+        _check_kinds(request.kinds)
         sent = _given(request, "after_sequence")
         if sent is None and request.consumer:
             sent = journal.positions.get(request.consumer)
@@ -185,6 +215,19 @@ class TwinServicer(twin_pb2_grpc.TwinServiceServicer):
             sent = until
             while goes_on() and not journal.wait_beyond(sent, 0.25):
                 pass
+
+
+def _check_kinds(kinds: Iterable[str]) -> None:
+    faults = Faults()
+    for number, kind in enumerate(kinds):
+        faults.lookup(f"kinds[{number}]", "kind", kind, KINDS)
+    faults.raise_any()
+
+
+def _names_in(event: Event) -> set[str]:
+    event = event.retraction.event if event.HasField("retraction") else event
+    stations = event.step.station, event.station.station, event.sighting.place, event.pin.station
+    return {event.source, *stations, event.step.load, event.sighting.load, event.pin.load, event.order.order.id}
 
 
 def _while_wanted(context: Context) -> AbstractContextManager[None]:

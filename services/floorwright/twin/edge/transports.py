@@ -22,7 +22,7 @@ def wanted_transports(snapshot: Snapshot, before: Iterable[Transport]) -> Iterat
     for number, load in enumerate(work.load_ids):
         actuals = situation.actuals.get(load, ())
         step = int(work.first_step[number]) + len(actuals)
-        if step == work.first_step[number + 1] or schedule.station[step] < 0 or (actuals and not actuals[-1].finished):
+        if step >= work.first_step[number + 1] or schedule.station[step] < 0 or (actuals and not actuals[-1].finished):
             continue
         origin, destination = _origin(snapshot, situation, load), plant.stations[schedule.station[step]].id
         if origin and origin != destination:

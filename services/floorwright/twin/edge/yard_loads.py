@@ -49,7 +49,7 @@ class YardLoads:
         route, finished = self._book.route_of.get(load, ()), len(self._finished(load))
         if running := self._running(load):
             return route[finished].id, self._station(running), running.start_s
-        if finished == len(route) or load not in self.planned:
+        if finished == len(route) or (load, route[finished].id) not in self._book.step_index:
             return "", "", NEVER
         schedule, step = self._revision.schedule(self._book), self._book.step_index[load, route[finished].id]
         station = self._ground.site.station_ids[schedule.station[step]] if schedule.station[step] >= 0 else ""

@@ -8,9 +8,9 @@ from floorwright.model.schedule import Schedule
 from floorwright.model.units import HOUR, NEVER, Ints, hours
 from floorwright.runtime.solving.call import stop_if_cancelled
 from floorwright.twin.jobs.futures import Futures
-from floorwright.twin.state.book import kind_of
 from floorwright.twin.state.learning import Failures, Timings
 from floorwright.twin.state.plans import Revision
+from floorwright.twin.state.products import unmarked
 from floorwright.twin.state.situation import Situation
 from floorwright.twin.state.snapshot import Snapshot
 from floorwright.v1.forecast_pb2 import Estimate, Forecast, LearnedDuration, LearnedFailures, OrderForecast
@@ -42,7 +42,7 @@ def forecast(situation: Situation, revision: Revision, runs: int, alternatives: 
         now_h=hours(situation.now_s),
         revision=revision.plan.revision,
         runs=runs,
-        finish=_estimate(complete_s.max(axis=1, initial=0)),
+        finish=None if situation.aside else _estimate(complete_s.max(axis=1, initial=0)),
         tardiness_cost=float((late_s @ (work.tardiness_per_h * work.priority)[reachable]).mean()) / HOUR,
         orders=sorted(_orders(situation, future.plan, complete_s), key=lambda order: order.on_time),
         durations=_durations(situation, future.timings),
@@ -51,17 +51,17 @@ def forecast(situation: Situation, revision: Revision, runs: int, alternatives: 
 
 
 def _durations(situation: Situation, timings: Timings) -> Iterator[LearnedDuration]:
-    for product, route in situation.book.nominal_routes.items():
-        for step, nominal_s in map(kind_of, route):
-            timing = timings.kinds[step, nominal_s]
-            yield LearnedDuration(
-                product=product,
-                step=step,
-                nominal_h=hours(nominal_s),
-                learned_h=hours(nominal_s) * timing.factor,
-                variation=float(np.sqrt(np.expm1(timing.variance))),
-                samples=timing.samples,
-            )
+    kinds = ((unmarked(product), own.kind) for (product, *_), own in situation.book.record.timings.items())
+    for product, (step, nominal_s) in dict.fromkeys(kinds):
+        timing = timings.kinds[step, nominal_s]
+        yield LearnedDuration(
+            product=product,
+            step=step,
+            nominal_h=hours(nominal_s),
+            learned_h=hours(nominal_s) * timing.factor,
+            variation=float(np.sqrt(np.expm1(timing.variance))),
+            samples=timing.samples,
+        )
 
 
 def _failures(situation: Situation, failures: Failures) -> Iterator[LearnedFailures]:
@@ -81,11 +81,16 @@ def _estimate(times_s: Ints) -> Estimate | None:
 
 def _orders(situation: Situation, plan: Schedule, complete_s: Ints) -> Iterator[OrderForecast]:
     work, planned_s = situation.plant.work, plan.completion_s(situation.plant)
-    for name, change in situation.book.orders.items():
-        if change.cancelled:
-            continue
-        loads = [work.load_index[load] for load in change.loads]
-        finish_s, due_s = complete_s[:, loads].max(axis=1), int(work.due_s[loads[0]])
+    loads_of: dict[str, list[int]] = {}
+    for load, name in enumerate(work.load_orders):
+        loads_of.setdefault(name, []).append(load)
+    for name, (load, step) in _set_aside(situation).items():
+        loads_of.pop(name, None)
+        order = situation.book.orders[name].order
+        due_h = order.due_h if order.HasField("due_h") else None
+        yield OrderForecast(order=name, due_h=due_h, reason=f'step "{step}" of load "{load}" cannot be planned')
+    for name, loads in loads_of.items():
+        finish_s, due_s = complete_s[:, loads].max(axis=1), int(work.due_s[loads].min())
         if situation.finished[work.last_step[loads]].all() and finish_s.max() <= situation.now_s:
             continue
         on_time = float(((finish_s <= due_s) & (finish_s < NEVER)).mean())
@@ -93,8 +98,16 @@ def _orders(situation: Situation, plan: Schedule, complete_s: Ints) -> Iterator[
         if due_s < NEVER:
             order.due_h = hours(due_s)
         if on_time < SAFE:
-            order.reason = _risk(situation, change.loads, finish_s, due_s - int(planned_s[loads].max()))
+            order.reason = _risk(
+                situation, [work.load_ids[load] for load in loads], finish_s, due_s - int(planned_s[loads].max())
+            )
         yield order
+
+
+def _set_aside(situation: Situation) -> dict[str, tuple[str, str]]:
+    """By order, one of its steps that plans leave out."""
+    book = situation.book
+    return {book.order_of[names[0]].id: names for names in (*book.remains.left_out, *situation.aside)}
 
 
 def _risk(situation: Situation, loads: Sequence[str], finish_s: Ints, slack_s: int) -> str:

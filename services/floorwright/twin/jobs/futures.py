@@ -14,7 +14,6 @@ from floorwright.model.working_time import end_of_work_s, time_worked_s
 from floorwright.simulation import FollowSchedule, Policy, simulate
 from floorwright.twin.decide.along_plan import AlongPlan, Freedom
 from floorwright.twin.decide.repair import HASTE
-from floorwright.twin.state.book import kind_of
 from floorwright.twin.state.learning import learn_failures, learn_timings
 from floorwright.twin.state.situation import Situation
 
@@ -49,11 +48,11 @@ class Futures:
         self._alternatives = [each for each in alternatives if self._is_complete(each)] or [plan]
         self.timings = learn_timings(situation)
         self.failures = learn_failures(situation)
-        book, work = situation.book, situation.plant.work
+        book = situation.book
         numbers = {kind: number for number, kind in enumerate(self.timings.kinds)}
-        kinds = [kind_of(step) for product in work.load_products for step in book.nominal_routes[product]]
-        self._step_kind = np.array([numbers[kind] for kind in kinds], np.int64)
-        self._to_nominal = np.array([nominal_s for _, nominal_s in kinds]) / np.maximum(work.shortest_s, 1)
+        timings = [book.record.timing(*names) for names in book.step_names]
+        self._step_kind = np.array([numbers[timing.kind] for timing in timings], np.int64)
+        self._to_nominal = 1 / np.array([timing.factor for timing in timings])
         """Undoes a learned duration that the plant has taken on."""
         self._running = np.flatnonzero(situation.progress.started.placed & ~situation.finished).tolist()
 

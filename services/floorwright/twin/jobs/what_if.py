@@ -3,15 +3,17 @@
 from dataclasses import dataclass
 
 from floorwright.model.errors import InvalidInput
+from floorwright.twin.decide.aside import mend
 from floorwright.twin.decide.repair import repair
 from floorwright.twin.decide.scenario import imagine
 from floorwright.twin.jobs.forecast import forecast, forecast_in_force
 from floorwright.twin.jobs.planners import Planners
 from floorwright.twin.jobs.search import Answer, NoPlan, Question, Search, ask
 from floorwright.twin.jobs.workers import Workers
-from floorwright.twin.state.plans import Revision, compare
+from floorwright.twin.state.plans import Revision, compare, count_changes
 from floorwright.twin.state.snapshot import Snapshot
 from floorwright.v1.forecast_pb2 import Scenario, WhatIfResult
+from floorwright.v1.twin_pb2 import PutPlantResponse
 
 PIN_SEARCH_S = 2
 
@@ -72,3 +74,15 @@ def _search(snapshot: Snapshot, scenario: Scenario, lead: str) -> tuple[Search, 
     best = repair(situation, snapshot.basis.schedule(situation.book), snapshot.config, thorough=True)
     sound = best if best and best.keeps_pins else None
     return Search(situation, sound, snapshot.config), lead + ("; ".join(copy.causes) or "no change")
+
+
+def preview_edit(after: Snapshot) -> PutPlantResponse:
+    """What the repair would do that follows a change of the plant."""
+    assert after.basis
+    mended, answer = mend(after, thorough=True, afresh=True), PutPlantResponse()
+    situation = mended.snapshot.situation
+    for (load, step), why in list(situation.aside.items())[:20]:
+        answer.effects.append(f"step {step} of {load} would be set aside: {why}")
+    if mended.candidate:
+        answer.difference.CopyFrom(count_changes(after.basis, Revision.of(situation, mended.candidate, "")))
+    return answer

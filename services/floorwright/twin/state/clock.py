@@ -14,7 +14,11 @@ WallClock = Callable[[], int]
 
 TICK_US = 10 * SECOND_US
 LAG_SAMPLES = 5
+STAMP_LEAD_US = 60 * SECOND_US
+IN_STEP_US = 24 * 3600 * SECOND_US
+"""A date this near to the machine's is believed, however far plant time is from it."""
 _MOVES_TIME = frozenset({"step", "station", "tick"})
+_OF_THE_FLOOR = _MOVES_TIME | {"sighting"}
 
 
 def system_clock() -> int:
@@ -32,6 +36,7 @@ class PlantClock:
         self._config = config
         self._follows_wall = config.message.clock.wall
         self._anchor = facts.now_us, wall_us()
+        self._floor_stamp_us = 0
         self._lags: dict[str, deque[tuple[int, int]]] = {}
         self._offsets_us: dict[str, int] = {}
         self._leaps_us: dict[str, int] = {}
@@ -48,7 +53,12 @@ class PlantClock:
         return facts.now_us + max(0, wall_us - self._anchor[1])
 
     def stamp(self, event: Event) -> Event:
-        event.time_us, event.stamped = max(self.now_us(), self._facts.last_stamp_us + 1), True
+        """Stamps only rise. But once a retraction has set plant time back, those of the floor go back with it."""
+        now_us, last_us = self.now_us(), self._facts.last_stamp_us
+        if event.WhichOneof("kind") in _OF_THE_FLOOR:
+            last_us = next(us for us in (last_us, self._floor_stamp_us, 0) if us < now_us + STAMP_LEAD_US)
+            self._floor_stamp_us = max(now_us, last_us + 1)
+        event.time_us, event.stamped = max(now_us, last_us + 1), True
         return event
 
     def tick(self) -> Event | None:
@@ -57,16 +67,38 @@ class PlantClock:
         return self.stamp(Event(tick={})) if due else None
 
     def correct(self, event: Event, kind: str, retained: bool) -> None:
+        """Raises ValueError for an event that is held back."""
         if not event.time_us:
             self.stamp(event)
         elif self._follows_wall:
             self._correct_skew(event, retained)
-        elif event.time_us - self._facts.now_us > self._config.max_leap_us:
+        elif self.is_far_ahead(event.time_us):
             self._doubt_leap(event, kind)
-        elif self.alerts:
-            self.alerts.pop(event.source, None)
+        elif self.alerts or self._leaps_us:
+            self.forget(event.source)
+        if kind in ("step", "station", "sighting") and not retained and self.is_long_past(event.time_us):
+            date = write_time(event.time_us)
+            self._raise(event, f"says that it is {date}, far behind the plant", "that event is held back")
+            raise ValueError(f"its time, {date}, is far behind the plant's; send it again with the right date")
         if kind == "vehicle" and not retained:
             self._follow_set_back(event)
+
+    def forget(self, source: str) -> None:
+        """For when a device's event has been retracted."""
+        self.alerts.pop(source, None)
+        self._leaps_us.pop(source, None)
+
+    def is_long_past(self, time_us: int) -> bool:
+        """By the floor's own reports, so that a backlog is not. A plant may also be set to start at a later date."""
+        return self._facts.reported_us - time_us > self._config.max_leap_us and not self._is_in_step(time_us)
+
+    def is_far_ahead(self, time_us: int) -> bool:
+        if self._follows_wall:
+            return time_us - self.now_us() > self._config.max_skew_us
+        return time_us - self._facts.now_us > self._config.max_leap_us and not self._is_in_step(time_us)
+
+    def _is_in_step(self, time_us: int) -> bool:
+        return abs(time_us - self.wall_us()) < IN_STEP_US
 
     def _follow_set_back(self, event: Event) -> None:
         """A vehicle that for long sends only reports older than one of its own has had its clock set back."""
@@ -77,19 +109,21 @@ class PlantClock:
             event.device_time_us, event.time_us = event.device_time_us or event.time_us, held.time_us + 1
 
     def _doubt_leap(self, event: Event, kind: str) -> None:
-        """A leap is believed from the first device that is heard, or once a second device has made it too."""
-        facts, limit_us = self._facts, self._config.max_leap_us
+        """A leap is believed once a second device has made it too, or a clock has gone on from it."""
+        limit_us = self._config.max_leap_us
         if kind in _MOVES_TIME:
-            seconded = any(
-                abs(event.time_us - us) < limit_us for by, us in self._leaps_us.items() if by != event.source
-            )
-            if kind == "tick" or seconded or not (facts.steps or facts.stations or any(facts.ticks)):
+            others = (us for by, us in self._leaps_us.items() if by != event.source)
+            goes_on = kind == "tick" and event.time_us > self._leaps_us.get(event.source, event.time_us)
+            if goes_on or any(abs(event.time_us - us) < limit_us for us in others):
+                self.alerts.pop(event.source, None)
                 self._leaps_us.clear()
                 return
             self._leaps_us[event.source] = event.time_us
         elif kind == "vehicle":
             return
-        self._raise(event, f"says that it is {write_time(event.time_us)}, far ahead of the plant")
+        self._raise(
+            event, f"says that it is {write_time(event.time_us)}, far ahead of the plant", "that date is held back"
+        )
         event.device_time_us = event.time_us
         self.stamp(event)
         _shift_expected_end(event)
@@ -121,8 +155,8 @@ class PlantClock:
         self._offsets_us[event.source] = offset_us
         self._raise(event, f"has a clock {abs(offset_us) / SECOND_US:,.0f} s {'behind' if offset_us > 0 else 'ahead'}")
 
-    def _raise(self, event: Event, what: str) -> None:
-        message = f'device "{event.source}" {what}; its times are corrected, but set its clock'
+    def _raise(self, event: Event, what: str, outcome: str = "its times are corrected") -> None:
+        message = f'device "{event.source}" {what}; {outcome}, but set its clock'
         self.alerts[event.source] = Alert(kind="clock", subject=event.source, message=message, evidence=[event])
 
 

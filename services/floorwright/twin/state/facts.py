@@ -9,12 +9,14 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
 from floorwright.model.instants import SECOND_US
-from floorwright.v1.events_pb2 import STEP_ACTION_REWORK, Event, Snapshot
+from floorwright.v1.events_pb2 import STEP_ACTION_REWORK, STEP_ACTION_SCRAPPED, Event, Snapshot
 
 K = TypeVar("K")
 
 MAX_STATION_REPORTS = 128
 MAX_PLACES = 8
+MAX_RETRACTIONS = 1000
+SETBACKS = STEP_ACTION_REWORK, STEP_ACTION_SCRAPPED
 
 
 class Fact(NamedTuple):
@@ -45,8 +47,16 @@ class Facts:
         self.plans: dict[int, Fact] = {}
         """The last notice of each action."""
         self.capacity: list[Fact] = []
+        self.plant: Fact | None = None
+        """The newest version of the plant's description."""
+        self.routes: dict[str, Fact] = {}
+        self.aside: Fact | None = None
+        self.retracted: dict[bytes, Fact] = {}
+        """The last retractions, by the bytes of their events, so that a repeat does not bring one back."""
         self.now_us = 0
         """Plant time: the latest that a station or a clock has told of."""
+        self.reported_us = 0
+        """The same, without the times that the twin has given."""
         self.last_stamp_us = 0
         self.version = 0
         """Rises with every change that may bear on the plan. Like the next four, it is no part of the state."""
@@ -80,7 +90,7 @@ class Facts:
         fact = Fact(event.time_us, body, event)
         if event.stamped:
             self.last_stamp_us = max(self.last_stamp_us, fact.time_us)
-        if fold := _FOLDS.get(kind):
+        if (fold := _FOLDS.get(kind)) and not (self.retracted and body in self.retracted):
             fold(self, fact)
         return kind, body
 
@@ -95,7 +105,8 @@ class Facts:
         return _unpickle, ([fact.body for fact in self.all()], self.now_us)
 
     def all(self) -> Iterator[Fact]:
-        yield from [self.start] if self.start else []
+        yield from filter(None, (self.start, self.plant, self.aside))
+        yield from (*self.routes.values(), *self.retracted.values())
         for by_load in (self.steps, self.sightings):
             for facts in by_load.values():
                 yield from facts.values()
@@ -118,6 +129,8 @@ class Facts:
         time_us = fact.time_us - fact.time_us % SECOND_US if fact.event.stamped else fact.time_us
         if time_us > self.now_us:
             self.now_us = time_us
+        if time_us > self.reported_us and not fact.event.stamped:
+            self.reported_us = time_us
 
     def _changed(self, urgent: bool, book: bool = False) -> None:
         self.version += 1
@@ -135,7 +148,7 @@ class Facts:
         known = self.steps[report.load] = {**self.steps.get(report.load, {})}
         if _keep(known, (report.step, action), fact):
             self._advance(fact)
-            self._changed(action >= STEP_ACTION_REWORK)
+            self._changed(action in SETBACKS)
 
     def _station(self, fact: Fact) -> None:
         name = fact.event.station.station
@@ -182,6 +195,7 @@ class Facts:
         if _keep(self.orders, change.order.id, fact):
             if change.archived:
                 self._forget(set(change.loads))
+                self.routes.pop(change.order.id, None)
             self._changed(True, book=True)
 
     def _forget(self, loads: set[str]) -> None:
@@ -189,6 +203,46 @@ class Facts:
             self.steps.pop(load, None)
             self.sightings.pop(load, None)
         self.pins = {key: fact for key, fact in self.pins.items() if key[0] not in loads}
+
+    def _plant(self, fact: Fact) -> None:
+        if self.plant is None or self.plant.event.plant.number < fact.event.plant.number:
+            self.plant = fact
+            self._changed(True, book=True)
+
+    def _route(self, fact: Fact) -> None:
+        if _keep(self.routes, fact.event.route.order, fact):
+            self._changed(True, book=True)
+
+    def _aside(self, fact: Fact) -> None:
+        self.aside = fact
+        self._changed(True)
+
+    def _retraction(self, fact: Fact) -> None:
+        retraction, kept = fact.event.retraction, Event()
+        body = retraction.event.SerializeToString()
+        if not retraction.applied:
+            for name, held in list(vars(self).items()):
+                setattr(self, name, _without(held, body))
+            for event in retraction.restored:
+                self.apply(event)
+            if retraction.rewinds:
+                self.ticks.pop("", None)
+            self._retime()
+            self.fleet_version += 1
+            self._changed(True, book=retraction.event.WhichOneof("kind") in ("order", "capacity", "pace", "route"))
+        kept.CopyFrom(fact.event)
+        kept.retraction.applied = True
+        kept.retraction.ClearField("restored")
+        self.retracted[body] = Fact(fact.time_us, kept.SerializeToString(), kept)
+        if len(self.retracted) > MAX_RETRACTIONS:
+            del self.retracted[min(self.retracted, key=self.retracted.__getitem__)]
+
+    def _retime(self) -> None:
+        self.now_us = self.reported_us = self.start_us
+        steps = (fact for known in self.steps.values() for fact in known.values())
+        stops = (fact for reports in self.stations.values() for fact in reports if fact.event.source)
+        for fact in (*steps, *stops, *self.ticks.values()):
+            self._advance(fact)
 
     def _pin(self, fact: Fact) -> None:
         if _keep(self.pins, (fact.event.pin.load, fact.event.pin.step), fact):
@@ -221,6 +275,15 @@ def _unpickle(bodies: list[bytes], now_us: int) -> Facts:
     facts = Facts(map(Event.FromString, bodies))
     facts.now_us = now_us
     return facts
+
+
+def _without(held: object, body: bytes) -> object:
+    """A table with the fact of these bytes left out, and with no part that is empty for that."""
+    if isinstance(held, list):
+        return [fact for fact in held if fact.body != body]
+    if isinstance(held, dict):
+        return {key: rest for key, part in held.items() if (rest := _without(part, body))}
+    return None if isinstance(held, Fact) and held.body == body else held
 
 
 def _keep(table: dict[K, Fact], key: K, fact: Fact) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from sqlalchemy import Select, Table, select
+from sqlalchemy import LargeBinary, Select, Table, func, literal, select
 
 from floorwright.runtime.store import Store
 from floorwright.runtime.store.tables import audit, consumers, events, plans, snapshots, unreadable
@@ -13,6 +13,7 @@ from floorwright.v1.plan_pb2 import Plan
 from floorwright.v1.twin_state_pb2 import AuditEntry, UnreadableMessage
 
 PAGE = 5000
+SEARCH_PAGE = 200
 LARGEST = 2**62
 """A number from a request is held to this, since the columns have a sign."""
 
@@ -55,6 +56,29 @@ class History:
         if after < (dropped := self.dropped()):
             raise Forgotten(f"events up to number {dropped} are past retention; get the state, and watch from there")
         return found
+
+    def newest(self, kinds: Collection[str], naming: str = "") -> Iterator[tuple[int, Event]]:
+        """The newest first, and only those whose bytes hold this text somewhere."""
+        wanted: list[Any] = [events.c.kind.in_(kinds)]
+        if naming:
+            text = literal(naming.encode(), LargeBinary)
+            find = func.instr if self._store.folder else func.pg_catalog.position
+            wanted.append(find(events.c.body, text) > 0)
+        query = self._select(events.c.sequence, events.c.body).where(*wanted).order_by(events.c.sequence.desc())
+        before = LARGEST
+        while rows := self._store.rows(query.where(events.c.sequence < before).limit(SEARCH_PAGE)):
+            yield from ((sequence, Event.FromString(body)) for sequence, body in rows)
+            before = rows[-1][0] if len(rows) == SEARCH_PAGE else 0
+
+    def before_retention(self) -> Facts:
+        """What is left of the events that retention has dropped."""
+        return self._snapshot(snapshots.c.sequence == self.dropped())[1]
+
+    def start_us(self) -> int:
+        """0 if the plant has not begun."""
+        if plans := self.plan_headings(1):
+            return plans[0].start_time.ToMicroseconds()
+        return self.restore()[0].start_us
 
     def plan(self, revision: int) -> Plan | None:
         body = self._value(self._select(plans.c.body).where(plans.c.revision == min(revision, LARGEST)))

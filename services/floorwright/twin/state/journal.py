@@ -4,6 +4,7 @@ import threading
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from sqlalchemy import ColumnElement, Connection, Table, delete, func, select, update
 
@@ -58,6 +59,8 @@ class Journal:
         kind, body = self.facts.apply(event)
         self.sequence += 1
         time_us = event.time_us if kind in _OWN_TIME else self.facts.now_us
+        if kind == "retraction":  # so that no past state has the one without the other
+            time_us = min(time_us, event.retraction.event.time_us)
         self._unstored.events.append((self._plant_id, self.sequence, time_us, kind, body))
 
     def add_plan(self, plan: Plan) -> None:
@@ -121,8 +124,8 @@ class Journal:
                 self._write_plans(connection, unstored.plans)
             if unstored.unreadable:
                 self._write_unreadable(connection, unstored.unreadable)
-            for entry in unstored.audit:
-                self._write_audit(connection, entry, entry.revision in unstored.plans)
+            for is_new_revision, entries in groupby(unstored.audit, lambda entry: entry.revision in unstored.plans):
+                self._write_audit(connection, list(entries), is_new_revision)
             for name in unstored.consumers:
                 row = {"plant": self._plant_id, "name": name, "sequence": self.positions[name]}
                 self._store.put(connection, tables.consumers, **row)
@@ -146,15 +149,18 @@ class Journal:
         self._store.append(connection, table, rows)
         self._delete(connection, table, table.c.number <= self.unreadable - self._config.kept_unreadable)
 
-    def _write_audit(self, connection: Connection, entry: AuditEntry, is_new_revision: bool) -> None:
+    def _write_audit(self, connection: Connection, entries: list[AuditEntry], is_new_revision: bool) -> None:
         table = tables.audit
         if is_new_revision:
             waiting = update(table).where(table.c.plant == self._plant_id, table.c.revision.is_(None))
-            connection.execute(waiting.values(revision=entry.revision))
-        row = self._plant_id, entry.number, entry.time.ToMicroseconds(), entry.revision or None
-        self._store.append(connection, table, [(*row, entry.SerializeToString())])
-        if entry.number > self._config.kept_audit:
-            self._delete(connection, table, table.c.number <= entry.number - self._config.kept_audit)
+            connection.execute(waiting.values(revision=entries[0].revision))
+        rows = [
+            (self._plant_id, each.number, each.time.ToMicroseconds(), each.revision or None, each.SerializeToString())
+            for each in entries
+        ]
+        self._store.append(connection, table, rows)
+        if entries[-1].number > self._config.kept_audit:
+            self._delete(connection, table, table.c.number <= entries[-1].number - self._config.kept_audit)
 
     def _write_snapshot(self, connection: Connection, body: bytes) -> None:
         """Also drops the events that are past retention, unless a consumer still needs them."""

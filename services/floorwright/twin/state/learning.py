@@ -3,15 +3,17 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from floorwright.model.plant import Plant
+from floorwright.model.steps import RouteStep
 from floorwright.model.units import HOUR, NEVER, Floats, Ints
 from floorwright.model.working_time import time_worked_s
-from floorwright.twin.state.book import kind_of
 from floorwright.twin.state.facts import MAX_STATION_REPORTS, Facts
+from floorwright.twin.state.products import Kind
 from floorwright.v1.events_pb2 import Pace
 
 if TYPE_CHECKING:
@@ -38,9 +40,6 @@ MIN_SAMPLES = 12
 MIN_SHIFT = 0.05
 MIN_HEDGE_SAMPLES = 3
 MAX_HEDGE = 0.25
-
-
-Kind = tuple[str, int]
 
 
 @dataclass(frozen=True)
@@ -107,8 +106,8 @@ class Failures:
 
 
 def learn_timings(situation: "Situation") -> Timings:
-    """For every kind of step in the plant; see `kind_of`."""
-    kinds = sorted({kind_of(step) for route in situation.book.nominal_routes.values() for step in route})
+    """For every kind of step in the plant."""
+    kinds = sorted({timing.kind for timing in situation.book.record.timings.values()})
     numbers = {kind: number for number, kind in enumerate(kinds)}
     timed = np.array([(numbers[kind], math.log(ratio)) for kind, ratio in situation.timed]).reshape(-1, 2)
     own, logs = timed[:, 0].astype(np.int64), timed[:, 1]
@@ -136,31 +135,48 @@ def learn_timings(situation: "Situation") -> Timings:
 
 
 def time_steps(situation: "Situation") -> Iterator[tuple[Kind, float]]:
-    """Actual over nominal duration. Only from steps whose start and finish were both reported, with no stop between."""
-    book = situation.book
-    kinds = {product: [kind_of(step) for step in route] for product, route in book.nominal_routes.items()}
+    """Actual over nominal duration. Only from steps whose start and finish were both reported, with no stop between,
+    and whose lot was whole."""
+    book, plant = situation.book, situation.plant
     for load, actuals in situation.actuals.items():
-        product = book.order_of[load].product
-        for step, kind, actual in zip(book.nominal_routes[product], kinds[product], actuals, strict=False):
-            nominal_s = step.durations_s.get(actual.station)
-            if nominal_s and actual.finished and not actual.inferred:
-                stops = situation.stops.get(actual.station, ())
-                if not any(stop.start_s < actual.end_s and stop.end_s > actual.start_s for stop in stops):
-                    station = book.plant.stations[actual.station]
-                    ratio = time_worked_s(station, step, actual.start_s, actual.end_s) / nominal_s
-                    if 1 / PLAUSIBLE <= ratio <= PLAUSIBLE:
-                        yield kind, ratio
+        for step, actual in zip(book.route_of[load], actuals, strict=False) if not situation.lost.get(load) else ():
+            planned_s, station = step.durations_s.get(actual.station), plant.stations[actual.station]
+            if not planned_s or not actual.finished or actual.inferred or station.id != actual.station_id:
+                continue
+            stops = situation.stops.get(actual.station, ())
+            stated, count = book.stated(load, step.id), situation.counts.get((load, step.id))
+            if stated or (count and count.was_resumed) or (plant.crews and _has_own_hours(plant, step)):
+                continue
+            if not any(stop.start_s < actual.end_s and stop.end_s > actual.start_s for stop in stops):
+                if len(step.teams) == 1:
+                    station = replace(station, calendar=plant.hours_of(actual.station, step.teams[0]))
+                timing = book.record.timing(load, step.id)
+                ratio = time_worked_s(station, step, actual.start_s, actual.end_s) * timing.factor / planned_s
+                if 1 / PLAUSIBLE <= ratio <= PLAUSIBLE and not (station.batch_capacity > 1 and timing.piece_s):
+                    yield timing.kind, ratio
+
+
+def _has_own_hours(plant: Plant, step: RouteStep) -> bool:
+    """Whether its working time depends on which people did it, which nobody reports."""
+    return len(step.teams) > 1 and any(plant.crews[crew].calendar for team in step.teams for crew, _ in team)
 
 
 def paces_to_adopt(situation: "Situation", facts: Facts) -> list[Pace]:
-    """Plans take a learned duration only once it is clearly not the one that they have, so that they stay calm."""
+    """Plans take a learned duration only once it is clearly not the one that they have, so that they stay calm.
+
+    One that rested on an event which has been retracted since is looked at afresh.
+    """
     paces: list[Pace] = []
-    if max(Counter(kind for kind, _ in situation.timed).values(), default=0) < MIN_SAMPLES:
+    retracted_us = {fact.event.retraction.event.step.step: fact.time_us for fact in sorted(facts.retracted.values())}
+    doubted = {kind for kind, fact in facts.paces.items() if retracted_us.get(kind[0], 0) > fact.time_us}
+    if not doubted and max(Counter(kind for kind, _ in situation.timed).values(), default=0) < MIN_SAMPLES:
         return paces
     for kind, timing in learn_timings(situation).kinds.items():
         in_use = facts.paces[kind].event.pace.factor if kind in facts.paces else 1
         if timing.samples >= MIN_SAMPLES and abs(math.log(timing.factor / in_use)) > max(MIN_SHIFT, 3 * timing.error):
             paces.append(Pace(step=kind[0], nominal_s=kind[1], factor=round(timing.factor, 3)))
+        elif timing.samples < MIN_SAMPLES and kind in doubted and in_use != 1:
+            paces.append(Pace(step=kind[0], nominal_s=kind[1], factor=1))
     return paces
 
 

@@ -22,9 +22,13 @@ def last_place(situation: Situation, facts: Facts, load: str, arriving: bool = F
     """
     actuals, sightings = situation.actuals.get(load, ())[: -1 if arriving else None], facts.sightings.get(load)
     sighting = max(sightings.values()) if sightings else None
-    seen = (sighting.event.sighting.place, facts.seconds(sighting.time_us)) if sighting else None
+    seen = (
+        (situation.book.station_name(sighting.event.sighting.place), facts.seconds(sighting.time_us))
+        if sighting
+        else None
+    )
     if actuals and (seen is None or not actuals[-1].finished or seen[1] < actuals[-1].end_s):
-        return situation.plant.stations[actuals[-1].station].id, min(actuals[-1].end_s, situation.now_s)
+        return actuals[-1].station_id, min(actuals[-1].end_s, situation.now_s)
     return seen
 
 
@@ -35,8 +39,8 @@ def stray_sightings(situation: Situation, facts: Facts, tolerance_s: int) -> Ite
     for load, actuals in situation.actuals.items():
         if not actuals[-1].finished and load in facts.sightings:
             sighting, station = max(facts.sightings[load].values()), situation.plant.stations[actuals[-1].station].id
-            place = sighting.event.sighting.place
+            place = situation.book.station_name(sighting.event.sighting.place)
             if place != station and facts.seconds(sighting.time_us) > actuals[-1].start_s + tolerance_s:
                 text = f'load "{load}" was seen at "{place}" while station "{station}" works on it; the station counts'
-                evidence = [max(facts.steps[load].values()).event, sighting.event]
+                evidence = [fact.event for fact in (*sorted(facts.steps.get(load, {}).values())[-1:], sighting)]
                 yield Alert(kind="conflict", subject=load, message=text, evidence=evidence)

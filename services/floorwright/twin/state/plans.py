@@ -1,15 +1,18 @@
 """Plans as messages, and back as arrays."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from floorwright.model.routes import MAIN
 from floorwright.model.schedule import UNPLACED, Schedule, write_schedule
 from floorwright.model.units import Ints, hours, seconds
 from floorwright.runtime.planner import Verdict
 from floorwright.twin.state.book import Book
+from floorwright.twin.state.products import unmarked
 from floorwright.twin.state.situation import Situation, write_outages
 from floorwright.v1 import plan_pb2
 from floorwright.v1.plan_pb2 import Plan, PlanDifference
@@ -59,12 +62,19 @@ class Revision:
         blocked = zip(self.plan.schedule.steps, self.plan.statuses, strict=True) if not schedule.placed.all() else ()
         for entry, status in blocked:
             if status == BLOCKED and (step := book.step_index.get((entry.load, entry.step))) is not None:
-                _place(schedule, step, book.plant.station_index.get(entry.station, UNPLACED), entry)
+                _place(book, schedule, step, entry)
         return schedule
 
     def statuses(self, book: Book) -> Ints:
         """0 for a step that the plan lacks."""
         return self._lay_out(book)[2]
+
+    def entry(self, load: str, step: str) -> ScheduledStep | None:
+        return self._entries.get((load, step))
+
+    @cached_property
+    def _entries(self) -> dict[tuple[str, str], ScheduledStep]:
+        return {(entry.load, entry.step): entry for entry in self.plan.schedule.steps}
 
     @cached_property
     def unfinished(self) -> dict[tuple[str, str], tuple[str, float, int]]:
@@ -79,9 +89,9 @@ class Revision:
             schedule, statuses = Schedule.empty(work.steps), np.zeros(work.steps, np.int64)
             for entry, status in zip(self.plan.schedule.steps, self.plan.statuses, strict=True):
                 if (step := book.step_index.get((entry.load, entry.step))) is not None:
-                    statuses[step], station = status, stations.get(entry.station, UNPLACED)
+                    statuses[step], station = status, stations.get(book.station_name(entry.station), UNPLACED)
                     if status != BLOCKED and (status != PLANNED or station in work.route_step(step).durations_s):
-                        _place(schedule, step, station, entry)
+                        _place(book, schedule, step, entry)
             self._laid_out = laid_out = book, schedule, statuses
         return laid_out
 
@@ -102,9 +112,8 @@ class Revision:
             plant_digest=situation.digest,
             lost_vehicles=book.lost_vehicles,
         )
-        for entry, (load, _) in zip(plan.schedule.steps, book.step_names, strict=True):
-            entry.order = book.order_of[load].id
-        if not blocked.any():
+        _complete(plan, situation)
+        if not (blocked.any() or book.remains.left_out):
             plan.objective = candidate.verdict.objective
             plan.terms.update(candidate.verdict.terms)
         revision = cls(plan)
@@ -112,13 +121,45 @@ class Revision:
         return revision
 
 
-def _place(schedule: Schedule, step: int, station: int, entry: ScheduledStep) -> None:
-    schedule.station[step], schedule.vehicle[step] = station, entry.vehicle - 1
+def _complete(plan: Plan, situation: Situation) -> None:
+    """With what the planners' plant does not show: retired stations, chosen routes, and steps that are set aside."""
+    book, stations = situation.book, situation.plant.station_index
+    for load, actuals in situation.actuals.items():
+        for step, actual in zip(book.route_of[load], actuals, strict=False):
+            if actual.station_id not in stations and (number := book.step_index.get((load, step.id))) is not None:
+                plan.schedule.steps[number].station = actual.station_id
+    for part in book.record.parts:
+        if part.route not in ("", MAIN) and not book.orders[name := unmarked(part.id)].order.route:
+            plan.schedule.routes[name] = part.route
+    for load, name in book.remains.left_out:
+        plan.schedule.steps.add(load=load, step=name, order=book.order_of[load].id)
+        plan.statuses.append(BLOCKED)
+
+
+def _place(book: Book, schedule: Schedule, step: int, entry: ScheduledStep) -> None:
+    plant = book.plant
+    schedule.station[step] = plant.station_index.get(book.station_name(entry.station), UNPLACED)
     schedule.start_s[step], schedule.end_s[step] = seconds(entry.start_h), seconds(entry.end_h)
-    if entry.HasField("pickup_h"):
-        schedule.pickup_s[step] = seconds(entry.pickup_h)
     if entry.HasField("leave_h"):
         schedule.leave_s[step] = seconds(entry.leave_h)
+    if entry.HasField("pickup_h") and plant.travel:
+        schedule.vehicle[step], schedule.pickup_s[step] = entry.vehicle - 1, seconds(entry.pickup_h)
+    if entry.HasField("delivery_h") and plant.travel:
+        schedule.delivery_vehicle[step], schedule.delivery_s[step] = (
+            entry.delivery_vehicle - 1,
+            seconds(entry.delivery_h),
+        )
+    if entry.HasField("setup_start_h"):
+        schedule.setup_start_s[step] = seconds(entry.setup_start_h)
+    if entry.crews:
+        named = [{plant.crews[crew].id: size for crew, size in team} for team in plant.work.route_step(step).teams]
+        schedule.team[step] = next((n for n, team in enumerate(named) if team == Counter(entry.crews)), 0)
+
+
+def read_previous(book: Book) -> Schedule:
+    """Yesterday's plan, as far as its steps are still to be done."""
+    previous = book.description.previous
+    return Revision(Plan(schedule=previous, statuses=[PLANNED] * len(previous.steps))).schedule(book)
 
 
 def heading(plan: Plan) -> Plan:

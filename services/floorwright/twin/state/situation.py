@@ -4,23 +4,30 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from floorwright.model.plant import Plant
-from floorwright.model.progress import Outage, Progress
+from floorwright.model.progress import Outage, Progress, free_team
 from floorwright.model.schedule import Schedule, write_schedule
 from floorwright.model.steps import RouteStep
 from floorwright.model.units import HOUR, NEVER, Ints, hours, seconds
 from floorwright.simulation.trips import with_planned_trips
-from floorwright.twin.state.actuals import Actual, Actuals
-from floorwright.twin.state.book import Book
-from floorwright.twin.state.facts import Facts
-from floorwright.twin.state.learning import Kind, late_returns_s, learn_hedge, time_steps
+from floorwright.twin.state.actuals import Actual, Actuals, Count
+from floorwright.twin.state.book import Book, StepName
+from floorwright.twin.state.facts import Fact, Facts
+from floorwright.twin.state.learning import late_returns_s, learn_hedge, time_steps
+from floorwright.twin.state.load_reports import Stated
+from floorwright.twin.state.products import Kind
+from floorwright.twin.state.remains import read_aside, read_remains
 from floorwright.twin.state.stops import Stop, read_stops
 from floorwright.v1 import schedule_pb2
 from floorwright.v1.events_pb2 import Alert, Pin
+
+if TYPE_CHECKING:
+    from floorwright.twin.state.plans import Revision
 
 FAR_S = 5 * 365 * 24 * HOUR
 
@@ -35,7 +42,12 @@ class Situation:
     pins: Sequence[Pin]
     """Of steps that have not started. Those that can no longer be kept are left out of `progress`."""
     pins_digest: str
-    in_force: Schedule | None
+    in_force: "Revision | None"
+    counts: Mapping[StepName, Count]
+    lost: Mapping[str, int]
+    """By load: the pieces that the floor has scrapped."""
+    aside: Mapping[StepName, str]
+    """The steps that cannot be planned, with the reason. `book.remains` also has those that wait for them."""
     returns_s: Mapping[int, int] = field(default_factory=dict)
     """By station: when one that is down with no expected end is supposed to be back. Empty in the real state."""
 
@@ -45,7 +57,22 @@ class Situation:
 
     @property
     def digest(self) -> str:
-        return self.book.digest + self.pins_digest
+        """Of the orders and pins and, after a "+", of how the work that is left differs from them."""
+        remains = self.book.remains[:2]
+        rest = f"+{hashlib.sha256(repr(remains).encode()).hexdigest()[:8]}" if any(remains) else ""
+        return self.book.digest + self.pins_digest + rest
+
+    def pieces(self, load: str) -> int:
+        """How many it holds now."""
+        work = self.book.record.plant.work
+        return work.pieces.item(work.load_index[load]) - self.lost.get(load, 0)
+
+    def is_finished(self, load: str) -> bool:
+        """One that its order gives as finished is, and so is one that has lost all its pieces."""
+        actuals, route = self.actuals.get(load, ()), self.book.route_of.get(load, ())
+        if not actuals or not actuals[-1].finished:
+            return not route
+        return len(actuals) == len(route) or not self.pieces(load)
 
     @cached_property
     def outages(self) -> list[Outage]:
@@ -79,11 +106,13 @@ class Situation:
         far_s = self.blocked_from_s
         outages = [Outage(outage.station, outage.start_s, min(outage.end_s, far_s)) for outage in self.outages]
         for load, actuals in self.actuals.items():  # a cancelled load holds its station until its step ends
-            if load not in self.plant.work.load_index and actuals[-1].end_s > self.now_s:
+            if actuals[-1].end_s > self.now_s and load not in self.plant.work.load_index:
                 outages.append(Outage(actuals[-1].station, self.now_s, actuals[-1].end_s))
         outages.sort(key=lambda outage: (outage.station, outage.start_s))
-        progress = Progress(self.now_s, self._started[0], tuple(outages), self._pinned(outages))
-        return with_planned_trips(self.plant, progress, self.in_force) if self.in_force else progress
+        progress = Progress(self.now_s, self._with_teams(self._started[0]), tuple(outages), self._pinned(outages))
+        if self.in_force and self.plant.travel:
+            return with_planned_trips(self.plant, progress, self.in_force.schedule(self.book))
+        return progress
 
     @cached_property
     def timed(self) -> list[tuple[Kind, float]]:
@@ -120,13 +149,29 @@ class Situation:
         return self._started[1]
 
     def progress_message(self) -> schedule_pb2.Progress:
+        """Under the names that planners know."""
+        plant, progress = self.book.planned, self.progress
         return schedule_pb2.Progress(
             now_h=hours(self.now_s),
-            started=write_schedule(self.plant, self.progress.started).steps,
-            outages=write_outages(self.plant, self.progress.outages),
-            pinned=write_schedule(self.plant, self.progress.pinned).steps,
-            carried=write_schedule(self.plant, self.progress.carried).steps,
+            started=write_schedule(plant, progress.started).steps,
+            outages=write_outages(plant, progress.outages),
+            pinned=write_schedule(plant, progress.pinned).steps,
+            carried=write_schedule(plant, progress.carried).steps,
+            delivered=write_schedule(plant, progress.delivered).steps,
         )
+
+    def _with_teams(self, started: Schedule) -> Schedule:
+        """Stations do not say who works at them: it is the planned people, or else those who are most free."""
+        plant = self.plant
+        if not any(len(kind.teams) > 1 for kind in plant.work.route_steps):
+            return started
+        started, plan = started.copy(), self.in_force.schedule(self.book) if self.in_force else None
+        planned = started.placed & (plan.station == started.station) if plan else np.zeros_like(started.placed)
+        if plan:
+            started.team[planned] = plan.team[planned]
+        for step in np.flatnonzero(started.placed & ~planned & ~self.finished).tolist():
+            started.team[step] = free_team(plant, started, step)
+        return started
 
     def _pinned(self, outages: Sequence[Outage]) -> Schedule:
         pinned = Schedule.empty(self.plant.work.steps)
@@ -144,12 +189,12 @@ class Situation:
     def _started(self) -> tuple[Schedule, NDArray[np.bool_]]:
         work = self.plant.work
         started, finished = Schedule.empty(work.steps), np.zeros(work.steps, np.bool_)
-        first_step = work.first_step.tolist()
+        index, routes = self.book.step_index if self.actuals else {}, self.book.route_of
         rows = [
-            (first_step[work.load_index[load]] + position, a.station, a.start_s, a.end_s, a.left_s, a.finished)
+            (number, a.station, a.start_s, a.end_s, a.left_s, a.finished)
             for load, actuals in self.actuals.items()
-            if load in work.load_index
-            for position, a in enumerate(actuals)
+            for step, a in zip(routes[load], actuals, strict=False)
+            if (number := index.get((load, step.id))) is not None
         ]
         if rows:
             steps, *columns = np.array(rows, np.int64).T
@@ -169,21 +214,31 @@ def write_outages(plant: Plant, outages: Sequence[Outage]) -> list[schedule_pb2.
     ]
 
 
-def build_situation(facts: Facts, book: Book, tolerance_s: int, planned: Schedule | None = None) -> Situation:
-    """`planned` only fills in what is never reported: trips, and the station of a step whose reports were lost."""
-
-    def planned_station(load: str, step: str) -> int | None:
-        index = book.step_index.get((load, step))
-        return None if planned is None or index is None or planned.station[index] < 0 else int(planned.station[index])
-
-    index = book.plant.station_index
-    stops = {index[name]: read_stops(facts, reports) for name, reports in facts.stations.items() if name in index}
-    actuals = Actuals(facts, book, stops, tolerance_s, planned_station)
-    pins = [fact.event.pin for _, fact in sorted(facts.pins.items()) if fact.event.pin.station in index]
+def build_situation(
+    facts: Facts, book: Book, stated: Stated, tolerance_s: int, in_force: "Revision | None"
+) -> Situation:
+    """The plan only fills in what is never reported: trips, people, and the station of an inferred step."""
+    reports: dict[str, list[Fact]] = {}
+    for name, own in facts.stations.items():
+        reports.setdefault(book.station_name(name), []).extend(own)
+    named = {name: read_stops(facts, sorted(own)) for name, own in reports.items()}
+    actuals = Actuals(facts, book, stated, named, tolerance_s, in_force.entry if in_force else lambda *_: None)
+    aside = read_aside(book, facts, actuals)
+    book, index = book.narrowed(read_remains(book, facts, stated, actuals, aside)), book.plant.station_index
+    stops = {index[name]: own for name, own in named.items() if name in index}
+    given = stated.pins | {names: fact.event.pin for names, fact in facts.pins.items()}
+    pins = [
+        _on_present_station(book, pin) for _, pin in sorted(given.items()) if book.station_name(pin.station) in index
+    ]
     digest = hashlib.sha256(b"".join(pin.SerializeToString() for pin in pins)).hexdigest()[:8] if pins else ""
     begun = {(pin.load, step.id) for pin in pins for step in _started_steps(book, actuals.by_load, pin.load)}
     pins = [pin for pin in pins if (pin.load, pin.step) in book.step_index and (pin.load, pin.step) not in begun]
-    return Situation(book, facts.now_s, actuals.by_load, stops, actuals.alerts, pins, digest, planned)
+    found = actuals.counts, actuals.lost, aside
+    return Situation(book, facts.now_s, actuals.by_load, stops, actuals.alerts, pins, digest, in_force, *found)
+
+
+def _on_present_station(book: Book, pin: Pin) -> Pin:
+    return Pin(load=pin.load, step=pin.step, station=book.station_name(pin.station), start_h=pin.start_h)
 
 
 def _started_steps(book: Book, actuals: Mapping[str, Sequence[Actual]], load: str) -> Sequence[RouteStep]:

@@ -9,8 +9,9 @@ from floorwright.model.instants import SECOND_US
 from floorwright.model.units import hours
 from floorwright.model.validation import Faults
 from floorwright.twin.config import Config
-from floorwright.twin.state.book import Book, build_book, file_orders, lost_vehicles
+from floorwright.twin.state.book import Book, build_book
 from floorwright.twin.state.facts import Facts
+from floorwright.twin.state.load_reports import Stated, read_stated
 from floorwright.twin.state.plans import Revision
 from floorwright.twin.state.situation import Situation, build_situation
 from floorwright.v1 import plant_pb2
@@ -47,6 +48,7 @@ class Snapshot:
     newest: Revision | None = None
     """In force, proposed or rejected."""
     _book: Once[Book] = field(default_factory=Once)
+    _stated: Once[Stated] = field(default_factory=Once)
     _situation: Once[Situation] = field(default_factory=Once)
 
     @property
@@ -55,7 +57,8 @@ class Snapshot:
 
     @property
     def book(self) -> Book:
-        return self._book.get(lambda: build_book(self.plant_file, file_orders(self.plant_file), self.facts))
+        """As the orders ask for it. Plans are laid out for `situation.book`, which has only the work that is left."""
+        return self._book.get(lambda: build_book(self.plant_file, self.facts))
 
     @property
     def situation(self) -> Situation:
@@ -83,17 +86,17 @@ class Snapshot:
     def then(self, facts: Facts, in_force: Revision | None, book: Book | None = None) -> "Snapshot":
         """With facts that have grown out of these. It keeps what it can of all that has been worked out."""
         old = self.facts
-        same_book = facts.book_version == old.book_version and (
-            facts.fleet_version == old.fleet_version or lost_vehicles(facts) == lost_vehicles(old)
-        )
+        same_book = facts.book_version == old.book_version
         same = same_book and (facts.version, facts.now_s) == (old.version, old.now_s)
         if same and in_force is not self.in_force:
-            same = not self.plant_file.travel.scheduled
+            plant = facts.plant.event.plant.plant if facts.plant else self.plant_file
+            same = not (plant.travel.scheduled or plant.crews)  # trips and people are known from the plan alone
         return replace(
             self,
             facts=facts,
             in_force=in_force,
             _book=self._book if same_book else Once(book),
+            _stated=self._stated if same_book else Once(),
             _situation=self._situation if same else Once(),
         )
 
@@ -109,7 +112,9 @@ class Snapshot:
         return self.then(facts, self.in_force)
 
     def of_the_past(self, facts: Facts, sequence: int) -> "Snapshot":
-        return replace(self, facts=facts, sequence=sequence, unreadable=0, _book=Once(), _situation=Once())
+        return replace(
+            self, facts=facts, sequence=sequence, unreadable=0, _book=Once(), _stated=Once(), _situation=Once()
+        )
 
     def past_us(self, place: str, time_h: float) -> int:
         """Raises InvalidInput for an hour that is not between the start and now."""
@@ -121,5 +126,5 @@ class Snapshot:
         return self.facts.start_us + time_s * SECOND_US
 
     def _build_situation(self) -> Situation:
-        planned = self.in_force.schedule(self.book) if self.in_force else None
-        return build_situation(self.facts, self.book, self.config.tolerance_s, planned)
+        stated = self._stated.get(lambda: read_stated(self.book, self.facts.start_us))
+        return build_situation(self.facts, self.book, stated, self.config.tolerance_s, self.in_force)

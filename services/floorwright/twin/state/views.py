@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from floorwright.model.units import NEVER, hours
 from floorwright.twin.state.facts import Facts
+from floorwright.twin.state.order_parts import pieces_of, root_of
 from floorwright.twin.state.places import last_place
 from floorwright.twin.state.plans import FINISHED, RUNNING
 from floorwright.twin.state.situation import Situation
@@ -26,6 +27,7 @@ def write_state(snapshot: Snapshot) -> TwinState:
         frozen_h=hours(snapshot.config.frozen_s),
         sequence=snapshot.sequence,
         unreadable=snapshot.unreadable,
+        plant_version=book.version,
         revision=revision,
         proposed_revision=proposed if proposed > decided else 0,
         stations=_stations(situation),
@@ -39,19 +41,24 @@ def write_state(snapshot: Snapshot) -> TwinState:
 
 
 def write_order(situation: Situation, name: str) -> OrderState:
-    change = situation.book.orders[name]
-    return OrderState(
-        order=change.order,
-        cancelled=change.cancelled,
-        loads=change.loads,
-        begun=sum(load in situation.actuals for load in change.loads),
-        finished=sum(_is_finished(situation, load) for load in change.loads),
-    )
+    book = situation.book
+    change = book.orders[name]
+    state = OrderState(order=change.order, cancelled=change.cancelled, loads=change.loads)
+    for load, pieces in pieces_of(change).items():
+        parts = book.parts_of[load]
+        is_finished = all(map(situation.is_finished, parts))
+        good = situation.pieces(load) if load in book.route_of else pieces - _stated_scrap(situation, name, load)
+        state.begun += is_finished or any(part in situation.actuals for part in parts)
+        state.finished += is_finished
+        state.pieces += pieces
+        state.pieces_finished += good * is_finished
+        state.pieces_scrapped += pieces - good
+    return state
 
 
-def _is_finished(situation: Situation, load: str) -> bool:
-    actuals = situation.actuals.get(load, ())
-    return len(actuals) == len(situation.book.route_of[load]) and actuals[-1].finished
+def _stated_scrap(situation: Situation, order: str, load: str) -> int:
+    steps = {entry.step for entry in situation.book.orders[order].order.progress}
+    return sum(entry.pieces_scrapped for step in steps if (entry := situation.book.record.stated.get((load, step))))
 
 
 def _stations(situation: Situation) -> list[StationState]:
@@ -70,17 +77,30 @@ def _stations(situation: Situation) -> list[StationState]:
 
 
 def _load(situation: Situation, facts: Facts, load: str) -> LoadState:
-    order, place = situation.book.order_of[load], last_place(situation, facts, load)
-    state = LoadState(load=load, order=order.id, product=order.product, finished=_is_finished(situation, load))
-    state.place = place[0] if place else ""
-    for step, actual in zip(situation.book.route_of[load], situation.actuals.get(load, ()), strict=False):
+    book, place = situation.book, last_place(situation, facts, load)
+    work, root = book.record.plant.work, root_of(load, book.parts_of)
+    state = LoadState(
+        load=load,
+        order=book.order_of[load].id,
+        product=work.load_products[work.load_index[load]],
+        finished=situation.is_finished(load),
+        place=place[0] if place else "",
+        pieces=situation.pieces(load),
+        part_of="" if root == load else root,
+    )
+    good = work.pieces.item(work.load_index[load])
+    for step, actual in zip(book.route_of[load], situation.actuals.get(load, ()), strict=False):
+        count = situation.counts.get((load, step.id))
+        good = count.done + count.left if count else good
         state.steps.add(
             step=step.id,
-            station=situation.plant.stations[actual.station].id,
+            station=actual.station_id,
             start_h=hours(actual.start_s),
             end_h=hours(actual.end_s),
             status=FINISHED if actual.finished else RUNNING,
             inferred=actual.inferred,
+            pieces_done=good if actual.finished else count.done if count else 0,
+            pieces_scrapped=count.scrapped if count else 0,
         )
     return state
 

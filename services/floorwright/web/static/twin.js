@@ -54,8 +54,10 @@ export async function follow() {
         if (plant.start_ms !== room.plant?.start_ms) Object.assign(room, { state: null, plan: null, pastH: null });
         [room.plant, planWanted] = [plant, null];
       }
+      const drawnVersion = fresh ? null : room.present.plant_version;
       room.present = complete(await get("present", { seen: fresh ? 0 : room.present.version }, { patienceMs: NEWS_PATIENCE_MS }));
-      [fresh, room.trouble] = [room.present.start_ms !== room.plant.start_ms, ""];
+      const edited = drawnVersion !== null && drawnVersion !== room.present.plant_version;
+      [fresh, room.trouble] = [edited || room.present.start_ms !== room.plant.start_ms, ""];
       if (!fresh) show(room.present, null);
     } catch (error) {
       [fresh, room.trouble, room.busy] = [true, error.message, error.status === 429];

@@ -1,0 +1,285 @@
+"""Works out what a new description of the plant does to the orders, and refuses one that would lose a fact."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from functools import cache
+
+from floorwright.model.errors import Fault, InvalidInput
+from floorwright.model.plant import Plant, build_plant
+from floorwright.model.routes import MAIN
+from floorwright.model.validation import Faults, within
+from floorwright.twin.decide.merging import differences, merge
+from floorwright.twin.decide.orders import begun_loads, describe_change, is_same, revise
+from floorwright.twin.state.order_parts import pieces_of, route_taken
+from floorwright.twin.state.places import last_place
+from floorwright.twin.state.positions import Ground
+from floorwright.twin.state.products import shape, with_components
+from floorwright.twin.state.snapshot import Snapshot
+from floorwright.v1 import plant_pb2
+from floorwright.v1.events_pb2 import Event, KeptRoute, OrderChange, PlantVersion
+from floorwright.v1.production_pb2 import Order
+
+NAMED = 5
+
+
+@dataclass
+class Edit:
+    after: Snapshot
+    events: list[Event] = field(default_factory=list)
+    changes: list[str] = field(default_factory=list)
+    effects: list[str] = field(default_factory=list)
+    overruled: list[str] = field(default_factory=list)
+    """What the file asks for in vain, since a call has changed the same thing."""
+
+
+def file_of(snapshot: Snapshot) -> plant_pb2.Plant:
+    """The plant file as it was last taken in."""
+    version = snapshot.facts.plant.event.plant if snapshot.facts.plant else PlantVersion(plant=snapshot.plant_file)
+    return version.file if version.HasField("file") else version.plant
+
+
+def with_start(plant: plant_pb2.Plant, snapshot: Snapshot) -> plant_pb2.Plant:
+    """A copy. Raises InvalidInput if it is another plant, or has another hour 0."""
+    start_us = snapshot.facts.start_us
+    if (plant.id or "plant") != snapshot.plant_id:
+        raise InvalidInput.at("id", f'the twin follows "{snapshot.plant_id}"; another plant needs a twin of its own')
+    if plant.HasField("start_time") and plant.start_time.seconds != start_us // 10**6:
+        cure = "set it back, or start afresh with another --data"
+        raise InvalidInput.at("start_time", f"the plant's start_time has changed since this data was begun; {cure}")
+    (copy := plant_pb2.Plant()).CopyFrom(plant)
+    copy.start_time.FromMicroseconds(start_us)
+    return copy
+
+
+def edit_by_file(snapshot: Snapshot, given: plant_pb2.Plant) -> Edit:
+    """Raises InvalidInput."""
+    file, last = with_start(given, snapshot), file_of(snapshot)
+    if file == last:
+        return Edit(snapshot)
+    editing = _Editing(snapshot)
+    description, editing.edit.overruled = merge(last, snapshot.book.description, file)
+    old = {order.id: order for order in last.orders}
+    for order in file.orders:
+        if old.pop(order.id, None) != order:
+            editing.put(order, from_file=True)
+    for name in old:
+        editing.remove(name)
+    return editing.finish(description, file, ())
+
+
+def edit_by_call(snapshot: Snapshot, given: plant_pb2.Plant, moved: Collection[str]) -> Edit:
+    """What `GetPlant` shows beside the description may come back with it. Raises InvalidInput."""
+    book, editing = snapshot.book, _Editing(snapshot)
+    with within("plant"):
+        description = with_start(given, snapshot)
+    shown = {order.id: order for order in book.whole.orders}
+    for order in description.orders:
+        if shown.get(order.id) != order:
+            editing.put(order, from_file=False)
+    del description.orders[:]
+    description.orders.extend(book.description.orders)
+    own = {product.id for product in book.description.products}
+    extra = {product.id: product for product in book.whole.products if product.id not in own}
+    for number in reversed(range(len(description.products))):
+        if extra.get(description.products[number].id) == description.products[number]:
+            del description.products[number]
+    _without_added_capacity(description, snapshot)
+    faults, known = Faults(), {**book.orders, **book.parts_of}
+    for number, name in enumerate(moved):
+        faults.lookup(f"move_loads[{number}]", "load", name, known)
+    faults.raise_any()
+    with within("plant"):
+        return editing.finish(description, file_of(snapshot), set(moved))
+
+
+def _without_added_capacity(plant: plant_pb2.Plant, snapshot: Snapshot) -> None:
+    """An adopted what-if adds its overtime and vehicles to every version, so they must not be counted twice."""
+    for change in (fact.event.capacity for fact in snapshot.facts.capacity):
+        if change.extra_vehicles and plant.vehicles and plant.vehicles[0].count:
+            plant.vehicles[0].count = max(1, plant.vehicles[0].count - change.extra_vehicles)
+        for extra in change.extra_shifts:
+            for calendar in plant.calendars:
+                if extra.calendar in ("", calendar.id) and extra.shift in calendar.shifts[1:]:
+                    calendar.shifts.remove(extra.shift)
+
+
+class _Editing:
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.edit = Edit(snapshot)
+        self._snapshot, self._book = snapshot, snapshot.book
+        self._orders: dict[str, OrderChange] = {}
+        """Those that need an event."""
+        self._faults = Faults()
+
+    def put(self, order: Order, from_file: bool) -> None:
+        book, edit = self._book, self.edit
+        before = book.orders.get(order.id)
+        if order.id in book.archived:
+            edit.effects.append(f"order {order.id} is long over, and is not made again")
+        elif before is None:
+            edit.changes.append(f"order {order.id} was added")
+            if not from_file:
+                self._orders[order.id] = change = revise(self._snapshot, order)
+                self._bring_product(change)
+        elif from_file and not before.from_file:
+            edit.overruled += [f"order {order.id}"] * (before.order != order or before.cancelled)
+        else:
+            try:
+                change = revise(self._snapshot, order)
+            except InvalidInput as error:
+                return self._faults.add("orders", error.faults[0].message)
+            change.from_file = from_file
+            self._bring_product(change)
+            self._orders[order.id] = change
+            edit.changes += [] if is_same(before, change) else [describe_change(before, change)]
+            if not order.loads and sum(pieces_of(change).values()) > (order.quantity or 1):
+                edit.effects.append(f"order {order.id} keeps {_some(change.loads)}, which have begun")
+        return None
+
+    def _bring_product(self, change: OrderChange) -> None:
+        name = change.order.product
+        if name in self._book.products and all(name != product.id for product in self._book.description.products):
+            change.product.CopyFrom(self._book.products[name])
+
+    def remove(self, name: str) -> None:
+        """A finished order stays on record, and one that has not begun is cancelled."""
+        before, snapshot = self._book.orders.get(name), self._snapshot
+        if before is None:
+            return
+        if not before.from_file:
+            self.edit.overruled += [] if before.cancelled else [f"order {name}"]
+            return
+        parts = [part for load in before.loads for part in self._book.parts_of[load]]
+        is_over = before.cancelled or all(map(snapshot.situation.is_finished, parts))
+        if not is_over and (begun := [part for part in parts if part in snapshot.facts.steps]):
+            cure = "keep it in the file, or cancel it first"
+            self._faults.add("orders", f'order "{name}" was removed, but {_some(begun)} of it has begun; {cure}')
+        (change := OrderChange()).CopyFrom(before)
+        change.cancelled |= not is_over
+        self._orders[name] = change
+        self.edit.changes.append(f"order {name} was removed")
+
+    def finish(self, description: plant_pb2.Plant, file: plant_pb2.Plant, moved: Collection[str]) -> Edit:
+        book, edit, snapshot = self._book, self.edit, self._snapshot
+        self._faults.raise_any()
+        (bare := plant_pb2.Plant()).CopyFrom(description)
+        del bare.orders[:]
+        plant = build_plant(bare)
+        renamed = self._stations(plant, description)
+        self._check_yards(plant)
+        self._keep_routes(description, moved)
+        self._faults.raise_any()
+        edit.changes[:0] = differences(book.description, description)
+        if description != book.description or file != file_of(snapshot):
+            version = PlantVersion(number=book.version + 1, plant=description, renamed_stations=renamed)
+            if file != description:
+                version.file.CopyFrom(file)
+            edit.events.append(Event(plant=version))
+        edit.events += (Event(order=change) for change in self._orders.values())
+        edit.after = snapshot.imagine(edit.events)
+        try:
+            _ = edit.after.book
+        except InvalidInput as error:
+            lead = "the orders that the twin has would not fit it"
+            raise InvalidInput(Fault("", f"{lead}: {fault.message}") for fault in error.faults) from None
+        for change in (change for name, change in self._orders.items() if name not in edit.after.book.orders):
+            self._faults.lookup("orders", "product", change.order.product, edit.after.book.products)
+        self._faults.raise_any()
+        refuse_lost_facts(snapshot, edit.after)
+        newly = [names for names in edit.after.situation.aside if names not in snapshot.situation.aside]
+        edit.effects += [f"no station is left for {_some([f'step {s} of {load}' for load, s in newly])}"] * bool(newly)
+        return edit
+
+    def _stations(self, plant: Plant, description: plant_pb2.Plant) -> dict[str, str]:
+        """A `count` that is given or taken away renames the first station, which stays the same station."""
+        old, new, situation = self._book.plant.station_index, plant.station_index, self._snapshot.situation
+        entries, renamed = {entry.id for entry in description.stations}, {}
+        for station in (each for each in self._book.plant.stations if each.id not in new):
+            entry = self._book.description.stations[station.entry].id
+            name = entry if station.id == f"{entry}-1" else f"{entry}-1" if station.id == entry else ""
+            if entry in entries and name in new and name not in old:
+                renamed[station.id] = name
+                self.edit.effects.append(f"station {station.id} is now called {name}, and keeps its record")
+        for load, actuals in situation.actuals.items():
+            if not actuals[-1].finished and (name := actuals[-1].station_id) not in new and name not in renamed:
+                step = situation.book.route_of[load][len(actuals) - 1].id
+                fault = f'station "{name}" was removed, but step "{step}" of load "{load}" is running on it'
+                self._faults.add("stations", f"{fault}; report it finished, or the station down, first")
+        earlier = {name: renamed.get(later, later) for name, later in self._book.renamed_stations.items()}
+        return {name: later for name, later in (earlier | renamed).items() if name not in new}
+
+    def _check_yards(self, plant: Plant) -> None:
+        snapshot, before = self._snapshot, self._book.plant
+        if not before.storage or before.storage == plant.storage:
+            return
+        gone = Ground(before).slots.keys() - (Ground(plant).slots.keys() if plant.storage else set())
+        for load in snapshot.facts.sightings.keys() & snapshot.situation.plant.work.load_index.keys() if gone else ():
+            place = last_place(snapshot.situation, snapshot.facts, load)
+            if place and place[0] in gone:
+                self._faults.add(
+                    "storage", f'slot "{place[0]}" was removed, but load "{load}" stands in it; move it first'
+                )
+
+    def _keep_routes(self, description: plant_pb2.Plant, moved: Collection[str]) -> None:
+        """A load that has begun stays on its route, and so does every load of a product that has been retired."""
+        book, facts, old = self._book, self._snapshot.facts, self._book.products
+        described = {product.id for product in book.description.products}
+        new = {name: each for name, each in old.items() if name not in described}
+        new |= {product.id: product for product in description.products}
+        was, will_be = cache(lambda *way: shape(way[0], way[1], old)), cache(lambda *way: shape(way[0], way[1], new))
+        staying: list[str] = []
+        for name, before in book.orders.items():
+            change, route = self._orders.get(name, before), route_taken(before, facts, old) or MAIN
+            wanted = will_be(change.order.product, route_taken(change, facts, new) or MAIN)
+            if change.order.product != before.order.product or (
+                not change.kept and wanted == was(before.order.product, route)
+            ):
+                continue
+            begun = set(begun_loads(self._snapshot, before)) - set(change.loads if name in moved else moved)
+            kept = list(self._groups(change, route, wanted, begun))
+            if kept != list(change.kept):
+                before_on = {load for group in change.kept for load in group.loads}
+                after_on = {load for group in kept for load in group.loads}
+                is_open = [load for load in change.loads if not self._snapshot.situation.is_finished(load)]
+                staying += (load for load in is_open if load in after_on - before_on and not change.cancelled)
+                if going := [load for load in change.loads if load in before_on - after_on]:
+                    self.edit.changes.append(f"{_some(going)} took the present route of {change.order.product}")
+                (own := OrderChange()).CopyFrom(change)
+                del own.kept[:]
+                own.kept.extend(kept)
+                self._orders[name] = own
+        self.edit.effects += [f"{_some(staying)} will keep the old route"] * bool(staying)
+
+    def _groups(self, change: OrderChange, route: str, wanted: object, begun: Collection[str]) -> Iterator[KeptRoute]:
+        on_kept = {load for kept in change.kept for load in kept.loads}
+        products = with_components(change.order.product, self._book.products)
+        present = KeptRoute(
+            loads=[load for load in change.loads if load not in on_kept], products=products, route=route
+        )
+        for group in (*change.kept, present):
+            has = shape(change.order.product, group.route, {product.id: product for product in group.products})
+            loads = [load for load in group.loads if wanted is None or load in begun]
+            if loads and has not in (wanted, None):
+                yield KeptRoute(loads=loads, products=group.products, route=group.route)
+
+
+def refuse_lost_facts(before: Snapshot, after: Snapshot) -> None:
+    """Raises InvalidInput unless every load that the floor has told of has done the same steps in both states."""
+    faults, old, new = Faults(), before.situation, after.situation
+    for load in sorted(before.facts.steps.keys() & old.actuals.keys()):
+        reported = {step for step, _ in before.facts.steps[load]}
+        was, now = (
+            [s.id for s in each.book.route_of.get(load, ())[: len(each.actuals.get(load, ()))]] for each in (old, new)
+        )
+        if lost := next(
+            (step for step in was if step not in now and (step in reported or not new.book.record.stated)), None
+        ):
+            faults.add("", f'step "{lost}" of load "{load}" has been done or begun, and that would be lost')
+        elif new_step := next((step for step in now if step not in was and not new.book.stated(load, step)), None):
+            faults.add("", f'load "{load}" has gone past the place of step "{new_step}", which would count as done')
+    faults.raise_any()
+
+
+def _some(names: Collection[str]) -> str:
+    more = f" and {len(names) - NAMED:,} more" if len(names) > NAMED else ""
+    return ", ".join(list(names)[:NAMED]) + more
