@@ -7,7 +7,16 @@ import pytest
 
 from tests.files.manual import commands, is_as_shown, page, save_files
 
-PAGES = ["tutorial.md", "plant-file.md", "layout.md", "scheduling.md", "shop-model.md", "job-shops.md", "storage.md"]
+PAGES = [
+    "tutorial.md",
+    "plant-file.md",
+    "order-books.md",
+    "layout.md",
+    "scheduling.md",
+    "shop-model.md",
+    "job-shops.md",
+    "storage.md",
+]
 SEARCHES = {"layout": 1, "schedule": 200, "storage": 1, "fleet": 10, "plan": 10}
 """The evaluations that each gets here, in place of seconds."""
 

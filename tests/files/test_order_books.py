@@ -60,6 +60,7 @@ def route_of(plant, order=0):
         ("Time per piece (min),Total time (h)", "0.5,1.67", 100),
         ("Setup (min),Run time (min),Teardown (min)", "5,0.5,10", 110),
         ("Setup (h),Run hours", "2,0", 120),
+        ("Unit,Total time (h),Setup", "M,2,by the setter", 120),
         ("Est. machine hours,Setup hrs", "0.01,1", 120),
     ],
 )
@@ -73,6 +74,8 @@ def test_the_basis_of_a_time_is_honoured(save, header, cells, minutes):
     [
         ("Time (min/kg)", "2", '"per kg" is not understood; say what it holds'),
         ("Time,Unit", "2,pcs/shift", '"per shift" is not understood'),
+        ("Time,Unit", "2,39 m of cable", "is no unit of time"),
+        ("Hours,Mould", "2,M1|M2", "is a choice of tools"),
         ("Pcs/h", "0", "would never end"),
         ("Rate", "20", "nothing says what the rate"),
         ("Time (min),Basis\nA,5,Saw,200,1,lot", "2,weight", '"per weight" is not understood'),
@@ -197,6 +200,7 @@ def test_any_column_and_any_state_can_be_mapped_in_the_plant_file(save, refusal,
         ("1.10|1.2|1.1", [2, 1, 0]),
         ("10.5|10.25|10", [2, 1, 0]),
         ("020 Mill|010 Saw", [1, 0]),
+        ("2.0E+01|1.0E+01", [1, 0]),
         ("2 - Mill|1 - Saw", [1, 0]),
         ("12 mm drill|8 mm drill", [0, 1]),
         ("5-axis|3-axis", [0, 1]),
@@ -305,6 +309,37 @@ def test_more_pieces_done_than_ordered_finish_the_step(save):
 def test_a_date_and_its_time_of_day_may_be_in_two_columns(save):
     text = "Order,Op,Machine,Hours,Due time,Due date\nA,10,Saw,1,14:30,2027-03-02\n"
     assert load_plant(save(text), start_time="2027-03-01").orders[0].due_h == 38.5
+
+
+def test_the_start_may_have_lost_its_format_and_values_agree_however_they_are_written(save):
+    text = "Order,Op,Machine,Hours,Priority,Tardiness per h,As of\nA,1,Saw,1,High,2,46447.5\nA,2,Saw,1,HIGH,2.0,\n"
+    plant = load_plant(save(text))
+    assert (plant.start_time.ToJsonString(), plant.orders[0].priority) == ("2027-03-01T12:00:00Z", 3)
+
+
+@pytest.mark.parametrize("form", ["plan.csv", "plan.xlsx", "plan.json"])
+def test_an_exported_plan_keeps_its_routes_crews_set_ups_and_deliveries(save, command, form):
+    text = """
+    start_time: 2027-03-01 08:00
+    stations: [{id: bench, setup_crew: ann, x_m: 0, y_m: 0}, {id: bed, x_m: 90, y_m: 0}, {id: slow, x_m: 9, y_m: 0}]
+    crews: [{id: ann, skills: [weld]}, {id: bob, skills: [weld]}]
+    vehicles: [{id: agv, count: 1}]
+    travel: {scheduled: true}
+    products:
+      - {id: cage, route: [{id: tie, alternatives: [bench], duration_h: 1, setup_h: 1, crew: weld}]}
+      - {id: beam, components: [cage], route: [{id: cast, alternatives: [bed], duration_h: 1}]}
+      - id: post
+        route: [{id: cast, alternatives: [slow], duration_h: 9}]
+        alternative_routes: [{id: quick, route: [{id: press, alternatives: [slow], duration_h: 1}]}]
+    orders: [{id: A, product: beam}, {id: B, product: post}]
+    """
+    path = save(text, "plant.yaml")
+    made = json.loads(command("schedule", path, "--max-evaluations", 99, "--json", "--output", form).stdout)["schedule"]
+    checked = json.loads(command("check", path, form, "--json").stdout)["schedule"]
+    assert made["routes"] == checked["routes"] == {"B": "quick"}
+    (tie,), (again,) = ([step for step in own["steps"] if step["step"] == "tie"] for own in (made, checked))
+    keys = "crews", "setup_start_h", "delivery_vehicle", "delivery_h"
+    assert [tie[key] for key in keys] == [again[key] for key in keys]
 
 
 def test_a_flag_gives_shifts_to_stations_that_have_none(save, command):

@@ -208,6 +208,7 @@ def _further_faults(file: PlantFile, reading: Reading) -> list[Fault]:
     except InvalidInput as error:
         # A step with no readable duration leaves its alternatives with none.
         spoiled = reading.spoiled | {path.replace(".duration_h", ".alternatives") for path in reading.spoiled}
+        spoiled |= {re.sub(r"\.(pinned|start)$", ".start_h", path) for path in spoiled}
         fresh = (fault for fault in error.faults if spoiled.isdisjoint(_outwards(fault.place)))
         return [locate(fault, "", file.places, str(file.path)) for fault in fresh] if "" not in spoiled else []
     return []

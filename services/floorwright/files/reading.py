@@ -59,7 +59,7 @@ class Reading:
     def fault(self, spot: Spot, message: str, once: Hashable = None) -> None:
         """`once` names a fault that many values share, such as a column's missing unit."""
         self.spoiled.add(spot.path)
-        if self._is_new(once):
+        if self._is_new(once) and Fault(spot.place, message) not in self.faults:
             self.faults.append(Fault(spot.place, message))
         if len(self.faults) >= MAX_FAULTS:
             raise InvalidInput([*self.faults, Fault("", f"stopped after {MAX_FAULTS} faults")])

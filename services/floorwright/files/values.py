@@ -128,8 +128,10 @@ class Values:
         try:
             readings = _quantities(text, decimals, unit, field.unit)
         except NoUnit:
-            cure = f'write "{text} min" or "{text} h", name the unit as in "{field.name}", or set --duration-unit'
-            self.reading.fault(spot, f"{text} has no unit; {cure}", once=(self, field, "unit"))
+            header = re.search(r', column "(.*)"$', spot.place)
+            named = f"{header[1]} (h)" if header else field.name
+            cure = f'write "{text} min" or "{text} h", name the unit as in "{named}", or set --duration-unit'
+            self.reading.fault(spot, f"{text} has no unit; {cure}", once=(self, named, "unit"))
             assign(1)
             return
         if len(readings) == 1 and not exact:

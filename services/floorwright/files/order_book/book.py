@@ -15,7 +15,7 @@ from floorwright.files.order_book.progress import ProgressWriter
 from floorwright.files.order_book.routes import RouteWriter
 from floorwright.files.order_book.sequence import Operation
 from floorwright.files.order_book.stations import Stations
-from floorwright.files.order_book.table import Job, Table
+from floorwright.files.order_book.table import OF_STATIONS, Job, Table
 from floorwright.files.order_book.times import TimeReader, Times
 from floorwright.files.reading import Reading
 from floorwright.files.units import fold
@@ -23,6 +23,7 @@ from floorwright.model.errors import InvalidInput
 from floorwright.v1.plant_pb2 import Plant
 from floorwright.v1.production_pb2 import Order, Product
 
+_NOT_LIVE = (*OF_STATIONS, "as_of")
 _ONE_LOT = "each order travels as one lot; to split it, set --lot-size (reading.lot_size) or add a column lot_size"
 _PIECES = "each piece travels as a load of its own; for one lot, set --lot-size order (reading.lot_size)"
 _TOGETHER = (
@@ -167,7 +168,7 @@ class Book:
         for key, heading in table.headings.items():
             if steps and key in TIMES:
                 meanings[heading.index] = steps.times.meaning(key)
-            elif table.reads(key):
+            elif table.reads(key) and not (self._is_live and key in _NOT_LIVE):
                 meanings[heading.index] = meaning(key) or meaning_of(heading)
         for heading in table.every("station")[1:]:
             meanings[heading.index] = f'the station, where "{table.headings["station"].text}" is empty'

@@ -1,8 +1,11 @@
 """The numbers that steps have: 10, 0020, 20.5, 20A, OP30, or "40 - Weld"."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+
+from floorwright.files.headers import as_number
 
 Rank = tuple[float, int, str]
 
@@ -13,7 +16,8 @@ def ranks_of(marks: Sequence[str]) -> list[Rank] | None:
     """What to sort the steps by. None unless all are numbered in the same way."""
     parts = [part for part in map(_parts, marks) if part]
     if len(parts) < len(marks) or len({prefix for prefix, _, _ in parts}) > 1:
-        return None
+        numbers = list(itertools.takewhile(lambda number: number is not None, map(as_number, marks)))  # such as 1E+01
+        return [(number or 0, 0, "") for number in numbers] if len(numbers) == len(marks) else None
     ranks = [rank for _, rank, _ in parts]
     if any(is_doubtful for _, _, is_doubtful in parts):
         return None

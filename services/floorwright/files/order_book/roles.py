@@ -13,7 +13,7 @@ from floorwright.files.order_book.numbering import is_numbered
 from floorwright.files.sheets import Row
 from floorwright.files.shifts import states_shifts
 from floorwright.files.states import read_state
-from floorwright.files.units import fold
+from floorwright.files.units import fold, words_of
 from floorwright.files.values import is_flag
 
 CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AP]M)?")
@@ -43,7 +43,7 @@ class Roles:
         for heading in self._all("release_h", "due_h", "material_date"):
             is_capacity = fold(heading.text).startswith("available") and "from" not in fold(heading.text)
             has_flags = self._only(heading, lambda cell: is_flag(cell) and not cell.isdigit())
-            if not heading.is_mapped and (has_flags or (is_capacity and not self._some(heading, is_date))):
+            if not heading.is_mapped and (has_flags or (is_capacity and not self._some(heading, _is_dated))):
                 self._move(heading, None)
         for heading in self._all("finished", "pieces_done", "cancelled", "held"):
             is_bare = fold(heading.text) in ("done", "complete", "completed", "finished")
@@ -53,7 +53,8 @@ class Roles:
                 self._move(heading, "finished" if self._only(heading, is_flag) else "pieces_done")
         fits: dict[str, Callable[[str], bool]] = {
             "shifts": states_shifts,
-            "as_of": is_date,
+            "as_of": _is_dated,
+            **dict.fromkeys(("setup_h", "settle_h", "max_wait_h", "teardown", "move", "remaining"), _has_figure),
             "progress": lambda cell: cell[0] == "[",
             "materials": lambda cell: cell[0] == "[",
             "loads": lambda cell: as_number(cell) is None,
@@ -90,6 +91,10 @@ class Roles:
 
     def _settle_times(self) -> None:
         header = self._header
+        counts = {heading.index for heading in self._all("quantity", "step_quantity", "pieces_done", "per")}
+        for heading in self._all("unit"):  # that of a quantity, in which "M" is metres
+            if heading.index - 1 in counts and not heading.is_mapped and not self._some(heading, _is_of_time):
+                self._move(heading, None)
         has_units = any(map(header.has, ("unit", "format")))
         for heading in self._all("rate"):
             others = any(header.has(key) for key in (*RUN_TIMES, "per_lot") if key != "rate")
@@ -209,6 +214,22 @@ class Roles:
 
     def _only(self, heading: Heading, test: Callable[[str], object]) -> bool:
         return bool(cells := self._distinct(heading)) and all(map(test, cells))
+
+
+def _is_dated(cell: str) -> bool:
+    """Also as a spreadsheet's count of days, or as 20270314."""
+    return is_date(cell) or bool(re.fullmatch(r"[4-6]\d{4}([.,]\d+)?|20\d{6}", cell))
+
+
+def _has_figure(cell: str) -> bool:
+    return bool(re.match(r"[-+.,]?\d|PT?\d|#", cell))
+
+
+def _is_of_time(cell: str) -> bool:
+    try:
+        return cell.casefold() != "m" and (read_measure(cell).unit is not None or "per" in words_of(cell))
+    except ValueError:
+        return True
 
 
 def _is_state(cell: str) -> bool:

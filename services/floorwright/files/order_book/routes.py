@@ -112,7 +112,9 @@ def _write_tools(job: Job, steps: list[Operation], product: Product) -> None:
     spans: dict[str, list[str]] = {}
     for step in steps:
         if row := job.agreed("tool", step.rows, f'step "{step.id}"'):
-            for name in split_list(job.text("tool", row)):
+            if "|" in (cell := job.text("tool", row)):
+                job.fault(row, f'"{cell}" is a choice of tools; give them one name, and a count under "tools"')
+            for name in split_list(cell) if cell.casefold() not in ("n/a", "none", "no") else ():
                 spans.setdefault(name, []).append(step.id)
     held = {use.tool for use in product.tools}
     for name, span in spans.items():

@@ -9,7 +9,7 @@ from typing import Any
 
 from floorwright.files.cells import is_sound, name_in, put_cell, split_list, spot_of
 from floorwright.files.fields import Field, Kind, fields_of
-from floorwright.files.headers import Header, Heading, body_rows
+from floorwright.files.headers import Header, Heading, as_number, body_rows
 from floorwright.files.order_book.columns import NUMBER_FIELD, RUN_TIMES, TIMES, has_time
 from floorwright.files.order_book.roles import CLOCK, NO_DATE, Roles
 from floorwright.files.quantities import Exact
@@ -241,7 +241,7 @@ class Job:
                 continue
             if first is None:
                 first, before = row, cell
-            elif heading and cell != before and not quiet:
+            elif heading and cell != before and not quiet and not (heading.column.field and _is_same(cell, before)):
                 self.fault(row, f'{what} has "{cell}" under "{heading.text}" here, but "{before}" in row {first[0]}')
                 break
         return first
@@ -260,3 +260,8 @@ class Job:
             self.table.has_clues = True
         while len(undecided) > waiting:
             undecided.pop()()
+
+
+def _is_same(one: str, other: str) -> bool:
+    """As values, not as names."""
+    return one.casefold() == other.casefold() or as_number(one) == as_number(other) is not None

@@ -88,7 +88,8 @@ class TimeReader:
 
     def meaning(self, key: str) -> str:
         measure, has_column = self._measures[key], key in self.units or self._table.header.has("format")
-        unit = f", in {measure.unit.suffix}" if measure.unit else ", in each row's unit" if has_column else ""
+        usual = measure.unit.suffix if measure.unit else self._table.sheet.values.reading.conventions.duration_unit
+        unit = ", in each row's unit" if has_column and not measure.unit else f", in {usual}" if usual else ""
         if key in _NAMES:
             return _NAMES[key] + unit
         if measure.is_rate or key == "rate":
@@ -176,6 +177,8 @@ class TimeReader:
             said = self.units[key].cell(row[1])
         try:
             stated = read_measure(said[:40]) if said else Measure()
+            if stated.unit:  # and not by chance among other words
+                read_measure(said[:40], strict=True)
         except ValueError as error:
             job.fault(row, f'in "{said}", {error}; write it like min/pc, min/lot, h/100 pcs or pcs/h')
             return 1, 1, False
