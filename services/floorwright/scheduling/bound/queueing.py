@@ -3,7 +3,7 @@
 On one machine that may interrupt work, the weighted sum of the mean times at which the loads are worked on is least in
 order of weight over work, whatever its shifts. That gives a bound on a weighted sum of completions for each resource,
 and for the work that reaches it from some time on. A load's lateness is at least any share of its completion less its
-due time. So its weight may be divided among these bounds in any way, and the division is improved by mirror ascent.
+due time. So its weight may be divided among these bounds in any way, and the division is improved by subgradients.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,9 +16,10 @@ from floorwright.scheduling.bound.resources import Resource
 from floorwright.scheduling.problem import SchedulingProblem
 
 MAX_QUEUES, MAX_CELLS = 32, 200_000
-MOST_ROUNDS, LEAST_ROUNDS, CELL_ROUNDS = 120, 4, 1_200_000
+MOST_ROUNDS, LEAST_ROUNDS, CELL_ROUNDS = 80, 8, 600_000
 """The rounds of the ascent times the queues times the loads come to about the last."""
-STEP = 3.0
+STEP, DRIFT = 0.1, 0.3
+"""The first step, as a share of the mean rate; and the share of a new direction in the one that is followed."""
 LATER_SHARES = (0.25, 0.5, 0.75)
 
 
@@ -107,25 +108,40 @@ def queueing_cost(problem: SchedulingProblem, found: Sequence[Queue], completion
     chosen = _most_pressing(found, terms, work.loads) if terms else []
     if not chosen:
         return plain
-    machines, (rates, floors) = _Machines(chosen), (np.array(part)[:, None] for part in zip(*terms, strict=True))
-    leanings = np.where(machines.amount > 0, 0.0, -np.inf) + 0 * rates
-    gain, mean = 0.0, np.zeros_like(leanings)
-    rounds = int(np.clip(CELL_ROUNDS // leanings.size, LEAST_ROUNDS, MOST_ROUNDS))
+    rates, floors = (np.array(part)[:, None] for part in zip(*terms, strict=True))
+    return plain + _best_division(_Machines(chosen), rates, floors) * (1 - 1e-7)
 
-    def try_out(weights: Floats) -> tuple[float, Floats]:
-        excess = machines.completions(weights.sum(axis=0)) - floors
-        return float((weights * excess).sum()), excess
 
+def _best_division(machines: _Machines, rates: Floats, floors: Floats) -> float:
+    """Arrays are by term, queue and load. A weight moves in proportion to its work, as their ratio gives the order."""
+    amount, used = machines.amount, machines.amount > 0
+    pace = rates.mean(axis=2, keepdims=True) * amount * used.sum(axis=1, keepdims=True) / amount.sum(axis=1)[:, None]
+    slack = floors[0] - machines.after
+    tie_break = 1e-9 * pace[0] * (1 - slack / (np.abs(slack).max() + 1))
+    weights, mean, drift, best = 0 * pace, 0 * pace, 0 * pace, 0.0
+    rounds = int(np.clip(CELL_ROUNDS // pace.size, LEAST_ROUNDS, MOST_ROUNDS))
     for number in range(rounds):
-        top = np.maximum(leanings.max(axis=1, keepdims=True), 0)
-        odds = np.exp(leanings - top)
-        shares = odds / (odds.sum(axis=1, keepdims=True) + np.exp(-top))
-        value, excess = try_out(rates * shares)
-        mean += (shares - mean) * 2 / (number + 2)
-        gain = max(gain, value, try_out(rates * mean)[0] if number % 8 == 7 else 0)
-        spread = np.sqrt((rates * shares * excess**2).sum() / max((rates * shares).sum(), 1e-300)) + 1e-9
-        leanings += STEP / np.sqrt(number + 1) * np.clip(excess / spread, -1, 1)
-    return plain + gain * (1 - 1e-7)
+        excess = (machines.completions(weights.sum(axis=0) + tie_break) - floors) * used
+        drift += (excess - drift) * max(DRIFT, 1 / (number + 1))
+        if not (moving := (weights > 0) | (drift > 0)).any():
+            break
+        step = STEP * (MOST_ROUNDS / rounds) / np.sqrt(number + 1) / (np.sqrt((excess[moving] ** 2).mean()) + 1e-9)
+        weights = _within(weights + step * pace * drift, rates)
+        mean += (weights - mean) * 3 / (number + 3)
+        for tried in (weights, mean) if number % 4 == 3 else ():
+            best = max(best, float((tried * (machines.completions(tried.sum(axis=0)) - floors)).sum()))
+    # One queue with all the weight is the best division where there is one bottleneck and every load is late.
+    whole = rates * used
+    alone = (whole * (machines.completions(whole.sum(axis=0)) - floors)).sum(axis=(0, 2))
+    return max(best, float(alone.max()))
+
+
+def _within(weights: Floats, rates: Floats) -> Floats:
+    """The nearest weights that are 0 or more, and for each load add up to its rate at most."""
+    falling = -np.sort(-weights.clip(0), axis=1)
+    cuts = (np.cumsum(falling, axis=1) - rates) / np.arange(1, weights.shape[1] + 1)[:, None]
+    nearest: Floats = (weights - cuts.max(axis=1, keepdims=True).clip(0)).clip(0)
+    return nearest
 
 
 def _most_pressing(found: Sequence[Queue], terms: Sequence[tuple[Floats, Floats]], loads: int) -> list[Queue]:
