@@ -93,6 +93,16 @@ def test_with_a_plain_time_each_piece_is_a_load_until_a_lot_size_is_set(save, he
     assert minutes == [[6] * 5, [12, 12, 6], [30]]
 
 
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [("Route", "R1"), ("Next", "Mill"), ("Format", "A4"), ("Pin", "P-3"), ("Shift", "A"), ("Progress", "50%")],
+)
+def test_a_column_that_only_has_the_name_of_a_field_is_not_read(save, caplog, header, cell):
+    plant = load_plant(save(f"Batch,Op,Machine,Minutes,{header}\nA,10,Saw,6,{cell}\n"))
+    assert work_of(plant) == [("A", "10", "Saw", 6)]
+    assert f'not read: "{header}"' in caplog.text
+
+
 def test_a_time_per_lot_is_for_each_load_and_a_total_is_shared_among_them(save):
     text = "Order,Op,Machine,Qty,Lot size,{}\nA,10,Saw,10,4,20\n"
     assert [step[3] for step in work_of(load_plant(save(text.format("Time (min/lot)"))))] == [20, 20, 20]

@@ -63,6 +63,8 @@ class Book:
         for head, table in itertools.product(self.heads, tables):
             _join_by_shared_names(head, table)
         for table in (*self.heads, *tables):
+            if not any(product.alternative_routes for product in plant.products):  # it is the ERP's routing number
+                table.headings.pop("route", None)
             report_columns(table.header, self._meanings(table))
         self._guessed: dict[tuple[Table, Reading], list[float]] = defaultdict(lambda: [0.0, 0.0])
         self.entries = self._entries(reading_of)

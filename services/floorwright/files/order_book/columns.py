@@ -44,7 +44,7 @@ _TABLE: dict[str, tuple[Field | None, str, str]] = {
     "move_unit": (None, "the unit of the moving time", "move time unit"),
     "format": (None, "the unit and basis of the time", "std format, standard format"),
     "per": (None, "what the time is for", "basis, time basis, std basis, base quantity, base qty, bmsch, basismenge"),
-    "batch": (NUMBER_FIELD, "pieces that share one run of the step", "batch size"),
+    "batch_size": (NUMBER_FIELD, "pieces that share one run of the step", ""),
     "step_quantity": (
         NUMBER_FIELD,
         "pieces at this step",

@@ -98,6 +98,8 @@ _ERPS = (
         },
     ),
 )
+FORMATS = {"hp": "h/pc", "mp": "min/pc", "ph": "pcs/h", "pm": "pcs/min", "oh": "pcs/h", "om": "pcs/min", "hr": "h/lot"}
+"""What Epicor's codes under StdFormat stand for."""
 _TABLE_NAME = re.compile(r"^(?:Job(?:Head|Oper|Asmbl|OpDtl)[_.]|(?:Work Orders|workorder_ids)/)", re.IGNORECASE)
 """What Epicor and Odoo put before the name of a field that comes from another table."""
 

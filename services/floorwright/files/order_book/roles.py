@@ -5,10 +5,12 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from floorwright.files.cells import split_list
 from floorwright.files.dates import is_date
 from floorwright.files.headers import Header, Heading, as_number
 from floorwright.files.measures import read_basis, read_measure
 from floorwright.files.order_book.columns import RUN_TIMES, step_columns
+from floorwright.files.order_book.erps import FORMATS
 from floorwright.files.order_book.numbering import is_numbered
 from floorwright.files.sheets import Row
 from floorwright.files.shifts import states_shifts
@@ -51,6 +53,7 @@ class Roles:
                 self._move(heading, "actual_end")
             elif is_bare:
                 self._move(heading, "finished" if self._only(heading, is_flag) else "pieces_done")
+        names = {cell for h in self._all("step", "sequence") if self._header.has("next") for cell in self._column(h)}
         fits: dict[str, Callable[[str], bool]] = {
             "shifts": states_shifts,
             "as_of": _is_dated,
@@ -58,7 +61,11 @@ class Roles:
             "progress": lambda cell: cell[0] == "[",
             "materials": lambda cell: cell[0] == "[",
             "loads": lambda cell: as_number(cell) is None,
+            "crews": lambda cell: as_number(cell) is None,
             "per": _is_basis,
+            "format": lambda cell: fold(cell) in FORMATS or _is_of_time(cell),
+            "pinned": lambda cell: is_flag(cell) or is_date(cell) or _has_figure(cell),
+            "next": lambda cell: _has_figure(cell) or not names.isdisjoint(split_list(cell)),
             "pieces_done": lambda cell: cell[0].isdigit() and "%" not in cell,
             "pieces_scrapped": lambda cell: cell[0].isdigit() and "%" not in cell,
             "actual_start": lambda cell: not is_flag(cell) or cell.isdigit(),

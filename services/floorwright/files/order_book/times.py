@@ -8,14 +8,13 @@ from typing import NamedTuple
 from floorwright.files.headers import Heading, as_number
 from floorwright.files.measures import LOT, TOTAL, Measure, read_basis, read_measure
 from floorwright.files.order_book.columns import HOURS_FIELD, NUMBER_FIELD, RUN_TIMES, TIMES
+from floorwright.files.order_book.erps import FORMATS
 from floorwright.files.order_book.table import Job, Table
 from floorwright.files.sheets import Row
 from floorwright.files.units import HOURS, fold
 
 _BY_KEY = {"per_piece_h": 1.0, "per_lot": LOT, "total": TOTAL}
 _UNIT_KEYS = {"setup_h": "setup_unit", "settle_h": "settle_unit", "move": "move_unit"}
-_FORMATS = {"hp": "h/pc", "mp": "min/pc", "ph": "pcs/h", "pm": "pcs/min", "oh": "pcs/h", "om": "pcs/min", "hr": "h/lot"}
-"""Epicor's codes."""
 _WITH_BASIS = re.compile(r"([\d.,]+(?: \d{3})*)\s*((?:[^\d\s]+ ?)?(?:/|per |each|total).*|[pu]ph)", re.IGNORECASE)
 _NAMES = {
     **{"setup_h": "the set-up", "teardown": "the teardown", "settle_h": "the wait after the step"},
@@ -64,7 +63,7 @@ class TimeReader:
         self._others = [key for key in ("per_lot", "setup_h", "teardown") if key in headings]
         self._measures = {key: self._of_header(headings[key]) for key in TIMES if key in headings}
         self.units = self._unit_columns()
-        used = [headings[key] for key in (*self._runs, *self._others, "per", "format", "batch") if key in headings]
+        used = [headings[key] for key in (*self._runs, *self._others, "per", "format", "batch_size") if key in headings]
         self._cells = itemgetter(*(heading.index for heading in (*used, *self.units.values())))
         self._padding = [""] * len(table.header.row[1])
         self._known: dict[object, Times] = {}
@@ -129,7 +128,7 @@ class TimeReader:
             time_h, pieces, is_rate = self._read(job, key, row)
             if not is_rate and key != "total" and (stated := self._stated_basis(job, row)) is not None:
                 pieces = stated if pieces in (None, 1) else pieces
-            if pieces in (None, LOT) and (size := job.number("batch", row)) and self._basis != "lot":
+            if pieces in (None, LOT) and (size := job.number("batch_size", row)) and self._basis != "lot":
                 pieces, batch = 1, size
             if pieces is None:
                 pieces, is_guessed = TOTAL if self._basis == "lot" else 1, self._basis is None
@@ -171,7 +170,7 @@ class TimeReader:
         if own := _WITH_BASIS.fullmatch(cell[:100]):
             cell, said = own[1], own[2]
         if not said and is_run and (code := job.cell("format", row)):
-            said = _FORMATS.get(fold(code[:40]), code)
+            said = FORMATS.get(fold(code[:40]), code)
         is_own = bool(said)
         if not said and key in self.units:
             said = self.units[key].cell(row[1])
