@@ -19,7 +19,7 @@ from floorwright.model.progress import Outage, Progress
 from floorwright.model.schedule import Schedule
 from floorwright.model.stations import Station
 from floorwright.model.units import NEVER
-from floorwright.model.working_time import end_after_stop_s, end_of_work_s, time_worked_s
+from floorwright.model.working_time import end_after_stop_s, end_of_work_s
 from floorwright.simulation import FollowSchedule, Policy, simulate
 from floorwright.simulation.trips import with_planned_trips
 from floorwright.v1 import plant_pb2
@@ -210,7 +210,7 @@ class Floor:
             if what == START:
                 self._start(*subject)
             elif what == COUNT:
-                self._count(*subject)
+                self._count(subject)
             elif what in (FINISH, FINISH_AT_ONCE):
                 self.runs[subject].finished = True
                 self._devices.step(self.now_s, "finished", self.runs[subject].station, *subject)
@@ -229,10 +229,14 @@ class Floor:
             self._devices.read(self.now_s, f"{run.station}-reader", names[0], run.station)
         self._devices.step(self.now_s, "started", run.station, *names)
 
-    def _count(self, names: Names, pieces: int) -> None:
+    def _count(self, names: Names) -> None:
+        step, station = self._workload.step_index[names], self.runs[names].station
+        pieces, work_s = self._workload.half_of(step)
         self._counted.add(names)
-        self._paces[names] *= 1 - pieces // 2 / pieces
-        self._devices.count(self.now_s, self.runs[names].station, *names, pieces // 2)
+        self._paces[names] *= (
+            1 - work_s / self.plant.work.route_step(step).durations_s[self.plant.station_index[station]]
+        )
+        self._devices.count(self.now_s, station, *names, pieces)
 
     def _carry(self, what: int, move: Document) -> None:
         """Vehicles keep to the moves' times, and leave out one whose load is still being worked on elsewhere."""
@@ -268,16 +272,18 @@ class Floor:
                 agenda.append((start_s, START, step, (names[step], run)))
             if not run.finished:
                 agenda.append((end_s, FINISH if end_s > start_s else FINISH_AT_ONCE, step, names[step]))
-                if (pieces := self._workload.countable(step)) > 1 and names[step] not in self._counted:
-                    agenda += ((time_s, COUNT, step, (names[step], pieces)) for time_s in self._half_way(step, run))
+                if names[step] not in self._counted and (count_s := self._count_s(step, run)) > self.now_s:
+                    agenda.append((count_s, COUNT, step, names[step]))
         return sorted(agenda, reverse=True)
 
-    def _half_way(self, step: int, run: Run) -> list[int]:
-        """When half of its work is done, unless it is in a batch, or has no such moment to come."""
-        station, kind = self._hours(step, run), self.plant.work.route_step(step)
-        half_s = end_of_work_s(station, kind, run.start_s, time_worked_s(station, kind, run.start_s, run.end_s) // 2)
-        is_down = run.station in self._down
-        return [half_s] * (station.batch_capacity == 1 and not is_down and max(run.start_s, self.now_s) < half_s)
+    def _count_s(self, step: int, run: Run) -> int:
+        """When half of its pieces are through; 0 if it has none to count, as in a batch."""
+        if not (work_s := round(self._workload.half_of(step)[1] * self._paces[self._workload.step_names[step]])):
+            return 0
+        station = self._hours(step, run)
+        if station.batch_capacity > 1 or run.station in self._down:
+            return 0
+        return end_of_work_s(station, self.plant.work.route_step(step), run.start_s, work_s)
 
     def _started(self) -> Schedule:
         started, stations = Schedule.empty(self.plant.work.steps), self.plant.station_index

@@ -7,7 +7,8 @@ from floorwright.model.errors import InvalidInput
 from floorwright.model.instants import SECOND_US, read_time
 from floorwright.model.orders import loads_of
 from floorwright.model.plant import Plant, build_plant
-from floorwright.model.units import HOUR
+from floorwright.model.routes import MAIN
+from floorwright.model.units import HOUR, seconds
 from floorwright.traffic.travel_times import with_travel_times
 from floorwright.v1 import plant_pb2
 from floorwright.v1.production_pb2 import Order, Product
@@ -27,12 +28,12 @@ class Workload:
         self._free_to_choose = {order.id for order in message.orders if not order.route}
         self._told: dict[str, Product] = {}
         """By load: for a product that the floor has never heard of, the route as the plans have it."""
-        self._by_piece = {
-            (product.id, step.id or str(position))
+        self._piece_h = {
+            (product.id, name, step.id or str(position)): step.per_piece_h
             for product in message.products
-            for way in (product, *product.alternative_routes)
+            for name, way in ((MAIN, product), *((way.id, way) for way in product.alternative_routes))
             for position, step in enumerate(way.route, 1)
-            if step.per_piece_h or any(alternative.per_piece_h for alternative in step.alternatives)
+            if not any(alternative.HasField("per_piece_h") for alternative in step.alternatives)
         }
         self._key: object = None
 
@@ -57,11 +58,19 @@ class Workload:
                 what = f'step "{step["step"]}" of load "{step["order"]}" on station "{step["station"]}"'
                 raise InvalidInput.at("", f"the plan has {what}, but the plant file has not; give the twin's own file")
 
-    def countable(self, step: int) -> int:
-        """The pieces of a lot that go through the step one after another. 0 if the order has a count of its own."""
+    def half_of(self, step: int) -> tuple[int, int]:
+        """Half of the pieces of a lot, and their time. That is 0 unless they go through the step one after another,
+        at one rate on all its stations, and the order states no count of its own."""
         work, load = self.plant.work, self.plant.work.step_load[step]
-        by_piece = (work.load_products[load], work.route_step(step).id) in self._by_piece
-        return work.pieces.item(load) if by_piece and not self._orders[work.load_orders[load]].progress else 0
+        order, product, pieces = (
+            self._orders.get(work.load_orders[load]),
+            work.load_products[load],
+            work.pieces.item(load) // 2,
+        )
+        if not order or order.progress:
+            return pieces, 0
+        route = order.route if order.route and product == order.product else MAIN
+        return pieces, seconds(pieces * self._piece_h.get((product, route, work.route_step(step).id), 0))
 
     def _take_on(self, step: Document, routes: Mapping[str, str]) -> None:
         load, name = step["order"], step.get("parent_order") or step["order"]

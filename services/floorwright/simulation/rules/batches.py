@@ -48,11 +48,7 @@ class Batches:
         self._expected_s[step] = time_s
 
     def offer(self, step: int, now_s: int) -> None:
-        """Its load is then expected for the next step as if it need not queue."""
-        work = self._work
         self._expected_s[step], self._waits[step] = now_s, True
-        if (onward := work.graph.next[step]) != NO_STEP and self._expected_s[onward] == NEVER:
-            self._expected_s[onward] = now_s + work.shortest_s[step] + work.settle_s[step]
 
     def give_out(self, step: int) -> None:
         self._expected_s[step], self._waits[step] = NEVER, False
@@ -66,6 +62,11 @@ class Batches:
         """When the next load is expected that would fit in with those that wait, if that is soon. Otherwise now."""
         mates, own = self._mates_of(step, station), self._stations[station]
         here, expected_s = mates[self._waits[mates]], self._expected_s[mates]
+        # A load that waits for the step before is expected as if that began now.
+        before = self._work.graph.previous[mates]
+        soonest_s = now_s + self._work.shortest_s[before] + self._work.settle_s[before]
+        soonest_s = np.where(expected_s < NEVER, np.maximum(soonest_s, expected_s), soonest_s)
+        expected_s = np.where((before != NO_STEP) & self._waits[before], soonest_s, expected_s)
         patience_s = int(PATIENCE * self._work.route_step(step).durations_s[station])
         latest_s = min(latest_s, self._expected_s[here].min(initial=now_s) + patience_s)
         fits = self._sizes[mates] <= own.batch_size - self._sizes[here].sum()
