@@ -14,7 +14,7 @@ from floorwright.model.instants import SECOND_US, write_time
 from floorwright.model.units import seconds
 from floorwright.plugin_api.connecting import Document
 from floorwright.twin.client import TwinClient
-from floorwright.twin.edge.payloads import encode, plan_document
+from floorwright.twin.edge.payloads import PlanText, encode
 from floorwright.v1.plan_pb2 import STEP_STATUS_FINISHED
 from floorwright.v1.twin_state_pb2 import LoadState, OrderState, TwinState
 
@@ -34,7 +34,8 @@ class Reports:
             return None
         state = self._twin.state()
         lots = {load.load: load.pieces for load in state.loads if load.pieces > 1}
-        content = plan_document(plan, {entry.order.id: material_of(entry.order) for entry in state.orders}, lots)
+        products = {entry.order.id: material_of(entry.order) for entry in state.orders}
+        content = json.loads(PlanText(plan, products, lots).whole())
         name = f"plan-{plan.revision}-{_digest([state.plant, content['start_time']])[:8]}"
         if form == "json":
             return Document(name, "plan", "", "application/json", encode({"type": "plan", **content}))

@@ -76,7 +76,7 @@ def read_problem(message: scheduling_pb2.ScheduleProblem, routes: Mapping[str, s
     faults.raise_any()
     if frozen_until_s > progress.now_s:
         progress = freeze(plant, progress, previous, frozen_until_s)
-    return SchedulingProblem(plant, progress, _features(plant, progress, previous), previous, routes)
+    return SchedulingProblem(plant, progress, features_of(plant, progress, previous), previous, routes)
 
 
 def _known_routes(plant: plant_pb2.Plant, routes: Mapping[str, str]) -> dict[str, str]:
@@ -94,7 +94,7 @@ def _read_previous(plant: Plant, path: str, message: schedule_pb2.Schedule, faul
     return read_steps(plant, path, known, faults)
 
 
-def _features(plant: Plant, progress: Progress, previous: Schedule) -> frozenset[str]:
+def features_of(plant: Plant, progress: Progress, previous: Schedule) -> frozenset[str]:
     work, cap, objective = plant.work, plant.max_work_in_progress, plant.objective
     kinds, setups = [work.route_steps[kind] for kind in np.unique(work.step_kind).tolist()], plant.setups
     present = {

@@ -1,7 +1,7 @@
 """The problem of the yards: where each load is, and the visits that it must still make."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -91,10 +91,16 @@ def read_yard_problem(
 
 
 def pose_yard_problem(
-    plant: Plant, site: Site, schedule: Schedule, progress: Progress, positions: Mapping[str, int]
+    plant: Plant,
+    site: Site,
+    schedule: Schedule,
+    progress: Progress,
+    positions: Mapping[str, int],
+    only: Sequence[int] | None = None,
 ) -> YardProblem:
+    """With `only`, the other loads of the orders are left out."""
     faults, courses = Faults(), _Courses(plant, site, schedule, progress, positions)
-    loads = [courses.load(load, faults) for load in range(plant.work.loads)]
+    loads = [courses.load(load, faults) for load in (range(plant.work.loads) if only is None else only)]
     for stock in site.storage.stock:
         place = positions.get(stock.id, site.slot(stock.spot))
         leaves = stock.leave_s < NEVER and place != site.dock

@@ -22,6 +22,7 @@ from floorwright.twin.state.places import place_name
 from floorwright.twin.state.plans import Revision
 from floorwright.twin.state.positions import Ground, Whereabouts, locate
 from floorwright.twin.state.products import unmarked
+from floorwright.twin.state.situation import Situation
 from floorwright.twin.state.snapshot import Snapshot
 from floorwright.twin.twin import Twin
 from floorwright.v1 import events_pb2, storage_pb2
@@ -33,7 +34,7 @@ LEAST_SEARCH_S = 1
 NEAR_S = HOUR
 """A revision goes out with the moves for the steps that start within this time."""
 LEAST_LEAD_S = 5
-MOVE_FIELDS = ("storage_plan", "positions", "positions_h", "moves_until_h")
+MOVE_FIELDS = ("storage_plan", "positions", "waiting", "positions_h", "moves_until_h")
 
 
 class MovePlanner:
@@ -88,13 +89,15 @@ class MovePlanner:
         """Loads that have been seen in a slot that their moves never take them to."""
         facts, last, triggers = snapshot.facts, self._last, []
         if self._ground and snapshot.newest and snapshot.newest.number == last.plan.revision:
+            slots = self._ground.slots
             for load, sightings in facts.sightings.items():
                 if self.dispatched and load in self.dispatched:  # the plan has it where its vehicle will leave it
                     continue
                 sighting = max(sightings.values())
                 place = sighting.event.sighting.place
                 news = sighting.time_us > facts.start_us + seconds(last.plan.positions_h) * 10**6
-                if news and place in self._ground.slots and place not in last.itineraries.get(load, (place,)):
+                is_planned = load in last.itineraries or load in snapshot.situation.plant.work.load_index
+                if news and is_planned and place in slots and place not in last.itineraries.get(load, ()):
                     triggers.append(Trigger(f"load {load} is misplaced, at {place}"))
         return triggers
 
@@ -136,6 +139,7 @@ class MovePlanner:
             return
         moves = join_moves(ground, kept, result.storage_plan.moves, situation.blocked_from_s)
         whole = Plan(storage_plan=moves, positions=ground.write(found.places), positions_h=hours(situation.now_s))
+        whole.waiting.extend(ground.write(found.waiting))
 
         def take() -> None:
             if self._last.plan is not near:  # the next moves have been worked out anew meanwhile
@@ -173,7 +177,9 @@ class MovePlanner:
         found = self._locate(snapshot, ground)
         self._earlier = found.under_way
         progress = replace(situation.progress, now_s=found.still_s)
-        problem = pose_yard_problem(situation.plant, ground.site, schedule, progress, found.places)
+        problem = pose_yard_problem(
+            situation.plant, ground.site, schedule, progress, found.places, _soon(situation, schedule, found)
+        )
         moves, until_s = plan_near_moves(problem, ways, situation.now_s + NEAR_S)
         replay = Replay(problem, moves)
         if any(violation.rule != "unserved" for violation in replay.violations()):
@@ -190,6 +196,7 @@ class MovePlanner:
         return Plan(
             storage_plan=result.storage_plan,
             positions=ground.write(found.places),
+            waiting=ground.write(found.waiting),
             positions_h=hours(situation.now_s),
             moves_until_h=hours(until_s),
         )
@@ -238,6 +245,15 @@ class _Moved:
         for move in self.plan.storage_plan.moves:
             places[move.load].update((place_name(move.path[0]), place_name(move.path[-1])))
         return dict(places)
+
+
+def _soon(situation: Situation, schedule: Schedule, found: Whereabouts) -> list[int] | None:
+    """The loads that the next moves can be about; None for all."""
+    work = situation.plant.work
+    if len(work.links):
+        return None
+    wanted = schedule.start_s[work.first_step[:-1]] < max(situation.now_s, found.still_s) + NEAR_S
+    return [load for load, name in enumerate(work.load_ids) if wanted[load] or name in found.places]
 
 
 def _warnings(late: Sequence[LateLoad], lost: Sequence[str]) -> Iterator[tuple[str, str]]:

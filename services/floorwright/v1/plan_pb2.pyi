@@ -26,7 +26,7 @@ STEP_STATUS_FINISHED: StepStatus
 STEP_STATUS_BLOCKED: StepStatus
 
 class Plan(_message.Message):
-    __slots__ = ("revision", "reason", "start_time", "now_h", "sequence", "schedule", "statuses", "outages", "storage_plan", "algorithm", "objective", "terms", "changes", "plant_digest", "positions", "positions_h", "lost_vehicles", "moves_until_h", "previous_revision")
+    __slots__ = ("revision", "reason", "start_time", "now_h", "sequence", "schedule", "statuses", "outages", "storage_plan", "algorithm", "objective", "terms", "changes", "plant_digest", "positions", "positions_h", "lost_vehicles", "moves_until_h", "previous_revision", "waiting")
     class TermsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -53,6 +53,7 @@ class Plan(_message.Message):
     LOST_VEHICLES_FIELD_NUMBER: _ClassVar[int]
     MOVES_UNTIL_H_FIELD_NUMBER: _ClassVar[int]
     PREVIOUS_REVISION_FIELD_NUMBER: _ClassVar[int]
+    WAITING_FIELD_NUMBER: _ClassVar[int]
     revision: int
     reason: str
     start_time: _timestamp_pb2.Timestamp
@@ -72,7 +73,8 @@ class Plan(_message.Message):
     lost_vehicles: _containers.RepeatedScalarFieldContainer[str]
     moves_until_h: float
     previous_revision: int
-    def __init__(self, revision: _Optional[int] = ..., reason: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., now_h: _Optional[float] = ..., sequence: _Optional[int] = ..., schedule: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ..., statuses: _Optional[_Iterable[_Union[StepStatus, str]]] = ..., outages: _Optional[_Iterable[_Union[_schedule_pb2.Outage, _Mapping]]] = ..., storage_plan: _Optional[_Union[_moves_pb2.StoragePlan, _Mapping]] = ..., algorithm: _Optional[str] = ..., objective: _Optional[float] = ..., terms: _Optional[_Mapping[str, float]] = ..., changes: _Optional[_Union[PlanDifference, _Mapping]] = ..., plant_digest: _Optional[str] = ..., positions: _Optional[_Iterable[_Union[_moves_pb2.LoadPosition, _Mapping]]] = ..., positions_h: _Optional[float] = ..., lost_vehicles: _Optional[_Iterable[str]] = ..., moves_until_h: _Optional[float] = ..., previous_revision: _Optional[int] = ...) -> None: ...
+    waiting: _containers.RepeatedCompositeFieldContainer[_moves_pb2.LoadPosition]
+    def __init__(self, revision: _Optional[int] = ..., reason: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., now_h: _Optional[float] = ..., sequence: _Optional[int] = ..., schedule: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ..., statuses: _Optional[_Iterable[_Union[StepStatus, str]]] = ..., outages: _Optional[_Iterable[_Union[_schedule_pb2.Outage, _Mapping]]] = ..., storage_plan: _Optional[_Union[_moves_pb2.StoragePlan, _Mapping]] = ..., algorithm: _Optional[str] = ..., objective: _Optional[float] = ..., terms: _Optional[_Mapping[str, float]] = ..., changes: _Optional[_Union[PlanDifference, _Mapping]] = ..., plant_digest: _Optional[str] = ..., positions: _Optional[_Iterable[_Union[_moves_pb2.LoadPosition, _Mapping]]] = ..., positions_h: _Optional[float] = ..., lost_vehicles: _Optional[_Iterable[str]] = ..., moves_until_h: _Optional[float] = ..., previous_revision: _Optional[int] = ..., waiting: _Optional[_Iterable[_Union[_moves_pb2.LoadPosition, _Mapping]]] = ...) -> None: ...
 
 class PlanDifference(_message.Message):
     __slots__ = ("added", "removed", "reassigned", "shifted", "steps")

@@ -75,8 +75,8 @@ class AlongPlan:
         if freedom in (Freedom.DUE, Freedom.DUE_HELP):
             keys += [-_remaining_s(plant) * ~frozen, plant.work.needed_s[plant.work.step_load] * ~frozen]
         order = np.lexsort((*keys, ~frozen, ~hurried))
-        self._steps: list[int] = order.tolist()
-        self._ranks: list[int] = np.argsort(order).tolist()
+        self.steps: list[int] = order.tolist()
+        self.ranks: list[int] = np.argsort(order).tolist()
         self._frozen: list[set[int]] = [set() for _ in plant.stations]
         for step in np.flatnonzero(frozen).tolist():
             self._frozen[self._planned[step]].add(step)
@@ -85,9 +85,9 @@ class AlongPlan:
         that stands for the stations which can do them."""
         able = [frozenset(kind.durations_s) for kind in plant.work.route_steps]
         groups = {stations: ~number for number, stations in enumerate(dict.fromkeys(able))}
-        self._stations_of = {key: stations for stations, key in groups.items()}
+        self.stations_of = {key: stations for stations, key in groups.items()}
         group = np.array([groups[stations] for stations in able], np.int64)
-        self._homes: list[int] = np.where(kept, plan.station, group[plant.work.step_kind]).tolist()
+        self.homes: list[int] = np.where(kept, plan.station, group[plant.work.step_kind]).tolist()
         self._queued: set[int] = set()
 
     def earliest_s(self, step: int) -> int:
@@ -102,15 +102,15 @@ class AlongPlan:
             yield from self._offer([key for key in self._queues if key >= 0], waiting, free, True)
 
     def _is_open(self, home: int, free: Set[int]) -> bool:
-        return home in free if home >= 0 else not self._stations_of[home].isdisjoint(free)
+        return home in free if home >= 0 else not self.stations_of[home].isdisjoint(free)
 
     def _offer(self, homes: list[int], waiting: Set[int], free: Set[int], helping: bool) -> Iterator[tuple[int, int]]:
         """Merges the queues. One ends once its stations are taken, as none of its other steps could start."""
         heads = sorted([(self._queues[home][0], home, 0) for home in homes])
         while heads and free and (self._helps or not helping):
             rank, home, place = heappop(heads)
-            step, queue, own = self._steps[rank], self._queues[home], home >= 0 and not helping
-            for station in (home,) if own and home in free else self._choices(step, free, helping):
+            step, queue, own = self.steps[rank], self._queues[home], home >= 0 and not helping
+            for station in (home,) if own and home in free else self.choices(step, free, helping):
                 yield step, station
                 if step not in waiting:
                     self._helps -= helping and station != home
@@ -126,9 +126,9 @@ class AlongPlan:
             if place < len(queue) and (place < LOOK_AHEAD if helping else self._is_open(home, free)):
                 heappush(heads, (queue[place], home, place))
 
-    def _choices(self, step: int, free: Set[int], helping: bool) -> list[int]:
+    def choices(self, step: int, free: Set[int], helping: bool) -> list[int]:
         planned = self._planned[step]
-        if self._homes[step] >= 0 and not helping:
+        if self.homes[step] >= 0 and not helping:
             return [planned] if planned in free else []
         if step in self._frozen[planned]:
             return []
@@ -143,7 +143,7 @@ class AlongPlan:
         for step in reversed(waiting) if isinstance(waiting, Reversible) else waiting:
             if step not in self._queued:
                 self._queued.add(step)
-                insort(self._queues.setdefault(self._homes[step], []), self._ranks[step])
+                insort(self._queues.setdefault(self.homes[step], []), self.ranks[step])
                 if len(self._queued) == len(waiting):
                     return
 

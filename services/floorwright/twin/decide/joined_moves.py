@@ -19,7 +19,7 @@ def make_first_moves(
     for number, move in enumerate(near.storage_plan.moves):
         if since_s <= move.start_s < until_s:
             origin, *way = (ground.numbers[place_name(place)] for place in move.path)
-            if places.get(move.load) != origin or taken.intersection(way) - {ground.site.dock}:
+            if places.get(move.load, ground.site.dock) != origin or taken.intersection(way) - {ground.site.dock}:
                 continue
             places[move.load], numbers[number] = way[-1], len(kept)
             taken = taken - {origin} | {way[-1]}

@@ -12,6 +12,7 @@ from floorwright.scheduling.problem import SchedulingProblem
 from floorwright.simulation import FollowSchedule, Policy, simulate
 from floorwright.twin.config import Config
 from floorwright.twin.decide.along_plan import AlongPlan, Freedom, is_whole
+from floorwright.twin.decide.plain_repair import is_plain, repair_plainly
 from floorwright.twin.state.plans import Candidate
 from floorwright.twin.state.situation import Situation
 
@@ -94,8 +95,10 @@ def repair(
         return _run(situation, AlongPlan(plant, progress, plan, freedom, frozen_until_s, helps=helps))
 
     best = _run(situation, FollowSchedule(plan, progress)) if is_whole(plant, progress, plan) else None
-    best = best or along(Freedom.KEEP)
     open_steps = int((~progress.started.placed).sum())
+    if not (best or config.frozen_s) and open_steps > SMALL_STEPS and is_plain(plant, progress, plan):
+        best = judge(situation, repair_plainly(plant, progress, AlongPlan(plant, progress, plan, Freedom.KEEP)))
+    best = best or along(Freedom.KEEP)
     if best and (thorough or open_steps <= SMALL_STEPS):
         best = tighten(situation, best, config)
         helps = max(least_moved, int(MOVED_SHARE * open_steps))

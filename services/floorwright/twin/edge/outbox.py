@@ -6,7 +6,8 @@ from functools import partial
 from floorwright.model.instants import write_time
 from floorwright.mqtt.link import Outgoing
 from floorwright.mqtt.topics import Topics
-from floorwright.twin.edge.payloads import Document, alert_document, encode, moves_document, plan_document, work_lists
+from floorwright.twin.edge.payloads import Document, PlanText, alert_document, encode, moves_document
+from floorwright.twin.state.plans import has_only_times
 from floorwright.twin.state.snapshot import Snapshot
 from floorwright.twin.twin import Twin
 from floorwright.v1.plan_pb2 import Plan
@@ -38,15 +39,14 @@ class Outbox:
         plan, book = snapshot.in_force.plan if snapshot.in_force else None, snapshot.book
         if plan and plan.revision != self._revision:
             self._revision = plan.revision
-            document = plan_document(
-                plan, {name: change.order.product for name, change in book.orders.items()}, _pieces(snapshot)
-            )
-            self._retain(topics.plan, document)
-            lists = work_lists(document, [*self._stations, *book.plant.station_index])
+            products = {name: change.order.product for name, change in book.orders.items()}
+            text = PlanText(plan, products, _pieces(snapshot), has_only_times(book.plant))
+            self._send(Outgoing(topics.plan, text.whole(), retain=True))
+            lists = text.work_lists([*self._stations, *book.plant.station_index])
             lists |= {old: lists[new] for old, new in book.renamed_stations.items() if new in lists}
             self._stations = list(book.plant.station_index)
             for station, work in lists.items():
-                self._retain(topics.work_list(station), work)
+                self._send(Outgoing(topics.work_list(station), work, retain=True))
 
     def flush_moves(self) -> None:
         """Any thread may call this one, so that thousands of moves can be written beside a repair."""

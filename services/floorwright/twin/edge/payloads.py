@@ -1,7 +1,8 @@
 """What the twin publishes, as JSON."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,88 +11,110 @@ from google.protobuf.json_format import MessageToDict
 from floorwright.model.instants import SECOND_US, write_time, write_times
 from floorwright.model.units import HOUR, seconds
 from floorwright.twin.state.places import place_name
-from floorwright.twin.state.plans import BLOCKED, FINISHED, RUNNING
+from floorwright.twin.state.plans import BLOCKED, FINISHED, PLANNED, RUNNING
 from floorwright.v1 import moves_pb2
 from floorwright.v1.events_pb2 import Event
 from floorwright.v1.plan_pb2 import Plan
+from floorwright.v1.schedule_pb2 import ScheduledStep
 
 Document = dict[str, Any]
+_STATUS = {PLANNED: "planned", RUNNING: "running"}
 
 
 def encode(document: Mapping[str, Any]) -> bytes:
     return json.dumps(document, separators=(",", ":")).encode()
 
 
-def plan_document(plan: Plan, products: Mapping[str, str], pieces: Mapping[str, int]) -> Document:
-    """`products` holds the product of each order, and `pieces` the pieces of each load that is a lot."""
-    start_us, changes = plan.start_time.ToMicroseconds(), plan.changes
+class PlanText:
+    """A plan and its work lists. Each step is written once, as text, since a large plan would otherwise take longer
+    to encode than to repair."""
 
-    def instant(time_h: float) -> str:
-        return write_time(start_us + seconds(time_h) * SECOND_US)
+    def __init__(
+        self, plan: Plan, products: Mapping[str, str], pieces: Mapping[str, int], only_times: bool = False
+    ) -> None:
+        """`products` holds the product of each order, and `pieces` the pieces of each load that is a lot. With
+        `only_times`, no step has a trip, a set-up, people or a time to leave."""
+        self._plan, self._start_us = plan, plan.start_time.ToMicroseconds()
+        self._steps: list[str] = []
+        self._stations: list[str] = []
+        self._blocked: list[str] = []
+        statuses, entries, quoted = list(plan.statuses), list(plan.schedule.steps), cache(json.dumps)
+        listed = np.flatnonzero(np.array(statuses) != FINISHED)
+        times_h = np.array([[entry.start_h for entry in entries], [entry.end_h for entry in entries]])
+        times_s = np.round(times_h[:, listed] * HOUR).astype(np.int64)
+        order = np.lexsort(times_s[::-1])
+        distinct_s, places = np.unique(times_s[:, order], return_inverse=True)
+        times = write_times(self._start_us, distinct_s)
+        owners = {name: f'"parent_order":{quoted(name)},"product":{quoted(made)}' for name, made in products.items()}
+        for number, start, end in zip(listed[order].tolist(), *places.reshape(2, -1).tolist(), strict=True):
+            entry, status = entries[number], statuses[number]
+            load, station = entry.load, entry.station
+            owner = owners.get(entry.order) or f'"parent_order":{quoted(entry.order)},"product":null'
+            owner = f'{owner},"pieces":{pieces[load]}' if load in pieces else owner
+            if status == BLOCKED:
+                self._blocked.append(f'{{"order":{quoted(load)},"step":{quoted(entry.step)},{owner}}}')
+                continue
+            self._stations.append(station)
+            self._steps.append(
+                f'{{"order":{quoted(load)},"step":{quoted(entry.step)},{owner},"station":{quoted(station)},'
+                f'"start":"{times[start]}","end":"{times[end]}","status":"{_STATUS[status]}"'
+                f"{'' if only_times else self._further(entry)}}}"
+            )
 
-    listed = [
-        (entry, status) for entry, status in zip(plan.schedule.steps, plan.statuses, strict=True) if status != FINISHED
-    ]
-    times_s = np.round(np.array([(entry.start_h, entry.end_h) for entry, _ in listed]).reshape(-1, 2) * HOUR)
-    starts, ends = (write_times(start_us, column.astype(np.int64)) for column in times_s.T)
-    steps, blocked = [], []
-    for position in np.lexsort(times_s.T[::-1]).tolist():
-        entry, status = listed[position]
-        step: Document = {
-            "order": entry.load,
-            "step": entry.step,
-            "parent_order": entry.order,
-            "product": products.get(entry.order),
+    def whole(self) -> bytes:
+        plan, instant = self._plan, self._instant
+        head = {
+            "revision": plan.revision,
+            "reason": plan.reason,
+            "time": instant(plan.now_h),
+            "start_time": instant(0),
+            "changes": {name: getattr(plan.changes, name) for name in ("added", "removed", "reassigned", "shifted")},
+            "outages": [
+                {
+                    "station": o.station,
+                    "start": instant(o.start_h),
+                    "end": instant(o.end_h) if o.HasField("end_h") else None,
+                }
+                for o in plan.outages
+            ],
+            **({"routes": dict(plan.schedule.routes)} if plan.schedule.routes else {}),
         }
-        if entry.load in pieces:
-            step["pieces"] = pieces[entry.load]
-        if status == BLOCKED:
-            blocked.append(step)
-        else:
-            step["station"], step["start"], step["end"] = entry.station, starts[position], ends[position]
-            step["status"] = "running" if status == RUNNING else "planned"
-            if entry.HasField("pickup_h"):
-                step["vehicle"], step["pickup"] = entry.vehicle, instant(entry.pickup_h)
-            if entry.HasField("leave_h"):
-                step["leave"] = instant(entry.leave_h)
-            if entry.crews:
-                step["crews"] = list(entry.crews)
-            if entry.HasField("setup_start_h"):
-                step["setup_start"] = instant(entry.setup_start_h)
-            if entry.HasField("delivery_h"):
-                step["delivery_vehicle"], step["delivery"] = entry.delivery_vehicle, instant(entry.delivery_h)
-            steps.append(step)
-    return {
-        "revision": plan.revision,
-        "reason": plan.reason,
-        "time": instant(plan.now_h),
-        "start_time": instant(0),
-        "changes": {name: getattr(changes, name) for name in ("added", "removed", "reassigned", "shifted")},
-        "outages": [
-            {
-                "station": o.station,
-                "start": instant(o.start_h),
-                "end": instant(o.end_h) if o.HasField("end_h") else None,
-            }
-            for o in plan.outages
-        ],
-        "steps": steps,
-        "blocked": blocked,
-        **({"routes": dict(plan.schedule.routes)} if plan.schedule.routes else {}),
-    }
+        return _with_lists(head, steps=self._steps, blocked=self._blocked)
+
+    def work_lists(self, stations: Iterable[str]) -> dict[str, bytes]:
+        """By station. One with nothing to do gets an empty list, which takes the place of its last."""
+        lists: dict[str, list[str]] = {station: [] for station in stations}
+        for station, step in zip(self._stations, self._steps, strict=True):
+            if station in lists:
+                lists[station].append(step)
+        head = {"revision": self._plan.revision, "time": self._instant(self._plan.now_h)}
+        return {station: _with_lists(head, steps=steps) for station, steps in lists.items()}
+
+    def _instant(self, time_h: float) -> str:
+        return write_time(self._start_us + seconds(time_h) * SECOND_US)
+
+    def _further(self, entry: ScheduledStep) -> str:
+        fields: Document = {}
+        if entry.HasField("pickup_h"):
+            fields["vehicle"], fields["pickup"] = entry.vehicle, self._instant(entry.pickup_h)
+        if entry.HasField("leave_h"):
+            fields["leave"] = self._instant(entry.leave_h)
+        if entry.crews:
+            fields["crews"] = list(entry.crews)
+        if entry.HasField("setup_start_h"):
+            fields["setup_start"] = self._instant(entry.setup_start_h)
+        if entry.HasField("delivery_h"):
+            fields["delivery_vehicle"], fields["delivery"] = entry.delivery_vehicle, self._instant(entry.delivery_h)
+        return f",{encode(fields).decode()[1:-1]}" if fields else ""
 
 
-def work_lists(plan: Document, stations: list[str]) -> dict[str, Document]:
-    """By station. One with nothing to do gets an empty list, which takes the place of its last."""
-    lists = {station: {"revision": plan["revision"], "time": plan["time"], "steps": []} for station in stations}
-    for step in plan["steps"]:
-        if step["station"] in lists:
-            lists[step["station"]]["steps"].append(step)
-    return lists
+def _with_lists(head: Mapping[str, Any], **lists: list[str]) -> bytes:
+    written = "".join(f',"{name}":[{",".join(items)}]' for name, items in lists.items())
+    return encode(head)[:-1] + written.encode() + b"}"
 
 
 def moves_document(plan: Plan) -> Document:
-    moves, start_us, until_s = plan.storage_plan.moves, plan.start_time.ToMicroseconds(), seconds(plan.moves_until_h)
+    moves, start_us, until_s = list(_as_driven(plan)), plan.start_time.ToMicroseconds(), seconds(plan.moves_until_h)
     starts = write_times(start_us, np.array([move.start_s for move in moves], np.int64))
     ends = write_times(start_us, np.array([move.end_s for move in moves], np.int64))
     return {
@@ -111,6 +134,18 @@ def moves_document(plan: Plan) -> Document:
             for move, start, end in zip(moves, starts, ends, strict=True)
         ],
     }
+
+
+def _as_driven(plan: Plan) -> Iterator[moves_pb2.Move]:
+    """A load that waits beside a station is fetched from there, and needs no move to get onto it."""
+    waiting = {position.load: position.place for position in plan.waiting}
+    for move in plan.storage_plan.moves:
+        if (place := waiting.pop(move.load, None)) is None:
+            yield move
+        elif place.station != move.path[-1].station:
+            (own := moves_pb2.Move()).CopyFrom(move)
+            own.path[0].CopyFrom(place)
+            yield own
 
 
 def alert_document(sequence: int, event: Event) -> Document:

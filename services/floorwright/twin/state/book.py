@@ -19,7 +19,7 @@ from floorwright.traffic.travel_times import with_travel_times
 from floorwright.twin.state.facts import Facts
 from floorwright.twin.state.order_parts import OrderParts, root_of
 from floorwright.twin.state.products import Equipment, Kind, StepKey, StepTiming, apply_paces, unmarked
-from floorwright.v1 import plant_pb2
+from floorwright.v1 import plant_pb2, schedule_pb2
 from floorwright.v1.events_pb2 import CapacityChange, Event, OrderChange
 from floorwright.v1.production_pb2 import PROGRESS_STATE_FINISHED, Order, Product, StepProgress
 
@@ -143,6 +143,15 @@ class Book:
     @cached_property
     def step_index(self) -> dict[StepName, int]:
         return {names: index for index, names in enumerate(self.step_names)}
+
+    @cached_property
+    def blank_schedule(self) -> schedule_pb2.Schedule:
+        """Each step of `plant.work` with only its names."""
+        orders = map(self.plant.work.load_orders.__getitem__, self.plant.work.step_load.tolist())
+        blank = schedule_pb2.Schedule()
+        for (load, step), order in zip(self.step_names, orders, strict=True):
+            blank.steps.add(load=load, step=step, order=order)
+        return blank
 
     @property
     def lost_vehicles(self) -> tuple[str, ...]:

@@ -7,9 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
+from floorwright.model.plant import Plant
 from floorwright.model.routes import MAIN
 from floorwright.model.schedule import UNPLACED, Schedule, write_schedule
-from floorwright.model.units import Ints, hours, seconds
+from floorwright.model.units import HOUR, Ints, hours, seconds
 from floorwright.runtime.planner import Verdict
 from floorwright.twin.state.book import Book
 from floorwright.twin.state.products import unmarked
@@ -105,13 +106,13 @@ class Revision:
             reason=reason,
             start_time=book.message.start_time,
             now_h=hours(situation.now_s),
-            schedule=write_schedule(book.plant, schedule),
             statuses=statuses.tolist(),
             outages=write_outages(book.plant, situation.outages),
             algorithm=candidate.algorithm,
             plant_digest=situation.digest,
             lost_vehicles=book.lost_vehicles,
         )
+        _write(plan, book, schedule)
         _complete(plan, situation)
         if not (blocked.any() or book.remains.left_out):
             plan.objective = candidate.verdict.objective
@@ -119,6 +120,24 @@ class Revision:
         revision = cls(plan)
         revision._laid_out = book, schedule.only(~blocked), statuses
         return revision
+
+
+def has_only_times(plant: Plant) -> bool:
+    """Whether its steps have nothing but a station, a start and an end."""
+    return not (plant.travel or plant.buffers or plant.crews)
+
+
+def _write(plan: Plan, book: Book, schedule: Schedule) -> None:
+    if not has_only_times(book.plant):
+        plan.schedule.CopyFrom(write_schedule(book.plant, schedule))
+        return
+    plan.schedule.CopyFrom(book.blank_schedule)  # a third of the time that it takes to write the names again
+    stations = map([station.id for station in book.plant.stations].__getitem__, schedule.station.tolist())
+    rows = zip(
+        plan.schedule.steps, stations, (schedule.start_s / HOUR).tolist(), (schedule.end_s / HOUR).tolist(), strict=True
+    )
+    for entry, station, start_h, end_h in rows:
+        entry.station, entry.start_h, entry.end_h = station, start_h, end_h
 
 
 def _complete(plan: Plan, situation: Situation) -> None:
@@ -164,11 +183,21 @@ def read_previous(book: Book) -> Schedule:
 
 def heading(plan: Plan) -> Plan:
     """The plan without its steps and moves."""
-    bulky = ("schedule", "statuses", "storage_plan", "positions")
+    bulky = ("schedule", "statuses", "storage_plan", "positions", "waiting")
     return Plan(**{field.name: value for field, value in plan.ListFields() if field.name not in bulky})
 
 
 def count_changes(before: Revision, after: Revision) -> PlanDifference:
+    old, new = before._laid_out, after._laid_out
+    if old and new and old[0] is new[0] and len(before.plan.statuses) == len(after.plan.statuses) == len(old[2]):
+        kept = (new[2] == PLANNED) & (old[2] != FINISHED)
+        if old[2].all() and old[1].placed.all() and new[1].placed.all():
+            moved = old[1].station != new[1].station
+            return PlanDifference(
+                added=int(((old[2] == FINISHED) & (new[2] != FINISHED)).sum()),
+                reassigned=int((kept & moved).sum()),
+                shifted=int((kept & ~moved & (old[1].start_s != new[1].start_s)).sum()),
+            )
     difference = PlanDifference()
     for change, _ in _changes(before, after):
         setattr(difference, change, getattr(difference, change) + 1)

@@ -1,7 +1,7 @@
 """One place for each load and one load for each place, as the planning of moves needs them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from floorwright.model.moves import Places
@@ -32,19 +32,21 @@ class Ground:
     def name(self, place: int) -> str:
         return place_name(self.places.write(place))
 
-    def write(self, places: dict[str, int]) -> list[LoadPosition]:
+    def write(self, places: Mapping[str, int]) -> list[LoadPosition]:
         return [LoadPosition(load=load, place=self.places.write(place)) for load, place in places.items()]
 
 
 @dataclass(frozen=True)
 class Whereabouts:
     places: dict[str, int]
-    """By load. One that is under way is where its move ends."""
+    """By load. One that is under way is where its move ends, and one that is left out has yet to come."""
     lost: list[str]
     """Loads between two steps that have no likely place. They are listed as at the dock."""
     still_s: int
     """When the moves that are under way have ended."""
     under_way: Sequence[Move] = ()
+    waiting: Mapping[str, int] = field(default_factory=dict)
+    """Loads beside a station that another is on, as when its step overruns. They are listed as at the dock too."""
 
 
 class _Claim(NamedTuple):
@@ -73,7 +75,8 @@ def locate(
     is taken on trust, and `dispatched` says where each that has been ordered will end.
     """
     reckoning = _Reckoning(ground, last if dispatched is None else Plan(), earlier, situation.now_s)
-    loads = (*situation.plant.work.load_ids, *ground.stock)
+    known = situation.actuals.keys() | facts.sightings.keys() | reckoning.places.keys() | (dispatched or {}).keys()
+    loads = (*(load for load in situation.plant.work.load_ids if load in known), *ground.stock)
     claims = [reckoning.claim(situation, facts, load) for load in loads]
     if dispatched:
         ordered = {load: _Claim(False, True, NEVER, load, (place,)) for load, place in dispatched.items()}
@@ -88,10 +91,13 @@ def locate(
                 taken.update(() if place == dock or _is_inside(situation, ground, claim.load, place) else (place,))
         claims = [claim for claim in claims if claim.load not in places]
     routes, actuals = situation.book.route_of, situation.actuals
-    lost = [c.load for c in claims if 0 < len(actuals.get(c.load, ())) < len(routes.get(c.load, ()))]
+    beside = ((claim.load, ground.numbers.get(claim.places[0])) for claim in claims)
+    waiting = {load: place for load, place in beside if place is not None and ground.site.station_at[place] >= 0}
+    between = (c.load for c in claims if 0 < len(actuals.get(c.load, ())) < len(routes.get(c.load, ())))
+    lost = [load for load in between if load not in waiting]
     under_way = list(reckoning.under_way.values())
     still_s = max([situation.now_s, *(move.end_s for move in under_way)])
-    return Whereabouts({load: places.get(load, dock) for load in loads}, lost, still_s, under_way)
+    return Whereabouts({load: places.get(load, dock) for load in loads}, lost, still_s, under_way, waiting)
 
 
 def _is_inside(situation: Situation, ground: Ground, load: str, place: int) -> bool:
@@ -118,6 +124,7 @@ class _Reckoning:
         self.places = {load: (place, 0) for load, place in ground.stock.items()}
         """With the time of coming there."""
         self.places.update((known.load, (place_name(known.place), listed_s)) for known in last.positions)
+        self.places.update((known.load, (place_name(known.place), listed_s)) for known in last.waiting)
         self.under_way = {move.load: move for move in earlier if move.end_s > now_s}
         self.next_stops: dict[str, list[str]] = {}
         for move in last.storage_plan.moves:
