@@ -3,6 +3,7 @@
 import itertools
 import json
 import multiprocessing
+import os
 import random
 import socket
 import sqlite3
@@ -44,20 +45,74 @@ def pbu_yard(folder, times=1):
     return plant
 
 
+def environment_of(root):
+    """For a process that is to run the checkout in this folder."""
+    return os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (root / "services", root / "plugins", root)))}
+
+
 def repair(folder, options):
-    yield "breakdown to repaired plan, `pbu-yard`", "p99 at most 200 ms", _latency(folder, 1, options.breakdowns or 100)
+    yield "breakdown to repaired plan, `pbu-yard`", *_beside_release(folder, 1, options)
 
 
 def repair_large(folder, options):
-    yield "the same at ten times its size", "p99 at most 2 s", _latency(folder, 10, options.breakdowns or 100)
+    yield "the same at ten times its size", *_beside_release(folder, 10, options)
 
 
-def _latency(folder, times, breakdowns):
-    """With the default configuration, so that searches, storage plans and forecasts compete for the cores."""
-    stations, draw, latencies_s = list(build_plant(pbu_yard(folder, times)).station_index), random.Random(0), []
+def _beside_release(folder, times, options):
+    count, target = options.breakdowns or 100, "median and p99 at least 2.5 times as fast as the release"
+    (median, p99), steps = _latency(folder / "ours", times, count)
+    measured = f"median {median:,.0f} ms, p99 {p99:,.0f} ms; {count} breakdowns, {steps:,} steps"
+    if options.release:
+        python, root = options.release
+        (old_median, old_p99), _ = _latency(folder / "release", times, count, python=python, env=environment_of(root))
+        measured += f"; {old_median / median:.1f} and {old_p99 / p99:.1f} times as fast ({old_median:,.0f} and {old_p99:,.0f} ms)"
+    return target, measured
+
+
+def events_meanwhile(folder, options):
+    """A start is reported just after a breakdown or a recovery, while its repair, search and forecast are running."""
+    plant, stored_s, shown_s, repaired_s = build_plant(pbu_yard(folder, 10)), [], [], []
     with (
         Mosquitto(folder / "broker") as broker,
         Command("up", "plant.yaml", "--broker", broker.address, cwd=folder) as up,
+        floorwright.TwinClient(up.addresses()["twin"]) as twin,
+        Peer(broker.address, TOPICS.plan) as peer,
+    ):
+        firsts = {step["station"]: step for step in reversed(peer.wait(TOPICS.plan)["steps"])}
+        changes = twin.watch(kinds=["step"])
+        next(changes)
+        for number in range(min(options.breakdowns or 20, 60)):
+            broken, step = plant.stations[-1 - number].id, firsts[plant.stations[number].id]
+            broke = time.perf_counter()
+            _report(peer, broken, "down", 0.01)
+            time.sleep(0.03)
+            sent, event = time.perf_counter(), {"event_id": number, "time": instant(0.01), "type": "started"}
+            peer.publish(TOPICS.station_events(step["station"]), event | {"order": step["order"], "step": step["step"]})
+            next(changes)
+            stored_s.append(time.perf_counter() - sent)
+            assert twin.state().stations[number].load == step["order"]
+            shown_s.append(time.perf_counter() - sent)
+            plan = peer.wait(
+                TOPICS.plan, lambda plan, name=broken: name in {each["station"] for each in plan["outages"]}
+            )
+            repaired_s.append(peer.times[TOPICS.plan][peer.seen[TOPICS.plan].index(plan)] - broke)
+            del peer.seen[TOPICS.plan][:], peer.times[TOPICS.plan][:]
+        changes.close()
+    stored, shown, repaired = (1000 * np.median(times_s) for times_s in (stored_s, shown_s, repaired_s))
+    measured = (
+        f"stored and streamed to the control room in {stored:.0f} ms (most {1000 * max(stored_s):.0f}), and in the whole "
+        f"state in {shown:.0f} ms; the repair beside it took {repaired:.0f} ms"
+    )
+    yield "an event during a repair, search or forecast at 12,130 steps", "it does not wait for them", measured
+
+
+def _latency(folder, times, breakdowns, **checkout):
+    """With the default configuration, so that searches, storage plans and forecasts compete for the cores."""
+    folder.mkdir()
+    stations, draw, latencies_s = list(build_plant(pbu_yard(folder, times)).station_index), random.Random(0), []
+    with (
+        Mosquitto(folder / "broker") as broker,
+        Command("up", "plant.yaml", "--broker", broker.address, cwd=folder, **checkout) as up,
     ):
         up.addresses()
         with Peer(broker.address, TOPICS.plan) as peer:
@@ -73,8 +128,7 @@ def _latency(folder, times, breakdowns):
                 for station in broken:
                     _report(peer, station, "up", next(hours))
                 peer.wait(TOPICS.plan, lambda plan: not plan["outages"] and "up again" in plan["reason"])
-    median, p99, most = np.quantile(latencies_s, [0.5, 0.99, 1]) * 1000
-    return f"p99 {p99:,.0f} ms (median {median:,.0f}, most {most:,.0f}); {breakdowns} breakdowns, {steps:,} steps"
+    return np.quantile(latencies_s, [0.5, 0.99]) * 1000, steps
 
 
 def _report(peer, station, kind, time_h):

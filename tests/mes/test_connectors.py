@@ -143,3 +143,13 @@ def test_a_wrong_setting_is_refused_at_the_start(site, name, settings, expected)
 def test_a_webhook_is_never_sent_unsigned(site, receiver):
     with pytest.raises(InvalidInput, match="webhooks are always signed"):
         site.connect(("webhook", {"url": receiver.url}))
+
+
+def test_an_order_that_was_reported_finished_is_put_right_after_a_retraction(site, receiver):
+    receiver.open()
+    site.connect(hook(receiver, plans=False, performance="order"))
+    site.make("A-1")
+    site.rig.say("booth", "finished", 4, "A-2", "paint")
+    eventually(lambda: reported(receiver) == [("A", "finished", 4)])
+    site.rig.api.retract(next(site.rig.twin.journal.history.newest(["step"]))[0])
+    eventually(lambda: reported(receiver)[1:] == [("A", "running", 2)])

@@ -79,3 +79,16 @@ def test_a_body_past_the_limit_is_refused_unread(url):
 def test_a_twin_that_is_away_is_a_reason_to_try_again(site, url):
     site.server.grpc.stop(None).wait()
     assert call(url, "POST", "/v1/orders", DOORS)[0] == 503
+
+
+def test_the_plant_is_read_previewed_and_changed(site, url):
+    site.make("A-1")
+    plant = call(url, "GET", "/v1/plant")[1]
+    plant["products"][0]["route"].append({"id": "pack", "capability": "paint", "duration": "30 min"})
+    for query, version in (("?preview=true", 1), ("?version=1", 2)):
+        status, answer = call(url, "PUT", f"/v1/plant{query}", plant)
+        assert (status, answer["version"], answer["changes"]) == (200, version, ["product door was changed"])
+    assert [order["finished"] for order in call(url, "GET", "/v1/orders")[1]["orders"]] == [1]
+    for query, body, fault in (("?version=1", plant, "at version 2"), ("", plant | {"orders": "orders.csv"}, "orders")):
+        status, answer = call(url, "PUT", f"/v1/plant{query}", body)
+        assert (status, fault in answer["error"]) == (422, True)

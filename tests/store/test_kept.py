@@ -6,8 +6,11 @@ import zipfile
 import pytest
 from google.protobuf.json_format import ParseDict
 
+from floorwright import InvalidInput
 from floorwright.runtime.store import open_store, tables
 from floorwright.runtime.store.backup import open_backup, restore_backup, write_backup
+from floorwright.twin.config import build_config
+from floorwright.twin.twin import Twin
 from floorwright.v1.plant_pb2 import Plant
 from tests.store.contents import everything_in
 from tests.store.keep import KEPT, read_whole
@@ -62,3 +65,19 @@ def test_a_backup_of_a_data_folder_has_the_planners_operations_too(tmp_path):
         write_backup(store, tmp_path / "again.zip")
         with open_backup(tmp_path / "again.zip") as again:
             assert everything_in(again) == everything_in(kept)
+
+
+def test_the_first_release_s_store_gets_a_plant_version_only_from_the_file_that_it_ran_with(tmp_path):
+    plant, edited = (ParseDict(recorded("0001")["plant"], Plant()) for _ in range(2))
+    edited.products[0].route.insert(0, type(plant.products[0].route[0])(id="check", capability="paint", duration_h=1))
+    with zipfile.ZipFile(KEPT / "0001.zip") as archive:
+        archive.extractall(tmp_path)
+    with open_store(tmp_path, read_only=True) as store, pytest.raises(InvalidInput, match='"A-1" has begun with other'):
+        Twin(edited, build_config(), store)
+    rig = Rig(plant, tmp_path)
+    before = rig.api.state()
+    rig.plant = edited
+    rig.restart()
+    after = rig.api.state()
+    assert (before.plant_version, after.plant_version, after.loads, after.pins) == (1, 2, before.loads, before.pins)
+    rig.close()

@@ -81,10 +81,10 @@ class Mosquitto:
 class Command:
     """A `floorwright` command that runs until it is stopped."""
 
-    def __init__(self, *arguments, cwd=None, quiet=False) -> None:
-        command = [sys.executable, "-m", "floorwright", *map(str, arguments)]
+    def __init__(self, *arguments, cwd=None, quiet=False, python=sys.executable, env=None) -> None:
+        command = [python, "-m", "floorwright", *map(str, arguments)]
         self.process = subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL if quiet else None, text=True, cwd=cwd
+            command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL if quiet else None, text=True, cwd=cwd, env=env
         )
 
     def addresses(self) -> dict[str, str]:

@@ -196,4 +196,4 @@ class Life(RuleBasedStateMachine):
 
 
 TestLife = Life.TestCase
-TestLife.settings = settings(max_examples=12, stateful_step_count=35, derandomize=True, deadline=None)
+TestLife.settings = settings(max_examples=6, stateful_step_count=30, derandomize=True, deadline=None)

@@ -1,5 +1,9 @@
 """The twin's gRPC service, and its process."""
 
+import signal
+import threading
+from types import SimpleNamespace
+
 import grpc
 import pytest
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
@@ -8,11 +12,15 @@ from floorwright import InvalidInput, TwinClient
 from floorwright.emulator.noise import Noise
 from floorwright.files import write_plant
 from floorwright.runtime.grpc.server import Server
+from floorwright.runtime.solving.call import Cancelled, current_call
 from floorwright.twin.edge.servicer import SERVICE_NAME, add_twin
+from floorwright.v1 import twin_pb2
+from floorwright.v1.events_pb2 import Event
 from floorwright.v1.forecast_pb2 import Scenario
 from floorwright.v1.production_pb2 import Order
+from floorwright.v1.twin_pb2_grpc import TwinServiceStub
 from tests.twin.crashes import survive
-from tests.twin.outside import free_port
+from tests.twin.outside import Command, eventually, free_port
 from tests.twin.rig import workshop
 
 
@@ -111,3 +119,54 @@ def test_kills_a_broker_restart_and_dead_planners_lose_nothing(mosquitto, tmp_pa
 def test_a_broker_that_is_not_there_is_explained(cli, tmp_path):
     write_plant(workshop(), tmp_path / "plant.yaml")
     assert "no MQTT broker at" in cli("up", "plant.yaml", "--broker", f"127.0.0.1:{free_port()}", status=1).stderr
+
+
+def test_events_are_reported_found_and_retracted(served):
+    rig, client, _ = served
+    start = Event(id="1", step={"action": "STEP_ACTION_STARTED", "station": "saw-1", "load": "A", "step": "cut"})
+    assert [len(client.report(start)) for _ in range(2)] == [1, 0]
+    client.report(Event(station={"station": "booth", "down": True}))
+    (found,) = client.events("A")
+    assert ([len(client.events(name)) for name in ("", "booth", "A-4")], found.event.step.load) == ([2, 1, 0], "A-1")
+    assert client.retract(found.sequence, "too soon")
+    assert (client.state().stations[0].load, client.audit(1)[0].call) == ("", "RetractEvent")
+
+
+@pytest.mark.parametrize("call", ["WhatIf", "Replan"])
+def test_a_search_stops_when_its_caller_has_gone(served, call):
+    rig, client, address = served
+    searching, stopped = threading.Event(), threading.Event()
+
+    def solve(problem, **options):
+        searching.set()
+        current_call().cancelled.wait()
+        stopped.set()
+        raise Cancelled
+
+    rig.runner.replanner.planners = SimpleNamespace(scheduling=SimpleNamespace(solve=solve))
+    with grpc.insecure_channel(address) as channel:
+        request = getattr(twin_pb2, f"{call}Request")(search_s=3000)
+        asked = getattr(TwinServiceStub(channel), call).future(request)
+        assert searching.wait(60)
+        asked.cancel()
+        assert stopped.wait(60)
+    assert client.what_if(Scenario(), 0).id
+    assert not rig.runner.replanner.alerts
+
+
+@pytest.mark.system
+def test_sighup_takes_in_an_edited_file_and_a_broken_one_stops_nothing(tmp_path):
+    plant, file = workshop(), tmp_path / "plant.yaml"
+    write_plant(plant, file)
+    arguments = "serve", "twin", "--plant", file, "--data", tmp_path / "data", "--listen", "127.0.0.1:0"
+    with Command(*arguments, quiet=True) as twin, TwinClient(twin.address()) as client:
+        file.write_text("stations: [")
+        twin.process.send_signal(signal.SIGHUP)
+        assert "plant.yaml" in eventually(lambda: client.state().alerts)[0].message
+        plant.stations.add(id="hall", capabilities=["paint"])
+        write_plant(plant, file)
+        twin.process.send_signal(signal.SIGHUP)
+        eventually(lambda: "station hall was added" in client.plan().reason)
+        eventually(lambda: not client.state().alerts)
+        assert (client.state().plant_version, client.plant().stations[-1].id) == (2, "hall")
+        assert "plant file" in {entry.call for entry in client.audit()}

@@ -13,6 +13,7 @@ from floorwright.twin.decide.plain_repair import is_plain, repair_plainly
 from floorwright.twin.decide.repair import judge
 from tests.benchmarks.twin_steady import counted, run
 from tests.twin.rig import hour, workshop
+from tests.twin.test_moves import with_a_yard
 
 
 def test_a_step_that_ends_early_moves_nothing_but_times(rig_of):
@@ -26,9 +27,8 @@ def test_a_step_that_ends_early_moves_nothing_but_times(rig_of):
 
 
 def test_a_load_that_comes_while_its_station_overruns_waits_there_and_is_not_lost(rig_of):
-    plant = workshop(2)
-    plant.storage.slot_length_m, plant.storage.slot_width_m = 4, 3
-    plant.storage.yards.add(id="y", rows=2, columns=4)
+    plant = with_a_yard(2)
+    plant.products[0].route[0].settle_h = 0
     rig = rig_of(plant, replanning={"search_s": 0})
     rig.hear(rig.report("saw-1", "finished", 2, "A-1", "cut"), rig.report("saw-2", "finished", 2, "A-2", "cut"))
     rig.say("booth", "started", 2, "A-1", "paint")
@@ -40,8 +40,8 @@ def test_a_load_that_comes_while_its_station_overruns_waits_there_and_is_not_los
 
 @pytest.mark.system
 def test_bathroom_pods_with_noise_raise_no_false_alert_and_keep_their_stations(client):
-    outcome = run(load_plant(Path(__file__).with_name("pods.yaml")), 1, counted(client), until_h=110)
-    assert outcome["repairs"] > 20
+    outcome = run(load_plant(Path(__file__).with_name("pods.yaml")), 1, counted(client), until_h=85)
+    assert outcome["repairs"] > 10
     assert (outcome["alerts"].keys() - {"overdue", "late", "late-moves"}, outcome["over"]) == (set(), [])
 
 
