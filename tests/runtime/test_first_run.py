@@ -56,6 +56,7 @@ def site(tmp_path, monkeypatch):
     (tmp_path / "go").touch()
 
 
+@pytest.mark.system
 def test_a_first_run_gives_a_plain_plan_and_leaves_the_engine_compiled_for_the_next(site):
     def schedule():
         program = "import sys; sys.path.insert(0, '.'); import runpy; runpy.run_module('floorwright', None, '__main__')"
@@ -76,6 +77,7 @@ def test_a_first_run_gives_a_plain_plan_and_leaves_the_engine_compiled_for_the_n
     assert (summary["algorithm"], summary["warnings"]) == ("slow", [])
 
 
+@pytest.mark.system
 def test_an_engine_that_is_compiled_within_a_long_time_limit_still_searches(site):
     request = scheduling_pb2.StreamScheduleRequest(
         problem={"plant": small_plant()}, options={"time_limit_s": 600, "plain_while_compiling": True}

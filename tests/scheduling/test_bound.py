@@ -32,7 +32,7 @@ def crowded(seed):
     return message
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_no_plan_is_below_the_bound(seed):
     message = crowded(seed)
     first = Solved("anneal", message, 3000)

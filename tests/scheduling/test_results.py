@@ -9,7 +9,7 @@ from openpyxl import load_workbook
 
 from floorwright.files import read_plant_file, write_plant
 from floorwright.model.units import show_duration
-from floorwright.presentation.results import describe_summary
+from floorwright.presentation.results import as_dict, dated_document, describe_summary
 from floorwright.presentation.schedule import findings, headline, table
 from floorwright.runtime.solving.incumbent import Incumbent
 from floorwright.scheduling.planner import PLANNER
@@ -163,6 +163,11 @@ def test_a_longest_wait_that_is_exceeded_gets_a_warning():
     message = posed(ASSEMBLY, progress={"now_h": 6.5, "started": started})
     (warning,) = result_of(message, ASSEMBLED | {"W trowel": at(6.5, 7.5, station="b")}).summary.warnings
     assert 'step "trowel" of load "W" starts 30 minutes later than the longest wait after step "cast"' in warning
+
+
+def test_the_quick_way_to_json_gives_the_same_document():
+    result = Solved("dispatch", real(3, parts=("transport", "lots", "teams", "setters"))).result
+    assert dated_document(result, None) == as_dict(result)
 
 
 def test_durations_are_in_plain_words():

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
+from functools import cache
 from typing import Any
 
 from floorwright.files.dates import find_zone
@@ -43,8 +44,10 @@ class Dating:
         timed = [(index, *_TIMES[name]) for index, name in enumerate(columns) if name in _TIMES]
         timed = [entry for entry in timed if f"{entry[1]}_time" not in columns]
 
+        at = cache(self.at)  # most times occur in several rows
+
         def dates(row: Sequence[Any]) -> list[datetime | None]:
-            return [self.at(row[i] * size) if isinstance(row[i], int | float) else None for i, _, size in timed]
+            return [at(row[i] * size) if isinstance(row[i], int | float) else None for i, _, size in timed]
 
         return [[*columns, *(f"{stem}_time" for _, stem, _ in timed)], *([*row, *dates(row)] for row in rows)]
 

@@ -1,9 +1,11 @@
 """Shows a planner's result: as text, as JSON, or as a CSV file or workbook."""
 
+import copy
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +14,8 @@ if TYPE_CHECKING:
     from floorwright.v1.plant_pb2 import Plant
 
 PREVIEW_ROWS = 40
+LONGEST_INDENTED = 2_000_000
+"""Characters of JSON. Python takes five times as long to indent it, and nobody reads so much."""
 WIDEST_TOLD = 0.25
 """A bound that is further off than this says more about itself than about the solution."""
 
@@ -67,9 +71,24 @@ def _dating(plant: "Plant | None") -> "Dating | None":
 
 
 def dated_document(result: Any, plant: "Plant | None") -> dict[str, Any]:
-    document = as_dict(result)
+    document = _schedule_dict(result) if result.DESCRIPTOR.name == "ScheduleResult" else as_dict(result)
     if dating := _dating(plant):
         dating.annotate(document)
+    return document
+
+
+def _schedule_dict(result: Any) -> dict[str, Any]:
+    """As `as_dict`, but several times as fast for the steps, which hold only plain values."""
+    if not result.schedule.steps:
+        return as_dict(result)
+    rest = copy.deepcopy(result)
+    del rest.schedule.steps[:]
+    document = as_dict(rest)
+    blank = as_dict(rest.schedule.steps.add())
+    for step in result.schedule.steps:
+        own = blank | {field.name: value for field, value in step.ListFields()}
+        own["crews"] = list(own["crews"])
+        document["schedule"]["steps"].append(own)
     return document
 
 
@@ -82,13 +101,17 @@ def dated_rows(table: Table, plant: "Plant | None") -> list[Sequence[object]]:
 def write_json(path: Path, document: object) -> None:
     from floorwright.files import write_whole
 
-    write_whole(path, json.dumps(document, indent=2) + "\n")
+    write_whole(path, _json_text(document) + "\n")
 
 
 def table_csv(rows: Sequence[Sequence[object]]) -> str:
     from floorwright.files.spreadsheets import Figure, csv_text
 
-    return csv_text([cell if isinstance(cell, str) else Figure(_cell(cell)) for cell in row] for row in rows)
+    @lru_cache(maxsize=None, typed=True)
+    def written(cell: Hashable) -> str:
+        return cell if isinstance(cell, str) else Figure(_cell(cell))
+
+    return csv_text(map(written, row) for row in rows)
 
 
 def _summary_rows(result: Any, headline: str, dating: "Dating | None") -> list[Sequence[object]]:
@@ -109,7 +132,12 @@ def as_dict(message: Any) -> dict[str, Any]:
 
 
 def print_json(document: object) -> None:
-    print(json.dumps(document, indent=2))
+    print(_json_text(document))
+
+
+def _json_text(document: object) -> str:
+    text = json.dumps(document)
+    return text if len(text) > LONGEST_INDENTED else json.dumps(document, indent=2)
 
 
 def describe_summary(summary: Any) -> str:
@@ -136,5 +164,5 @@ def _cell(value: object, decimals: int = 9) -> str:
     if isinstance(value, float):
         return f"{value + 0.0:.{decimals}f}".rstrip("0").rstrip(".")
     if isinstance(value, datetime):
-        return f"{value:%Y-%m-%d %H:%M:%S}"  # with an offset, no spreadsheet would take it for a date
+        return value.isoformat(" ")[:19]  # with an offset, no spreadsheet would take it for a date
     return "" if value is None else str(value)

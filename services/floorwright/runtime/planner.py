@@ -75,6 +75,11 @@ class Planner(ABC, Generic[P, S]):
         """No solution has a lower objective. Raises Infeasible where it is plain that there is none."""
         return None
 
+    def handling_s(self, problem: P) -> float | None:
+        """About how long it takes to pass the problem to a worker, and to write and show its result. With that, a
+        search ends sooner where a problem is so large that the request would overrun its time limit."""
+        return None
+
     def plain_algorithm(self) -> Callable[..., Iterable[S]] | None:
         """A picklable `solve` that needs no compiling, for requests that will not wait for that."""
         return None

@@ -20,6 +20,7 @@ from floorwright.scheduling.timeline import Timeline
 from floorwright.v1 import schedule_pb2, scheduling_pb2
 
 Solution = Schedule | Front | Routed
+HANDLING_S_PER_STEP = 35e-6
 
 
 class SchedulingPlanner(Planner[SchedulingProblem, Solution]):
@@ -50,6 +51,9 @@ class SchedulingPlanner(Planner[SchedulingProblem, Solution]):
 
     def lower_bound(self, problem: SchedulingProblem) -> float | None:
         return lower_bound(problem)
+
+    def handling_s(self, problem: SchedulingProblem) -> float:
+        return HANDLING_S_PER_STEP * problem.plant.work.steps
 
     def plain_algorithm(self) -> Callable[..., Iterable[Solution]]:
         return plain_plans

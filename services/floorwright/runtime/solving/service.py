@@ -2,6 +2,7 @@
 
 import logging
 import os
+import time
 from collections import Counter
 from collections.abc import Generator
 from contextlib import AbstractContextManager, closing
@@ -27,6 +28,10 @@ log = logging.getLogger(__name__)
 
 EVALUATION_RUN_LIMIT_S = 3600
 WARM_START = "warm-start"
+FREE_OVERHEAD_S = 1
+"""What reading and writing take beyond this comes off the time limit, but never more than half of it."""
+SLOW_RESULT_S, STREAMING_SHARE = 0.05, 0.05
+"""Results that take longer than the first to write are streamed for at most this share of the time."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,7 @@ class Question:
     parameters: dict[str, Any]
     retries: int = 0
     """How often an algorithm whose worker dies is started again."""
+    overhead_s: float = 0
 
     @property
     def resumes(self) -> bool:
@@ -83,8 +89,13 @@ class PlannerService:
         with self._place(request.options, call):
             question = self.read(request)
             with closing(self.search(question, call)) as improvements:
+                next_s = 0.0
                 for _ in improvements:
-                    yield response(result=question.incumbent.result(final=False))
+                    if (began_s := time.monotonic()) >= next_s:
+                        better = response(result=question.incumbent.result(final=False))
+                        if (took_s := time.monotonic() - began_s) > SLOW_RESULT_S and question.overhead_s:
+                            next_s = began_s + took_s / STREAMING_SHARE
+                        yield better
             last = response(result=question.incumbent.result())
         yield last
 
@@ -126,7 +137,7 @@ class PlannerService:
                         log.warning('algorithm "%s" could not be prepared: %s', entry.name, why)
 
     def read(self, request: Any) -> Question:
-        planner, options = self.planner, request.options
+        planner, options, began_s = self.planner, request.options, time.monotonic()
         self._check_options(options)
         with within("problem"):
             problem = planner.read_problem(request.problem)
@@ -136,8 +147,12 @@ class PlannerService:
                 warm_start = planner.read_solution(problem, request.warm_start)
         incumbent = Incumbent(planner, problem, options.seed)
         self._bound(incumbent)
+        handling_s = None if options.HasField("max_evaluations") else planner.handling_s(problem)
+        # Reading a small problem is slow only on a busy machine, or for the imports of a first request.
+        overhead_s = handling_s + min(time.monotonic() - began_s, 2 * handling_s) - FREE_OVERHEAD_S if handling_s else 0
         algorithms = self._pool.catalogue().choose(planner.name, options.algorithm, planner.features(problem))
-        return Question(options, incumbent, warm_start, algorithms, algorithms[0].read_parameters(options.parameters))
+        parameters = algorithms[0].read_parameters(options.parameters)
+        return Question(options, incumbent, warm_start, algorithms, parameters, overhead_s=max(0, overhead_s))
 
     def search(self, question: Question, call: Call) -> Generator[None]:
         """Yields whenever the question's incumbent has improved. The caller holds a place in a lane."""
@@ -149,7 +164,8 @@ class PlannerService:
         for entry in question.algorithms:
             values = question.parameters if entry is question.algorithms[0] else entry.read_parameters({})
             for _ in range(1 + question.retries):
-                remaining_s = self.time_limit_s(options, entry) - incumbent.elapsed_s
+                limit_s = self.time_limit_s(options, entry)
+                remaining_s = limit_s - min(question.overhead_s, limit_s / 2) - incumbent.elapsed_s
                 if incumbent.infeasible or incumbent.optimal or call.over() or remaining_s <= 0:
                     return
                 incumbent.algorithm = incumbent.algorithm or entry.name
