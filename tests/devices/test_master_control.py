@@ -4,9 +4,12 @@ from floorwright import InvalidInput, TwinClient
 from floorwright.runtime.grpc.server import Server
 from floorwright.twin.edge.dispatch import Dispatch
 from floorwright.twin.edge.servicer import SERVICE_NAME, add_twin
+from tests.devices import habits
+from tests.devices.hearing import message
 from tests.devices.plants import ROUTES, crossing
 from tests.devices.schemas import assert_valid
 from tests.devices.virtual import Floor
+from tests.twin.rig import instant
 
 THREE = {"agv1": "wp", "agv2": "sp", "agv3": "ep"}
 ALL_DROPS = [(load, f"{arms[1]}3") for load, arms in ROUTES.items()]
@@ -190,6 +193,22 @@ def test_a_vehicle_is_removed_over_grpc_only_where_the_twin_dispatches(floor_of,
     assert 'it is at "agv1"' in floor.until(lambda: floor.alerts.get(("transport", "A")))
     with pytest.raises(InvalidInput, match="gives vehicles no orders"):
         remove(rig.api)
+
+
+def test_an_operator_pauses_a_vehicle_and_says_where_a_load_in_doubt_is(floor_of):
+    kinds = {"agv1": habits.with_habits(habits.NoLoads, habits.ClearsActions)}
+    floor = floor_of(vehicle={"quirks": ["no-horizon"]}, kinds=kinds)
+    floor.rig.api.pause_vehicle("agv1")
+    floor.make("A")
+    floor.run(5)
+    assert (floor.vehicles[0].paused, orders(floor)) == (True, [])
+    floor.rig.api.resume_vehicle("agv1")
+    floor.until(lambda: "not known whether" in floor.alerts.get(("vehicle-held", "agv1"), ""))
+    floor.rig.api.resume_vehicle("agv1", "agv1")
+    floor.until(lambda: floor.drops and floor.alerts)
+    assert floor.places["A"] == "agv1"
+    floor.rig.hear(message(floor.rig.topics.reads("pack-e"), {"event_id": 1, "time": instant(1.5), "order": "A"}))
+    floor.until(lambda: not floor.alerts, 5)
 
 
 def test_two_vehicles_of_one_name_get_no_orders(floor_of):

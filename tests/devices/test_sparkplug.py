@@ -1,4 +1,6 @@
+import gzip
 import json
+import zlib
 from pathlib import Path
 
 import pytest
@@ -47,7 +49,7 @@ def test_our_rebirth_command_has_the_bytes_of_pysparkplugs():
 def test_a_missed_birth_or_a_gap_asks_for_one_rebirth(hall, heard):
     hall.hear(*recorded(*heard))
     (asked,) = rebirths(hall)
-    hall.hear(message(asked.topic, asked.payload), message("spBv1.0/STATE/scada", {"online": True}))
+    hall.hear(message(asked.topic, asked.payload))
     assert (asked.retain, complaints(hall)) == (False, [])
 
 
@@ -77,3 +79,59 @@ def test_a_rebirth_does_not_start_the_running_step_again(rig_of):
 def test_a_payload_that_is_not_protobuf_is_explained(hall):
     hall.hear(message("spBv1.0/shop/NDATA/edge", {"metrics": []}))
     assert "not Sparkplug B" in complaints(hall)[0]
+
+
+def state(value, **more):
+    return {"name": "StateCurrent", "int_value": value, **more}
+
+
+def job(name, **more):
+    return {"name": "Job", "string_value": name, **more}
+
+
+@pytest.fixture
+def saw(rig_of):
+    return rig_of(sources=[{"decoder": "sparkplug", "fields": {"load": "Job"}, "stations": {"shop/edge": "saw-1"}}])
+
+
+def test_the_members_of_a_template_are_read_and_its_definition_is_not(saw):
+    definition = {"name": "_types_/PackML", "template": {"is_definition": True, "metrics": [state(9)]}}
+    saw.hear(made_up("NBIRTH", 0, 0, definition, {"name": "Status", "alias": 1, "template": {"metrics": [state(4)]}}))
+    assert not station(saw, "saw-1").down
+    saw.hear(made_up("NDATA", 1, 1, {"alias": 1, "template": {"metrics": [state(6), job("A-3")]}}))
+    assert (work(saw), complaints(saw)) == ([("A-3", "cut", "saw-1", 1, None)], [])
+
+
+@pytest.mark.parametrize("pack", [zlib.compress, gzip.compress])
+def test_a_compressed_payload_is_read_unless_it_is_huge(saw, pack):
+    def packed(body):
+        return message(
+            "spBv1.0/shop/NDATA/edge", Payload(uuid="SPBV1.0_COMPRESSED", body=pack(body)).SerializeToString()
+        )
+
+    saw.hear(made_up("NBIRTH", 0, 0, state(4)), packed(made_up("NDATA", 1, 1, state(9)).payload), packed(bytes(2**25)))
+    assert (station(saw, "saw-1").down, "holds over" in complaints(saw)[0]) == (True, True)
+
+
+def test_a_state_of_bad_quality_finishes_nothing(saw):
+    bad = {"keys": ["Quality"], "values": [{"int_value": 0}]}
+    saw.hear(made_up("NBIRTH", 0, 0, state(6), job("A-1")), made_up("NDATA", 1, 1, state(4, properties=bad)))
+    assert (work(saw), ("offline", "shop/edge") in saw.alerts) == ([("A-1", "cut", "saw-1", 0, None)], True)
+
+
+def test_jobs_that_ran_during_an_outage_are_taken_from_the_history_once(saw):
+    def at(time_h):
+        return {"timestamp": START_US // 1000 + round(time_h * 3600e3), "is_historical": True}
+
+    saw.hear(made_up("NBIRTH", 0, 0, state(4), job("")), made_up("NBIRTH", 0, 6, state(6), job("A-3")))
+    history = [job("A-1", **at(1)), state(6, **at(1)), state(17, **at(3)), job("A-2", **at(3)), state(6, **at(3))]
+    history += [state(17, **at(5)), job("A-3", **at(5.5)), state(6, **at(5.5))]
+    saw.hear(made_up("NDATA", 1, 6, *history), made_up("NDATA", 2, 6, *history))
+    assert [(entry[0], *entry[3:]) for entry in work(saw)] == [("A-1", 1, 3), ("A-2", 3, 5), ("A-3", 6, None)]
+
+
+def test_a_twin_that_connects_asks_the_nodes_that_it_knows_for_a_birth(hall):
+    hall.hear(*recorded("node birth", "device birth"))
+    hall.restart()
+    hall.runner.intake.greet()
+    assert [sent.topic for sent in hall.sent if "NCMD" in sent.topic] == ["spBv1.0/shop/NCMD/edge"]

@@ -6,12 +6,15 @@ from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from floorwright.sdk.decoding import Decode, Event, Listening, Message
+from floorwright_plugins.decoders.places import Entry, finder, is_expression
 from floorwright_plugins.decoders.settings import device_namer, read_only, refuse_others
 from floorwright_plugins.decoders.sightings import Read, Sightings, antenna_read
-from floorwright_plugins.decoders.stations import Stations, Word
-from floorwright_plugins.decoders.values import Record, flag, instant, real, records, text
+from floorwright_plugins.decoders.stations import Naming, Stations
+from floorwright_plugins.decoders.tags import BAD, Change, Tags
+from floorwright_plugins.decoders.values import Record, flag, instant, is_good, real, records, text
 
-_OF_A_STATION = ("id", "station", "load", "step", "expected_end")
+_OF_EVERY_MAP = ("each", "when", "quality", "time", "time_zone")
+_OF_A_STATION = ("id", "station", "load", "step", "mode", "expected_end", "remember")
 _SUBJECTS = {
     "type": (("stations",), ("types", *_OF_A_STATION)),
     "state": (("stations", "packml"), _OF_A_STATION),
@@ -21,6 +24,7 @@ _SUBJECTS = {
 """By the field that says what messages are about: the sections and the other fields that are then read."""
 _USUAL_IN_PACKML = {
     "state": ("StateCurrent", "Status.StateCurrent", "stateCurrent", "state", "State", "value"),
+    "mode": ("UnitModeCurrent", "Status.UnitModeCurrent", "unitModeCurrent"),
     "time": ("timestamp", "Timestamp", "time"),
 }
 
@@ -40,67 +44,103 @@ class _Mapping:
     def __init__(self, listening: Listening, subject: str, usual: dict[str, tuple[str, ...]]) -> None:
         fields, (sections, others) = listening.source.fields, _SUBJECTS[subject]
         read_only(listening, "fields", *sections)
-        refuse_others(fields, (subject, "each", "time", "time_zone", *others), f'a map of "{subject}"', "fields.")
-        self._subject = subject
-        self._given = {field.name: path for field, path in fields.ListFields() if isinstance(path, str)}
-        self._paths = usual | {name: (path,) for name, path in self._given.items()}
-        self._zone = _zone(fields.time_zone)
+        refuse_others(fields, (subject, *_OF_EVERY_MAP, *others), f'a map of "{subject}"', "fields.")
+        self._subject, self._remembers = subject, fields.remember
+        self._given = {field.name: place for field, place in fields.ListFields() if isinstance(place, str)}
+        self._zone = _zone(self._given.pop("time_zone", ""))
+        self._places = usual | {name: (place,) for name, place in self._given.items()}
+        self._finders = {name: [finder(f"fields.{name}", p) for p in places] for name, places in self._places.items()}
+        self._each, self._when = self._finders.pop("each", None), self._finders.pop("when", None)
         self._name_of = device_namer(listening)
-        self._stations, self._sightings = Stations(listening), Sightings(listening)
+        self._sightings = Sightings(listening)
+        by_default = subject == "state" and not fields.HasField("remember")
+        naming = Naming.NEEDED if fields.remember and fields.load else Naming.OPTIONAL
+        remembered = naming if fields.remember or by_default else None
+        self._tags = Tags(Stations(listening), subject, remembered, bool(fields.quality))
 
     def decode(self, message: Message) -> Iterator[Event]:
         if not message.payload:  # how a retained message is withdrawn
             return
-        device, rows = self._name_of(message.topic), self._rows(message.payload)
-        if self._subject == "tag":
-            yield from self._sightings.of([self._read(device, row) for row in rows], message.retained)
-            return
-        faults = []
-        for row in rows:
+        device, faults = self._name_of(message.topic), []
+        found: list[Any] = []
+        for entry in self._entries(message):
             try:
-                yield from self._events(device, row, message.retained)
+                if not self._when or self._when[0](entry):
+                    found += self._read(device, entry, message.retained)
             except ValueError as error:
                 faults.append(str(error))
+        try:
+            yield from self._events(found, message.retained)
+        except ValueError as error:
+            faults.append(str(error))
         if faults:
             raise ValueError("; ".join(faults[:3]))
 
-    def _rows(self, payload: bytes) -> list[Record]:
-        """Each record's values, by our names for them."""
-        if self._subject == "state" and len(payload) < 100 and not set(payload) & set(b"{["):
-            return [{"state": payload.decode(errors="replace").strip().strip('"')}]
-        rows = []
+    def _events(self, found: list[Any], retained: bool) -> Iterator[Event]:
+        if self._subject == "tag":
+            return self._sightings.of(found, retained)
+        return iter(found) if self._subject == "vehicle" else self._tags.take(found)
+
+    def _entries(self, message: Message) -> list[Entry]:
+        payload, topic = message.payload, message.topic
+        takes_bare = self._subject == "state" or any(map(is_expression, self._given.values()))
+        if takes_bare and len(payload) < 200 and not set(payload) & set(b"{["):
+            bare = payload.decode(errors="replace").strip().strip('"')
+            return [Entry(bare, bare, topic)]
+        entries = []
         for whole in records(payload):
-            listed = _follow(whole, self._given["each"]) if "each" in self._given else [whole]
-            if not isinstance(listed, list):
-                raise ValueError(f'"{self._given["each"]}" is not a list; correct fields.each')
-            rows += [{name: _first(whole, entry, paths) for name, paths in self._paths.items()} for entry in listed]
-        return rows
+            listed = self._each[0](Entry(whole, whole, topic)) if self._each else [whole]
+            if not isinstance(listed, list | dict):
+                raise ValueError(f'"{self._given["each"]}" is not a list or a dictionary; correct fields.each')
+            pairs = listed.items() if isinstance(listed, dict) else enumerate(listed)
+            entries += [Entry(value, whole, topic, str(key)) for key, value in pairs]
+        return entries
 
-    def _events(self, device: str, row: Record, retained: bool) -> Iterator[Event]:
-        value, time_us = self._needed(row, self._subject), self._time(row)
-        if self._subject == "vehicle":
-            yield _vehicle(value, time_us, row)
-            return
-        station = self._needed(row, "station") if "station" in self._given else device
-        names = text(row.get("load")), text(row.get("step")), text(row.get("id"))
-        word = Word(device, station, value, time_us, *names, instant(row.get("expected_end"), self._zone))
-        if self._subject == "state":
-            yield from self._stations.is_in(word)
-        elif time_us or not retained:  # an event of unknown age would happen again at every connection
-            yield from self._stations.happened(word)
-
-    def _read(self, device: str, row: Record) -> Read:
-        tag, antenna = self._needed(row, "tag"), text(row.get("antenna"))
-        return antenna_read(device, [antenna], [tag], self._time(row), real(row.get("rssi")))
-
-    def _time(self, row: Record) -> int:
-        if "time" in self._given and "time" in row:
+    def _row(self, entry: Entry) -> Record:
+        """The values that the record has, by our names for them."""
+        row = {}
+        for name, finders in self._finders.items():
+            if (value := next((v for find in finders if (v := find(entry)) is not None), None)) is not None:
+                row[name] = value
+        if entry.payload is entry.value and isinstance(entry.value, str):
+            if self._subject == "state" and not is_expression(self._given.get("state", "")):
+                row["state"] = entry.value
+        elif "time" in self._given and (self._subject in row or not self._remembers):
             self._needed(row, "time")
-        return instant(row.get("time"), self._zone)
+        return row
+
+    def _read(self, device: str, entry: Entry, retained: bool) -> list[Read] | list[Event] | list[Change]:
+        row = self._row(entry)
+        good, time_us = is_good(row.get("quality")), instant(row.get("time"), self._zone)
+        if self._subject in ("type", "state"):
+            # An event of unknown age would happen again at every connection.
+            stale = self._subject == "type" and "type" in row and retained and not time_us
+            return [] if stale else self._changes(device, row, good, time_us)
+        if not good:
+            return []
+        name = self._needed(row, self._subject)
+        if self._subject == "vehicle":
+            return [_vehicle(name, time_us, row)]
+        return [antenna_read(device, [text(row.get("antenna"))], [name], time_us, real(row.get("rssi")))]
+
+    def _changes(self, device: str, row: Record, good: bool, time_us: int) -> list[Change]:
+        values = {name: row[name] for name in (self._subject, "load", "step", "mode") if name in row}
+        if not values and (self._remembers or not good):  # it is about another tag
+            return []
+        if not good:
+            values = dict.fromkeys(values, BAD)
+        elif self._subject in values or not (values and self._tags.remembers):
+            self._needed(row, self._subject)
+        for name in values:
+            if isinstance(values[name], dict | list):
+                self._needed(row, name)
+        values |= {"id": row["id"]} if "id" in row else {}
+        values |= {"expected_end": instant(row["expected_end"], self._zone)} if "expected_end" in row else {}
+        return [Change(device, self._needed(row, "station") if "station" in self._given else device, values, time_us)]
 
     def _needed(self, row: Record, name: str) -> str:
         if isinstance(row.get(name), dict | list) or not (value := text(row.get(name))):
-            raise ValueError(f'there is no value at "{self._paths[name][0]}"; send one, or correct fields.{name}')
+            raise ValueError(f'there is no value at "{self._places[name][0]}"; send one, or correct fields.{name}')
         return value
 
 
@@ -115,28 +155,6 @@ def _vehicle(name: str, time_us: int, row: Record) -> Event:
         "loads": [load] if load else [],
     }
     return Event(source=name, time_us=time_us, vehicle=report)
-
-
-def _first(whole: Record, entry: Any, paths: tuple[str, ...]) -> Any:
-    found = (_follow(whole, path[2:]) if path.startswith("$.") else _follow(entry, path) for path in paths)
-    return next((value for value in found if value is not None), None)
-
-
-def _follow(value: Any, path: str) -> Any:
-    """None where the path leads nowhere. A key may itself hold dots, as the tag names of a PLC do."""
-    while path:
-        key, _, rest = path.partition(".")
-        if isinstance(value, dict):
-            while key not in value and rest:
-                more, _, rest = rest.partition(".")
-                key = f"{key}.{more}"
-            value = value.get(key)
-        elif isinstance(value, list) and key.isdecimal() and int(key) < len(value):
-            value = value[int(key)]
-        else:
-            return None
-        path = rest
-    return value
 
 
 def _zone(name: str) -> tzinfo | None:

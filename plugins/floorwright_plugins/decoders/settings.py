@@ -54,6 +54,7 @@ def device_namer(listening: Listening) -> Callable[[str], str]:
     """A device is named by the levels of its topic that the filter leaves open, or else by the whole topic."""
     root, plant = listening.root, listening.root.rpartition("/")[2]
     filters = [t.replace("{root}", root).replace("{plant}", plant).split("/") for t in listening.source.topics]
+    filters = [levels[2:] if levels[0] == "$share" else levels for levels in filters]
 
     @lru_cache(maxsize=20_000)
     def name(topic: str) -> str:

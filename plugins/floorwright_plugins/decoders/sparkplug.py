@@ -8,13 +8,14 @@ from typing import Any
 
 from floorwright.sdk.decoding import Decode, Event, Listening, Message
 from floorwright_plugins.decoders.settings import read_only, refuse_others
-from floorwright_plugins.decoders.sparkplug_payload import read_payload, rebirth_request, value_of
-from floorwright_plugins.decoders.stations import Stations, Word
-from floorwright_plugins.decoders.values import Record, instant, text
+from floorwright_plugins.decoders.sparkplug_payload import members, quality_of, read_payload, rebirth_request, value_of
+from floorwright_plugins.decoders.stations import Naming, Stations
+from floorwright_plugins.decoders.tags import BAD, Change, Tags
+from floorwright_plugins.decoders.values import instant, is_good
 
 REBIRTH_INTERVAL_S = 5
 MAX_NODES = 10_000
-USUAL_STATE = "StateCurrent"
+USUAL_METRICS = {"state": "StateCurrent", "mode": "UnitModeCurrent"}
 _FROM_NODES = frozenset({"NBIRTH", "NDATA", "NDEATH", "DBIRTH", "DDATA", "DDEATH"})
 _ANY_STATION = "{station}"
 
@@ -30,8 +31,6 @@ class _Node:
     aliases: dict[tuple[str, int], str] = field(default_factory=dict)
     """By device too: the standard makes them unique in a node, but not every node does."""
     datatypes: dict[tuple[str, str], int] = field(default_factory=dict)
-    values: dict[tuple[str, bool], Record] = field(default_factory=dict)
-    """By station, and by whether they are historical. A node sends only what has changed."""
 
 
 def open_decoder(listening: Listening) -> Decode:
@@ -42,16 +41,21 @@ class _Host:
     def __init__(self, listening: Listening) -> None:
         source = listening.source
         self._subject = "type" if source.fields.type else "state"
-        read_only(listening, "fields", "stations", *(["packml"] if self._subject == "state" else []))
-        read = ("load", "step", "expected_end", *(("type", "types") if source.fields.type else ("state",)))
+        read_only(listening, "fields", "stations", "host_id", *(["packml"] if self._subject == "state" else []))
+        read = ("load", "step", "mode", "expected_end", *(("type", "types") if source.fields.type else ("state",)))
         refuse_others(source.fields, read, 'decoder "sparkplug"', "fields.")
+        if set(source.host_id) & set("/+#\0"):
+            raise ValueError(f'host_id: "{source.host_id}" holds a slash or a wildcard; use letters and digits')
         self._publish = listening.publish
         self._stations = Stations(listening)
+        self._tags = Tags(self._stations, self._subject, Naming.OPTIONAL, has_quality=False)
+        self._listening = listening
+        listening.on_connect(self._greet)
         self._nodes: dict[str, _Node] = {}
         given = {role.name: name for role, name in source.fields.ListFields() if isinstance(name, str)}
         self._roles: dict[str, tuple[str, str]] = {}
         """By metric: what it tells, and of which station if its name says so."""
-        for role, name in ({self._subject: USUAL_STATE} | given).items():
+        for role, name in ((USUAL_METRICS if self._subject == "state" else {}) | given).items():
             for station in (*listening.known.stations, *source.stations) if _ANY_STATION in name else ("",):
                 self._roles[name.replace(_ANY_STATION, station)] = role, station
 
@@ -81,6 +85,21 @@ class _Host:
             else:
                 yield from self._data(node, device, payload, commands)
 
+    def _greet(self) -> None:
+        """A node reports only changes, so one that changed while the twin was away would never say so."""
+        listening = self._listening
+        plant = listening.root.rpartition("/")[2]
+        topics = [topic.replace("{plant}", plant).split("/") for topic in listening.source.topics]
+        filters = [[*(t[2:] if t[0] == "$share" else t), "#", "#", "#"] for t in topics] or [["", plant, "#", "#"]]
+        known = (name.split("/") for name in (*listening.known.devices, *listening.source.stations, *self._nodes))
+        named = [(levels[1], levels[3]) for levels in filters]
+        for group, node in sorted({*named, *((parts[0], parts[1]) for parts in known if len(parts) in (2, 3))}):
+            heard = any(f[1] in (group, "+", "#") and f[3] in (node, "+", "#") for f in filters)
+            if heard and not set(group + node) & set("+#"):
+                state = self._nodes.setdefault(f"{group}/{node}", _Node())
+                state.asked_s = -math.inf
+                self._ask_for_rebirth(state, f"spBv1.0/{group}/NCMD/{node}")
+
     def _follows(self, node: _Node, payload: Any, commands: str) -> bool:
         """False for a repeat, and for a message that a later one has overtaken."""
         step = (payload.seq - node.seq) % 256 if node.born and payload.HasField("seq") else 1
@@ -98,7 +117,8 @@ class _Host:
     def _birth(self, node: _Node, device: str, payload: Any) -> Iterator[Event]:
         node.devices.add(device)
         for metric in payload.metrics:
-            node.datatypes[device, metric.name] = metric.datatype
+            for name, (member, *_) in members(metric.name, metric):
+                node.datatypes[device, name] = member.datatype
             if metric.HasField("alias"):
                 node.aliases[device, metric.alias] = metric.name
         yield _connection(device, True)
@@ -113,21 +133,20 @@ class _Host:
             yield from self._words(node, device, payload)
 
     def _words(self, node: _Node, device: str, payload: Any, birth: bool = False) -> Iterator[Event]:
-        """Metrics that come together belong together, until one of them comes again."""
-        changes: dict[tuple[str, bool], Record] = {}
-        for metric in payload.metrics:
-            name = metric.name or node.aliases.get((device, metric.alias), "")
-            role, station = self._role(name)
-            if role and (station := station or self._station_of(device)):
-                key = station, metric.is_historical
-                if role in changes.get(key, ()):
-                    yield from self._say(node, device, key, changes.pop(key), birth)
-                change = changes.setdefault(key, {})
-                change[role] = value_of(metric, metric.datatype or node.datatypes.get((device, name), 0))
-                if role == self._subject or "time" not in change:
-                    change["time"] = metric.timestamp or payload.timestamp
-        for key, change in changes.items():
-            yield from self._say(node, device, key, change, birth)
+        changes = []
+        for whole in payload.metrics:
+            for name, nest in members(whole.name or node.aliases.get((device, whole.alias), ""), whole):
+                role, station = self._role(name)
+                if role:
+                    value = value_of(nest[0], nest[0].datatype or node.datatypes.get((device, name), 0))
+                    value = instant(value) if role == "expected_end" else value
+                    values = {role: value if all(is_good(quality_of(metric)) for metric in nest) else BAD}
+                    time_us = instant(
+                        next((metric.timestamp for metric in nest if metric.timestamp), payload.timestamp)
+                    )
+                    historical = any(metric.is_historical for metric in nest)
+                    changes.append(Change(device, station or self._station_of(device), values, time_us, historical))
+        return self._tags.take(changes, again=birth)
 
     def _role(self, metric: str) -> tuple[str, str]:
         """A name with no folder in the configuration is found in any folder."""
@@ -135,17 +154,6 @@ class _Host:
 
     def _station_of(self, device: str) -> str:
         return self._stations.find(device) or device.rpartition("/")[2]
-
-    def _say(self, node: _Node, device: str, key: tuple[str, bool], change: Record, birth: bool) -> Iterator[Event]:
-        values = node.values.setdefault(key, {})
-        values.update(change)
-        if value := text(values.get(self._subject)):
-            names = text(values.get("load")), text(values.get("step"))
-            word = Word(device, key[0], value, instant(values["time"]), *names, "", instant(values.get("expected_end")))
-            if self._subject == "state":
-                yield from self._stations.is_in(word)
-            elif "type" in change:
-                yield from self._stations.still(word) if birth else self._stations.happened(word)
 
 
 def _death(name: str, node: _Node, payload: Any) -> Iterator[Event]:

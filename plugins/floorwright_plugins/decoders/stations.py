@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import NamedTuple
 
 from floorwright.sdk.decoding import Event, Listening, StepAction, name_of_level
@@ -16,7 +17,19 @@ PACKML_STATES = (
 _OUT = frozenset({"stopping", "stopped", "aborting", "aborted", "clearing"})
 _PAUSED = frozenset({"holding", "held", "suspending", "suspended"})
 _ABLE = frozenset({"idle", "starting", "execute", "completing", "complete"})
+_MODES = {"2": "maintenance", "3": "maintenance", "manual": "maintenance"}
+"""The standard's modes in which a cycle makes nothing."""
 _STARTED, _FINISHED = StepAction.STEP_ACTION_STARTED, StepAction.STEP_ACTION_FINISHED
+
+
+class Naming(Enum):
+    """How a word came by its load."""
+
+    TOLD = auto()
+    OPTIONAL = auto()
+    """From memory. If that is out of date, the load is the one planned next."""
+    NEEDED = auto()
+    """From memory. If that is out of date, nothing starts until the station names the load."""
 
 
 class Word(NamedTuple):
@@ -30,6 +43,9 @@ class Word(NamedTuple):
     step: str = ""
     id: str = ""
     expected_end_us: int = 0
+    mode: str = ""
+    naming: Naming = Naming.TOLD
+    historical: bool = False
 
 
 @dataclass(slots=True)
@@ -39,6 +55,13 @@ class _Machine:
     time_us: int = 0
     said: tuple[str, str, str] = ("", "", "")
     paused_us: int = 0
+    unnamed: bool = False
+    """Whether it is at work on a load that it has yet to name."""
+    spent: str = ""
+    """The load that it finished last."""
+    past_start: Word | None = None
+    """Of a cycle that is being told afterwards."""
+    past_us: int = 0
 
 
 class Stations:
@@ -50,6 +73,7 @@ class Stations:
         numbered = {str(position): state for position, state in enumerate(PACKML_STATES, 1)}
         named = vocabulary(source.packml.states, PACKML_STATES, "packml.states")
         self._states = {"0": IGNORE, "undefined": IGNORE, "completed": "complete", **numbered, **named}
+        self._modes = _MODES | vocabulary(source.packml.modes, ("production", "maintenance"), "packml.modes")
         self._hold_us = round(number(source.packml, "packml.hold_s", 900, 1, 1e7) * 1e6)
         self._machines: dict[str, _Machine] = {}
         for theirs, ours in self._ids.items():
@@ -61,13 +85,22 @@ class Stations:
         own = name_of_level(name, self._known.stations)
         return self._ids.get(name) or self._ids.get(own) or (own if own in self._known.stations else None)
 
+    def id_of(self, name: str) -> str:
+        if (station := self.find(name)) is None:
+            raise ValueError(f'station "{name[:200]}" is unknown; give its id under "stations"')
+        return station
+
     def happened(self, word: Word) -> Iterator[Event]:
         """For a word that names an event."""
         station, kind = self._read(word, self._types, "type", "fields.types")
         if kind in ("down", "up"):
             yield _availability(word, station, kind == "down", word.expected_end_us)
-        elif kind != IGNORE and ((word.load and word.step) or not self._is_old(word, station, kind)):
+        elif (
+            kind != IGNORE and self._produces(word) and (self._is_exact(word) or not self._is_old(word, station, kind))
+        ):
             self._machine(station).said = kind, word.load, word.step
+            if kind == "started" and self._is_out_of_date(word, station) and word.naming is Naming.NEEDED:
+                raise ValueError(f'station "{station}" has started, but has not named its load; send that first')
             yield self._step(word, station, ACTIONS[kind])
         else:
             yield Event(source=word.device)
@@ -79,7 +112,7 @@ class Stations:
             missed = self._known.is_down(station) != (kind == "down")
         else:
             running = self._known.running(station)
-            at_it = running is not None and word.load in ("", running[0])
+            at_it = running is not None and (not word.load or self._means(word.load, running[0]))
             missed = (kind == "started" and not at_it) or (kind == "finished" and at_it)
         if missed:
             yield from self.happened(word)
@@ -88,21 +121,63 @@ class Stations:
         """For a PackML state. It is compared with what the twin knows, so a state that is missed or repeated, even
         over a restart, leaves the twin right."""
         station, state = self._read(word, self._states, "state", "packml.states")
-        machine, said = self._machine(station), (state, word.load, word.step)
+        machine = self._machine(station)
+        if state != IGNORE and not self._produces(word):
+            state = "held" if machine.said[0] in _PAUSED else "stopped"
+        said = state, word.load, word.step
         yield Event(source=word.device)
-        if self._is_old(word, station, state):
-            if word.load and word.step and state in ("execute", "complete") and said != machine.said:
+        if word.historical and machine.floor_us < word.time_us < machine.time_us and not self._is_exact(word):
+            yield from self._recall(word, station, state, machine)
+        elif self._is_old(word, station, state):
+            if self._is_exact(word) and state in ("execute", "complete") and said != machine.said:
                 yield self._step(word, station, _STARTED if state == "execute" else _FINISHED)
         elif state in _PAUSED:
             yield from self._pause(word, station, machine)
             machine.said = said
-        elif said != machine.said:
-            yield from self._change(word, station, state, machine.said[0])
-            machine.said = said
+        elif said != machine.said or (machine.unnamed and word.naming is Naming.TOLD):
+            before, machine.said = machine.said[0], said
+            yield from self._change(word, station, state, before)
+
+    def _produces(self, word: Word) -> bool:
+        return self._modes.get(word.mode.lower(), "production") == "production"
+
+    def _is_exact(self, word: Word) -> bool:
+        return bool(word.load and word.step) and not self._known.loads_of(word.load)
+
+    def _means(self, name: str, load: str) -> bool:
+        """A station may know only the order's name."""
+        return name == load or load in self._known.loads_of(name)
+
+    def _next_load(self, name: str, station: str) -> str | None:
+        return self._known.next_load(station, (self._known.loads_of(name) or [name]) if name else None)
+
+    def _is_out_of_date(self, word: Word, station: str) -> bool:
+        """Whether its load is only remembered, and is none that could start here now."""
+        if word.naming is Naming.TOLD:
+            return False
+        if word.load == self._machine(station).spent:
+            return True
+        is_known = word.load in self._known.loads or self._known.loads_of(word.load)
+        return not word.load or bool(is_known and not self._next_load(word.load, station))
+
+    def _recall(self, word: Word, station: str, state: str, machine: _Machine) -> Iterator[Event]:
+        """A cycle that ran while the device was cut off. One that has not ended is known from the present state."""
+        if word.time_us < machine.past_us:
+            return
+        start, machine.past_us = machine.past_start, word.time_us
+        if state == "execute" and not (start and start.load == word.load):
+            machine.past_start = word
+        elif state in ("complete", "idle") or state in _OUT:
+            machine.past_start = None
+        if start and machine.past_start is not start and state not in _OUT:
+            running, load = self._known.running(station), self._next_load(start.load, station)
+            if load and not (running and running[0] == load):
+                step = start.step or self._known.next_step(load, station) or ""
+                for told, action in ((start, _STARTED), (word, _FINISHED)):
+                    yield self._step(told._replace(load=load, step=step, naming=Naming.TOLD), station, action)
 
     def _read(self, word: Word, words: dict[str, str], kind: str, setting: str) -> tuple[str, str]:
-        if (station := self.find(word.station)) is None:
-            raise ValueError(f'station "{word.station[:200]}" is unknown; give its id under "stations"')
+        station = self.id_of(word.station)
         if (value := words.get(word.value.lower())) is None:
             raise ValueError(f'{kind} "{word.value[:60]}" is unknown; say what it means under {setting}')
         return station, value
@@ -129,30 +204,55 @@ class Stations:
             yield _availability(word, station, True, word.expected_end_us or time_us + self._hold_us)
 
     def _change(self, word: Word, station: str, state: str, before: str) -> Iterator[Event]:
+        machine = self._machine(station)
         if state in _OUT and before not in _OUT:
+            machine.unnamed = False
             yield _availability(word, station, True, word.expected_end_us)
         if state not in _ABLE:
             return
         if self._known.is_down(station):
             yield _availability(word, station, False)
         running = self._known.running(station)
-        another = bool(running and word.load and word.load != running[0])
+        another = bool(running and word.load and not self._means(word.load, running[0]))
+        another = another and not self._is_out_of_date(word, station)
         if running and (state in ("complete", "idle") or (state == "execute" and another)):
             yield self._step(word._replace(load=running[0], step=running[1]), station, _FINISHED)
         if state == "execute" and (another or not running):
-            yield self._step(word, station, _STARTED)
-        elif state == "complete" != before and word.load and word.step and (another or not running):
+            machine.unnamed = word.naming is Naming.NEEDED and self._is_out_of_date(word, station)
+            if not machine.unnamed:
+                yield self._step(word, station, _STARTED)
+        elif state == "complete" != before and self._is_exact(word) and (another or not running):
             # Its start was missed. A load that is named while the station stays complete is only the next one.
+            machine.unnamed = False
             yield self._step(word, station, _FINISHED)
+        elif machine.unnamed and state in ("complete", "idle"):
+            machine.unnamed = False
+            raise ValueError(
+                f'station "{station}" has run a cycle and named no load that is due there; report the step'
+            )
 
     def _step(self, word: Word, station: str, action: "StepAction") -> Event:
+        if action == _STARTED and self._is_out_of_date(word, station):
+            word = word._replace(load="", step="")
+        elif self._known.loads_of(word.load):
+            word = word._replace(load=self._load_of_order(word.load, station, action))
         step = word.step
         if word.load and not step and action != StepAction.STEP_ACTION_SCRAPPED:
-            step = self._known.next_step(word.load) or ""
+            step = self._known.next_step(word.load, station) or ""
             if not step and word.load in self._known.loads:
                 raise ValueError(f'load "{word.load}" has no step left; have the device name the step')
+        if action == _FINISHED:
+            self._machine(station).spent = word.load
         report = {"action": action, "station": station, "load": word.load, "step": step}
         return Event(id=word.id, source=word.device, time_us=word.time_us, step=report)
+
+    def _load_of_order(self, order: str, station: str, action: "StepAction") -> str:
+        running = self._known.running(station) if action != _STARTED else None
+        if running and self._means(order, running[0]):
+            return running[0]
+        if not (load := self._next_load(order, station)):
+            raise ValueError(f'no load of order "{order}" is waiting for station "{station}"; name the load')
+        return load
 
 
 def _availability(word: Word, station: str, down: bool, expected_end_us: int = 0) -> Event:

@@ -77,6 +77,14 @@ def flag(value: Any) -> bool:
     return value.lower() not in ("", "false", "0") if isinstance(value, str) else bool(value)
 
 
+def is_good(quality: Any) -> bool:
+    """True, a word that begins with "good", or from 192 to 255 as in classic OPC. None is good too."""
+    if quality is None or isinstance(quality, bool):
+        return quality is not False
+    code = real(quality)
+    return text(quality).lower().startswith(("good", "true")) if code is None else 192 <= code < 256
+
+
 def instant(value: Any, zone: tzinfo | None = UTC) -> int:
     """In microseconds since 1970; 0 if there is none. With no `zone`, text must state its offset."""
     if not value:

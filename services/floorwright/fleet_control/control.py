@@ -26,13 +26,11 @@ from floorwright.traffic.traffic import Traffic
 from floorwright.traffic.yard_traffic import YardTraffic
 from floorwright.v1.events_pb2 import Alert, VehicleReport
 
-__all__ = ["MasterControl", "transport_alert"]
-
 
 class MasterControl:
     """Call `hear` for each message, and `turn` after them and a few times a second. Times are seconds from 0 up.
 
-    `last_seen` has each vehicle's last report, or its last node, for those that turn out not to be connected, and
+    `last_seen` has each vehicle's last report, for those that turn out not to be connected, and
     `removed` which of them have been taken off the floor.
     """
 
@@ -43,7 +41,7 @@ class MasterControl:
         decode: Decode,
         publish: Publish,
         moved: Moved,
-        last_seen: Mapping[str, VehicleReport | str],
+        last_seen: Mapping[str, VehicleReport],
         removed: Collection[str],
     ) -> None:
         self.alerts: list[Alert] = []
@@ -60,8 +58,7 @@ class MasterControl:
         floor = Floor(settings, self._traffic, self._dispatcher, self.haulage, ground, self._closures)
         self._drivers = {vehicle.id: Driver(vehicle, floor, decode, publish) for vehicle in settings.vehicles}
         for name, driver in self._drivers.items():
-            seen = last_seen.get(name, "")
-            driver.presence.last_report = report = VehicleReport(last_node=seen) if isinstance(seen, str) else seen
+            driver.presence.last_report = report = last_seen.get(name, VehicleReport())
             driver.presence.last_node, driver.removed = report.last_node, name in removed
         self._unserved_s: dict[Hashable, float] = {}
         """By load, since when it has waited although not every vehicle was at work."""

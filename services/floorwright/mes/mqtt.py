@@ -33,8 +33,12 @@ def start(gateway: ConnectorGateway, settings: Parameters) -> str:
 
     def deliver(document: Document) -> None:
         topic = f"{root}/performance/{quote(document.order, safe='')}" if document.order else f"{root}/schedule"
-        delivered = threading.Event()
-        link.send(Outgoing(topic, document.body, retain=not document.order, on_delivered=delivered.set))
+        delivered = threading.Event()  # or given up: the link logs one that is too large, and the next must not wait
+        link.send(
+            Outgoing(
+                topic, document.body, retain=not document.order, on_delivered=delivered.set, on_refused=delivered.set
+            )
+        )
         while not delivered.wait(0.2):  # the link keeps it across reconnections
             if exchange.stop.is_set():
                 raise ConnectionError("the broker has not confirmed it")

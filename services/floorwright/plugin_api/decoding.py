@@ -52,14 +52,24 @@ class Known(Protocol):
     def loads(self) -> Collection[str]: ...
 
     @property
+    def devices(self) -> Collection[str]:
+        """Those that have ever said whether they are connected."""
+
+    @property
     def now_us(self) -> int:
         """Plant time, in microseconds since 1970."""
 
     def running(self, station: str) -> tuple[str, str] | None:
         """The load and step that the station is working on."""
 
-    def next_step(self, load: str) -> str | None:
-        """Its first step that has not finished."""
+    def next_step(self, load: str, station: str = "") -> str | None:
+        """Its first step that has not finished; of those that the station can do, if there are any."""
+
+    def loads_of(self, order: str) -> Sequence[str]:
+        """Empty unless this is the name of an order, and not that of a load too."""
+
+    def next_load(self, station: str, among: Collection[str] | None = None) -> str | None:
+        """Of the loads with a step to come that the station can do, the readiest, and then the one planned first."""
 
     def is_down(self, station: str) -> bool:
         """Whether the station's last word was that it is down."""
@@ -80,6 +90,8 @@ class Listening:
     publish: Callable[[str, bytes], None]
     """Sends a payload to a topic with QoS 0, for protocols that must ask a device for something."""
     known: Known
+    on_connect: Callable[[Callable[[], None]], None] = lambda callback: None
+    """Takes a function, which is then called as a decoder is, each time that the twin has connected to its broker."""
 
 
 @dataclass(frozen=True)

@@ -147,6 +147,14 @@ class TwinClient:
         response: api.RemoveVehicleResponse = self._twins.call("RemoveVehicle", request)
         return response.load
 
+    def pause_vehicle(self, vehicle: str) -> None:
+        """Tells a dispatched vehicle to stop where it is, until it is resumed."""
+        self._twins.call("PauseVehicle", api.PauseVehicleRequest(vehicle=vehicle))
+
+    def resume_vehicle(self, vehicle: str, load_place: str = "") -> None:
+        """Ends its pause, and tries again what was given up. `load_place` says where a load in doubt is."""
+        self._twins.call("ResumeVehicle", api.ResumeVehicleRequest(vehicle=vehicle, load_place=load_place))
+
     def close(self) -> None:
         self._twins.close()
 

@@ -9,9 +9,10 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Configuration(_message.Message):
-    __slots__ = ("mqtt", "sources", "dispatch", "clock", "replanning", "forecast", "retention", "mes", "services", "security", "client", "limits", "store", "cluster", "logs", "monitoring", "operations")
+    __slots__ = ("mqtt", "sources", "opcua", "dispatch", "clock", "replanning", "forecast", "retention", "mes", "services", "security", "client", "limits", "store", "cluster", "logs", "monitoring", "operations")
     MQTT_FIELD_NUMBER: _ClassVar[int]
     SOURCES_FIELD_NUMBER: _ClassVar[int]
+    OPCUA_FIELD_NUMBER: _ClassVar[int]
     DISPATCH_FIELD_NUMBER: _ClassVar[int]
     CLOCK_FIELD_NUMBER: _ClassVar[int]
     REPLANNING_FIELD_NUMBER: _ClassVar[int]
@@ -29,6 +30,7 @@ class Configuration(_message.Message):
     OPERATIONS_FIELD_NUMBER: _ClassVar[int]
     mqtt: MqttConfig
     sources: _containers.RepeatedCompositeFieldContainer[Source]
+    opcua: _containers.RepeatedCompositeFieldContainer[OpcUaServer]
     dispatch: DispatchConfig
     clock: ClockConfig
     replanning: ReplanningConfig
@@ -44,10 +46,10 @@ class Configuration(_message.Message):
     logs: _running_pb2.LogsConfig
     monitoring: _running_pb2.MonitoringConfig
     operations: _running_pb2.OperationsConfig
-    def __init__(self, mqtt: _Optional[_Union[MqttConfig, _Mapping]] = ..., sources: _Optional[_Iterable[_Union[Source, _Mapping]]] = ..., dispatch: _Optional[_Union[DispatchConfig, _Mapping]] = ..., clock: _Optional[_Union[ClockConfig, _Mapping]] = ..., replanning: _Optional[_Union[ReplanningConfig, _Mapping]] = ..., forecast: _Optional[_Union[ForecastConfig, _Mapping]] = ..., retention: _Optional[_Union[RetentionConfig, _Mapping]] = ..., mes: _Optional[_Union[_mes_pb2.MesConfig, _Mapping]] = ..., services: _Optional[_Union[_running_pb2.ServicesConfig, _Mapping]] = ..., security: _Optional[_Union[_running_pb2.SecurityConfig, _Mapping]] = ..., client: _Optional[_Union[_running_pb2.ClientConfig, _Mapping]] = ..., limits: _Optional[_Union[_running_pb2.LimitsConfig, _Mapping]] = ..., store: _Optional[_Union[_running_pb2.StoreConfig, _Mapping]] = ..., cluster: _Optional[_Union[_running_pb2.ClusterConfig, _Mapping]] = ..., logs: _Optional[_Union[_running_pb2.LogsConfig, _Mapping]] = ..., monitoring: _Optional[_Union[_running_pb2.MonitoringConfig, _Mapping]] = ..., operations: _Optional[_Union[_running_pb2.OperationsConfig, _Mapping]] = ...) -> None: ...
+    def __init__(self, mqtt: _Optional[_Union[MqttConfig, _Mapping]] = ..., sources: _Optional[_Iterable[_Union[Source, _Mapping]]] = ..., opcua: _Optional[_Iterable[_Union[OpcUaServer, _Mapping]]] = ..., dispatch: _Optional[_Union[DispatchConfig, _Mapping]] = ..., clock: _Optional[_Union[ClockConfig, _Mapping]] = ..., replanning: _Optional[_Union[ReplanningConfig, _Mapping]] = ..., forecast: _Optional[_Union[ForecastConfig, _Mapping]] = ..., retention: _Optional[_Union[RetentionConfig, _Mapping]] = ..., mes: _Optional[_Union[_mes_pb2.MesConfig, _Mapping]] = ..., services: _Optional[_Union[_running_pb2.ServicesConfig, _Mapping]] = ..., security: _Optional[_Union[_running_pb2.SecurityConfig, _Mapping]] = ..., client: _Optional[_Union[_running_pb2.ClientConfig, _Mapping]] = ..., limits: _Optional[_Union[_running_pb2.LimitsConfig, _Mapping]] = ..., store: _Optional[_Union[_running_pb2.StoreConfig, _Mapping]] = ..., cluster: _Optional[_Union[_running_pb2.ClusterConfig, _Mapping]] = ..., logs: _Optional[_Union[_running_pb2.LogsConfig, _Mapping]] = ..., monitoring: _Optional[_Union[_running_pb2.MonitoringConfig, _Mapping]] = ..., operations: _Optional[_Union[_running_pb2.OperationsConfig, _Mapping]] = ...) -> None: ...
 
 class MqttConfig(_message.Message):
-    __slots__ = ("broker", "prefix", "username", "password", "tls", "ca_file", "certificate_file", "key_file")
+    __slots__ = ("broker", "prefix", "username", "password", "tls", "ca_file", "certificate_file", "key_file", "client_id", "websocket_path")
     BROKER_FIELD_NUMBER: _ClassVar[int]
     PREFIX_FIELD_NUMBER: _ClassVar[int]
     USERNAME_FIELD_NUMBER: _ClassVar[int]
@@ -56,6 +58,8 @@ class MqttConfig(_message.Message):
     CA_FILE_FIELD_NUMBER: _ClassVar[int]
     CERTIFICATE_FILE_FIELD_NUMBER: _ClassVar[int]
     KEY_FILE_FIELD_NUMBER: _ClassVar[int]
+    CLIENT_ID_FIELD_NUMBER: _ClassVar[int]
+    WEBSOCKET_PATH_FIELD_NUMBER: _ClassVar[int]
     broker: str
     prefix: str
     username: str
@@ -64,10 +68,12 @@ class MqttConfig(_message.Message):
     ca_file: str
     certificate_file: str
     key_file: str
-    def __init__(self, broker: _Optional[str] = ..., prefix: _Optional[str] = ..., username: _Optional[str] = ..., password: _Optional[_Union[_running_pb2.Secret, _Mapping]] = ..., tls: _Optional[bool] = ..., ca_file: _Optional[str] = ..., certificate_file: _Optional[str] = ..., key_file: _Optional[str] = ...) -> None: ...
+    client_id: str
+    websocket_path: str
+    def __init__(self, broker: _Optional[str] = ..., prefix: _Optional[str] = ..., username: _Optional[str] = ..., password: _Optional[_Union[_running_pb2.Secret, _Mapping]] = ..., tls: _Optional[bool] = ..., ca_file: _Optional[str] = ..., certificate_file: _Optional[str] = ..., key_file: _Optional[str] = ..., client_id: _Optional[str] = ..., websocket_path: _Optional[str] = ...) -> None: ...
 
 class Source(_message.Message):
-    __slots__ = ("decoder", "topics", "stale_after_s", "stations", "fields", "packml", "rfid", "settings")
+    __slots__ = ("decoder", "topics", "stale_after_s", "stations", "fields", "packml", "rfid", "settings", "host_id")
     class StationsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -90,6 +96,7 @@ class Source(_message.Message):
     PACKML_FIELD_NUMBER: _ClassVar[int]
     RFID_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    HOST_ID_FIELD_NUMBER: _ClassVar[int]
     decoder: str
     topics: _containers.RepeatedScalarFieldContainer[str]
     stale_after_s: float
@@ -98,10 +105,11 @@ class Source(_message.Message):
     packml: PackmlConfig
     rfid: RfidConfig
     settings: _containers.ScalarMap[str, str]
-    def __init__(self, decoder: _Optional[str] = ..., topics: _Optional[_Iterable[str]] = ..., stale_after_s: _Optional[float] = ..., stations: _Optional[_Mapping[str, str]] = ..., fields: _Optional[_Union[FieldMap, _Mapping]] = ..., packml: _Optional[_Union[PackmlConfig, _Mapping]] = ..., rfid: _Optional[_Union[RfidConfig, _Mapping]] = ..., settings: _Optional[_Mapping[str, str]] = ...) -> None: ...
+    host_id: str
+    def __init__(self, decoder: _Optional[str] = ..., topics: _Optional[_Iterable[str]] = ..., stale_after_s: _Optional[float] = ..., stations: _Optional[_Mapping[str, str]] = ..., fields: _Optional[_Union[FieldMap, _Mapping]] = ..., packml: _Optional[_Union[PackmlConfig, _Mapping]] = ..., rfid: _Optional[_Union[RfidConfig, _Mapping]] = ..., settings: _Optional[_Mapping[str, str]] = ..., host_id: _Optional[str] = ...) -> None: ...
 
 class FieldMap(_message.Message):
-    __slots__ = ("each", "id", "time", "time_zone", "station", "type", "types", "state", "load", "step", "expected_end", "tag", "antenna", "rssi", "vehicle", "x", "y", "battery", "fault")
+    __slots__ = ("each", "id", "time", "time_zone", "station", "type", "types", "state", "load", "step", "expected_end", "tag", "antenna", "rssi", "vehicle", "x", "y", "battery", "fault", "when", "quality", "mode", "remember")
     class TypesEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -128,6 +136,10 @@ class FieldMap(_message.Message):
     Y_FIELD_NUMBER: _ClassVar[int]
     BATTERY_FIELD_NUMBER: _ClassVar[int]
     FAULT_FIELD_NUMBER: _ClassVar[int]
+    WHEN_FIELD_NUMBER: _ClassVar[int]
+    QUALITY_FIELD_NUMBER: _ClassVar[int]
+    MODE_FIELD_NUMBER: _ClassVar[int]
+    REMEMBER_FIELD_NUMBER: _ClassVar[int]
     each: str
     id: str
     time: str
@@ -147,11 +159,64 @@ class FieldMap(_message.Message):
     y: str
     battery: str
     fault: str
-    def __init__(self, each: _Optional[str] = ..., id: _Optional[str] = ..., time: _Optional[str] = ..., time_zone: _Optional[str] = ..., station: _Optional[str] = ..., type: _Optional[str] = ..., types: _Optional[_Mapping[str, str]] = ..., state: _Optional[str] = ..., load: _Optional[str] = ..., step: _Optional[str] = ..., expected_end: _Optional[str] = ..., tag: _Optional[str] = ..., antenna: _Optional[str] = ..., rssi: _Optional[str] = ..., vehicle: _Optional[str] = ..., x: _Optional[str] = ..., y: _Optional[str] = ..., battery: _Optional[str] = ..., fault: _Optional[str] = ...) -> None: ...
+    when: str
+    quality: str
+    mode: str
+    remember: bool
+    def __init__(self, each: _Optional[str] = ..., id: _Optional[str] = ..., time: _Optional[str] = ..., time_zone: _Optional[str] = ..., station: _Optional[str] = ..., type: _Optional[str] = ..., types: _Optional[_Mapping[str, str]] = ..., state: _Optional[str] = ..., load: _Optional[str] = ..., step: _Optional[str] = ..., expected_end: _Optional[str] = ..., tag: _Optional[str] = ..., antenna: _Optional[str] = ..., rssi: _Optional[str] = ..., vehicle: _Optional[str] = ..., x: _Optional[str] = ..., y: _Optional[str] = ..., battery: _Optional[str] = ..., fault: _Optional[str] = ..., when: _Optional[str] = ..., quality: _Optional[str] = ..., mode: _Optional[str] = ..., remember: _Optional[bool] = ...) -> None: ...
+
+class OpcUaServer(_message.Message):
+    __slots__ = ("url", "stations", "username", "password", "certificate_file", "key_file", "server_certificate_file", "policy", "interval_s", "packml")
+    URL_FIELD_NUMBER: _ClassVar[int]
+    STATIONS_FIELD_NUMBER: _ClassVar[int]
+    USERNAME_FIELD_NUMBER: _ClassVar[int]
+    PASSWORD_FIELD_NUMBER: _ClassVar[int]
+    CERTIFICATE_FILE_FIELD_NUMBER: _ClassVar[int]
+    KEY_FILE_FIELD_NUMBER: _ClassVar[int]
+    SERVER_CERTIFICATE_FILE_FIELD_NUMBER: _ClassVar[int]
+    POLICY_FIELD_NUMBER: _ClassVar[int]
+    INTERVAL_S_FIELD_NUMBER: _ClassVar[int]
+    PACKML_FIELD_NUMBER: _ClassVar[int]
+    url: str
+    stations: _containers.RepeatedCompositeFieldContainer[OpcUaStation]
+    username: str
+    password: _running_pb2.Secret
+    certificate_file: str
+    key_file: str
+    server_certificate_file: str
+    policy: str
+    interval_s: float
+    packml: PackmlConfig
+    def __init__(self, url: _Optional[str] = ..., stations: _Optional[_Iterable[_Union[OpcUaStation, _Mapping]]] = ..., username: _Optional[str] = ..., password: _Optional[_Union[_running_pb2.Secret, _Mapping]] = ..., certificate_file: _Optional[str] = ..., key_file: _Optional[str] = ..., server_certificate_file: _Optional[str] = ..., policy: _Optional[str] = ..., interval_s: _Optional[float] = ..., packml: _Optional[_Union[PackmlConfig, _Mapping]] = ...) -> None: ...
+
+class OpcUaStation(_message.Message):
+    __slots__ = ("id", "state", "load", "step", "mode", "next_load", "next_step")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    LOAD_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    MODE_FIELD_NUMBER: _ClassVar[int]
+    NEXT_LOAD_FIELD_NUMBER: _ClassVar[int]
+    NEXT_STEP_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    state: str
+    load: str
+    step: str
+    mode: str
+    next_load: str
+    next_step: str
+    def __init__(self, id: _Optional[str] = ..., state: _Optional[str] = ..., load: _Optional[str] = ..., step: _Optional[str] = ..., mode: _Optional[str] = ..., next_load: _Optional[str] = ..., next_step: _Optional[str] = ...) -> None: ...
 
 class PackmlConfig(_message.Message):
-    __slots__ = ("states", "hold_s")
+    __slots__ = ("states", "hold_s", "modes")
     class StatesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    class ModesEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
         VALUE_FIELD_NUMBER: _ClassVar[int]
@@ -160,9 +225,11 @@ class PackmlConfig(_message.Message):
         def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     STATES_FIELD_NUMBER: _ClassVar[int]
     HOLD_S_FIELD_NUMBER: _ClassVar[int]
+    MODES_FIELD_NUMBER: _ClassVar[int]
     states: _containers.ScalarMap[str, str]
     hold_s: float
-    def __init__(self, states: _Optional[_Mapping[str, str]] = ..., hold_s: _Optional[float] = ...) -> None: ...
+    modes: _containers.ScalarMap[str, str]
+    def __init__(self, states: _Optional[_Mapping[str, str]] = ..., hold_s: _Optional[float] = ..., modes: _Optional[_Mapping[str, str]] = ...) -> None: ...
 
 class RfidConfig(_message.Message):
     __slots__ = ("antennas", "tags", "min_rssi_dbm", "min_reads", "window_s", "repeat_s")

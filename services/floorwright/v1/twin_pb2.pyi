@@ -396,6 +396,28 @@ class ApprovePlanResponse(_message.Message):
     plan: _plan_pb2.Plan
     def __init__(self, plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ...) -> None: ...
 
+class PauseVehicleRequest(_message.Message):
+    __slots__ = ("vehicle",)
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    vehicle: str
+    def __init__(self, vehicle: _Optional[str] = ...) -> None: ...
+
+class PauseVehicleResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ResumeVehicleRequest(_message.Message):
+    __slots__ = ("vehicle", "load_place")
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    LOAD_PLACE_FIELD_NUMBER: _ClassVar[int]
+    vehicle: str
+    load_place: str
+    def __init__(self, vehicle: _Optional[str] = ..., load_place: _Optional[str] = ...) -> None: ...
+
+class ResumeVehicleResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
 class RemoveVehicleRequest(_message.Message):
     __slots__ = ("vehicle", "load_place")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]

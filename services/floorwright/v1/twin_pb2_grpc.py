@@ -158,6 +158,16 @@ class TwinServiceStub:
                 request_serializer=floorwright_dot_v1_dot_twin__pb2.RemoveVehicleRequest.SerializeToString,
                 response_deserializer=floorwright_dot_v1_dot_twin__pb2.RemoveVehicleResponse.FromString,
                 _registered_method=True)
+        self.PauseVehicle = channel.unary_unary(
+                '/floorwright.v1.TwinService/PauseVehicle',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.PauseVehicleRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.PauseVehicleResponse.FromString,
+                _registered_method=True)
+        self.ResumeVehicle = channel.unary_unary(
+                '/floorwright.v1.TwinService/ResumeVehicle',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.ResumeVehicleRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.ResumeVehicleResponse.FromString,
+                _registered_method=True)
 
 
 class TwinServiceServicer:
@@ -336,6 +346,20 @@ class TwinServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def PauseVehicle(self, request, context):
+        """Tells a dispatched vehicle to stop where it is. It keeps its nodes, and gets no orders until it is resumed.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ResumeVehicle(self, request, context):
+        """Ends a vehicle's pause, and tries again whatever was given up after too many failures.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_TwinServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -458,6 +482,16 @@ def add_TwinServiceServicer_to_server(servicer, server):
                     servicer.RemoveVehicle,
                     request_deserializer=floorwright_dot_v1_dot_twin__pb2.RemoveVehicleRequest.FromString,
                     response_serializer=floorwright_dot_v1_dot_twin__pb2.RemoveVehicleResponse.SerializeToString,
+            ),
+            'PauseVehicle': grpc.unary_unary_rpc_method_handler(
+                    servicer.PauseVehicle,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.PauseVehicleRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.PauseVehicleResponse.SerializeToString,
+            ),
+            'ResumeVehicle': grpc.unary_unary_rpc_method_handler(
+                    servicer.ResumeVehicle,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.ResumeVehicleRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.ResumeVehicleResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -1112,6 +1146,60 @@ class TwinService:
             '/floorwright.v1.TwinService/RemoveVehicle',
             floorwright_dot_v1_dot_twin__pb2.RemoveVehicleRequest.SerializeToString,
             floorwright_dot_v1_dot_twin__pb2.RemoveVehicleResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PauseVehicle(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/PauseVehicle',
+            floorwright_dot_v1_dot_twin__pb2.PauseVehicleRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.PauseVehicleResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ResumeVehicle(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/ResumeVehicle',
+            floorwright_dot_v1_dot_twin__pb2.ResumeVehicleRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.ResumeVehicleResponse.FromString,
             options,
             channel_credentials,
             insecure,

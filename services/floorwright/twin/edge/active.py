@@ -7,8 +7,11 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 
+from floorwright.model.errors import InvalidInput
 from floorwright.mqtt.access import Broker
 from floorwright.mqtt.link import Link, read_retained
+from floorwright.mqtt.sparkplug_state import PrimaryHost
+from floorwright.opcua.settings import read_servers
 from floorwright.plugin_api.decoding import Message
 from floorwright.runtime.solving.call import Call, serving
 from floorwright.runtime.store import Store, StoreFailed
@@ -17,7 +20,8 @@ from floorwright.twin import metrics
 from floorwright.twin.config import Config
 from floorwright.twin.decide.edits import file_of
 from floorwright.twin.edge.api import Api
-from floorwright.twin.edge.outbox import farewell
+from floorwright.twin.edge.opcua import open_feeds
+from floorwright.twin.edge.outbox import farewell, is_of_another_store
 from floorwright.twin.edge.runner import Runner
 from floorwright.twin.jobs.planners import Planners
 from floorwright.twin.jobs.workers import ProcessWorkers
@@ -69,7 +73,16 @@ class ActiveTwin:
         self._client_id = runner.topics.client_id("twin")
         topics, will = runner.intake.topics, farewell(runner.topics, "it has lost touch")
         self.link = Link(
-            broker, self._client_id, topics, self._receive, persistent=True, will=will, allowed=self._lasts
+            broker,
+            self._client_id,
+            topics,
+            self._receive,
+            persistent=True,
+            will=will,
+            allowed=self._lasts,
+            on_connect=runner.intake.greet,
+            resumes=twin.snapshot.facts.start is not None,
+            memo=f"{runner.topics.root}/subscriptions",
         )
         runner.links.append(self.link)
         with ExitStack() as opened:
@@ -79,6 +92,8 @@ class ActiveTwin:
                 runner.take_file()
             self._floor = _floor_of(twin)
             turns = [self._fast_turn, *self._open_dispatch(opened)]
+            self._open_hosts(opened)
+            self._start_feeds = open_feeds(runner, self._receive, opened)
             try:
                 self._join_floor()
             except ConnectionError as error:
@@ -98,6 +113,7 @@ class ActiveTwin:
         """Raises the InvalidInput that becoming active would, and returns the plant file that the store has. It
         writes and publishes nothing."""
         runner = Runner(Twin(plant, config, store), None, lambda message: None)
+        read_servers(config.settings, runner.twin.book.plant.station_index)
         if config.message.dispatch.enabled:
             from floorwright.twin.edge.dispatch import Dispatch
 
@@ -163,9 +179,26 @@ class ActiveTwin:
         opened.callback(dispatch.link.close)
         return [dispatch.dispatch_turn]
 
+    def _open_hosts(self, opened: ExitStack) -> None:
+        for name in dict.fromkeys(source.host_id for source in self.twin.config.message.sources if source.host_id):
+            host = PrimaryHost(self._broker, f"{self._client_id}-{name}", name, self.link.subscribed.is_set)
+            self.runner.links.append(host.link)
+            opened.callback(host.close)
+            host.link.start()
+
+    def _stand_back(self) -> None:
+        """Two twins with one client id would take the session from each other, and each store half of the events."""
+        topic, start = self.runner.topics.status, self.twin.snapshot.facts.start
+        held = read_retained(self._broker, f"{self._client_id}-reader", topic, BROKER_WAIT_S, self._lasts)
+        if is_of_another_store(held, start.time_us if start else None):
+            cure = f"stop it, or give this one another mqtt.prefix. If none runs, clear the retained message on {topic}"
+            fault = f'a twin of plant "{self.twin.plant_id}" with another store is online; {cure}'
+            raise InvalidInput.at(f"the MQTT broker at {self._broker}", fault)
+
     def _join_floor(self) -> None:
         """The floor may know of a later revision than the store does, which may be new, or an old one put back."""
         twin, runner = self.twin, self.runner
+        self._stand_back()
         # A new store must not be fed an old one's queued events: reading under the twin's own id ends its session.
         reader_id = self._client_id if twin.snapshot.facts.start is None else f"{self._client_id}-reader"
         held = read_retained(self._broker, reader_id, runner.topics.plan, BROKER_WAIT_S, self._lasts)
@@ -174,6 +207,7 @@ class ActiveTwin:
         twin.begin()
         twin.overtake(past_revision)
         self.link.start()
+        self._start_feeds()
         self._has_joined.set()
         self.link.wait_until_subscribed(BROKER_WAIT_S)
 

@@ -229,11 +229,18 @@ class Api:
     @answering("RemoveVehicle")
     def remove_vehicle(self, vehicle: str, load_place: str = "") -> str:
         """Returns the load that it carried."""
-        if self._runner.remove_vehicle is None:
-            raise InvalidInput.at("vehicle", "the twin gives vehicles no orders, so none holds a node; see dispatch")
-        load = self._runner.remove_vehicle(vehicle, load_place)
+        load = self._runner.vehicles().remove_vehicle(vehicle, load_place)
         self._changed()
         return load
+
+    @answering("PauseVehicle")
+    def pause_vehicle(self, vehicle: str) -> None:
+        self._runner.vehicles().pause_vehicle(vehicle)
+
+    @answering("ResumeVehicle")
+    def resume_vehicle(self, vehicle: str, load_place: str = "") -> None:
+        self._runner.vehicles().resume_vehicle(vehicle, load_place)
+        self._changed()
 
     def acknowledge(self, consumer: str, sequence: int) -> None:
         journal = self.twin.journal

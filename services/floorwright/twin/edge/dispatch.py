@@ -6,7 +6,8 @@ from collections import deque
 from collections.abc import Callable
 from itertools import starmap
 
-from floorwright.fleet_control.control import MasterControl, transport_alert
+from floorwright.fleet_control.alerts import transport_alert
+from floorwright.fleet_control.control import MasterControl
 from floorwright.fleet_control.haulage import Transport
 from floorwright.fleet_control.settings import build_settings
 from floorwright.fleet_control.yard_haulage import YardHaulage
@@ -19,6 +20,7 @@ from floorwright.twin.edge.known import TwinKnowledge
 from floorwright.twin.edge.runner import Runner
 from floorwright.twin.edge.transports import wanted_transports
 from floorwright.twin.edge.yard_transports import YardTransports
+from floorwright.twin.state.places import last_place
 from floorwright.v1.events_pb2 import Event
 
 TURN_S = 0.2
@@ -39,16 +41,17 @@ class Dispatch:
         self._twin = twin = runner.twin
         self._wanted: tuple[object, list[Transport]] = None, []
         plant, facts = twin.book.plant, twin.snapshot.facts
-        last_nodes = {name: fact.event.vehicle.last_node for name, fact in facts.vehicles.items()}
+        last_seen = {name: fact.event.vehicle for name, fact in facts.vehicles.items()}
         removed = facts.removed_vehicles
         listening = Listening(Source(), twin.plant_file, runner.topics.root, publish, TwinKnowledge(twin))
         decode = installed_decoders()["vda5050"].open(listening)
         with twin.config.settings.locating():
             settings = build_settings(twin.config.message.dispatch, plant, runner.topics.root)
-            self.control = MasterControl(plant, settings, decode, publish, self._moved, last_nodes, removed)
+            self.control = MasterControl(plant, settings, decode, publish, self._moved, last_seen, removed)
         self._vehicles = {vehicle.id for vehicle in settings.vehicles}
         self._yards = YardTransports(twin, runner.moves, self._vehicles) if settings.in_yards else None
-        runner.remove_vehicle = self.remove_vehicle
+        self.control.haulage.locate = self._locate
+        runner.master_control = self
         runner.editor.checks.append(
             lambda after: build_settings(twin.config.message.dispatch, after.book.plant, runner.topics.root)
         )
@@ -95,6 +98,30 @@ class Dispatch:
             load = twin.write(record)
             self.control.remove(vehicle, self._clock())
         return load
+
+    def pause_vehicle(self, vehicle: str) -> None:
+        with self._lock:
+            self.control.pause(vehicle)
+        self._twin.write(lambda: self._twin.audit(f"vehicle {vehicle} was paused"))
+
+    def resume_vehicle(self, vehicle: str, load_place: str) -> None:
+        twin = self._twin
+
+        def record() -> None:
+            if load_place:
+                twin.record(Event(sighting={"load": load, "place": load_place}))
+                twin.audit(f"load {load} was put at {load_place}")
+            twin.audit(f"vehicle {vehicle} was resumed")
+
+        with self._lock:
+            load = self.control.check_resumption(vehicle, load_place)
+            twin.write(record)
+            self.control.resume(vehicle, load_place)
+
+    def _locate(self, load: str) -> str:
+        snapshot = self._twin.snapshot
+        known = last_place(snapshot.situation, snapshot.facts, load)
+        return known[0] if known else ""
 
     def _want_on_path(self) -> list[Transport]:
         snapshot = self._twin.snapshot

@@ -13,6 +13,7 @@ from floorwright.model.instants import SECOND_US
 from floorwright.model.names import topic_level
 from floorwright.model.validation import Faults
 from floorwright.mqtt.topics import Topics
+from floorwright.opcua import settings as opcua
 from floorwright.plugin_api.decoding import Decode, Decoder, Listening, Message
 from floorwright.runtime.plugins import PluginHost, describe
 from floorwright.twin import metrics
@@ -53,15 +54,26 @@ class Intake:
         self._twin = twin
         self.admission = Admission(twin)
         self._known = TwinKnowledge(twin)
-        self._routes = _open_routes(twin, topics, publish, self._known)
+        self._greetings: list[Callable[[], None]] = []
+        self._routes = _open_routes(twin, topics, publish, self._known, self._greetings.append)
         self._route = lru_cache(maxsize=20_000)(self._find_route)
+        self.logs = True
         self._logged_us = 0
         self._lag = metrics.EVENT_LAG.labels(twin.plant_id)
 
     @property
     def topics(self) -> list[str]:
         """The filters to subscribe to."""
-        return list(dict.fromkeys(topic for route in self._routes for topic in route.topics))
+        return list(
+            dict.fromkeys(
+                topic for route in self._routes for topic in route.topics if not topic.startswith(opcua.TOPIC)
+            )
+        )
+
+    def greet(self) -> None:
+        """Tells the decoders that the broker is heard, for the first time or again."""
+        for greeting in self._greetings:
+            self._twin.writer.call(greeting)
 
     def take(self, messages: Iterable[Message]) -> None:
         """When it returns they are in the store, and may be acknowledged."""
@@ -76,10 +88,12 @@ class Intake:
         for message in messages:
             if route := self._route(message.topic):
                 self._read(route, message, wall_us)
+            else:
+                self._keep(message, "no source lists its topic; the broker may hold an old subscription", wall_us)
         return self.admission.oldest_us
 
     def _find_route(self, topic: str) -> Route | None:
-        return next((r for r in self._routes if any(topic_matches_sub(wanted, topic) for wanted in r.topics)), None)
+        return next((r for r in self._routes if any(_matches(wanted, topic) for wanted in r.topics)), None)
 
     def _read(self, route: Route, message: Message, wall_us: int) -> None:
         reasons = []
@@ -113,29 +127,40 @@ class Intake:
         kept = UnreadableMessage(topic=message.topic[:1000], payload=message.payload[:KEPT_BYTES], reason=reason)
         kept.received.FromMicroseconds(wall_us)
         self._twin.journal.add_unreadable(kept)
-        if wall_us - self._logged_us >= LOG_INTERVAL_US:
+        if self.logs and wall_us - self._logged_us >= LOG_INTERVAL_US:
             self._logged_us = wall_us
             log.warning("unreadable message %d, on %r: %s", kept.number, kept.topic, reason)
 
 
+def _matches(wanted: str, topic: str) -> bool:
+    """The messages of a shared subscription come under their own topics."""
+    return bool(topic_matches_sub(wanted.split("/", 2)[-1] if wanted.startswith("$share/") else wanted, topic))
+
+
 def _open_routes(
-    twin: Twin, topics: Topics, publish: Callable[[str, bytes], None], known: TwinKnowledge
+    twin: Twin,
+    topics: Topics,
+    publish: Callable[[str, bytes], None],
+    known: TwinKnowledge,
+    on_connect: Callable[[Callable[[], None]], None],
 ) -> list[Route]:
     """Configured sources first, so that they win a topic that a usual filter matches too."""
     decoders, faults = installed_decoders(), Faults()
     sources = list(twin.config.message.sources)
     named = {source.decoder for source in sources}
+    servers = {len(sources) + number: number for number in range(len(twin.config.message.opcua))}
+    sources += (opcua.source_of(number, twin.config.message.opcua[number]) for number in servers.values())
     sources += (Source(decoder=name) for name, decoder in decoders.items() if decoder.always and name not in named)
     routes = []
     for number, source in enumerate(sources):
-        place = f"{twin.config.name}: sources[{number}]"
+        place = f"{twin.config.name}: " + (f"opcua[{servers[number]}]" if number in servers else f"sources[{number}]")
         if decoder := faults.lookup(f"{place}.decoder", "decoder", source.decoder, decoders):
             filters = [_spell(topic, twin, topics) for topic in source.topics or decoder.topics]
             if not filters:
                 faults.add(f"{place}.topics", f'"{decoder.name}" has no usual topics; list those of your devices')
             stale_after_s = source.stale_after_s if source.HasField("stale_after_s") else decoder.stale_after_s
             try:
-                decode = decoder.open(Listening(source, twin.plant_file, topics.root, publish, known))
+                decode = decoder.open(Listening(source, twin.plant_file, topics.root, publish, known, on_connect))
             except InvalidInput as error:
                 raise error.under(place) from None
             except ValueError as error:
@@ -161,4 +186,4 @@ def _unheard_vehicles(twin: Twin, topics: Topics, routes: Sequence[Route]) -> li
         for topic in vehicle_filters(vehicle, topics.root)
         for name in ("state", "connection", "visualization", "factsheet")
     )
-    return [t for t in wanted if not any(topic_matches_sub(heard, t) for route in routes for heard in route.topics)]
+    return [t for t in wanted if not any(_matches(heard, t) for route in routes for heard in route.topics)]

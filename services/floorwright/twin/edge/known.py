@@ -1,7 +1,7 @@
 """What decoders may ask the twin. They run on its writer."""
 
 from collections import ChainMap
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from floorwright.twin.twin import Twin
 
@@ -24,6 +24,10 @@ class TwinKnowledge:
         return self._twin.book.loads
 
     @property
+    def devices(self) -> Collection[str]:
+        return self._twin.facts.connections
+
+    @property
     def now_us(self) -> int:
         return self._twin.clock.now_us()
 
@@ -35,11 +39,31 @@ class TwinKnowledge:
                 return load, situation.book.route_of[load][len(actuals) - 1].id
         return None
 
-    def next_step(self, load: str) -> str | None:
+    def next_step(self, load: str, station: str = "") -> str | None:
         situation, self.was_asked = self._twin.working().situation, True
         finished = sum(actual.finished for actual in situation.actuals.get(load, ()))
-        route = situation.book.route_of.get(load, ())
-        return route[finished].id if finished < len(route) else None
+        left, index = (
+            situation.book.route_of.get(load, ())[finished:],
+            situation.plant.station_index.get(situation.book.station_name(station)),
+        )
+        return next((step.id for step in left if index in step.durations_s), left[0].id if left else None)
+
+    def loads_of(self, order: str) -> Sequence[str]:
+        book = self._twin.book
+        return book.orders[order].loads if order in book.orders and order not in book.loads else ()
+
+    def next_load(self, station: str, among: Collection[str] | None = None) -> str | None:
+        situation, plan, self.was_asked = self._twin.working().situation, self._twin.in_force, True
+        book, index = situation.book, situation.plant.station_index.get(situation.book.station_name(station))
+        schedule, found = plan.schedule(book) if plan else None, []
+        for load in book.plant.work.load_ids if among is None else among:
+            actuals, route = situation.actuals.get(load, ()), book.route_of.get(load, ())
+            ahead = next((n for n in range(len(actuals), len(route)) if index in route[n].durations_s), None)
+            if ahead is not None and (step := book.step_index.get((load, route[ahead].id))) is not None:
+                unreported = ahead - sum(actual.finished for actual in actuals)
+                elsewhere = schedule is None or schedule.station[step] != index
+                found.append((unreported, elsewhere, int(schedule.start_s[step]) if schedule else 0, step, load))
+        return min(found)[-1] if found else None
 
     def is_down(self, station: str) -> bool:
         reports = [fact.event for fact in self._twin.facts.stations.get(station, ()) if fact.event.source]

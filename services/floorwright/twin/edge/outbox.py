@@ -6,6 +6,7 @@ from functools import partial
 from floorwright.model.instants import write_time
 from floorwright.mqtt.link import Outgoing
 from floorwright.mqtt.topics import Topics
+from floorwright.plugin_api.decoding import read_json
 from floorwright.twin.edge.payloads import Document, PlanText, alert_document, encode, moves_document
 from floorwright.twin.state.plans import has_only_times
 from floorwright.twin.state.snapshot import Snapshot
@@ -84,8 +85,8 @@ class Outbox:
     def flush_status(self, time_us: int, tick: str, replanning: bool) -> None:
         status = {"online": True, "revision": self._revision, "replanning": replanning, "tick": tick or None}
         if status != self._status:
-            self._status = status
-            self._retain(self._topics.status, {**status, "time": write_time(time_us)})
+            self._status, started = status, write_time(self._twin.snapshot.facts.start_us)
+            self._retain(self._topics.status, {**status, "time": write_time(time_us), "started": started})
 
     @property
     def _position(self) -> int:
@@ -96,6 +97,16 @@ class Outbox:
 
     def _retain(self, topic: str, document: Document) -> None:
         self._send(Outgoing(topic, encode(document), retain=True))
+
+
+def is_of_another_store(status: bytes | None, start_us: int | None) -> bool:
+    """Whether a status says that a twin is online whose plant did not start when this store's did, if it has."""
+    try:
+        fields = read_json(status or b"")
+        ours = start_us is not None and fields.get("started", write_time(start_us)) == write_time(start_us)
+        return fields["online"] is True and not ours
+    except (ValueError, TypeError, KeyError, AttributeError):
+        return False
 
 
 def farewell(topics: Topics, reason: str) -> Outgoing:

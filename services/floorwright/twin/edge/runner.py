@@ -1,7 +1,9 @@
 """The twin's parts, put together. Each method is one turn of work; threads or a test decide when it is taken."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Protocol
 
+from floorwright.model.errors import InvalidInput
 from floorwright.mqtt.link import Link, Outgoing
 from floorwright.mqtt.topics import Topics
 from floorwright.twin.decide.alerts import alert_events
@@ -18,6 +20,16 @@ from floorwright.v1.plan_pb2 import Plan
 from floorwright.v1.plant_pb2 import Plant
 
 
+class Vehicles(Protocol):
+    """What an operator can ask of the master control."""
+
+    def remove_vehicle(self, vehicle: str, load_place: str) -> str: ...
+
+    def pause_vehicle(self, vehicle: str) -> None: ...
+
+    def resume_vehicle(self, vehicle: str, load_place: str) -> None: ...
+
+
 class Runner:
     def __init__(
         self, twin: Twin, planners: Planners | None, send: Callable[[Outgoing], None], workers: Workers | None = None
@@ -32,10 +44,16 @@ class Runner:
         self.outbox = Outbox(twin, self.topics, send)
         self.searching = False
         self.dispatch_alerts: list[Alert] = []
+        self.alert_sources: list[Callable[[], Iterable[Alert]]] = []
         self.links: list[Link] = []
         """What the broker refuses them is raised as an alert."""
-        self.remove_vehicle: Callable[[str, str], str] | None = None
+        self.master_control: Vehicles | None = None
         """Set by the master control, if there is one."""
+
+    def vehicles(self) -> Vehicles:
+        if self.master_control is None:
+            raise InvalidInput.at("vehicle", "the twin gives vehicles no orders; see dispatch")
+        return self.master_control
 
     @property
     def has_slow_work(self) -> bool:
@@ -76,6 +94,7 @@ class Runner:
         if not busy or (twin.in_force and twin.in_force.plan.HasField("moves_until_h")):
             self.outbox.flush_moves()
         alerts = [*self.replanner.alerts.values(), *self.moves.alerts, *self.dispatch_alerts, *self._refusals()]
+        alerts += (alert for source in self.alert_sources for alert in source())
         devices, clocks = twin.writer.call(lambda: (dict(self.intake.heard), list(twin.clock.alerts.values())))
         twin.store(alert_events(twin.snapshot, devices, twin.clock.wall_us(), [*clocks, *alerts, *self.editor.alerts]))
         self.outbox.flush_alerts()
@@ -91,6 +110,10 @@ class Runner:
         return [
             Alert(kind="refused", subject=topic, message=why + f" (and {count - 1} more)" * (count > 1))
             for (topic, why), count in firsts
+        ] + [
+            Alert(kind="broker", subject=kind, message=text)
+            for link in self.links
+            for kind, text in link.notices.items()
         ]
 
     def deliberate(self) -> None:

@@ -184,6 +184,16 @@ class TwinServicer(twin_pb2_grpc.TwinServiceServicer):
         with _statuses(context):
             return api.RemoveVehicleResponse(load=self._api.remove_vehicle(request.vehicle, request.load_place))
 
+    def PauseVehicle(self, request: api.PauseVehicleRequest, context: Context) -> api.PauseVehicleResponse:
+        with _statuses(context):
+            self._api.pause_vehicle(request.vehicle)
+            return api.PauseVehicleResponse()
+
+    def ResumeVehicle(self, request: api.ResumeVehicleRequest, context: Context) -> api.ResumeVehicleResponse:
+        with _statuses(context):
+            self._api.resume_vehicle(request.vehicle, request.load_place)
+            return api.ResumeVehicleResponse()
+
     def _watch(self, request: api.WatchChangesRequest, context: Context) -> Iterator[api.WatchChangesResponse]:
         watched = self._api
         journal = watched.twin.journal

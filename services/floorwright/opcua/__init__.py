@@ -1,0 +1,1 @@
+"""Stations behind OPC UA servers. Only `feed` needs the extra `opcua`."""

@@ -1,0 +1,3 @@
+from tests.twin.conftest import mosquitto
+
+__all__ = ["mosquitto"]
