@@ -86,7 +86,7 @@ def test_a_plugins_decoder_is_heard_and_its_crash_stops_nothing(rig_of, monkeypa
     rig = rig_of(sources=[{"decoder": "plc", "topics": ["plc/#"]}])
     planned = next(step["order"] for step in rig.plan["steps"] if step["station"] == "saw-1")
     rig.hear(Message("plc/a", b"?"), Message("plc/a", b"1"), Message("not/ours", b"?"))
-    assert ["KeyError" in kept.reason for kept in rig.twin.journal.history.unreadable(10)] == [True]
+    assert ["KeyError" in kept.reason for kept in rig.twin.journal.history.unreadable(10)] == [False, True]
     assert rig.api.state().stations[0].load == planned
 
 
