@@ -59,6 +59,7 @@ class _Machine:
     """Whether it is at work on a load that it has yet to name."""
     spent: str = ""
     """The load that it finished last."""
+    was_down: bool = False
     past_start: Word | None = None
     """Of a cycle that is being told afterwards."""
     past_us: int = 0
@@ -211,12 +212,14 @@ class Stations:
         if state not in _ABLE:
             return
         if self._known.is_down(station):
+            machine.was_down = True
             yield _availability(word, station, False)
         running = self._known.running(station)
         another = bool(running and word.load and not self._means(word.load, running[0]))
         another = another and not self._is_out_of_date(word, station)
         if running and (state in ("complete", "idle") or (state == "execute" and another)):
-            yield self._step(word._replace(load=running[0], step=running[1]), station, _FINISHED)
+            machine.spent = running[0]
+            yield self._step(word._replace(load="", step=""), station, _FINISHED)  # the whole batch, if it is one
         if state == "execute" and (another or not running):
             machine.unnamed = word.naming is Naming.NEEDED and self._is_out_of_date(word, station)
             if not machine.unnamed:
@@ -232,27 +235,20 @@ class Stations:
             )
 
     def _step(self, word: Word, station: str, action: "StepAction") -> Event:
+        machine = self._machine(station)
         if action == _STARTED and self._is_out_of_date(word, station):
             word = word._replace(load="", step="")
-        elif self._known.loads_of(word.load):
-            word = word._replace(load=self._load_of_order(word.load, station, action))
-        step = word.step
-        if word.load and not step and action != StepAction.STEP_ACTION_SCRAPPED:
+        if action == _STARTED and not word.load and machine.was_down:  # the plan may not yet know that it is back
+            word = word._replace(load=self._next_load("", station) or "")
+        step, machine.was_down = word.step, False
+        if word.load and not (step or self._known.loads_of(word.load)) and action != StepAction.STEP_ACTION_SCRAPPED:
             step = self._known.next_step(word.load, station) or ""
             if not step and word.load in self._known.loads:
                 raise ValueError(f'load "{word.load}" has no step left; have the device name the step')
-        if action == _FINISHED:
-            self._machine(station).spent = word.load
+        if action == _FINISHED and word.load and not self._known.loads_of(word.load):
+            machine.spent = word.load
         report = {"action": action, "station": station, "load": word.load, "step": step}
         return Event(id=word.id, source=word.device, time_us=word.time_us, step=report)
-
-    def _load_of_order(self, order: str, station: str, action: "StepAction") -> str:
-        running = self._known.running(station) if action != _STARTED else None
-        if running and self._means(order, running[0]):
-            return running[0]
-        if not (load := self._next_load(order, station)):
-            raise ValueError(f'no load of order "{order}" is waiting for station "{station}"; name the load')
-        return load
 
 
 def _availability(word: Word, station: str, down: bool, expected_end_us: int = 0) -> Event:

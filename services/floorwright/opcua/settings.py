@@ -6,6 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
+from floorwright.model.names import topic_level
 from floorwright.model.validation import Faults
 from floorwright.runtime.addresses import is_loopback
 from floorwright.runtime.settings import Settings
@@ -31,7 +32,7 @@ class Server:
     interval_s: float
 
     def topic(self, station: str) -> str:
-        return f"{TOPIC}/{self.number}/{station}"
+        return f"{TOPIC}/{self.number}/{topic_level(station)}"
 
 
 def source_of(number: int, entry: OpcUaServer) -> Source:

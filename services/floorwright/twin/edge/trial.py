@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from contextlib import closing
+from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -13,10 +15,15 @@ from floorwright.twin.twin import Twin
 from floorwright.v1.events_pb2 import Event
 from floorwright.v1.plant_pb2 import Plant
 
+EARLIEST_S = 10**9
+"""The plant starts in 2001, so that a recording of any date lies in its time."""
+
 
 def try_messages(plant: Plant, config: Config, messages: Iterable[Message]) -> list[tuple[list[Event], str]]:
     """For each message, its events, and why it or a part of it is unreadable."""
-    outcomes = []
+    outcomes, plant, config = [], deepcopy(plant), replace(config, message=deepcopy(config.message), max_leap_us=2**60)
+    plant.start_time.FromSeconds(EARLIEST_S)
+    config.message.clock.wall = False
     with TemporaryDirectory() as folder, closing(open_store(Path(folder))) as store:
         twin = Twin(plant, config, store)
         runner, journal = Runner(twin, None, lambda message: None), twin.journal
