@@ -1,5 +1,6 @@
 """What VDA 5050 2.0, 2.1 and 3.0 vehicles send. A field is looked for under the names of all versions."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from floorwright.sdk.decoding import Decode, Event, Listening, Message, read_json
@@ -24,11 +25,13 @@ class _Vehicle:
     state_us: int = 0
     model: Record = field(default_factory=dict)
     offline: bool = False
+    loads: frozenset[str] = frozenset()
 
 
 def open_decoder(listening: Listening) -> Decode:
     read_only(listening)
     vehicles: dict[str, _Vehicle] = {}
+    served = {node.id: node.stations[0] for node in listening.plant.guide_path.nodes if len(node.stations) == 1}
 
     def decode(message: Message) -> list[Event]:
         *_, name, topic = "", *message.topic.rsplit("/", 2)
@@ -41,9 +44,24 @@ def open_decoder(listening: Listening) -> Decode:
             vehicle = _Vehicle()
             if len(vehicles) < MAX_VEHICLES:
                 vehicles[name] = vehicle
-        return _READERS[topic](name, vehicle, fields, message.retained)
+        before, events = vehicle.last, _READERS[topic](name, vehicle, fields, message.retained)
+        is_news = topic == "state" and vehicle.last is not before and not message.retained
+        if is_news and listening.source.topics and isinstance(fields.get("loads"), list):
+            events += _moved_loads(name, vehicle, listening.known.loads, served)
+        return events
 
     return decode
+
+
+def _moved_loads(name: str, vehicle: _Vehicle, known: Collection[str], served: Mapping[str, str]) -> list[Event]:
+    """A load that leaves a vehicle is at the node where that stands, or at the one station which is served there."""
+    assert vehicle.last
+    report, time_us = vehicle.last.vehicle, vehicle.last.time_us
+    before, vehicle.loads = vehicle.loads, frozenset(load for load in report.loads if load in known)
+    here = "" if report.driving else served.get(report.last_node, report.last_node)
+    places = dict.fromkeys(vehicle.loads - before, name) | dict.fromkeys(before - vehicle.loads, here)
+    moved = ({"load": load, "place": place} for load, place in sorted(places.items()) if place)
+    return [Event(source=name, time_us=time_us, sighting=sighting) for sighting in moved]
 
 
 def _connection(name: str, vehicle: _Vehicle, fields: Record, retained: bool) -> list[Event]:

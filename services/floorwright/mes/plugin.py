@@ -21,6 +21,15 @@ def _sending(**defaults: bool | str) -> list[Parameter]:
     return [replace(parameter, default=defaults.get(parameter.name, parameter.default)) for parameter in SENDING]
 
 
+def _of_a_fleet(what: str) -> list[Parameter]:
+    return [
+        Parameter("url", "", what),
+        Parameter("allow_plain_http", False, "Allow http:// beyond loopback."),
+        Parameter("interval_s", 2.0, "Time between calls.", minimum=0.05),
+        Parameter("timeout_s", 10.0, "Time to wait for an answer.", minimum=0.1, maximum=600),
+    ]
+
+
 @hookimpl
 def floorwright_connectors() -> Iterator[Connector]:
     yield Connector(
@@ -46,6 +55,24 @@ def floorwright_connectors() -> Iterator[Connector]:
         description="Takes orders from the plant's topic `orders`, and publishes receipts and actuals.",
         start=lazy(f"{_HOME}.mqtt:start"),
         parameters=_sending(plans=False),
+    )
+    yield Connector(
+        name="fleet-http",
+        description="Posts the transport requests to a fleet manager, and takes its events from the answer.",
+        start=lazy(f"{_HOME}.fleet_http:start"),
+        parameters=[*_of_a_fleet("Where to post."), *_secret("token", "a bearer token")],
+    )
+    yield Connector(
+        name="opentcs",
+        description="Gives the transport requests to openTCS as transport orders, and follows them.",
+        start=lazy(f"{_HOME}.opentcs:start"),
+        parameters=[
+            *_of_a_fleet("The kernel's web API, such as https://opentcs.example:55200."),
+            *_secret("access_key", "the API's access key"),
+            Parameter("location_prefix", "", "What stands before a station's id in the name of its location."),
+            Parameter("pick_operation", "Load cargo", "The operation at the first location."),
+            Parameter("drop_operation", "Unload cargo", "The operation at the second."),
+        ],
     )
     yield Connector(
         name="sql",

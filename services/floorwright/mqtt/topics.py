@@ -28,6 +28,14 @@ class Topics:
         return f"{self.root}/moves"
 
     @property
+    def transports(self) -> str:
+        return f"{self.root}/transports"
+
+    @property
+    def transport_events(self) -> str:
+        return f"{self.root}/transports/events"
+
+    @property
     def status(self) -> str:
         return f"{self.root}/status"
 

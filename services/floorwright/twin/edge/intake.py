@@ -57,6 +57,8 @@ class Intake:
         self._greetings: list[Callable[[], None]] = []
         self._routes = _open_routes(twin, topics, publish, self._known, self._greetings.append)
         self._route = lru_cache(maxsize=20_000)(self._find_route)
+        dispatch = twin.config.message.dispatch
+        self._dispatched = {vehicle.id for vehicle in dispatch.vehicles if dispatch.enabled}
         self.logs = True
         self._logged_us = 0
         self._lag = metrics.EVENT_LAG.labels(twin.plant_id)
@@ -69,6 +71,10 @@ class Intake:
                 topic for route in self._routes for topic in route.topics if not topic.startswith(opcua.TOPIC)
             )
         )
+
+    def listen(self, topic: str, decode: Decode) -> None:
+        """For a topic of the twin's own. Call it before the first message."""
+        self._routes.insert(0, Route([topic], decode, 0))
 
     def greet(self) -> None:
         """Tells the decoders that the broker is heard, for the first time or again."""
@@ -102,6 +108,8 @@ class Intake:
                 raise ValueError(f"the payload has {len(message.payload):,} bytes; the limit is {MAX_PAYLOAD_BYTES:,}")
             self._known.was_asked = False
             for number, event in enumerate(route.decode(message)):
+                if event.HasField("sighting") and event.source in self._dispatched:
+                    continue  # the master control says where such a vehicle's load is
                 is_inferred = self._known.was_asked and event.HasField("step")
                 sent = (
                     fingerprint_of(b"%d %b %b" % (number, message.topic.encode(), message.payload))

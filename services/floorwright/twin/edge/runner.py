@@ -7,6 +7,7 @@ from floorwright.model.errors import InvalidInput
 from floorwright.mqtt.link import Link, Outgoing
 from floorwright.mqtt.topics import Topics
 from floorwright.twin.decide.alerts import alert_events
+from floorwright.twin.edge.fleet_requests import FleetRequests
 from floorwright.twin.edge.intake import Intake
 from floorwright.twin.edge.outbox import Outbox
 from floorwright.twin.editor import Editor
@@ -38,13 +39,15 @@ class Runner:
         self.twin = twin
         self.topics = Topics.of(twin.plant_id, twin.config.message.mqtt.prefix)
         self.intake = Intake(twin, self.topics, lambda topic, payload: send(Outgoing(topic, payload, qos=0)))
+        self.fleet_requests = FleetRequests(twin, self.topics, send)
+        self.intake.listen(self.topics.transport_events, self.fleet_requests.decode)
         self.moves = MovePlanner(twin, planners, self.workers)
         self.editor = Editor(twin)
         self.replanner = Replanner(twin, planners, self.workers, self.moves, self.editor.causes)
         self.outbox = Outbox(twin, self.topics, send)
         self.searching = False
         self.dispatch_alerts: list[Alert] = []
-        self.alert_sources: list[Callable[[], Iterable[Alert]]] = []
+        self.alert_sources: list[Callable[[], Iterable[Alert]]] = [self.fleet_requests.alerts]
         self.links: list[Link] = []
         """What the broker refuses them is raised as an alert."""
         self.master_control: Vehicles | None = None
@@ -93,6 +96,8 @@ class Runner:
         self.outbox.flush_plan()
         if not busy or (twin.in_force and twin.in_force.plan.HasField("moves_until_h")):
             self.outbox.flush_moves()
+        if not (busy and twin.book.plant.storage):  # as with the moves, a yard's long list waits for a quiet moment
+            self.fleet_requests.flush()
         alerts = [*self.replanner.alerts.values(), *self.moves.alerts, *self.dispatch_alerts, *self._refusals()]
         alerts += (alert for source in self.alert_sources for alert in source())
         devices, clocks = twin.writer.call(lambda: (dict(self.intake.heard), list(twin.clock.alerts.values())))
