@@ -65,7 +65,8 @@ def _beside_release(folder, times, options):
     if options.release:
         python, root = options.release
         (old_median, old_p99), _ = _latency(folder / "release", times, count, python=python, env=environment_of(root))
-        measured += f"; {old_median / median:.1f} and {old_p99 / p99:.1f} times as fast ({old_median:,.0f} and {old_p99:,.0f} ms)"
+        measured += f"; {old_median / median:.1f} and {old_p99 / p99:.1f} times as fast"
+        measured += f" ({old_median:,.0f} and {old_p99:,.0f} ms)"
     return target, measured
 
 
@@ -100,8 +101,8 @@ def events_meanwhile(folder, options):
         changes.close()
     stored, shown, repaired = (1000 * np.median(times_s) for times_s in (stored_s, shown_s, repaired_s))
     measured = (
-        f"stored and streamed to the control room in {stored:.0f} ms (most {1000 * max(stored_s):.0f}), and in the whole "
-        f"state in {shown:.0f} ms; the repair beside it took {repaired:.0f} ms"
+        f"stored and streamed to the control room in {stored:.0f} ms (most {1000 * max(stored_s):.0f}), and in "
+        f"the whole state in {shown:.0f} ms; the repair beside it took {repaired:.0f} ms"
     )
     yield "an event during a repair, search or forecast at 12,130 steps", "it does not wait for them", measured
 

@@ -75,6 +75,7 @@ def year(folder, options):
                 size = sum(file.stat().st_size for file in folder.glob("store.sqlite"))
                 quarters.append((process.memory_info().rss / 2**20, size / 2**20, 1000 * np.median(repairs_s)))
                 repairs_s.clear()
+                print("day", day + 1, quarters[-1], flush=True)
     memory, store, repair = (", ".join(f"{value:.1f}" for value in column) for column in zip(*quarters, strict=True))
     measured = f"by quarter: {memory} MB of memory; {store} MB of store; {repair} ms a repair"
     yield f"{options.days} days of orders, edits and restarts", "level memory, store and repair time", measured

@@ -142,7 +142,7 @@ class Life(RuleBasedStateMachine):
     @rule()
     def retract(self):
         """Unless its station has been retired or has broken down since, which would take the step off it."""
-        _, sequence, (load, _, kind, time_h) = self.told[-1]
+        _, sequence, (load, _, kind, _) = self.told[-1]
         station = self.rig.actuals(load)[-1].station
         situation = self.rig.twin.snapshot.situation
         index = situation.plant.station_index.get(station)

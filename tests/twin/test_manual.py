@@ -11,6 +11,7 @@ from floorwright.twin.client import DEFAULT_ADDRESS
 from floorwright.twin.config import build_config, config_of
 from floorwright.twin.edge.servicer import SERVICE_NAME, add_twin
 from tests.files.manual import example
+from tests.outside import ROOT
 from tests.twin.rig import workshop
 
 
@@ -40,3 +41,17 @@ def test_the_what_if_that_is_shown_is_adopted(rig_of, capsys):
         server.stop(0)
     assert len(capsys.readouterr().out.split()) == 3
     assert "rush" in rig.twin.book.orders
+
+
+def test_the_edit_and_the_correction_that_are_shown_work(rig, capsys):
+    server = Server("127.0.0.1:0", [SERVICE_NAME])
+    add_twin(server, rig.api)
+    server.grpc.start()
+    rig.say("saw-1", "started", 0, "A-1", "cut")
+    try:
+        for shown in re.findall(r"```python\n(.*?)```", (ROOT / "docs/twin-changes.md").read_text(), re.DOTALL):
+            exec(shown.replace(DEFAULT_ADDRESS, server.address), {})
+    finally:
+        server.stop(0)
+    assert capsys.readouterr().out.splitlines()[1:] == ["A-1 will keep the old route", "3 steps would be added"]
+    assert (rig.api.state().plant_version, rig.api.state().stations[0].load) == (2, "A-2")

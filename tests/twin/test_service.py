@@ -122,7 +122,7 @@ def test_a_broker_that_is_not_there_is_explained(cli, tmp_path):
 
 
 def test_events_are_reported_found_and_retracted(served):
-    rig, client, _ = served
+    _, client, _ = served
     start = Event(id="1", step={"action": "STEP_ACTION_STARTED", "station": "saw-1", "load": "A", "step": "cut"})
     assert [len(client.report(start)) for _ in range(2)] == [1, 0]
     client.report(Event(station={"station": "booth", "down": True}))

@@ -94,8 +94,14 @@ class Twin:
 
     def store(self, events: Iterable[Event], book: Book | None = None) -> None:
         """Events of the twin's own."""
-        if events := list(events):
-            self.write(lambda: [self.record(event) for event in events], book)
+        listed = list(events)
+
+        def record_all() -> None:
+            for event in listed:
+                self.record(event)
+
+        if listed:
+            self.write(record_all, book)
 
     def working(self, book: Book | None = None) -> Snapshot:
         """With what the running change has added so far."""

@@ -15,7 +15,8 @@ from floorwright.model.units import NEVER, Ints
 from floorwright.model.work import NO_RUN
 
 LOOK_AHEAD = 50
-"""A station helps only with one of so many steps at the head of another's queue."""
+"""Of the steps in one queue that cannot start, as for want of a tool, only so many are tried at one instant. Or the
+time would grow with the square of the orders. Where steps are loose, which is the last resort, all are tried."""
 SLOWEST_HELP = 1.25
 """A station does not help with a step that it would take more than this many times as long over."""
 
@@ -59,6 +60,7 @@ class AlongPlan:
         self.foreseen = foreseen
         self._helps = helps if freedom in (Freedom.HELP, Freedom.DUE_HELP) else 0
         self._work = plant.work
+        self._look_ahead = NEVER if freedom in (Freedom.LOOSE, Freedom.DUE) else LOOK_AHEAD
         hurried = _hurried(plant, progress, plan)
         kept = can_stay(plant, progress, plan) & ~hurried
         frozen = kept & (plan.start_s < frozen_until_s)
@@ -123,7 +125,7 @@ class AlongPlan:
                 self._frozen[self._planned[step]].discard(step)
                 if not queue:
                     del self._queues[home]
-            if place < len(queue) and (place < LOOK_AHEAD if helping else self._is_open(home, free)):
+            if place < len(queue) and place < self._look_ahead and (helping or self._is_open(home, free)):
                 heappush(heads, (queue[place], home, place))
 
     def choices(self, step: int, free: Set[int], helping: bool) -> list[int]:

@@ -31,14 +31,14 @@ def take_timed_progress(snapshot: Snapshot, change: OrderChange, products: Mappi
         times |= {FINISHED: "end_h"} if entry.state == PROGRESS_STATE_FINISHED else {}
         for action, name in times.items():
             time_s = faults.time(f"order.progress.{name}", getattr(entry, name), -1e6)
-            time_us = facts.start_us + time_s * SECOND_US if entry.HasField(name) else 0  # type: ignore[arg-type]
+            time_us = facts.start_us + time_s * SECOND_US if entry.HasField(name) else 0
             if time_us - facts.now_us > snapshot.config.max_leap_us:
                 raise InvalidInput.at("order.progress", f'step "{entry.step}" is dated far ahead; correct its date')
             if (entry.step, action) not in facts.steps.get(entry.load, ()):
                 report = StepReport(action=action, station=entry.station, load=entry.load, step=entry.step)
                 events.append(Event(source=SOURCE, time_us=time_us, step=report))
         for name in ("station", "start_h", "end_h", "state"):
-            entry.ClearField(name)  # type: ignore[arg-type]
+            entry.ClearField(name)
     faults.raise_any()
     del order.progress[:]
     order.progress.extend(entries)

@@ -33,7 +33,7 @@ def retract(history: History, facts: Facts, sequence: int, event: Event, wall_us
     if body in gone or body in facts.retracted:
         return None
     near += (fact.event for fact in history.before_retention().all()) if history.dropped() else ()
-    alike = (other for other in near if other.HasField(kind) and _subject(other) == subject)  # type: ignore[arg-type]
+    alike = (other for other in near if other.HasField(kind) and _subject(other) == subject)
     earlier = {other.SerializeToString(): other for other in islice(alike, LOOKED_BACK)}
     retraction, without = Retraction(event=event, sequence=sequence), facts.copy()
     held = {fact.body for fact in facts.all()}

@@ -43,6 +43,7 @@ class FloorReports:
         retraction.reason = reason
         if correction is not None:
             correction = _filled(correction, Event(source=event.source or SOURCE, time_us=event.time_us))
+            correction.id = secrets.token_hex(8)  # or one that only has another time would pass for a repeat
             self._rehearse("correction", correction, twin.working().imagine([Event(retraction=retraction)]))
         self._admission.retract(retraction, "retracted" if correction is None else "corrected")
         for own in self._admission.admit(correction) if correction is not None else ():

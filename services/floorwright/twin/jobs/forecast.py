@@ -84,11 +84,11 @@ def _orders(situation: Situation, plan: Schedule, complete_s: Ints) -> Iterator[
     loads_of: dict[str, list[int]] = {}
     for load, name in enumerate(work.load_orders):
         loads_of.setdefault(name, []).append(load)
-    for name, (load, step) in _set_aside(situation).items():
+    for name, (aside, step) in _set_aside(situation).items():
         loads_of.pop(name, None)
-        order = situation.book.orders[name].order
-        due_h = order.due_h if order.HasField("due_h") else None
-        yield OrderForecast(order=name, due_h=due_h, reason=f'step "{step}" of load "{load}" cannot be planned')
+        given = situation.book.orders[name].order
+        due_h = given.due_h if given.HasField("due_h") else None
+        yield OrderForecast(order=name, due_h=due_h, reason=f'step "{step}" of load "{aside}" cannot be planned')
     for name, loads in loads_of.items():
         finish_s, due_s = complete_s[:, loads].max(axis=1), int(work.due_s[loads].min())
         if situation.finished[work.last_step[loads]].all() and finish_s.max() <= situation.now_s:

@@ -191,8 +191,8 @@ class Book:
         _state_progress(message, self.record.planned.work, entries)
         planned = build_plant(message)
         # A step that an order gave as running has used its components up, even if it has to start again.
-        names = ((unmarked(load), step) for load, step in step_names(planned.work)) if remains.counts else ()
-        if used := [each for each in names if each[0] not in self.route_of]:
+        present = ((unmarked(load), step) for load, step in step_names(planned.work)) if remains.counts else ()
+        if used := [each for each in present if each[0] not in self.route_of]:
             _state_progress(message, planned.work, dict.fromkeys(used, StepProgress(state=PROGRESS_STATE_FINISHED)))
             planned = build_plant(message)
         return message, with_travel_times(planned)

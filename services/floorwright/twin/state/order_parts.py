@@ -89,7 +89,7 @@ class OrderParts:
             (part := Order()).CopyFrom(order)
             part.id = marked(order.id, number) if len(groups) > 1 else order.id
             for field in ("quantity", "lot_size", "loads", "progress"):
-                part.ClearField(field)  # type: ignore[arg-type]
+                part.ClearField(field)
             for load, count in loads.items():
                 part.loads.add(id=load, pieces=count)
             part.route = route_taken(change, self._facts, self._products)

@@ -120,7 +120,7 @@ class Equipment:
     def _fit_people(self, step: Step) -> list[str]:
         gone = [name for name in (step.crew, *(need.crew for need in step.crews)) if name and name not in self._people]
         for field in ("crew", "crew_size", "crews") if gone else ():
-            step.ClearField(field)  # type: ignore[arg-type]
+            step.ClearField(field)
         return [f'crew "{name}"' for name in gone]
 
     def _fit_stations(self, name: str, step: Step) -> list[str]:
