@@ -31,8 +31,8 @@ class Workload:
         self._piece_h = {
             (product.id, name, step.id or str(position)): step.per_piece_h
             for product in message.products
-            for name, way in ((MAIN, product), *((way.id, way) for way in product.alternative_routes))
-            for position, step in enumerate(way.route, 1)
+            for name, route in ((MAIN, product.route), *((way.id, way.route) for way in product.alternative_routes))
+            for position, step in enumerate(route, 1)
             if not any(alternative.HasField("per_piece_h") for alternative in step.alternatives)
         }
         self._key: object = None

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from floorwright.model.drive_times import with_ramps
 from floorwright.model.errors import InvalidInput
 from floorwright.model.graph import NO_STEP
 from floorwright.model.moves import Move, read_moves
@@ -15,7 +16,7 @@ from floorwright.model.units import HOUR, MAX_HOURS, Floats
 from floorwright.model.validation import Faults
 from floorwright.traffic.lanes import leaders, one_at_a_time
 from floorwright.traffic.open_floor import Yards
-from floorwright.traffic.ways import Ways, with_ramps
+from floorwright.traffic.ways import Ways
 from floorwright.v1 import moves_pb2
 
 

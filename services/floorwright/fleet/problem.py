@@ -18,6 +18,7 @@ from floorwright.model.timetable import Timetable
 from floorwright.model.units import HOUR, Floats, Ints
 from floorwright.model.validation import Faults, within
 from floorwright.traffic.open_floor import OpenFloor, Yards
+from floorwright.traffic.travel_times import ways_of
 from floorwright.traffic.ways import Mask, Ways
 from floorwright.traffic.yard_path import yard_path
 from floorwright.v1 import fleet_pb2, plant_pb2
@@ -212,7 +213,7 @@ def _ways(plant: Plant, moves: bool) -> Ways:
     if moves and not plant.storage:
         raise InvalidInput.at("storage.yards", "the storage plan needs the plant's yards; add them")
     if not plant.guide_path:
-        return Yards(plant) if plant.storage else OpenFloor(plant)
+        return ways_of(plant)
     if moves:
         cure = "remove the guide path, or leave the storage plan out"
         raise InvalidInput.at("guide_path", f"the moves of a storage plan range freely; {cure}")

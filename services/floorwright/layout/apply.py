@@ -85,7 +85,8 @@ def _one_entry_each(plant: plant_pb2.Plant) -> plant_pb2.Plant:
             station.CopyFrom(entry)
             station.id = name
             station.ClearField("count")
-    routes = [way.route for product in spelled.products for way in (product, *product.alternative_routes)]
+    routes = [product.route for product in spelled.products]
+    routes += [way.route for product in spelled.products for way in product.alternative_routes]
     for entries in (spelled.setups, *(step.alternatives for route in routes for step in route)):
         _repeat_for_copies(entries, copies)
     if plant.travel.depot in copies:

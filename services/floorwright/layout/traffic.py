@@ -6,6 +6,7 @@ import numpy as np
 
 from floorwright.layout.problem import FloorProblem
 from floorwright.layout.trials import Run, Trials
+from floorwright.model.drive_times import along_lane_s, slowest
 from floorwright.model.plant import Plant
 from floorwright.model.units import HOUR, Floats, Ints
 from floorwright.simulation.handling import Journey, Network, Ride, Stay, Timing, Zone, run_journeys
@@ -15,8 +16,8 @@ Router = Callable[[int, int], Sequence[Ride]]
 
 
 def vehicle_network(plant: Plant, distance_m: Floats, zones: Sequence[Zone]) -> Network:
-    speed, handling = (plant.vehicles[0].speed_m_per_s, plant.vehicles[0].handling_s) if plant.vehicles else (1, 0)
-    return Network(np.rint(distance_m / speed).astype(np.int64), round(handling), zones)
+    kind = slowest(plant.vehicles)
+    return Network(np.rint(along_lane_s(kind, distance_m)).astype(np.int64), round(kind.handling_s), zones)
 
 
 def fleet_size(plant: Plant) -> int:

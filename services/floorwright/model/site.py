@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from floorwright.model.drive_times import across_floor_s, slowest
 from floorwright.model.errors import InvalidInput
 from floorwright.model.roads import road_times_s
 from floorwright.model.stations import Station
@@ -158,15 +159,13 @@ def build_site(storage: Storage, stations: Sequence[Station], vehicles: Sequence
     steps = [step for each in yards for step in each.gates.values()] + [(0, 0)] * len(outside)
     size = np.array([storage.slot_length_m, storage.slot_width_m])
     outwards = np.array(steps)[:, ::-1] * size
-    speeds = (
-        min((vehicle.speed_m_per_s for vehicle in vehicles), default=1.0),
-        min((vehicle.sideways_speed_m_per_s for vehicle in vehicles), default=1.0),
-    )
-    road_m, turn_out = centre[gates] + outwards, (np.abs(outwards) / speeds).sum(axis=1)
+    kind = slowest(vehicles)
+    speeds = kind.speed_m_per_s, kind.sideways_speed_m_per_s
+    road_m, turn_out = centre[gates] + outwards, across_floor_s(kind, outwards)
     boxes = np.array([storage.box_m(each, 0.5) for each in yards])
     road_s = _whole(road_times_s(road_m, boxes, speeds) + turn_out + turn_out[:, None])
     np.fill_diagonal(road_s, 0)
-    forward_s, sideways_s = _whole(size / speeds).tolist()
+    forward_s, sideways_s = _whole(across_floor_s(kind, np.diag(size))).tolist()
     return Site(
         storage=storage,
         station_ids=tuple(station.id for station in stations),
@@ -183,7 +182,7 @@ def build_site(storage: Storage, stations: Sequence[Station], vehicles: Sequence
         road_s=road_s,
         forward_s=forward_s,
         sideways_s=sideways_s,
-        handling_s=int(np.ceil(max((vehicle.handling_s for vehicle in vehicles), default=0))),
+        handling_s=int(np.ceil(kind.handling_s)),
     )
 
 

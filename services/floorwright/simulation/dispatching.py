@@ -120,6 +120,8 @@ class DispatchedShop(Shop):
         if self.clock.has_run_down and self.waiting:
             # The plant was handed over in a state that nothing can vouch for, or a pin cannot be kept.
             self._way_out.clear()
+            if self._promises:
+                self._promises.refused.clear()
             if not self._offer_all(now_s):
                 self._reckless = True
                 self._offer_all(now_s)

@@ -202,7 +202,7 @@ class PlannedShop(Shop):
 
     def _take_up_set_ups(self, changeovers: Changeovers) -> None:
         """Nobody reports a set-up, so one that was due to begin has begun, if its station and its setter were free."""
-        started, made = self.progress.started, []
+        started, made = self.progress.started, list[tuple[int, int, int]]()
         for station, queue in enumerate(self._queues):
             if not queue or not self._needs_setter(changeovers, queue[0], station):
                 continue

@@ -41,6 +41,7 @@ class ByPriority:
 
     def __init__(self, plant: Plant, priority: Sequence[float]) -> None:
         self._work = plant.work
+        self._kinds: list[int] = plant.work.step_kind.tolist()
         self._priority = priority
 
     def earliest_s(self, step: int) -> int:
@@ -50,7 +51,9 @@ class ByPriority:
         for step in sorted(waiting, key=lambda step: (self._priority[step], step)):
             if not free:
                 return
-            durations = self._work.route_step(step).durations_s
+            durations = self._work.route_steps[self._kinds[step]].durations_s
+            if free.isdisjoint(durations):
+                continue
             for _, station in sorted((durations[station], station) for station in durations.keys() & free):
                 if step in waiting:
                     yield step, station

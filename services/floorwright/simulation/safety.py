@@ -47,6 +47,9 @@ class Promises:
         self._upcoming: list[int] = (work.first_step[:-1] + begun).tolist()
         self._ahead: dict[int, int] = {}
         """Where a trial has got further than `_upcoming`, which all trials share."""
+        self._stuck_now: dict[frozenset[int], set[int]] = {}
+        self.refused: set[tuple[int, int]] = set()
+        """Steps, or `~run` for all of a run, with a station. They are not tried again until something is given back."""
         self.runs = runs and runs.copy()
         self.family = {s: shop.changeovers.family[s] for s in shop.changeovers.strict} if shop.changeovers else {}
         self.tools, self.room = list(shop.pools.counts), list(shop.blocking.room) if shop.blocking else []
@@ -66,8 +69,17 @@ class Promises:
 
     def give_out(self, step: int, station: int, joins: bool) -> None:
         """If it `joins` a batch, the loads that are on the station stay there."""
+        locked = self.runs and station in self.runs.on_station
+        frees = step in self._shop.pools.gives or self._load[step] in self.place or station in self.family
         self._move(step, station, joins)
         self._upcoming[self._load[step]] = self._ahead.pop(self._load[step])
+        self._stuck_now.clear()
+        if (
+            frees
+            or step in self._shop.precedence.followers
+            or (locked and self.runs and station not in self.runs.on_station)
+        ):
+            self.refused.clear()
 
     def takes_nothing(self, step: int, station: int) -> bool:
         opens = self.runs and self.runs.would_open(step, station)
@@ -79,22 +91,31 @@ class Promises:
         stations that are `gone`."""
         if self.takes_nothing(step, station):
             return True
+        key = ~self.runs.of_step[step] if self.runs and self.runs.would_open(step, station) else step, station
+        if key not in self.refused and self._would_be_safe(step, station, joins, frozenset(gone)):
+            return True
+        if not joins:
+            self.refused.add(key)
+        return False
+
+    def _would_be_safe(self, step: int, station: int, joins: bool, gone: frozenset[int]) -> bool:
         load, trial = self._load[step], self._copy()
         trial._move(step, station, joins)
-        after = trial._finished(load, gone)
-        if after and after._has_all_of(self):
+        if not (stuck := trial._stuck(gone, load, self)):
             return True
-        if not (stuck := (after or trial)._stuck(gone)):
-            return True
-        if not stuck <= self._stuck(gone):
+        if not gone and load in stuck:
             return False
-        return load not in (stuck := trial._stuck(NONE)) and stuck <= self._stuck(NONE)
+        for stations in {gone, frozenset[int]()} - self._stuck_now.keys():
+            self._stuck_now[stations] = self._stuck(stations)
+        if not stuck <= self._stuck_now[gone]:
+            return False
+        return load not in (stuck := trial._stuck(NONE)) and stuck <= self._stuck_now[frozenset()]
 
     def way_out(self) -> list[tuple[int, int]]:
         """The fewest steps, with their stations, that make this state safe. A plan may well lead to one that is not, as
         its loads can make way for each other. Empty if there is no need, or no way was found."""
         paths: list[tuple[Promises, list[tuple[int, int]]]] = [(self, [])]
-        seen = set()
+        seen: set[object] = set()
         for state, path in paths:
             if not (stuck := state._stuck(NONE)):
                 return path
@@ -114,13 +135,18 @@ class Promises:
         to_come = (next(step for step in reversed(steps) if not self._is_given(step)) for steps in runs)
         return {*self.held, *self.place, *(self._load[step] for step in to_come)}
 
-    def _stuck(self, gone: Set[int]) -> set[int]:
+    def _stuck(self, gone: Set[int], moved: int = -1, origin: "Promises | None" = None) -> set[int]:
+        """None are if things come to stand no worse than at the `origin`, from which one load has `moved`."""
         state, before = self, None
-        while (holders := state._holders()) and state is not before:
-            before = state
-            for load in sorted(holders):
-                if state._next(load) < self._end[load]:
-                    state = state._finished(load, gone) or state
+        while state is not before:
+            before, holders, tried = state, state._holders(), set[int]()
+            for load in (*([moved] if origin else ()), *sorted(holders)):
+                if load in tried or state._next(load) == self._end[load]:
+                    continue
+                tried.update(state._kept_with(load))
+                state = state._finished(load, gone) or state
+                if origin and state._next(moved) == self._end[moved] and state._has_all_of(origin):
+                    return set()
         return holders
 
     def _finished(self, load: int, gone: Set[int]) -> "Promises | None":

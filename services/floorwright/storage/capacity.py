@@ -55,7 +55,8 @@ def unavoidably_late(problem: YardProblem) -> int:
 
 
 def _room_in_batches(problem: YardProblem) -> int:
-    stays = ((stay.place, stay.end_s) for load in problem.loads for stay in (load, *load.visits[:-1]) if stay.inside)
+    stays = [(load.place, load.end_s) for load in problem.loads if load.inside]
+    stays += [(visit.place, visit.end_s) for load in problem.loads for visit in load.visits[:-1] if visit.inside]
     largest = {place: count for (place, _), count in reversed(Counter(stays).most_common())}
     return sum(largest.values()) - len(largest)
 

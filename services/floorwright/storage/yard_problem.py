@@ -71,7 +71,7 @@ class YardProblem:
             "fleet-limit": self.vehicles is not None,
             "no-pass-under": not self.site.storage.pass_under_loads,
             "occupancy": self.now_s > 0 or any(True for _ in inside),
-            "taking-in": any(stay.inside for load in self.loads for stay in (load, *load.visits)),
+            "taking-in": any(load.inside or any(visit.inside for visit in load.visits) for load in self.loads),
         }
         return frozenset(name for name, used in present.items() if used)
 

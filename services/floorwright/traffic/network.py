@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from floorwright.model.drive_times import along_lane_s, with_ramps
 from floorwright.model.guide_path import Control, Edge, GuidePath
 from floorwright.model.plant import Plant
 from floorwright.model.units import NEVER, Floats, Ints
-from floorwright.traffic.ways import Mask, Ways, with_ramps
+from floorwright.traffic.ways import Mask, Ways
 
 MS = 1000
 """Traffic counts whole milliseconds, so that the order of two reservations never hangs on rounding."""
@@ -122,12 +123,11 @@ class Network(Ways):
 
     def _travel_ms(self, gait: int) -> list[int]:
         pool, loaded = self.pools[gait // 2], bool(gait % 2)
-        speed = self.kind(gait // 2, loaded).speed_m_per_s
+        lengths_mm, limits = [MS * edge.length_m for edge in self.edges], [e.speed_limit_m_per_s for e in self.edges]
+        times_ms = along_lane_s(self.kind(gait // 2, loaded), lengths_mm, limits).tolist()
         return [
-            max(1, round(MS * edge.length_m / min(speed, edge.speed_limit_m_per_s)))
-            if edge.admits(pool.kind.id, pool.segment, loaded)
-            else NEVER
-            for edge in self.edges
+            max(1, round(time_ms)) if edge.admits(pool.kind.id, pool.segment, loaded) else NEVER
+            for edge, time_ms in zip(self.edges, times_ms, strict=True)
         ]
 
     def _reversed(self, times: Ints) -> Any:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from floorwright.model.drive_times import across_floor_s
 from floorwright.model.plant import Plant
 from floorwright.model.site import NO_ROAD_S, Site, build_site
 from floorwright.model.units import Floats, Ints
@@ -21,9 +22,7 @@ class OpenFloor(Ways):
         return f'station "{self._ids[place]}"'
 
     def cruise_s(self, pool: int, loaded: bool, origins: Ints, ends: Ints) -> Floats:
-        kind = self.kind(pool, loaded)
-        apart = np.abs(self._centre_m[origins] - self._centre_m[ends])
-        return np.asarray(apart[..., 0] / kind.speed_m_per_s + apart[..., 1] / kind.sideways_speed_m_per_s)
+        return across_floor_s(self.kind(pool, loaded), self._centre_m[origins] - self._centre_m[ends])
 
 
 class Yards(Ways):

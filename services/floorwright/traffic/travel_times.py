@@ -13,14 +13,14 @@ from floorwright.traffic.ways import Ways
 
 
 def with_travel_times(plant: Plant) -> Plant:
-    """The plant with every travel time known: along the guide path, else through the yards, else on an open floor.
+    """The plant with every travel time known; see `ways_of`.
 
     Nothing is in the way on these drives. A plant that lacks no time is returned as it is.
     """
     travel = plant.travel
     if travel is None or travel.complete:
         return plant
-    ways = _ways(plant)
+    ways = ways_of(plant)
     stations = np.append(np.arange(travel.depot), travel.home or 0)
     origins, ends = ways.station_place[stations][:, None], ways.station_place[stations]
     driven_s = ways.drive_s(travel.vehicle_type, False, origins, ends), ways.carry_s(travel.vehicle_type, origins, ends)
@@ -35,7 +35,8 @@ def with_travel_times(plant: Plant) -> Plant:
     return replace(plant, travel=replace(travel, empty_s=empty_s.astype(np.int64), loaded_s=loaded_s.astype(np.int64)))
 
 
-def _ways(plant: Plant) -> Ways:
+def ways_of(plant: Plant) -> Ways:
+    """Where the plant's vehicles drive: along its guide path, else through its yards, else on an open floor."""
     if not plant.guide_path:
         return Yards(plant) if plant.storage else OpenFloor(plant)
     from floorwright.traffic.network import Network  # SciPy is slow to import

@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from floorwright.model.drive_times import with_ramps
 from floorwright.model.plant import Plant
 from floorwright.model.units import Floats, Ints
 from floorwright.model.vehicles import DEFAULT_VEHICLE, VehicleType
@@ -29,13 +30,6 @@ class Pool:
 def pools_of(plant: Plant) -> tuple[Pool, ...]:
     segments = plant.guide_path.segments if plant.guide_path else ("",)
     return tuple(Pool(kind, segment) for segment, kind in product(segments, plant.vehicles or (DEFAULT_VEHICLE,)))
-
-
-def with_ramps(cruise_s: Floats, ramp_s: float) -> Floats:
-    """The time of a trip from standing to standing. One too short for full speed brakes from half way."""
-    if not ramp_s:
-        return cruise_s
-    return np.where(cruise_s >= ramp_s, cruise_s + ramp_s, 2 * np.sqrt(cruise_s * ramp_s))
 
 
 class Ways(ABC):

@@ -12,6 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from floorwright.model.drive_times import across_floor_s
 from floorwright.model.guide_path import GuidePath
 from floorwright.model.plant import Plant
 from floorwright.model.units import NEVER, Floats, Ints
@@ -51,7 +52,7 @@ class YardNetwork(Network):
         kind = self.kind(gait // 2, bool(gait % 2))
         centres = np.array([(node.x_m, node.y_m) for node in self.path.nodes])
         tails, heads = self.tail, np.array([edge.destination for edge in self.edges], np.int64)
-        times_s = np.abs(centres[tails] - centres[heads]) @ (1 / kind.speed_m_per_s, 1 / kind.sideways_speed_m_per_s)
+        times_s = across_floor_s(kind, centres[tails] - centres[heads])
         times_s = np.where(np.maximum(tails, heads) < self.site.dock, np.ceil(times_s - 1e-6), times_s)
         return list(np.maximum(1, np.round(MS * times_s)).astype(np.int64).tolist())
 

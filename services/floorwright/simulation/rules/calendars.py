@@ -16,16 +16,21 @@ class Hours:
 
     def __init__(self, clock: StationClock) -> None:
         self.clock = clock
-        self._opens_s = self._closes_s = 0
+        self._opens_s = self._closes_s = self._asked_s = 0
+        self._answers: dict[tuple[int, Attendance, bool], tuple[int, int]] = {}
+        """For the time that was asked for last, as a whole queue of like steps may ask for it."""
 
     def fit(self, kind: RouteStep, duration_s: int, earliest_s: int) -> tuple[int, int]:
         """The earliest start and end; NEVER if there are none."""
         if earliest_s >= self._opens_s and earliest_s + duration_s < self._closes_s:
             return earliest_s, earliest_s + duration_s
-        start_s, end_s = self.clock.fit_step(kind, duration_s, earliest_s)
-        if end_s < NEVER:
-            self._remember(start_s)
-        return start_s, end_s
+        if earliest_s != self._asked_s:
+            self._asked_s, self._answers = earliest_s, {}
+        if (key := (duration_s, kind.attendance, kind.overtime)) not in self._answers:
+            start_s, end_s = self._answers[key] = self.clock.fit_step(kind, duration_s, earliest_s)
+            if end_s < NEVER and not self._opens_s <= start_s < self._closes_s:
+                self._remember(start_s)
+        return self._answers[key]
 
     def overrun(self, kind: RouteStep, duration_s: int, start_s: int) -> int:
         """The end of a step that takes another time than was thought. Nothing stops one that may not pause."""

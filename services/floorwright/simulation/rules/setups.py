@@ -28,7 +28,7 @@ class Changeovers:
         family[stations] = plant.work.family[latest_first[last]]
         self.family: list[int] = family.tolist()
         self.setters: list[Team] = [() if s.setup_crew == NO_CREW else ((s.setup_crew, 1),) for s in plant.stations]
-        self.strict: frozenset[int] = frozenset(np.flatnonzero(setups.forbidden.any((1, 2))[setups.table]).tolist())
+        self.strict: frozenset[int] = frozenset(np.flatnonzero(setups.forbidden.sum((1, 2))[setups.table]).tolist())
         """The stations on which some changeover is forbidden."""
         self._tables: list[int] = setups.table.tolist()
         self._unnamed: int = setups.tables_s.shape[1] - 1
