@@ -96,7 +96,7 @@ def test_vehicles_drive_the_moves_of_a_yard_with_batches_and_components(client, 
     assert result.sizing.vehicles >= 1, result.summary.reason
 
 
-def test_the_later_planners_take_the_routes_that_the_schedule_chose():
+def test_the_later_planners_take_the_routes_that_the_schedule_chose(client):
     plant = posed(PALLET).plant
     plant.stations.add(id="laser", capabilities=["shine"], x_m=10, y_m=0)
     quick = plant.products[0].alternative_routes.add(id="quick")
@@ -109,6 +109,8 @@ def test_the_later_planners_take_the_routes_that_the_schedule_chose():
     plant.storage.stacked_products.add(product="pin")
     (pallet,) = STORAGE.read_problem(storage_pb2.StorageProblem(plant=plant, schedule=schedule)).elements
     assert pallet.arrival_s == 7 * 3600
+    plan = client.plan(plant, max_evaluations=200)
+    assert (dict(plan.schedule.schedule.routes), plan.simulated_makespan_h) == ({"A": "quick"}, 7)
 
 
 def test_crews_that_are_named_by_skill_and_their_calendars_are_not_idle():
