@@ -26,6 +26,8 @@ class Table:
     rows: Sequence[Sequence[object]]
     sheets: Mapping[str, "Table"] = field(default_factory=dict)
     """Further tables, which a workbook has sheets for and which the text shows first."""
+    previewed: int | None = None
+    """How many of the columns the text shows. Default: all."""
 
 
 def report(
@@ -48,8 +50,8 @@ def report(
         print_json(dated_document(result, plant))
     else:
         print(headline, describe_summary(result.summary), sep="\n")
-        for further in table.sheets.values():
-            print("", *preview(further, cure="--output FILE.xlsx"), sep="\n")
+        for header, *rows in (dated_rows(further, plant) for further in table.sheets.values()):
+            print("", *preview(Table(list(map(str, header)), rows), cure="--output FILE.xlsx"), sep="\n")
         if csv_path is None and output is None:
             print("", *preview(table), sep="\n")
     files = [(csv_path, ".csv"), (output, output.suffix.lower() if output else "")]
@@ -153,6 +155,7 @@ def describe_summary(summary: Any) -> str:
 def preview(table: Table, whole: bool = False, cure: str = "--csv FILE") -> Iterable[str]:
     shown = table.rows if whole or len(table.rows) <= PREVIEW_ROWS else table.rows[: PREVIEW_ROWS // 2]
     lines = [list(table.columns), *([_cell(cell, 4) for cell in row] for row in shown)]
+    lines = [line[: table.previewed] for line in lines]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         yield "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip()

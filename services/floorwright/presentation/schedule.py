@@ -112,12 +112,12 @@ def table(result: Any, with_trips: bool = False) -> Table:
         cells |= {"delivery_vehicle": above_0("delivery_vehicle"), "delivery": deliveries}
     if routes:
         cells["route"] = [routes.get(order) for order in orders]
-    outcomes = order_table(result)
+    outcomes, own = order_table(result), len(cells)
     if outcomes:
         by_order = {row[0]: row for row in outcomes.rows}
         for place, name in enumerate(outcomes.columns[1:], 1):
             cells[f"order_{name}"] = [by_order[order][place] for order in orders]
-    return Table(tuple(cells), list(zip(*cells.values(), strict=True)), {"orders": outcomes} if outcomes else {})
+    return Table(tuple(cells), list(zip(*cells.values(), strict=True)), {"orders": outcomes} if outcomes else {}, own)
 
 
 def order_table(result: Any) -> Table | None:
