@@ -96,6 +96,11 @@ def test_a_load_waits_for_its_batch_to_fill():
     assert waits(result_of(posed(yaml.safe_dump(plant)), plan), "p") == {"BATCH f": 4}
 
 
+def test_the_nights_in_a_long_queue_are_blamed_on_the_station():
+    plant = FULL_WEEK.replace(", crew: gang", "").replace("quantity: 5", "quantity: 5, due_h: 24")
+    assert waits(Solved("dispatch", posed(plant)).result, "O") == {"STATION A": 80, "SHIFT day": 16}
+
+
 def test_the_weekend_is_not_blamed_on_the_fleet(tmp_path):
     (tmp_path / "plant.yaml").write_text(WEEKEND)
     result = Solved("dispatch", read_plant_file(tmp_path / "plant.yaml").plant).result

@@ -61,9 +61,8 @@ class _Choosing:
         self.budget.spend(quick_part.evaluations)
         if not searches:
             return
-        if count <= FEW:
-            self.tried = dict.fromkeys(itertools.product(*self.options.values())) | self.tried
-            self.tried = {routes: choice or _Choice() for routes, choice in self.tried.items()}
+        for routes in itertools.product(*self.options.values()) if count <= FEW else ():
+            self.tried.setdefault(routes, _Choice())
         if self.problem.plant.objective.front:
             yield from self.search_on(self.ranked()[0], 1)
             return
@@ -102,7 +101,7 @@ class _Choosing:
         draw, options = random.Random(self.budget.seed), list(self.options.values())
         open_ = [place for place, own in enumerate(options) if len(own) > 1]
         for _ in range(trials):
-            routes = list(min(reversed(self.tried), key=lambda routes: self.tried[routes].cost))
+            routes = list(min(reversed(self.tried.items()), key=lambda entry: entry[1].cost)[0])
             for place in draw.sample(open_, min(len(open_), draw.choice([1, 1, 2]))):
                 routes[place] = draw.choice([route for route in options[place] if route != routes[place]])
             yield tuple(routes)

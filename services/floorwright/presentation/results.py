@@ -113,7 +113,7 @@ def table_csv(rows: Sequence[Sequence[object]]) -> str:
     def written(cell: Hashable) -> str:
         return cell if isinstance(cell, str) else Figure(_cell(cell))
 
-    return csv_text(map(written, row) for row in rows)
+    return csv_text(list(map(written, row)) for row in rows)
 
 
 def _summary_rows(result: Any, headline: str, dating: "Dating | None") -> list[Sequence[object]]:

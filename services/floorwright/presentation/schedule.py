@@ -70,9 +70,9 @@ def duration(time_h: float) -> str:
     return show_duration(time_h * HOUR)
 
 
-def reason(late: Any) -> str:
+def reason(late: Any, most: int = WAITS_SHOWN) -> str:
     """Why a late order is late."""
-    waits = ", ".join(f"{duration(wait.duration_h)} for {_resource(wait)}" for wait in late.waits[:WAITS_SHOWN])
+    waits = ", ".join(f"{duration(wait.duration_h)} for {_resource(wait)}" for wait in late.waits[:most])
     return f"it waited {waits}" if waits else "it never waited, so its own work takes too long for its due time"
 
 

@@ -29,11 +29,10 @@ def _batches(shop: Variables, station: int, users: Mapping[int, Term]) -> Iterat
     for steps in alike.values():
         turns: dict[int, dict[int, Term]] = defaultdict(dict)
         for place, step in enumerate(steps):
+            literals: dict[int, Term] = {steps[0]: True}
             if shop.is_free(step):
                 literals = {longest: shop.model.new_bool_var("") for longest in steps[: place + 1]}
                 shop.model.add(sum(literals.values()) == users[step])
-            else:
-                literals = {steps[0]: True}
             for longest, literal in literals.items():
                 turns[longest][step] = literal
         for longest, members in turns.items():

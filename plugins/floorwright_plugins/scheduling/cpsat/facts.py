@@ -37,7 +37,7 @@ class Facts:
     def crew_use(self, crew: int) -> list[tuple[int, int, int]]:
         """Stretches in which started steps hold members of the crew, and how many. Never more than it has."""
         plant, started = self.plant, self.progress.started
-        holds = {}
+        holds: dict[tuple[int, ...], tuple[int, int, int]] = {}
         for step in np.flatnonzero(started.placed & (started.end_s > 0)).tolist():
             station, times_s = started.station.item(step), (started.start_s.item(step), started.end_s.item(step))
             batch = (station, *times_s) if plant.stations[station].batch_capacity > 1 else (step,)
@@ -76,7 +76,7 @@ class Facts:
         travel, progress = self.plant.travel, self.progress
         if not travel or not travel.vehicles:
             return []
-        trips = []
+        trips: list[tuple[int, ...]] = []
         brought = progress.carried.overlaid(progress.started)
         for facts, origins in ((brought, self.origin), (progress.delivered, progress.started.station)):
             known = facts.placed & (facts.pickup_s != UNSET) & (facts.vehicle >= 0)

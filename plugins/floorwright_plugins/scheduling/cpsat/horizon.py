@@ -19,8 +19,8 @@ def serial_horizon_s(problem: SchedulingProblem) -> int:
     another, each on its slowest station and with its slowest team."""
     plant, work, progress = problem.plant, problem.plant.work, problem.progress
     downs = np.array([time_s for own in down_times(problem) for period in own for time_s in period], np.int64)
-    dates = (work.release_s, work.due_from_s, work.material_s, progress.started.settled_s(plant), downs)
-    dates += (progress.pinned.start_s, problem.previous.start_s)
+    dates = [work.release_s, work.due_from_s, work.material_s, progress.started.settled_s(plant), downs]
+    dates += [progress.pinned.start_s, problem.previous.start_s]
     time_s = max(progress.now_s, *(int(own[own < NEVER].max(initial=0)) for own in dates))
     if (calendars := calendars_of(problem)) and plant.objective.idle_time:
         # Idle time runs by the clock, so it may pay to wait for a better week.

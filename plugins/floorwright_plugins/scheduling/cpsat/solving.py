@@ -143,9 +143,9 @@ class Search:
             return f"no schedule keeps all the pins, which are on {named}; move or remove one"
         if progress.started.placed.any() and self.problem.features & {"tools", "buffers"}:
             return "the loads in the plant hold tools or places that the others need, so not all of them can finish"
-        named = [words for feature, words in HARD_RULES.items() if feature in self.problem.features]
-        if named:
-            return f"no schedule keeps all of the plant's rules; look at its {', '.join(named)}"
+        rules = [words for feature, words in HARD_RULES.items() if feature in self.problem.features]
+        if rules:
+            return f"no schedule keeps all of the plant's rules; look at its {', '.join(rules)}"
         return "the stations close or go down for good before all the work can be done"
 
     def solve_stretches(self, patience: float) -> Iterator[Schedule]:
@@ -211,4 +211,4 @@ def _with_their_batches(problem: SchedulingProblem, plan: Schedule, steps: NDArr
     stations = problem.plant.stations
     in_batches = np.array([station.batch_capacity > 1 for station in stations])[plan.station]
     turn = plan.start_s * len(stations) + plan.station
-    return steps | (in_batches & ~problem.progress.started.placed & np.isin(turn, turn[steps]))
+    return np.where(in_batches & ~problem.progress.started.placed, np.isin(turn, turn[steps]), steps)

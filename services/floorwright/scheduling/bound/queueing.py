@@ -54,13 +54,13 @@ def queues(resources: Sequence[Resource], loads: int) -> Iterator[Queue]:
             own = resource.head_s >= since_s
             load, amount_s, setup_s = resource.load[own], resource.amount_s[own], resource.setup_s[own]
             length_s, tail_s = resource.length_s[own], resource.tail_s[own]
-            amounts_s = np.bincount(load, amount_s + setup_s, loads)
+            amounts_s = np.bincount(load, amount_s + setup_s, loads).astype(float)
             after_s = np.bincount(load, amount_s * (length_s / 2 + tail_s) + setup_s * (length_s + tail_s), loads)
             first, early_s = times_s.searchsorted(since_s, "right"), resource.early_s(since_s)
             totals_s = np.append([0, early_s], total_s[first:] - np.interp(since_s, times_s, total_s) + early_s)
             if amounts_s.any():
-                after_s /= np.maximum(amounts_s, 1e-12)
-                yield Queue(amounts_s, after_s, totals_s, np.append([since_s] * 2, times_s[first:]), int(tail_s.min()))
+                mean_s = after_s / np.maximum(amounts_s, 1e-12)
+                yield Queue(amounts_s, mean_s, totals_s, np.append([since_s] * 2, times_s[first:]), int(tail_s.min()))
 
 
 class _Machines:

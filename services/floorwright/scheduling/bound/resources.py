@@ -78,8 +78,10 @@ def resources(problem: SchedulingProblem, clocks: Sequence[StationClock], alone:
         size = work.per_step(partial(_least_members, plant, number))
         if len(steps := np.flatnonzero(open_ & (size > 0))):
             length_s, overtime = work.shortest_s[steps], any(kind.overtime for kind in work.route_steps)
-            times_s = alone.start_s[steps], 1.0 * length_s * size[steps], length_s, alone.final_tail_s[steps]
-            yield Resource([Unit(crew.count, crew.calendar)], alone.final[steps], *times_s, 0.0 * steps, overtime)
+            times_s = alone.start_s[steps], (length_s * size[steps]).astype(float), length_s, alone.final_tail_s[steps]
+            yield Resource(
+                [Unit(crew.count, crew.calendar)], alone.final[steps], *times_s, np.zeros(len(steps)), overtime
+            )
     holds = [(tool.count, work.tool_holds[work.tool_holds[:, 0] == n, 1:]) for n, tool in enumerate(plant.tools)]
     holds.append((plant.max_work_in_progress or work.loads, np.column_stack([work.first_step[:-1], work.last_step])))
     for count, pairs in holds:
@@ -87,8 +89,8 @@ def resources(problem: SchedulingProblem, clocks: Sequence[StationClock], alone:
         if len(taking) > count:
             after_s = (alone.final_tail_s - work.settle_s)[giving]
             length_s = (work.shortest_s + alone.final_tail_s)[taking] - after_s
-            times_s = alone.start_s[taking], 1.0 * length_s, length_s, after_s
-            yield Resource([Unit(count, None)], alone.final[taking], *times_s, 0.0 * taking)
+            times_s = alone.start_s[taking], length_s.astype(float), length_s, after_s
+            yield Resource([Unit(count, None)], alone.final[taking], *times_s, np.zeros(len(taking)))
 
 
 def _least_members(plant: Plant, crew: int, kind: RouteStep) -> int:
@@ -155,7 +157,7 @@ class _Stations:
     def _setups_s(self, group: frozenset[int], steps: Ints) -> tuple[Floats, float, float]:
         setups = self.plant.setups
         if setups is None:
-            return 0.0 * steps, 0, 0
+            return np.zeros(len(steps)), 0, 0
         families, place, counts = np.unique(self.work.family[steps], return_inverse=True, return_counts=True)
         least_s, blank_s = np.full(len(families), NEVER), 0
         for station in group:

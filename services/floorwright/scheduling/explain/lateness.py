@@ -7,6 +7,7 @@ goes to its batch, its longest wait or the plan.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -15,10 +16,11 @@ from floorwright.model.schedule import UNSET
 from floorwright.model.steps import Attendance
 from floorwright.model.units import NEVER, Ints, hours
 from floorwright.scheduling.explain.obstacles import Cause, Needs, Obstacle, Obstacles
-from floorwright.scheduling.timeline import Timeline
+from floorwright.scheduling.timeline import Mask, Timeline
 from floorwright.v1 import scheduling_pb2 as pb
 
 MAX_EXPLAINED = 1000
+CLOSED = pb.RESOURCE_KIND_SHIFT, pb.RESOURCE_KIND_CREW_SHIFT
 
 Lost = tuple[Cause, Ints, Ints]
 """Steps, and how long each has lost to the cause."""
@@ -58,6 +60,23 @@ class _Moments:
         for number, (_, stretches) in reversed(list(enumerate(near))):
             self.first[stretches.holds(self.begins_s)] = number
         self.ending = np.where(self.first == self.none, np.append(self.first[1:], self.none), self.first)
+
+    @cached_property
+    def _is_closed(self) -> Mask:
+        return np.isin(self.first, [number for number, (kind, _) in enumerate(self.causes) if kind in CLOSED])
+
+    @cached_property
+    def queueing(self) -> Ints:
+        """As `ending`, but a night or weekend with the same obstacle on both sides goes to that."""
+        real = np.flatnonzero(~self._is_closed & (self.first != self.none))
+        labels, after = np.append(self.first[real], self.none), real.searchsorted(np.arange(len(self.first)))
+        return np.where((labels[after] == labels[after - 1]) & self._is_closed, labels[after], self.ending)
+
+    def open_s(self, times_s: Ints) -> Ints:
+        """The end of the closed time that each lies in, or else itself."""
+        piece, opens = self.begins_s.searchsorted(times_s, "right") - 1, np.flatnonzero(~self._is_closed)
+        opens_s: Ints = np.append(self.begins_s[opens], NEVER)[opens.searchsorted(piece)].clip(times_s)
+        return opens_s
 
     def split_s(self, labels: Ints, since_s: Ints, until_s: Ints) -> Ints:
         """By obstacle, and then for none: its share of the time between each pair."""
@@ -124,7 +143,7 @@ class _Waits:
         """Until it is picked up; and from its arrival, when it needs no vehicle."""
         allowed_s, station = self.allowed_s[steps], self.line.plant.stations[needs.station].id
         start_s, pickup_s = self.start_s[steps], np.maximum(self.pickup_s[steps], allowed_s)
-        window_s = allowed_s.min(), start_s.max()
+        window_s = allowed_s.min(), start_s.max() + 1
         there = _Moments(self.obstacles.of(needs._replace(vehicle=False)), *window_s)
         away = _Moments(self.obstacles.of(needs), *window_s) if needs.vehicle else there
         # A load that is fetched just in time has waited for what is still in the way during its trip.
@@ -136,7 +155,10 @@ class _Waits:
             full_s = self.batch_ready_s[steps].clip(since_s, until_s)
             clear_s = clear_s.clip(full_s, until_s)
             filling_s, rest_s = moments.split_s(moments.first, since_s, full_s), until_s - clear_s
-            lost_s = filling_s + moments.split_s(moments.ending, full_s, clear_s)
+            # With nobody ahead of it, the load would have waited for a shift that ends before it could be done.
+            unaided_s = moments.open_s(allowed_s + self.line.work.shortest_s[steps]).clip(full_s, clear_s)
+            lost_s = filling_s + moments.split_s(moments.ending, full_s, unaided_s)
+            lost_s += moments.split_s(moments.queueing, unaided_s, clear_s)
             yield from ((cause, steps, times_s) for cause, times_s in zip(moments.causes, lost_s, strict=False))
             yield (pb.RESOURCE_KIND_BATCH, station), steps, filling_s[-1]
             yield (pb.RESOURCE_KIND_PLAN, ""), steps, rest_s * ~self.is_tied[steps]

@@ -76,10 +76,10 @@ def _listings(result: ScheduleResult, dating: Dating | None) -> Iterator[Listing
 
     if result.late_orders:
         rows = [
-            (late.order, late.load, duration(late.late_h), reason(late).removeprefix("it "))
+            (late.order, late.load, duration(late.late_h), reason(late, 1).removeprefix("it "))
             for late in result.late_orders
         ]
-        columns = "Order", "Latest load", "Late by", "Why"
+        columns = "Order", "Latest load", "Late by", "Main reason"
         yield Listing.of_first(MAX_LATE, "Late orders, the costliest first", columns, rows)
     if any(order.HasField("due_h") for order in result.orders):
         rows = [
