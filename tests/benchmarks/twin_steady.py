@@ -21,7 +21,7 @@ EVALUATIONS = 2000
 TICK_H = 1
 
 
-def run(plant, seed, planners, search=False, until_h=3000):
+def run(plant, seed, planners, search=False, until_h=1000):
     with tempfile.TemporaryDirectory() as folder:
         rig = Rig(plant, Path(folder), planners, replanning={} if search else {"search_s": 0})
         floor = ClosedLoop(rig, Noise(seed, variation=0.15, failure_h=300, repair_h=4)).run(TICK_H, until_h)

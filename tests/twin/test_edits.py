@@ -242,3 +242,12 @@ def test_a_plant_with_dates_and_no_start_time_restarts_on_another_day(tmp_path):
     rig.restart()
     assert (rig.twin.book.orders["A"].order.due_h, rig.api.state().plant_version, rig.alerts) == (216, 1, {})
     rig.close()
+
+
+def test_edits_do_not_keep_a_finished_order_from_being_archived(rig_of):
+    rig = rig_of(workshop(1), retention={"orders_h": 24})
+    rig.say("booth", "finished", 3, "A", "paint")
+    rig.tick(20)
+    by_call(rig, inspect_at(1))
+    rig.tick(30)
+    assert list(rig.twin.book.archived) == ["A"]

@@ -236,6 +236,9 @@ class _Editing:
             ):
                 continue
             begun = set(begun_loads(self._snapshot, before)) - set(change.loads if name in moved else moved)
+            is_safe = sum(len(group.loads) for group in change.kept) == len(change.loads)
+            if is_safe and (change.cancelled or all(map(self._snapshot.situation.is_finished, change.loads))):
+                continue  # it is over, and its record is safe from every edit
             kept = list(self._groups(change, route, wanted, begun))
             if kept != list(change.kept):
                 before_on = {load for group in change.kept for load in group.loads}
