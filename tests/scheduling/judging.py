@@ -47,4 +47,4 @@ class Solved:
 @cache
 def planned(seed):
     """A plant that mixes features, and a plan for it."""
-    return mixed(seed), Solved("anneal", mixed(seed), 300)
+    return mixed(seed), Solved("search", mixed(seed), 300)

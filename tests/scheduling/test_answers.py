@@ -116,7 +116,7 @@ def test_waits_and_work_add_up_to_a_late_loads_time_in_the_plant(seed):
 
 
 def test_a_front_holds_both_ends_and_no_point_that_another_beats():
-    front = Solved("anneal", precast("a", front=["makespan", "earliness"]), 60_000).result.front
+    front = Solved("search", precast("a", front=["makespan", "earliness"]), 60_000).result.front
     points = [(point.terms["makespan_h"], point.terms["earliness_cost"]) for point in front]
     assert len(points) > 4
     assert (points[0][0], points[-1][1]) == (121.6, 0)

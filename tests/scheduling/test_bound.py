@@ -35,8 +35,8 @@ def crowded(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_no_plan_is_below_the_bound(seed):
     message = crowded(seed)
-    first = Solved("anneal", message, 3000)
-    for solved in (first, Solved("anneal", running(message, first.result.schedule, seed), 1000)):
+    first = Solved("search", message, 3000)
+    for solved in (first, Solved("search", running(message, first.result.schedule, seed), 1000)):
         assert solved.solution is None or solved.bounds[0] <= solved.objective + 1e-9
 
 

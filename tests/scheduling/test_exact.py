@@ -63,7 +63,7 @@ def test_agrees_with_the_checker_on_each_rule_and_the_engine_reaches_the_optimum
     seed = ORDER_BOOK_PARTS.index(part)
     message = tiny(seed, parts=[["settling", "tools"], ["buffers"], ["transport"]][seed % 3] + [part])
     optimum = proved(message)
-    assert Solved("anneal", message, 100_000, goal=optimum).objective == pytest.approx(optimum)
+    assert Solved("search", message, 100_000, goal=optimum).objective == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 4, 7])
@@ -71,7 +71,7 @@ def test_the_engine_reaches_the_optimum_of_tiny_plants_that_mix_all_rules(seed):
     message = tiny(seed)
     for _ in ("not started", "running"):
         optimum = proved(message)
-        found = Solved("anneal", message, 100_000, goal=optimum)
+        found = Solved("search", message, 100_000, goal=optimum)
         assert found.objective == pytest.approx(optimum)
         message = running(message, found.result.schedule, seed)
 

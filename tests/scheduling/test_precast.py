@@ -12,12 +12,12 @@ from tests.scheduling.plants import PRECAST_OPTIMA, precast
 
 @pytest.mark.parametrize(("case", "optimum"), PRECAST_OPTIMA.items())
 def test_the_engine_reaches_the_optimum_of_each_case_and_the_bound_proves_it(case, optimum):
-    solved = Solved("anneal", precast(case), 500_000, goal=optimum)
+    solved = Solved("search", precast(case), 500_000, goal=optimum)
     assert solved.objective == pytest.approx(optimum) == solved.bounds[0]
 
 
 def test_waiting_on_purpose_brings_the_penalty_down_to_its_optimum():
-    assert Solved("anneal", precast("a", earliness=1, tardiness=1), 500_000, goal=71).objective == pytest.approx(71)
+    assert Solved("search", precast("a", earliness=1, tardiness=1), 500_000, goal=71).objective == pytest.approx(71)
 
 
 def test_with_no_waiting_the_papers_penalty_is_reached():
@@ -62,4 +62,4 @@ def test_crossed_lists_keep_the_first_loads_in_place_and_take_the_order_of_the_r
 
 def test_the_engine_is_a_quarter_below_the_best_rule_on_a_generated_plant():
     plant = generated(7)
-    assert Solved("anneal", plant, 1500).objective < 0.75 * Solved("dispatch", plant).objective
+    assert Solved("search", plant, 1500).objective < 0.75 * Solved("dispatch", plant).objective

@@ -19,14 +19,15 @@ def test_the_plants_cover_every_feature_of_the_engine():
     problems = [planned(seed)[1].problem for seed in range(12)]
     problems += [PLANNER.read_problem(running(planned(s)[0], planned(s)[1].result.schedule, s)) for s in range(12)]
     problems += [PLANNER.read_problem(real(seed)) for seed in range(24)]
-    assert set().union(*(problem.features for problem in problems)) == ALGORITHMS["anneal"].features - {"front"}
+    covered = set().union(*(problem.features for problem in problems))
+    assert covered == ALGORITHMS["search"].features - {"front", "routes"}
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_plans_pass_the_check_and_no_bound_exceeds_them(seed):
     message, first = planned(seed)
     later = running(message, first.result.schedule, seed)
-    runs = [first, Solved("dispatch", message), Solved("anneal", later, 300), Solved("dispatch", later)]
+    runs = [first, Solved("dispatch", message), Solved("search", later, 300), Solved("dispatch", later)]
     if "transport" not in first.problem.features:
         runs += [Solved("nested-ga", message, 60), Solved("no-wait", message, 200)]
     assert all(run.solution for run in runs[:3])
@@ -35,7 +36,7 @@ def test_plans_pass_the_check_and_no_bound_exceeds_them(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_all_features_work_together(seed):
-    assert Solved("anneal", mixed(seed, loads=12, parts=PARTS), 1000).solution
+    assert Solved("search", mixed(seed, loads=12, parts=PARTS), 1000).solution
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -46,7 +47,7 @@ def test_on_tiny_plants_the_engine_equals_the_proven_optimum(seed):
     for _ in ("not started", "running"):
         exact = Solved("cp-sat", message, 20_000)
         assert max(exact.bounds) == pytest.approx(exact.objective)
-        found = Solved("anneal", message, 200_000, goal=exact.objective)
+        found = Solved("search", message, 200_000, goal=exact.objective)
         assert found.objective == pytest.approx(exact.objective)
         message = running(message, found.result.schedule, seed)
 
@@ -77,19 +78,19 @@ def test_incremental_evaluation_agrees_with_the_checker(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_order_books_are_planned_from_the_start_and_from_the_middle(seed):
     message = real(seed)
-    first = Solved("anneal", message, 300)
+    first = Solved("search", message, 300)
     later = running(message, first.result.schedule, seed)
-    runs = [first, Solved("dispatch", message), Solved("anneal", later, 300), Solved("dispatch", later)]
+    runs = [first, Solved("dispatch", message), Solved("search", later, 300), Solved("dispatch", later)]
     assert all(run.solution for run in runs[:3])
     assert all(run.bounds[0] <= run.objective + 1e-9 for run in runs if run.solution)
 
 
-@pytest.mark.parametrize("name", ["anneal", "cp-sat", "nested-ga", "no-wait"])
+@pytest.mark.parametrize("name", ["search", "cp-sat", "nested-ga", "no-wait"])
 def test_passes_the_test_kit(name):
     problems = list(PLANNER.samples())
-    assert check_algorithm(ALGORITHMS[name], [problems[0], *problems[-5:], problems[13]], max_evaluations=30) >= 3
+    assert check_algorithm(ALGORITHMS[name], [*problems[:2], *problems[-5:], problems[13]], max_evaluations=30) >= 3
 
 
 def test_two_workers_repeat_their_answer():
-    first, second = (Solved("anneal", mixed(3, loads=20), 5000, workers=2).solution for _ in range(2))
+    first, second = (Solved("search", mixed(3, loads=20), 5000, workers=2).solution for _ in range(2))
     assert np.array_equal(first.columns, second.columns)

@@ -20,7 +20,7 @@ def broken_down(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_a_breakdown_thaws_enough_of_the_frozen_steps_to_leave_a_plan(seed):
-    assert Solved("anneal", broken_down(seed), 2000).solution
+    assert Solved("search", broken_down(seed), 2000).solution
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -37,9 +37,9 @@ def test_a_price_on_change_moves_fewer_steps(pbu_yard):
     message = scheduling_pb2.ScheduleProblem(plant=pbu_yard, previous=plan, progress={"now_h": 100})
     message.progress.started.extend(step for step in plan.steps if step.start_h < 100)
     message.progress.outages.add(station="W-3", start_h=100, end_h=130)
-    free = Solved("anneal", message, 300).terms
+    free = Solved("search", message, 300).terms
     message.plant.objective.change, message.plant.objective.reassignment = 0.1, 1
-    priced = Solved("anneal", message, 300).terms
+    priced = Solved("search", message, 300).terms
     assert priced["reassignments"] < 20 < free["reassignments"]
     assert priced["change_h"] < free["change_h"]
 
@@ -48,4 +48,4 @@ def test_steps_of_a_cancelled_order_in_the_previous_plan_are_passed_over():
     message, solved = planned(0)
     later = scheduling_pb2.ScheduleProblem(plant=message.plant, previous=solved.result.schedule, frozen_until_h=4)
     del later.plant.orders[0]
-    assert Solved("anneal", later).solution
+    assert Solved("search", later).solution

@@ -28,7 +28,7 @@ def shop(orders, **fields):
     return message
 
 
-@pytest.mark.parametrize("name", ["dispatch", "anneal", "cp-sat"])
+@pytest.mark.parametrize("name", ["dispatch", "search", "cp-sat"])
 @pytest.mark.parametrize(("orders", "makespan_h", "punched"), [(1, 2, 0), (3, 4, 1), (13, 16, 5)])
 def test_orders_are_shared_among_the_routes(name, orders, makespan_h, punched):
     solved = Solved(name, shop(orders), 3000, goal=makespan_h)
@@ -89,4 +89,4 @@ def test_a_route_that_cannot_be_taken_is_passed_over_and_only_all_of_them_are_in
 def test_a_front_is_found_on_the_chosen_routes():
     message = shop(3)
     message.plant.objective.front.extend(["makespan", "flow_time"])
-    assert all(point.schedule.routes for point in Solved("anneal", message, 2000).result.front)
+    assert all(point.schedule.routes for point in Solved("search", message, 2000).result.front)

@@ -27,7 +27,12 @@ LINE_FEATURES = SHOP_FEATURES - {"transport", "progress", "pins", "change"}
 @hookimpl
 def floorwright_algorithms() -> list[Algorithm]:
     plain = {algorithm.name: algorithm for algorithm in _for_fixed_routes()}
-    return [_choosing_routes(own, plain["dispatch"]) if "links" in own.features else own for own in plain.values()]
+    found = [_choosing_routes(own, plain["dispatch"]) if "links" in own.features else own for own in plain.values()]
+    return [*found, other_name(found[0], "anneal")]
+
+
+def other_name(algorithm: Algorithm, name: str) -> Algorithm:
+    return replace(algorithm, name=name, description=f"Another name for {algorithm.name}.", rank=0)
 
 
 def _choosing_routes(algorithm: Algorithm, quick: Algorithm) -> Algorithm:
@@ -42,9 +47,9 @@ def _choosing_routes(algorithm: Algorithm, quick: Algorithm) -> Algorithm:
 def _for_fixed_routes() -> list[Algorithm]:
     return [
         Algorithm(
-            name="anneal",
+            name="search",
             planner="scheduling",
-            description="Searches dispatch priorities, then anneals the order of steps, on all cores. The full model.",
+            description="Tabu search, annealing and moves for lines take turns on all cores. The full model.",
             features=SHOP_FEATURES | ORDER_BOOK_FEATURES | {"front"},
             solve=lazy("floorwright_plugins.scheduling.engine.solving:solve"),
             prepare=lazy("floorwright_plugins.scheduling.engine.solving:prepare"),

@@ -71,7 +71,7 @@ def _plan(stack: "Stack", folder: Path) -> "PlantPlan":
     planned = plan_plant(stack.connect(PLANNERS), load_example(EXAMPLE), on_stage=show)
     # Replanning takes another algorithm than the first plan. The floor would stand still while that is compiled.
     progress("Getting the search for replanning ready.")
-    stack.scheduling.solve(load_example("precast-line"), algorithm="anneal", max_evaluations=1, workers=1, live=True)
+    stack.scheduling.solve(load_example("precast-line"), algorithm="search", max_evaluations=1, workers=1, live=True)
     return planned
 
 

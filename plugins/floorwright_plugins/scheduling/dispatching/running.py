@@ -129,13 +129,15 @@ def dispatch(
                 continue
         station = shop.stations[shop.options[option].station]
         mates = station.batch != NONE and not leads_in and not (rule.wary and station.buffer != NONE)
-        # First with the others of its batch, then alone on the best free station, and last on the one that chose it.
+        # With ever fewer others in its batch, then alone on the best free station, and last on the one that chose it.
         choice, end = option - shop.steps[step].first_option, NONE
-        for attempt in range(0 if mates else 1, 3 if len(ledger.log) and not leads_in else 2):
-            listed = gather(shop, state, queues, groups, step, option, attempt == 0, now)
-            if start(shop, state, queues, groups, ledger, listed, choice, attempt != 1, NEVER if leads_in else now):
+        most = min(station.capacity, queues.queue_table[queues.queue_of[step]].size) if mates else 1
+        while most >= (0 if len(ledger.log) and not leads_in else 1):
+            listed = gather(shop, state, queues, groups, step, option, most, now)
+            if start(shop, state, queues, groups, ledger, listed, choice, most != 1, NEVER if leads_in else now):
                 end = listed
                 break
+            most = most * 2 // 3 if most > 1 else most - 1
         if end != NONE:
             _follow_up(shop, state, queues, groups, ends, end, now)
         elif leads_in:

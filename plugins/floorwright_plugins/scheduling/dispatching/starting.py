@@ -19,19 +19,19 @@ REPEATS = 40
 
 @inner_kernel
 def gather(
-    shop: Shop, state: State, queues: Queues, groups: Groups, step: int, option: int, with_mates: bool, now: int
+    shop: Shop, state: State, queues: Queues, groups: Groups, step: int, option: int, most: int, now: int
 ) -> int:
     """Lists the steps to place in `queues.order`, after those that are placed, and returns where the list ends. The
     longest step of a batch comes first, as it sets the batch's time."""
     order, first, station = queues.order, queues.rule[0].placed, shop.stations[shop.options[option].station]
     order[first], end = step, first + 1
-    if with_mates:
+    if most > 1:
         queue, size = queues.queue_table[queues.queue_of[step]], shop.loads[shop.steps[step].load].size
         choice = option - shop.steps[step].first_option
         for place in range(queue.offset, queue.offset + queue.size):
             mate = queues.heaps[place]
             own = shop.steps[mate]
-            if end - first == station.capacity or equipped_from(shop, state, mate, end - first + 1) > now:
+            if end - first == most or equipped_from(shop, state, mate, end - first + 1) > now:
                 break
             if mate != step and size + shop.loads[own.load].size <= station.room:
                 size += shop.loads[own.load].size
@@ -161,5 +161,5 @@ def start(
                 if state.times[order[back]].evicts != NONE:
                     state.times[state.times[order[back]].evicts].evicted = NEVER
         rule.repeats, turn = rule.repeats - 1, first
-        if after != first or rule.repeats < 0:
+        if after != first or rule.repeats < fixed:
             return False

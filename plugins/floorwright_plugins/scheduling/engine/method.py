@@ -1,7 +1,7 @@
 """What all methods of the search have in common."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
 
@@ -13,7 +13,8 @@ from floorwright_plugins.scheduling.dispatching.rules import Dispatcher
 from floorwright_plugins.scheduling.engine.lists.decoder import Decoder
 from floorwright_plugins.scheduling.engine.plans import Plan
 from floorwright_plugins.scheduling.engine.turns import Turn
-from floorwright_plugins.scheduling.shop.arrays import Shop
+from floorwright_plugins.scheduling.shop import arrays
+from floorwright_plugins.scheduling.shop.arrays import TOTALS, Shop
 
 
 @dataclass
@@ -23,6 +24,16 @@ class Task:
     """The one that has made the best plan of the rules."""
     random: np.random.Generator
     threads: int
+    firm: Floats = field(default_factory=lambda: np.zeros(TOTALS))
+    """The part of the weights that is only there to keep the objective from rising, while ties are broken."""
+
+    def delay_rate(self, weights: Floats) -> float:
+        """Roughly what it costs to delay one load by a second. Temperatures are multiples of it."""
+        loads, rates = self.shop.loads, np.ones(TOTALS)
+        rates[[arrays.TARDINESS, arrays.EARLINESS]] = loads["late_rate"].mean(), loads["early_rate"].mean()
+        rates[arrays.FLOW_TIME], rates[arrays.OVERWAIT] = loads["priority"].mean(), 0
+        rates[arrays.REASSIGNMENT] = 0.1 / max(1, self.shop.steps["shortest"].mean())
+        return float(rates @ (weights - self.firm)) or 1.0
 
     @property
     def shop(self) -> Shop:

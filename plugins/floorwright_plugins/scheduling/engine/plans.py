@@ -41,15 +41,6 @@ def listed(shop: Shop, steps: Ints, options: Ints) -> tuple[Ints, Table]:
     return np.column_stack([2 * steps, 2 * steps + 1]).ravel() if shop.plant["transport"].item() else steps, genes
 
 
-def delay_rate(shop: Shop, weights: Floats) -> float:
-    """Roughly what it costs to delay one load by a second."""
-    loads, rates = shop.loads, np.ones(arrays.TOTALS)
-    rates[[arrays.TARDINESS, arrays.EARLINESS]] = loads["late_rate"].mean(), loads["early_rate"].mean()
-    rates[arrays.FLOW_TIME], rates[arrays.OVERWAIT] = loads["priority"].mean(), 0
-    rates[arrays.REASSIGNMENT] = 0.1 / max(1, shop.steps["shortest"].mean())
-    return float(rates @ weights) or 1.0
-
-
 def imitations(problem: SchedulingProblem, shop: Shop, model: Schedule, rest: Schedule) -> list[tuple[Ints, Table]]:
     """Lists and genes that follow a schedule which may be incomplete or break rules; `rest` fills its gaps.
 

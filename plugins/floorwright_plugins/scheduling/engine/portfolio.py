@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 
 from floorwright.sdk import Floats
 from floorwright_plugins.scheduling.engine.method import Method
-from floorwright_plugins.scheduling.engine.plans import Archive, Plan, delay_rate
+from floorwright_plugins.scheduling.engine.plans import Archive, Plan
 from floorwright_plugins.scheduling.engine.turns import Pace, Turn
-from floorwright_plugins.scheduling.shop.arrays import SLIP, Shop
+from floorwright_plugins.scheduling.shop.arrays import SLIP
 
 MEMORY = 0.7
 """The power to which a share is raised from one epoch to the next."""
@@ -36,9 +36,9 @@ class Entry:
 
 
 class Portfolio:
-    def __init__(self, entries: Sequence[Entry], archive: Archive, shop: Shop) -> None:
-        self.entries, self._archive, self._shop = list(entries), archive, shop
-        self._last_gain = 0.0
+    def __init__(self, entries: Sequence[Entry], archive: Archive, firm_cost: float = 0) -> None:
+        self.entries, self._archive = list(entries), archive
+        self._last_gain, self._firm_cost = 0.0, firm_cost
 
     def epoch(self, epoch: Turn, weights: Floats, is_last: bool) -> Iterator[None]:
         """Yields whenever the archive may have news. In the last, each method goes on from the best of all."""
@@ -61,15 +61,15 @@ class Portfolio:
         if plan is None:
             return math.inf
         slip = plan.totals[SLIP]
-        return float(plan.totals @ weights) if not slip else (1e12 + 1e3 * slip) * delay_rate(self._shop, weights)
+        return float(plan.totals @ weights) if not slip else 1e20 + 1e10 * slip
 
     def _learn(self, chosen: Sequence[Entry], costs: Sequence[float], before: float) -> None:
         best, top = min(costs), max(entry.share for entry in self.entries)
         if not math.isfinite(before):
             return
-        gain = before - best
-        scale = SHARPNESS * max(min(gain, 0.2 * best), 0.15 * self._last_gain, 5e-4 * best, 1e-12)
-        self._last_gain = max(min(gain, 0.2 * best), 0.15 * self._last_gain)
+        gain, size = before - best, abs(best - self._firm_cost)
+        scale = SHARPNESS * max(min(gain, 0.2 * size), 0.15 * self._last_gain, 5e-4 * size, 1e-12)
+        self._last_gain = max(min(gain, 0.2 * size), 0.15 * self._last_gain)
         for entry in self.entries:
             entry.share = (entry.share / top) ** (MEMORY if gain or entry not in chosen else 0.9)
         for entry, cost in zip(chosen, costs, strict=True):

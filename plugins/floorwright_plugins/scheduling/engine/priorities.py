@@ -13,7 +13,7 @@ import numpy as np
 from floorwright.sdk import HOUR, NEVER, Floats, Ints
 from floorwright_plugins.scheduling.dispatching.rules import Dispatcher
 from floorwright_plugins.scheduling.engine.method import Task
-from floorwright_plugins.scheduling.engine.plans import Plan, delay_rate, dispatched
+from floorwright_plugins.scheduling.engine.plans import Plan, dispatched
 from floorwright_plugins.scheduling.engine.turns import Batches, Turn
 from floorwright_plugins.scheduling.shop.arrays import FLOW_TIME, SLIP, TARDINESS
 
@@ -44,7 +44,7 @@ class PrioritySearch:
     def search(self, turn: Turn, start: Plan | None, weights: Floats) -> Iterator[Plan | None]:
         if not np.array_equal(weights, self._weights):
             self._weights, strict = weights, weights.copy()
-            strict[SLIP] = 100 * delay_rate(self._task.shop, weights)
+            strict[SLIP] = 100 * (self._task.delay_rate(weights) + self._task.firm.sum())
             pairs = zip(self._dispatchers, self._task.random.spawn(self._task.threads), strict=True)
             self._climbs = [_Climb(dispatcher, strict, random) for dispatcher, random in pairs]
         for found in turn.rounds(lambda thread, batches: self._climbs[thread].run(batches)):

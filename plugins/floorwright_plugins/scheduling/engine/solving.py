@@ -1,20 +1,24 @@
 """From a problem to ever better schedules: the rules, the plans at hand, the search, and then tidying."""
 
+import itertools
 import math
 import time
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
 from floorwright.sdk import Budget, Floats, Parameters
-from floorwright.sdk.scheduling import Front, Schedule, SchedulingProblem, smallest_problem
+from floorwright.sdk.scheduling import Front, Progress, Schedule, SchedulingProblem, smallest_problem
+from floorwright_plugins.scheduling import RULES
 from floorwright_plugins.scheduling.dispatching.rules import Dispatcher, promising_rules, run_rules
-from floorwright_plugins.scheduling.engine.lists.annealing import ListAnnealing
 from floorwright_plugins.scheduling.engine.method import Task
+from floorwright_plugins.scheduling.engine.methods import entries_for
+from floorwright_plugins.scheduling.engine.outline import Outline
 from floorwright_plugins.scheduling.engine.plans import Archive, Plan, dispatched, imitations
-from floorwright_plugins.scheduling.engine.portfolio import Entry, Portfolio
-from floorwright_plugins.scheduling.engine.priorities import PrioritySearch
+from floorwright_plugins.scheduling.engine.portfolio import Portfolio
+from floorwright_plugins.scheduling.engine.regrouping import campaigns
 from floorwright_plugins.scheduling.engine.turns import Turn
 from floorwright_plugins.scheduling.shop import arrays
 from floorwright_plugins.scheduling.shop.building import build_shop
@@ -27,6 +31,11 @@ REPORT_S_PER_STEP = 2e-5
 """Reports come no faster than a service can check and send them."""
 PATIENCE = 4000
 """The search ends after this many evaluations times the square of the items with no gain: soon in a tiny shop."""
+TIDY_SHARE, TIDY_S, TIDY_S_PER_STEP = 0.06, 0.8, 0.004
+"""The most that is spent on choosing among plans of equal cost."""
+FIRMNESS = 1e8
+PREFERENCES = (([arrays.TARDINESS], 1e6), ([arrays.SETUP_TIME], 1e4), ([arrays.WAITING, arrays.FLOW_TIME], 1))
+"""Terms, and the weight that holds them once they have had their turn. They only steer; `plans.preference` decides."""
 MAX_THREAD_STEPS = 2_000_000
 """Each thread needs about 1,000 bytes a step."""
 
@@ -38,8 +47,29 @@ def solve(problem: SchedulingProblem, budget: Budget, parameters: Parameters) ->
 
 
 def prepare() -> None:
-    for _ in solve(smallest_problem(), Budget(max_evaluations=20), {}):
-        pass
+    """Gives every method two short turns, on a line of two stations with two loads."""
+    problem, budget = _small_line(), Budget(max_evaluations=1000)
+    dispatcher, weights = next(run_rules(problem, RULES, budget)), np.ones(arrays.TOTALS)
+    task = Task(problem, dispatcher, np.random.default_rng(0), 1)
+    with ThreadPoolExecutor(1) as pool:
+        for entry in entries_for(task, Outline(task), weights):
+            for length in (40, 40):
+                list(entry.search(Turn(budget, pool, 1, 4, length), dispatched(dispatcher), weights))
+
+
+def _small_line() -> SchedulingProblem:
+    problem = smallest_problem()
+    plant, work = problem.plant, problem.plant.work
+    (kind,), (station,) = work.route_steps, plant.stations
+    twice = {name: np.repeat(getattr(work, name), 2) for name in ("release_s", "due_s", "due_from_s")}
+    twice |= {name: np.ones(2) for name in ("tardiness_per_h", "earliness_per_h", "priority")}
+    names = dict.fromkeys(("load_ids", "load_orders", "load_products"), ("a", "b"))
+    steps = {"first_step": np.array([0, 2, 4]), "step_kind": np.array([0, 1, 0, 1])}
+    kinds = kind, kind._replace(durations_s={1: 1})
+    plant = replace(
+        plant, stations=(station, station), work=replace(work, route_steps=kinds, **{**twice, **names, **steps})
+    )
+    return SchedulingProblem(plant, Progress.none(plant), problem.features)
 
 
 class Search:
@@ -66,10 +96,6 @@ class Search:
                 yield from self._report()
         yield from self._report(final=True)
 
-    def entries(self) -> list[Entry]:
-        task = self.task
-        return [Entry("priorities", lambda: PrioritySearch(task)), Entry("lists", lambda: ListAnnealing(task))]
-
     def _imitate(self, rule_made: Schedule) -> None:
         for model in (self.budget.warm_start, self.problem.previous):
             if isinstance(model, Schedule) and model.placed.any():
@@ -78,25 +104,69 @@ class Search:
                         self.archive.offer(plan)
 
     def _search(self) -> Iterator[None]:
-        budget, steps = self.budget, self.task.dispatcher.open_steps
-        self.portfolio = Portfolio(self.entries(), self.archive, self.task.shop)
-        counted = budget.max_evaluations is not None
+        outline, archive = Outline(self.task), self.archive
+        self.portfolio = Portfolio(entries_for(self.task, outline, self.weights), archive)
+        if not self._is_optimal():
+            spare = 0 if archive.terms else min(TIDY_SHARE * self._left(), self._tidying_length())
+            for _ in self._epochs(self.portfolio, self.weights, spare):
+                yield
+                if self._is_optimal():
+                    break
+        if archive.plans and not archive.terms:
+            yield from self._tidy(outline)
+
+    def _tidy(self, outline: Outline) -> Iterator[None]:
+        """Lowers each of the PREFERENCES in turn, while the objective and those before it stay as they are."""
+        task, totals, firm = self.task, self.archive.plans[0].totals, self.weights / self.task.delay_rate(self.weights)
+        aims = [terms for terms, _ in PREFERENCES if totals[terms].any() and not firm[terms].all()]
+        length, firm = min(self._left(), self._tidying_length()) / max(1, len(aims)), FIRMNESS * firm
+        for terms, firmness in PREFERENCES:
+            own = np.isin(np.arange(arrays.TOTALS), terms)
+            if terms in aims and not self.budget.expired():
+                for plan in campaigns(outline, self.archive.plans[0]) if terms == [arrays.SETUP_TIME] else ():
+                    self.archive.offer(plan or self.archive.plans[0])
+                task.firm, weights = firm, firm + own
+                cost = float(self.archive.plans[0].totals @ task.firm)
+                yield from self._epochs(
+                    Portfolio(entries_for(task, outline, weights), self.archive, cost), weights, 0, length
+                )
+            firm = firm + own * firmness
+
+    def _epochs(self, portfolio: Portfolio, weights: Floats, spare: float, most: float = math.inf) -> Iterator[None]:
+        """Until only `spare` is left of the budget, `most` has been spent, or nothing has been gained for long."""
+        budget, archive, steps = self.budget, self.archive, self.task.dispatcher.open_steps
+        counted, spare = budget.max_evaluations is not None, spare if math.isfinite(spare) else 0
         length = FIRST_EPOCH_EVALUATIONS if counted else FIRST_EPOCH_S + FIRST_EPOCH_S_PER_STEP * steps
         patience = PATIENCE * (steps << self.task.shop.plant["transport"].item()) ** 2
-        known, gained_at, number = self.archive.plans, budget.evaluations, 0
-        while not budget.expired():
-            left = budget.remaining_evaluations(1 << 62) if counted else budget.remaining_s()
-            is_last = left < (1 + GROWTH) * length and not self.archive.terms
-            weights = self._front_weights(number) if self.archive.terms else self.weights
+        known, gained_at = archive.plans, budget.evaluations
+        for number in itertools.count():
+            if budget.expired() or (left := min(most, self._left() - spare)) <= 0:
+                return
+            is_last = left < (1 + GROWTH) * length and not archive.terms
             epoch = Turn(budget, self._pool, self._threads, steps, left if is_last else min(length, left))
-            for _ in self.portfolio.epoch(epoch, weights, is_last):
+            for _ in portfolio.epoch(epoch, self._front_weights(number) if archive.terms else weights, is_last):
                 yield
-                if self.archive.plans is not known:
-                    known, gained_at = self.archive.plans, budget.evaluations
-                if self.archive.perfect or budget.evaluations - gained_at > patience:
+                if archive.plans is not known:
+                    known, gained_at = archive.plans, budget.evaluations
+                if budget.evaluations - gained_at > patience:
                     return
-            number += 1
-            length = min(1.15 * length, max(length, left / 12)) if self.archive.terms else GROWTH * length
+            most -= epoch.length
+            length = min(1.15 * length, max(length, left / 12)) if archive.terms else GROWTH * length
+
+    def _left(self) -> float:
+        """In evaluations if they are limited, and otherwise in seconds."""
+        budget = self.budget
+        return budget.remaining_s() if budget.max_evaluations is None else budget.remaining_evaluations(1 << 62)
+
+    def _tidying_length(self) -> float:
+        steps = self.task.dispatcher.open_steps
+        return min(TIDY_S, TIDY_S_PER_STEP * steps) if self.budget.max_evaluations is None else min(5000, 40 * steps)
+
+    def _is_optimal(self) -> bool:
+        archive, bound = self.archive, self.budget.lower_bound or 0
+        if archive.terms or not archive.plans:
+            return archive.perfect
+        return bool(archive.plans[0].totals @ self.weights + self.task.dispatcher.standing.sunk_cost <= bound + 1e-9)
 
     def _front_weights(self, epoch: int) -> Floats:
         """Each term almost alone, then mixtures."""

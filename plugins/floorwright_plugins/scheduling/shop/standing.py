@@ -99,6 +99,16 @@ class Standing:
         self.stations, self.fleet = self._stations(), self._fleet(trips)
         self.batches = self._batches()
 
+    @property
+    def sunk_cost(self) -> float:
+        """What the loads whose last steps have started add to the objective, beyond the makespan."""
+        plant, started = self.problem.plant, self.problem.progress.started
+        work, objective, complete_s = plant.work, plant.objective, started.completion_s(plant)
+        cost = objective.tardiness * work.tardiness_per_h * np.maximum(complete_s - work.due_s, 0)
+        cost += objective.earliness * work.earliness_per_h * np.maximum(work.due_from_s - complete_s, 0)
+        cost += objective.flow_time * (complete_s - work.release_s)
+        return float((cost * work.priority) @ started.placed[work.last_step]) / HOUR
+
     def state(self) -> State:
         """A fresh one, for one thread."""
         plant, started = self.problem.plant, self.problem.progress.started

@@ -9,7 +9,7 @@ from floorwright.sdk import Floats
 from floorwright_plugins.scheduling.engine.lists.cooling import cool
 from floorwright_plugins.scheduling.engine.lists.decoder import Decoder
 from floorwright_plugins.scheduling.engine.method import Task
-from floorwright_plugins.scheduling.engine.plans import Plan, delay_rate
+from floorwright_plugins.scheduling.engine.plans import Plan
 from floorwright_plugins.scheduling.engine.turns import Batches, Turn
 from floorwright_plugins.scheduling.shop import arrays
 
@@ -43,17 +43,21 @@ class ListAnnealing:
 
     def _cool(self, turn: Turn, start: Plan, weights: Floats, ample: float) -> Iterator[Plan | None]:
         shop, random = self._task.shop, self._task.random
-        rate, waits = delay_rate(shop, weights), _rewards_waiting(weights)
+        rate, waits = self._task.delay_rate(weights), _rewards_waiting(weights)
         scale = rate * max(shop.steps["shortest"].mean(), shop.plant["grid"].item())
-        settings = []
+        settings, makespan = [], (weights - self._task.firm)[arrays.MAKESPAN]
         for decoder in self._decoders:
             chain = decoder.chain
-            chain.weights[:], chain.run["holding"], chain.run["slip_weight"] = weights, waits, 100 * rate
+            chain.weights[:], chain.run["holding"], chain.run["slip_weight"] = (
+                weights,
+                waits,
+                100 * (rate + self._task.firm.sum()),
+            )
             if not decoder.take_up(start.order, start.genes):
                 return
             hot, cold = scale * 10 ** random.uniform((-0.9, -1.8), (0.5, -1.1)) * (ample, ample**0.5)
             # A reward for ending steps early shows gains that no term shows yet. It fades, as it is not the objective.
-            slackness = weights[arrays.MAKESPAN] * 0.5 / len(shop.steps) + 0.015 * (rate - weights[arrays.MAKESPAN])
+            slackness = makespan * 0.5 / len(shop.steps) + 0.015 * (rate - makespan)
             settings.append((max(hot, cold), cold, 0 if waits or random.random() < 0.3 else slackness))
         reported = [math.inf] * len(settings)
 

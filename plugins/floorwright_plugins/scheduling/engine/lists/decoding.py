@@ -12,6 +12,7 @@ import math
 from floorwright.sdk import NEVER, Floats, inner_kernel
 from floorwright_plugins.scheduling.engine.lists.chain import MAX_BLOCKED, Chain
 from floorwright_plugins.scheduling.shop.arrays import MAKESPAN, NONE, SLACKNESS, SLIP, TOTALS, Shop, State
+from floorwright_plugins.scheduling.shop.batches import IF_READY, WAITED_FOR
 from floorwright_plugins.scheduling.shop.blocking import leaves_a_buffer
 from floorwright_plugins.scheduling.shop.placing import commit, probe, turn_to_repeat
 from floorwright_plugins.scheduling.shop.pools import equipped_from
@@ -69,7 +70,7 @@ def _options_of(shop: Shop, chain: Chain, step: int) -> tuple[int, int]:
 
 
 @inner_kernel
-def _place(shop: Shop, state: State, chain: Chain, item: int, turn: int) -> int:
+def _place(shop: Shop, state: State, chain: Chain, item: int, turn: int, pulls: bool) -> int:
     transport, epoch = shop.plant[0].transport, chain.run[0].epoch
     step = item >> transport
     gene, times, is_trip = chain.genes[step], state.times[step], transport and not item & 1
@@ -94,12 +95,13 @@ def _place(shop: Shop, state: State, chain: Chain, item: int, turn: int) -> int:
     earliest = max(arrival, gene.hold, times.pull, allowed_from(shop, state, step), equipped_from(shop, state, step, 1))
     if earliest >= NEVER:
         return BLOCKED
+    joining = IF_READY if gene.joining == WAITED_FOR and not pulls else gene.joining
     best, best_start, best_end, best_setup, best_cost = NONE, NEVER, NEVER, 0, NEVER
     for option in range(first, end):
         station = shop.options[option].station
         if transport and station != shop.options[gene.option].station:
             continue
-        start, until, setup = probe(shop, state, step, option, earliest, gene.joining)
+        start, until, setup = probe(shop, state, step, option, earliest, joining)
         cost = (
             until
             + setup
@@ -110,7 +112,9 @@ def _place(shop: Shop, state: State, chain: Chain, item: int, turn: int) -> int:
     if best == NONE:
         return BLOCKED
     gene.option, gene.any_team = best, False
-    again = turn_to_repeat(shop, state, step, shop.options[best].station, best_start, earliest, 0, epoch)
+    again = turn_to_repeat(
+        shop, state, step, shop.options[best].station, best_start, earliest, 0 if pulls else NEVER, epoch
+    )
     if again == PLACED:
         commit(shop, state, step, best, best_start, best_end, best_setup)
         times.turn = turn
@@ -226,12 +230,13 @@ def evaluate(shop: Shop, state: State, chain: Chain, allowance: float) -> float:
             read += 1
         load, fresh = shop.steps[item >> transport].load, slot >= run.blocked
         floats = fresh and (chain.backlog[load, 1] or _floats(shop, chain, item))
-        outcome = BLOCKED if floats else _place(shop, state, chain, item, placed)
+        outcome = BLOCKED if floats else _place(shop, state, chain, item, placed, spare >= 0)
         if BLOCKED < outcome < PLACED:
             mark, furthest, felt = outcome // run.stride, max(furthest, read), max(felt, read)
             spare -= placed - mark * run.stride
             run.low = min(run.low, mark * run.stride)
-            if spare < 0:
+            # Where the waits cannot be kept, they slip: a search that has no valid plan yet needs one to go on from.
+            if spare < 0 and allowance < math.inf and not chain.mark_totals[KEPT, -1, SLIP]:
                 break
             _go_back(state, chain, mark, placed, first_mark)
             first_mark, run.floating, slot = min(first_mark, mark), False, 0

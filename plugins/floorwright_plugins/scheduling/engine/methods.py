@@ -1,0 +1,32 @@
+"""The methods that can take part in a search. One is left out only if it cannot state the problem or its aim."""
+
+from floorwright.sdk import Floats
+from floorwright_plugins.scheduling.engine.costs import has_sums
+from floorwright_plugins.scheduling.engine.graph.makespan import TabuSearch
+from floorwright_plugins.scheduling.engine.graph.sums import SumAnnealing
+from floorwright_plugins.scheduling.engine.justifying import Justifying
+from floorwright_plugins.scheduling.engine.lines.flow import find_stages
+from floorwright_plugins.scheduling.engine.lines.insertion import Insertion, is_single_row
+from floorwright_plugins.scheduling.engine.lines.stages import StageSequencing
+from floorwright_plugins.scheduling.engine.lists.annealing import ListAnnealing
+from floorwright_plugins.scheduling.engine.method import Task
+from floorwright_plugins.scheduling.engine.outline import Outline
+from floorwright_plugins.scheduling.engine.portfolio import Entry
+from floorwright_plugins.scheduling.engine.priorities import PrioritySearch
+from floorwright_plugins.scheduling.shop.arrays import MAKESPAN
+
+
+def entries_for(task: Task, outline: Outline, weights: Floats) -> list[Entry]:
+    """From those that shape a plan as a whole to those that mend its details."""
+    entries = [Entry("priorities", lambda: PrioritySearch(task))]
+    if weights[MAKESPAN] or has_sums(weights):
+        if (stages := find_stages(outline)) is not None:
+            if weights[MAKESPAN] and is_single_row(outline, stages):
+                entries.append(Entry("insertion", lambda: Insertion(task, outline, stages)))
+            entries.append(Entry("stages", lambda: StageSequencing(task, outline, stages)))
+        entries.append(Entry("justifying", lambda: Justifying(task, outline)))
+    if weights[MAKESPAN]:
+        entries.append(Entry("tabu", lambda: TabuSearch(task, outline)))
+    if has_sums(weights):
+        entries.append(Entry("sums", lambda: SumAnnealing(task, outline)))
+    return [*entries, Entry("lists", lambda: ListAnnealing(task))]
