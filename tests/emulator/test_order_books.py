@@ -10,6 +10,7 @@ from floorwright.model.errors import InvalidInput
 from floorwright.model.units import HOUR
 from tests.scheduling.judging import posed
 from tests.scheduling.plants import real
+from tests.storage.test_order_books import works
 from tests.twin.outside import Command
 from tests.twin.rig import ClosedLoop, Rig
 from tests.twin.test_closed_loop import ROUGH, assert_twin_knows_what_the_floor_did
@@ -47,6 +48,13 @@ def test_all_work_gets_done_under_failures(loop_of, seed):
     loop = loop_of(real(seed).plant, Noise(seed, **ROUGH))
     assert loop.run(4, until_h=3000).finished
     assert_twin_knows_what_the_floor_did(loop)
+
+
+@pytest.mark.parametrize("breakdowns", [(), [Breakdown(3 * HOUR + 60, "table", 5 * HOUR)]])
+def test_a_yard_with_components_and_a_chamber_runs_to_its_end(loop_of, breakdowns):
+    loop = loop_of(works().plant, None, breakdowns)
+    assert loop.run(0.5, until_h=200).finished
+    assert not [sent for sent in loop.rig.sent if b'"no-moves"' in sent.payload or b'"lost-loads"' in sent.payload]
 
 
 def test_pieces_that_were_counted_are_not_made_again_after_a_breakdown(loop_of):

@@ -107,9 +107,8 @@ def _is_inside(situation: Situation, ground: Ground, load: str, place: int) -> b
         return False
     last, started = work.last_step[work.load_index[load]], situation.progress.started
     assembly = work.graph.joins[last]
-    handed_in = (
-        assembly >= 0 and started.placed[last] and (started.station[last] != station or started.placed[assembly])
-    )
+    is_done = assembly >= 0 and started.placed[last]
+    handed_in = is_done and (started.station[last] != station or started.station[assembly] == station)
     return bool(handed_in) or situation.plant.stations[station].batch_capacity > 1
 
 
