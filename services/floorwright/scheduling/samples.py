@@ -6,12 +6,13 @@ from floorwright.v1 import production_pb2, scheduling_pb2
 
 
 def samples() -> Iterator[scheduling_pb2.ScheduleProblem]:
-    """A plain job shop; then each feature alone; then the commonest together, and all together."""
+    """A plain job shop; then each feature alone; then the commonest together, and most together."""
     common = (_alternatives, _release, _settling, _tardiness, _wip_cap, _progress, _outages)
-    rarer = (_calendars, _maintenance, _curing, _tools, _crews, _setups, _buffers, _transport, _pins, _terms, _change)
+    rarer = (_calendars, _maintenance, _curing, _tools, _crews, _setups, _buffers, _transport)
+    aims = (_pins, _terms, _change)
     order_book = (_component, _material, _max_wait, _batches, _run, _step_setups, _forbidden, _teams, _setter, _routes)
-    alone = [(feature,) for feature in (*common, *rarer, *order_book, _front)]
-    for chosen in ((), *alone, common, common + rarer):
+    alone = [(feature,) for feature in (*common, *rarer, *order_book, *aims, _front)]
+    for chosen in ((), *alone, common, common + rarer + aims):
         problem = _job_shop()
         for feature in chosen:
             feature(problem)
