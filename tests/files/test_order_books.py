@@ -189,6 +189,13 @@ def test_each_erps_export_gives_the_same_work(save, tmp_path, name):
         assert load_plant(tmp_path / form) == plant
 
 
+def test_a_basis_in_the_header_outranks_an_erps_own_and_is_kept_by_a_mapping(save):
+    path = save("Work Order,Operation,Workstation,Qty To Manufacture,Time (min/100)\nA,Cut,Saw,200,6\n")
+    assert work_of(load_plant(path)) == [("A", "Cut", "Saw", 12)]
+    path = save("Order,Op,Machine,Qty,TE (min/100)\nA,Cut,Saw,200,6\n")
+    assert work_of(load_plant(path, columns={"TE": "per_piece"})) == [("A", "Cut", "Saw", 12)]
+
+
 def test_any_column_and_any_state_can_be_mapped_in_the_plant_file(save, refusal, caplog):
     save("Z1,Z2,Z3,Z4,Menge,Zeit,Z5\nA,10,Saw,30,4,99,Z9\nA,20,Mill,30,4,99,Z1\n")
     columns = "{Z1: order, Z2: step, Z3: station, Z4: per_lot (min), Zeit: ignore, Z5: status}"

@@ -53,7 +53,7 @@ def validate(
 ) -> None:
     """Check a plant file, and show how its tables were read or list everything that is wrong with it."""
     from floorwright.files import read_plant_file
-    from floorwright.files.plant_file import collector_paused
+    from floorwright.model.collector import collector_paused
     from floorwright.model.plant import build_plant
     from floorwright.presentation.plant import describe_tables, describe_totals, totals
 

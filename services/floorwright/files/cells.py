@@ -39,10 +39,14 @@ def put_cell(sheet: Sheet, message: Any, heading: Heading, cell: str, spot: Spot
         sheet.values.put(owner, field, text_of(cell), heading.unit, spot)
 
 
+def is_plain_name(cell: str) -> bool:
+    return not cell or (cell.isascii() and cell[0] not in "#'\"=")
+
+
 def name_in(sheet: Sheet, row: int, heading: Heading | None, cells: list[str]) -> str:
     """The name that a row has in a column, or "" if it has none."""
     cell = cells[heading.index] if heading and heading.index < len(cells) else ""
-    if cell.isascii() and cell[:1] not in "#'\"=":
+    if is_plain_name(cell):
         return str(cell)
     if not heading or not is_sound(sheet, cell, spot_of(sheet, row, heading, "?")):
         return cell

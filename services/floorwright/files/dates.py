@@ -1,6 +1,7 @@
 """Dates and times as people write them. Each function is told the order of day and month, and none guesses it."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 from floorwright.files.quantities import plain
@@ -31,6 +32,7 @@ _MONTHS = {
     )
     for name in names.split()
 }
+_ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}([ T][0-9]{2}:[0-9]{2}(:[0-9]{2})?)?")
 _MOMENT = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
     r"(?P<a>\d{1,4}|[^\W\d]{3,10})(?:st|nd|rd|th)?(?P<mark>[-/. 年]) ?"
@@ -43,6 +45,8 @@ _MOMENT = re.compile(
 
 def is_date(text: str) -> bool:
     """Whether it has the shape of a date, right or wrong."""
+    if _ISO.fullmatch(text):
+        return True
     found = _MOMENT.fullmatch(plain(text))
     if not found or found["mark"] != " ":
         return bool(found) and not re.fullmatch(r"\d{1,3}\.\d\d[.,]\d{3}", text)
@@ -51,6 +55,9 @@ def is_date(text: str) -> bool:
 
 def parse_date(text: str, order: str) -> datetime:
     """Naive, unless the text has an offset. A date alone is the start of that day."""
+    if _ISO.fullmatch(text):  # nearly all, so spared the general case
+        with suppress(ValueError):
+            return datetime.fromisoformat(text)
     found = _MOMENT.fullmatch(plain(text))
     if not found:
         raise ValueError(f'"{text}" is not a date; write it like 2027-03-14 08:00')

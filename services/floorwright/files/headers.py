@@ -122,7 +122,8 @@ def body_rows(header: Header, columns: tuple[Column, ...]) -> list[Row]:
                 reading.fault(Spot(sheet.at(header.row[0]), "?"), str(error))
     titles = header.row[1]
     named = sorted(heading.index for heading in (*header.headings.values(), *header.rivals))
-    rows = [row for row in rows if row[1] != titles and not _is_total(row[1], named)]
+    labels = {label for label in {cells[0] for _, cells in rows} if not label or label == titles[0] or is_total(label)}
+    rows = [row for row in rows if row[1][0] not in labels or (row[1] != titles and not _is_total(row[1], named))]
     # In a table that Floorwright wrote, only a column that names an owner is sure to be filled.
     may_be_bare = header.is_exact and all(heading.column.field for heading in header.headings.values())
     if len(rows) > 2 and not may_be_bare and _is_unlabelled_total(header, rows):
@@ -212,12 +213,14 @@ def _folded(text: str) -> set[str]:
 
 
 def _as_told(index: int, text: str, meaning: str, columns: tuple[Column, ...], rank: int) -> Heading | None:
-    """A unit in the header outranks an ERP's usual one, but not one that the user gives."""
+    """A unit or a basis in the header outranks an ERP's usual one, but not one that the user gives."""
     if meaning == IGNORE or not (told := match(meaning, columns)):
         return None
-    brackets = "".join(_BRACKETS.findall(text))
+    brackets, is_free = "".join(_BRACKETS.findall(text)), rank == _OF_ERP or not told.unit
     own = match(f"{told.column.names[0]} {brackets}", columns) if brackets and told.column.names else None
-    if own and own.unit and (rank == _OF_ERP or not told.unit):
+    if own and is_free and "per" in words_of(brackets) and told.column.key in ("duration_h", "per_piece_h", "total"):
+        told = match(f"duration {brackets}", columns) or own
+    elif own and own.unit and is_free:
         told = replace(told, unit=own.unit)
     return replace(told, index=index, text=text, rank=rank)
 

@@ -1,6 +1,5 @@
 """A plant read from a file in any form, which remembers where each field came from."""
 
-import gc
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,6 +22,7 @@ from floorwright.files.schedule_file import read_earlier_plan
 from floorwright.files.tabulation import tables_of
 from floorwright.files.text import read_text
 from floorwright.files.values import Values
+from floorwright.model.collector import collector_paused
 from floorwright.model.errors import Fault, InvalidInput
 from floorwright.model.idle import idle_parts
 from floorwright.model.plant import build_plant
@@ -126,18 +126,6 @@ def read_message(path: Path, message: Any) -> dict[str, str]:
     reading.raise_any()
     reading.tell()
     return reading.places
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Reading makes millions of objects and no cycles, and the collector would go through them again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _finish(file: PlantFile, reading: Reading) -> PlantFile:

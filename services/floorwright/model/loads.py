@@ -124,9 +124,10 @@ class Loads:
         return parts
 
     def _untouched(self, route: Route, strand: Sequence[int], pieces: int, order: int) -> range:
-        key = route.path, strand[0], pieces if self._has_sizes or any(route.rates) else 1
+        is_sized = self._has_sizes or any(route.rates)
+        key = route.path, strand[0], pieces if is_sized else 1
         if key not in self._kinds:
-            steps = [self._sized(order, route, position, pieces) for position in strand]
+            steps = [self._sized(order, route, at, pieces) if is_sized else route.steps[at] for at in strand]
             self._kinds[key] = self._register(route, strand, strand, steps)
         return self._kinds[key]
 

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from functools import cached_property
 
 from floorwright.model.calendars import Calendar, build_calendars, common_hours
+from floorwright.model.collector import collector_paused
 from floorwright.model.crews import Team, build_crews
 from floorwright.model.floor import Floor, build_floor
 from floorwright.model.flows import Flow, build_flows
@@ -80,6 +81,7 @@ class Plant:
         return {}
 
 
+@collector_paused()
 def build_plant(message: plant_pb2.Plant) -> Plant:
     """Raises InvalidInput with every fault, each under its path in the message."""
     faults = Faults()

@@ -14,6 +14,9 @@ from floorwright.v1 import plant_pb2, production_pb2
 
 Rates = Mapping[int, tuple[float, float]]
 """By station: hours for each load and for each piece. Empty for a step whose time does not depend on the pieces."""
+_ID, _DURATION, _ALTERNATIVES = (
+    production_pb2.Step.DESCRIPTOR.fields_by_name[name] for name in ("id", "duration_h", "alternatives")
+)
 
 
 class Attendance(IntEnum):
@@ -69,6 +72,9 @@ class StepReader:
         self._families, self._faults = families, faults
         self._staffing = Staffing(plant.crews, crews, faults)
         self._by_name = stations_by_name(plant, stations)
+        bare = ((production_pb2.Alternative(station=name), own) for name, own in self._by_name.items())
+        self._by_bytes = {alternative.SerializeToString(): own for alternative, own in bare}
+        """The stations of an alternative that has nothing but a name."""
         self._able: dict[str, list[int]] = defaultdict(list)
         for index, station in enumerate(stations):
             for capability in sorted(station.capabilities):
@@ -103,13 +109,14 @@ class StepReader:
 
     def _plain(self, name: str, step: production_pb2.Step, product: str) -> RouteStep | None:
         """A sound step with nothing but an id, a duration and one station, as most in a large plant are."""
-        if self._has_batches or len(step.ListFields()) != 3 or not (step.id and 0 < step.duration_h <= MAX_HOURS):
+        if self._has_batches or len(given := step.ListFields()) != 3 or given[2][0] is not _ALTERNATIVES:
             return None
-        if len(alternatives := step.alternatives) != 1 or len((alternative := alternatives[0]).ListFields()) != 1:
+        if given[0][0] is not _ID or given[1][0] is not _DURATION or not 0 < (time_h := given[1][1]) <= MAX_HOURS:
             return None
-        if not (stations := self._by_name.get(alternative.station)):
+        if len(given[2][1]) != 1 or not (stations := self._by_bytes.get(given[2][1][0].SerializeToString())):
             return None
-        return RouteStep(name, dict.fromkeys(stations, seconds(step.duration_h)), 0, family=self._families[product])
+        durations_s, family = dict.fromkeys(stations, seconds(time_h)), self._families[product]
+        return RouteStep(name, durations_s, 0, False, Attendance.PAUSABLE, False, family)
 
     def _attendance(self, path: str, step: production_pb2.Step) -> Attendance:
         try:

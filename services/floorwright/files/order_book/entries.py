@@ -93,7 +93,7 @@ def read_route(job: Job, times: TimeReader) -> list[Operation]:
     steps = read_operations(job, job.rows)
     link_operations(job, steps, ())
     for step in steps:
-        step.times = [times.times(job, row) for row in step.rows]
+        step.times = times.of_rows(job, step.rows)
     return steps
 
 
@@ -113,8 +113,7 @@ def _read_steps(entry: Entry, job: Job, times: TimeReader, orders: Container[str
     if states and all(state and state > State.RUNNING for state in states.values()):
         entry.close(next(state for state in (State.HELD, State.FINISHED, State.CANCELLED) if state in states.values()))
         return
-    rows = [row for row in job.rows if job.table.is_step(row)] or job.rows
-    steps = read_operations(job, rows)
+    steps = read_operations(job, job.table.of_steps(job.rows))
     entry.after |= dict.fromkeys(link_operations(job, steps, orders))
     _count_pieces(entry, job, steps)
     if has_states:
@@ -123,8 +122,8 @@ def _read_steps(entry: Entry, job: Job, times: TimeReader, orders: Container[str
         for step in steps:
             step.state = _step_state(job, step, states, entry.pieces)
     for step in steps:
-        if step.is_open or (step.state is State.FINISHED and job.table.is_whole(step.rows[0])):
-            step.times = [times.times(job, row) for row in step.rows]
+        if not has_states or step.is_open or (step.state is State.FINISHED and job.table.is_whole(step.rows[0])):
+            step.times = times.of_rows(job, step.rows)
     gone = set(_gone(job, steps)) if has_states or entry.pieces is not None else set()
     entry.steps = leave_out(steps, gone) if gone else steps
     if entry.pieces != 0 and all(step.state is State.FINISHED for step in entry.steps):

@@ -96,10 +96,14 @@ class _Filling:
         if self._has_route(order.product):
             order.product = f"{part} ({entry.name})"
         route, at = Product(), self._products.get(order.product, len(plant.products))
+        if is_free and part not in self._products:  # nothing to compare it with or add it to
+            self._first[part] = plant.products[self._product(part)]
+            self._book.write(entry, order, f"orders[{number}]", self._first[part], f"products[{at}]")
+            return
         self._book.write(entry, order, f"orders[{number}]", route, f"products[{at}]")
         if is_free:
             self._first[part] = route
-        elif self._first.get(part) == route:
+        elif (first := self._first.get(part)) and (first.route, first.tools) == (route.route, route.tools):
             order.product = part
             self._reading.places.pop(f"products[{at}]", None)
             return

@@ -12,7 +12,8 @@ Rank = tuple[float, int, str]
 _NUMBERED = re.compile(r"(\D{0,12}?)(\d{1,18})(?:[.,/-](\d{1,9}))?(?:([A-Za-z])|((?: ?[-:.)_] ?| )[^\W\d].*))?")
 
 
-def ranks_of(marks: Sequence[str]) -> list[Rank] | None:
+@lru_cache(maxsize=1024)
+def ranks_of(marks: tuple[str, ...]) -> Sequence[Rank] | None:
     """What to sort the steps by. None unless all are numbered in the same way."""
     parts = [part for part in map(_parts, marks) if part]
     if len(parts) < len(marks) or len({prefix for prefix, _, _ in parts}) > 1:
@@ -27,7 +28,7 @@ def ranks_of(marks: Sequence[str]) -> list[Rank] | None:
 
 
 def is_numbered(mark: str) -> bool:
-    return ranks_of([mark]) is not None
+    return ranks_of((mark,)) is not None
 
 
 @lru_cache(maxsize=4096)

@@ -203,7 +203,7 @@ class Roles:
                 header.rivals.append(other)
 
     def _column(self, heading: Heading) -> list[str]:
-        return [heading.cell(cells) for _, cells in self._rows]
+        return [cells[heading.index] for _, cells in self._rows]
 
     def _carried(self, heading: Heading, owners: Sequence[str] = ()) -> list[str]:
         """With each gap filled from above, by a row of the same owner."""

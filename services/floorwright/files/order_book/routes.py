@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any
 
 from floorwright.files.cells import split_list
@@ -74,7 +75,7 @@ class RouteWriter:
         else:
             self._write_times(job, step, step.times[0], sizing, message)
             if len(names := self._stations.of(job, step.rows[0])) == 1:  # nearly all steps
-                message.alternatives.add(station=names[0])
+                message.MergeFromString(_on_station(names[0]))
                 return
         for row, times in zip(step.rows, step.times, strict=True):
             names = self._stations.of(job, row)
@@ -105,6 +106,12 @@ class RouteWriter:
 
 
 _ALTERNATIVES = "rows of the same step are read as alternatives, of which one is chosen"
+
+
+@lru_cache(maxsize=4096)
+def _on_station(name: str) -> bytes:
+    """Merging this is several times as fast as adding an alternative."""
+    return Step(alternatives=[{"station": name}]).SerializeToString()
 
 
 def _write_tools(job: Job, steps: list[Operation], product: Product) -> None:

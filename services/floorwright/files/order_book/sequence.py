@@ -1,7 +1,8 @@
 """Groups the rows of an order into steps, and finds which step follows which."""
 
-from collections.abc import Callable, Container
-from dataclasses import dataclass, field
+import operator
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass
 
 from floorwright.files.order_book.numbering import is_numbered, ranks_of
 from floorwright.files.order_book.table import Job
@@ -23,7 +24,7 @@ class Operation:
     """Its entry under `sequence`."""
     after: "list[Operation] | None" = None
     """None: the one before it."""
-    times: list[Times] = field(default_factory=list)
+    times: Sequence[Times] = ()
     """For each row."""
     pieces: float | None = None
     state: State = State.OPEN
@@ -35,19 +36,21 @@ class Operation:
 
 def read_operations(job: Job, rows: list[Row]) -> list[Operation]:
     """In the order of their numbers if they have some, else as listed."""
-    names = [job.text("step", row) for row in rows]
-    marks = [job.text("sequence", row) for row in rows] if "sequence" in job.table.headings else []
+    names = job.texts("step", rows)
+    marks = job.texts("sequence", rows) if "sequence" in job.table.headings else []
     marks = marks if any(marks) else []
-    by_mark, by_name = ranks_of(marks) if marks else None, ranks_of(names)
+    by_mark, by_name = ranks_of(tuple(marks)) if marks else None, ranks_of(tuple(names))
     if marks and by_mark is None:
         row = next((row for row, mark in zip(rows, marks, strict=True) if not is_numbered(mark)), rows[0])
         job.fault(row, "the step's place in the sequence is not a number")
+    if by_name and not marks and all(map(operator.lt, by_name, by_name[1:])):  # nearly all orders
+        return [Operation(name, [row], "") for name, row in zip(names, rows, strict=True)]
     order = list(range(len(rows)))
     if by_mark and by_name:
         order.sort(key=lambda index: (by_mark[index], by_name[index]))
     elif ranks := by_mark or by_name:
         order.sort(key=ranks.__getitem__)
-    elif len(rows) > 2 and (some := ranks_of([name for name in names if name[:1].isdigit()])) and some != sorted(some):
+    elif (some := ranks_of(tuple(name for name in names if name[:1].isdigit()))) and list(some) != sorted(some):
         job.remark(rows[0], "not every step has a number, so the steps keep the order of their rows", job.name)
     if order != sorted(order):
         job.remark(rows[0], "steps are put in the order of their numbers, not of their rows", job.name)
@@ -112,18 +115,18 @@ def before(steps: list[Operation], position: int) -> list[Operation]:
 
 def _find(name: str, steps: list[Operation]) -> list[Operation]:
     """By its name, or by its number however that is written."""
-    rank = ranks_of([name])
+    rank = ranks_of((name,))
     tests: tuple[Callable[[Operation], bool], ...] = (
         lambda step: step.id == name,
         lambda step: step.id.casefold() == name.casefold() or step.mark == name,
-        lambda step: rank is not None and rank in (ranks_of([step.id]), ranks_of([step.mark])) and name.isdecimal(),
+        lambda step: rank is not None and rank in (ranks_of((step.id,)), ranks_of((step.mark,))) and name.isdecimal(),
     )
     return next(filter(None, ([step for step in steps if test(step)] for test in tests)), [])
 
 
 def _lacking(job: Job, key: str, row: Row, name: str, steps: list[Operation]) -> None:
     """An export of open work lacks the finished steps, which have lower numbers than any that it lists."""
-    ranks = ranks_of([name, *(step.mark or step.id for step in steps)])
+    ranks = ranks_of((name, *(step.mark or step.id for step in steps)))
     if key == "after" and ranks and ranks[0] < min(ranks[1:]):
         job.remark(
             row, "steps that are named as earlier ones, and not listed, count as finished", f"{job.name}: {name}"
@@ -150,7 +153,7 @@ def _link_ties(job: Job, steps: list[Operation]) -> None:
     levels: dict[str, list[Operation]] = {}
     for step in steps:
         levels.setdefault(step.mark, []).append(step)
-    if not 1 < len(levels) < len(steps) or ranks_of([step.id for step in steps]):
+    if not 1 < len(levels) < len(steps) or ranks_of(tuple(step.id for step in steps)):
         return
     earlier: list[Operation] = []
     for level in levels.values():

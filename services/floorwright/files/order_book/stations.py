@@ -17,10 +17,13 @@ class Stations:
         self._plant, self._table, self.makes_them = plant, table, makes_them
         self._numbers = {station.id: number for number, station in enumerate(plant.stations)}
         self._headings = table.every("station")
+        self._is_plain = bool(self._headings) and table.is_plain(self._headings[0])
         self._busy: set[str] = set()
 
     def of(self, job: Job, row: Row) -> list[str]:
         """A row that leaves its machine open has the station of the next best column, such as its work centre."""
+        if self._is_plain and (cell := row[1][self._headings[0].index]) in self._numbers:  # nearly all
+            return [cell]
         for heading in self._headings:
             if cell := name_in(job.sheet, row[0], heading, row[1]):
                 return [cell] if cell in self._numbers else self._listed(job, row, cell)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from floorwright.files.cells import is_sound, name_in, put_cell, split_list, spot_of
+from floorwright.files.cells import is_plain_name, is_sound, name_in, put_cell, split_list, spot_of
 from floorwright.files.fields import Field, Kind, fields_of
 from floorwright.files.headers import Header, Heading, as_number, body_rows
 from floorwright.files.order_book.columns import NUMBER_FIELD, RUN_TIMES, TIMES, has_time
@@ -35,6 +35,9 @@ class Table:
         """`is_counted` if the quantities of its orders stand elsewhere."""
         self.header, self.sheet = header, header.sheet
         self.rows = body_rows(header, columns)
+        width = len(header.row[1])
+        for _, cells in self.rows:  # so that any heading's index is in every row
+            cells += [""] * (width - len(cells))
         roles = Roles(header, self.rows)
         roles.settle(is_counted)
         self.headings, self.divider = header.headings, roles.divider
@@ -47,6 +50,7 @@ class Table:
         self._times = [h for key in (*RUN_TIMES, "per_lot", "setup_h") for h in self.every(key)[:1]]
         self.figures: dict[tuple[object, ...], float] = {}
         self.has_clues = False
+        self._plain: dict[int, bool] = {}
         self._remarks: dict[tuple[Reading, str], tuple[int, dict[str, None]]] = {}
 
     def every(self, key: str) -> list[Heading]:
@@ -62,11 +66,18 @@ class Table:
         return key in self.headings and self.headings[key].text == key
 
     def cells(self, heading: Heading) -> set[str]:
-        return {heading.cell(cells) for _, cells in self.rows}
+        return {cells[heading.index] for _, cells in self.rows}
 
-    def is_step(self, row: Row) -> bool:
+    def is_plain(self, heading: Heading) -> bool:
+        """Whether each cell of a column is a name as it stands, as nearly all are."""
+        if heading.index not in self._plain:
+            self._plain[heading.index] = all(map(is_plain_name, self.cells(heading)))
+        return self._plain[heading.index]
+
+    def of_steps(self, rows: list[Row]) -> list[Row]:
         """A report may give an order a row of its own, above those of its steps."""
-        return bool(self._of_steps[0].cell(row[1])) or any(heading.cell(row[1]) for heading in self._of_steps)
+        first = self._of_steps[0].index
+        return [row for row in rows if row[1][first] or any(row[1][h.index] for h in self._of_steps)] or rows
 
     def is_whole(self, row: Row) -> bool:
         """Whether it has a station and a time."""
@@ -110,8 +121,7 @@ class Table:
 
     def _owners(self) -> list[str]:
         """A report may name each order only once, in the first of its rows."""
-        heading = self.headings[self.owner]
-        names = [name_in(self.sheet, number, heading, cells) for number, cells in self.rows]
+        names = self.whole.texts(self.owner, self.rows)
         named = [name for name in names if name]
         if len(named) < len(names) and len(set(named)) == len(named) and self.lists_steps:
             for number, name in enumerate(names):
@@ -168,11 +178,17 @@ class Job:
 
     def cell(self, key: str, row: Row) -> str:
         heading = self.table.headings.get(key)
-        cell = heading.cell(row[1]) if heading else ""
+        cell = row[1][heading.index] if heading else ""
         return "" if cell in NOTHING else cell
 
     def text(self, key: str, row: Row) -> str:
         return name_in(self.sheet, row[0], self.table.headings.get(key), row[1])
+
+    def texts(self, key: str, rows: Sequence[Row]) -> list[str]:
+        if (heading := self.table.headings.get(key)) and self.table.is_plain(heading):
+            index = heading.index
+            return [str(cells[index]) for _, cells in rows]
+        return [self.text(key, row) for row in rows]
 
     def names(self, key: str, row: Row, known: Container[str]) -> list[str]:
         """A list in a cell, unless the whole cell is a known name."""
@@ -230,7 +246,7 @@ class Job:
             return {}
         rows: Iterable[Row] = reversed(self.rows)
         if key not in self.table.clocks:
-            rows = {heading.cell(row[1]): row for row in rows}.values()
+            rows = {row[1][heading.index]: row for row in rows}.values()
         return {moment: row for row in rows if (moment := self.moment(key, row))}
 
     def agreed(self, key: str, rows: Sequence[Row], what: str, quiet: bool = False) -> Row | None:

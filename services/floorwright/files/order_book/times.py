@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -65,15 +66,15 @@ class TimeReader:
         self.units = self._unit_columns()
         used = [headings[key] for key in (*self._runs, *self._others, "per", "format", "batch_size") if key in headings]
         self._cells = itemgetter(*(heading.index for heading in (*used, *self.units.values())))
-        self._padding = [""] * len(table.header.row[1])
-        self._known: dict[object, Times] = {}
+        self._known: dict[object, tuple[Times, ...]] = {}
 
-    def times(self, job: Job, row: Row) -> Times:
-        key = self._cells(row[1] + self._padding)
-        if (times := self._known.get(key)) is None:
+    def of_rows(self, job: Job, rows: Sequence[Row]) -> tuple[Times, ...]:
+        if len(rows) > 1:
+            return tuple(times for row in rows for times in self.of_rows(job, [row]))
+        if (times := self._known.get(key := self._cells(rows[0][1]))) is None:
             spoiled, job.reading.spoiled = job.reading.spoiled, set()
             try:
-                times = self._times(job, row)
+                times = (self._times(job, rows[0]),)
                 if not job.reading.spoiled:
                     self._known[key] = times
             finally:
