@@ -93,7 +93,7 @@ class _Functions(Functions):
 
 def _check_calls(setting: str, tree: Any) -> None:
     """JMESPath itself would find these faults only when a message comes."""
-    table: dict[str, Any] = _Functions.FUNCTION_TABLE  # type: ignore[attr-defined]
+    table: dict[str, Any] = _Functions.FUNCTION_TABLE
     for name, given in _calls(tree):
         if name not in table:
             raise ValueError(f'{setting}: function "{name}" is unknown; {choices(name, table)}')

@@ -11,6 +11,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from asyncua import Client, Node, ua
+from asyncua.ua.uaerrors import UaStatusCodeError
 
 from floorwright.opcua.session import find_node, new_client, write_text
 from floorwright.opcua.settings import READ, WRITTEN, Server
@@ -91,7 +92,7 @@ class Feed:
         interval_ms = 1000 * self._server.interval_s
         subscription = await client.create_subscription(interval_ms, self)
         handles = await subscription.subscribe_data_change(
-            list(names), queuesize=QUEUED_VALUES, sampling_interval=min(50, interval_ms)
+            list(names), queuesize=QUEUED_VALUES, sampling_interval=ua.Double(min(50, interval_ms))
         )
         assert isinstance(handles, list)
         self.problems = {}
@@ -129,7 +130,7 @@ class Feed:
                     continue
                 try:
                     await write_text(await find_node(client, name), text)
-                except (ua.UaStatusCodeError, ValueError) as error:
+                except (UaStatusCodeError, ValueError) as error:
                     self._write_at_s[name] = now_s + WRITE_AGAIN_S
                     self._note(name, f'does not take the next job at node "{name}": {error}')
                 else:
