@@ -107,3 +107,12 @@ def test_a_tag_may_hold_its_load_in_ascii_and_strangers_are_explained_once(gate)
 def test_a_setting_out_of_range_is_refused(gate):
     with pytest.raises(InvalidInput, match=r"sources\[0\]: rfid.min_rssi_dbm: 60 is out of range"):
         gate(min_rssi_dbm=60)
+
+
+def test_a_carriers_tag_moves_only_the_load_that_it_is_bound_to_at_the_time(rig_of):
+    rig = rig_of(sources=[{"decoder": "json", "topics": ["scan/+"], "fields": {"tag": "tag"}}])
+    for place, binding in (("dock", "A-1"), ("booth", None), ("saw-1", "A-2"), ("saw-2", "A-9")):
+        rig.hear(message(f"{rig.topics.root}/carriers/AA01", {"order": binding}, retained=True))
+        rig.hear(message(f"scan/{place}", {"tag": "aa01"}))
+    assert sightings(rig) == [("A-1", "dock"), ("A-2", "saw-1")]
+    assert ['load "A-9" is unknown' in text for text in complaints(rig)] == [True]

@@ -35,4 +35,4 @@ def test_a_job_that_ends_while_the_twin_is_away_is_found_by_a_rebirth(mosquitto,
             node.kill()
             eventually(lambda: ("offline", "shop/edge/saw-1") in alerts(twin))
             assert not twin.twin.journal.unreadable
-            assert [state["online"] for state in peer.seen["spBv1.0/STATE/hall"]] == [True, False, True]
+            eventually(lambda: [state["online"] for state in peer.seen["spBv1.0/STATE/hall"]] == [True, False, True])

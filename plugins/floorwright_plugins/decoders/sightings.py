@@ -85,6 +85,8 @@ class Sightings:
 
     def _load(self, tags: Sequence[str]) -> str | None:
         for tag in tags:
+            if tag.lower() in self._known.carriers:  # an empty carrier is no cause for a complaint
+                return self._known.carriers[tag.lower()] or None
             if load := self._loads.get(tag.lower()):
                 return load
         loads = self._known.loads

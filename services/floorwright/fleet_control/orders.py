@@ -95,7 +95,9 @@ class Orders:
         marks = self.base[-1:] or [Mark(route[0].node, 0, None, slack_m=slack_m)]
         for waypoint in released[held:]:
             marks.append(Mark(waypoint.node, marks[-1].sequence + 2, waypoint.edge))
-        if action and self.base and len(marks) == 1:  # a node that was released cannot be changed
+        # A node that was released cannot be changed, and some vehicles pass over one that they have reported reached.
+        is_reached = (state.report.last_node, state.last_sequence) == (self._path.nodes[marks[0].node].id, 0)
+        if action and len(marks) == 1 and (self.base or is_reached):
             marks.append(Mark(marks[0].node, marks[0].sequence + 2, None))
         if action:
             marks[-1] = replace(marks[-1], actions=(action,))

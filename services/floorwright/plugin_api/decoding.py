@@ -1,7 +1,7 @@
 """What a decoder needs: it turns one device protocol's MQTT messages into the twin's events."""
 
 import json
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -54,6 +54,10 @@ class Known(Protocol):
     @property
     def devices(self) -> Collection[str]:
         """Those that have ever said whether they are connected."""
+
+    @property
+    def carriers(self) -> Mapping[str, str]:
+        """By a carrier's tag in lower case, the load that it has been bound to; empty text once it is freed."""
 
     @property
     def now_us(self) -> int:

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from paho.mqtt.client import topic_matches_sub
 
@@ -18,6 +18,7 @@ from floorwright.plugin_api.decoding import Decode, Decoder, Listening, Message
 from floorwright.runtime.plugins import PluginHost, describe
 from floorwright.twin import metrics
 from floorwright.twin.edge.admission import Admission, fingerprint_of
+from floorwright.twin.edge.carriers import bind_carrier
 from floorwright.twin.edge.known import TwinKnowledge
 from floorwright.twin.twin import Twin
 from floorwright.v1.config_pb2 import Source
@@ -56,6 +57,7 @@ class Intake:
         self._known = TwinKnowledge(twin)
         self._greetings: list[Callable[[], None]] = []
         self._routes = _open_routes(twin, topics, publish, self._known, self._greetings.append)
+        self.listen(f"{topics.root}/carriers/+", partial(bind_carrier, self._known))
         self._route = lru_cache(maxsize=20_000)(self._find_route)
         dispatch = twin.config.message.dispatch
         self._dispatched = {vehicle.id for vehicle in dispatch.vehicles if dispatch.enabled}

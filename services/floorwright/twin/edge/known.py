@@ -11,6 +11,7 @@ class TwinKnowledge:
 
     def __init__(self, twin: Twin) -> None:
         self._twin = twin
+        self.carriers: dict[str, str] = {}
         self.was_asked = False
         """Set by each answer that depends on how far the work has come."""
 
