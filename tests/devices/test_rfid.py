@@ -12,7 +12,7 @@ def gate(rig_of):
     def make(decoder="zebra", stale_after_s=0, **rfid):
         rfid = {"antennas": {"gate/1": "north", "gate/2": "south"}, "tags": {TAG: "A-1"}, **rfid}
         source = {"decoder": decoder, "topics": ["rfid/+/tags"], "rfid": rfid, "stale_after_s": stale_after_s}
-        return rig_of(sources=[source])
+        return rig_of(sources=[source], clock={"max_leap_h": 400_000})  # the published examples are years old
 
     return make
 
