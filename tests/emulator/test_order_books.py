@@ -35,7 +35,7 @@ def loop_of(tmp_path):
         rig.close()
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [*range(5), 27])  # the last has a batch whose steps differ in length
 def test_an_undisturbed_floor_needs_no_revision(loop_of, seed):
     loop = loop_of(real(seed).plant)
     assert loop.run(4, until_h=2000).finished

@@ -86,11 +86,25 @@ class Actuals:
                 self._read(load, book.route_of[load], used_s, undone)
         for starts_s in self._starts_s.values():
             starts_s.sort()
+        self._end_batches_together()
         for load, step, reports in self._running:
             self._follow(load, step, reports)
         self.by_load = {load: actuals for load, actuals in self.by_load.items() if actuals}
         for load, actuals in self.by_load.items() if self._plant.buffers else ():
             self._note_leaving(load, actuals)
+
+    def _end_batches_together(self) -> None:
+        """A batch takes as long as its longest step."""
+        batches: dict[int, list[Actual]] = {}
+        for actual in (self.by_load[load][-1] for load, _, _ in self._running):
+            if self._plant.stations[actual.station].batch_capacity > 1:
+                batches.setdefault(actual.station, []).append(actual)
+        for running in batches.values():
+            latest_s = max(actual.start_s for actual in running)
+            batch = [actual for actual in running if latest_s <= (actual.start_s + actual.end_s) // 2]
+            end_s = max((actual.end_s for actual in batch), default=0)
+            for actual in batch:
+                actual.end_s = end_s
 
     def _use_of(self, step: int) -> tuple[int | None, Fact | None]:
         """For a component that this step uses up: when it did, and the scrap of an assembly that had it inside."""
