@@ -3,11 +3,14 @@
 import pytest
 
 from floorwright import InvalidInput
+from floorwright.emulator.noise import Breakdown, Noise
 from floorwright.mes.reports import actuals
+from floorwright.twin.edge.transports import wanted_transports
 from floorwright.v1.events_pb2 import Event
 from floorwright.v1.plant_pb2 import Plant
 from floorwright.v1.production_pb2 import Order
-from tests.twin.rig import workshop
+from tests.scheduling.plants import real
+from tests.twin.rig import ClosedLoop, workshop
 from tests.twin.test_replanning import searching
 
 QUIET = {"replanning": {"search_s": 0}}
@@ -202,3 +205,22 @@ def test_a_search_takes_another_route_for_orders_that_have_not_begun(rig_of, cli
         "laser",
         20,
     )
+
+
+def test_a_finished_component_is_wanted_at_its_assembly_until_that_starts(rig_of):
+    rig = rig_of(with_hinges(), **QUIET)
+    rig.say("saw-1", "finished", 3, "A.hinge-1", "bend")
+    (wanted,) = wanted_transports(rig.twin.snapshot, ())
+    assert (wanted.load, wanted.origin, wanted.destination) == ("A.hinge-1", "saw-1", "booth")
+    rig.say("booth", "started", 5, "A", "paint")
+    assert not list(wanted_transports(rig.twin.snapshot, ()))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_plant_with_any_rules_has_a_forecast_after_a_breakdown(rig_of, seed):
+    rig = rig_of(real(seed).plant, forecast={"runs": 6}, **QUIET)
+    breakdown = Breakdown(1800, rig.plan["steps"][-1]["station"], 7200, announced=True)
+    ClosedLoop(rig, Noise(seed, variation=0.1), [breakdown]).run(until_h=1)
+    forecast = rig.api.forecast()
+    assert forecast.finish.low_h > 1
+    assert all(order.HasField("finish") for order in forecast.orders)

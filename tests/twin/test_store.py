@@ -140,3 +140,14 @@ def test_a_faulty_configuration_is_refused_with_its_place(tmp_path, text, fault)
     (tmp_path / "twin.yaml").write_text(text)
     with pytest.raises(InvalidInput, match=fault):
         load_config(tmp_path / "twin.yaml")
+
+
+def test_an_event_is_retracted_though_retention_has_dropped_the_one_before_it(rig_of):
+    rig = rig_of(retention={"events": 1000})
+    rig.say("saw-1", "finished", 0.1, "A-1", "cut")
+    chatter(rig, range(1, 16))
+    rig.say("saw-1", "finished", 16, "A-1", "cut")
+    ((sequence, _),) = rig.twin.journal.history.newest(["step"], "A-1")
+    rig.api.retract(sequence)
+    rig.restart()
+    assert rig.actuals("A-1")[0].end_h == 0.1

@@ -67,6 +67,8 @@ class Replanner:
             self.search_wanted.set()
         if not triggers:
             self.causes.clear()
+            self._unrepaired = ""
+            self.alerts.pop("no-plan", None)
             return False
         adds_means, reason = any(trigger.adds_means for trigger in triggers), explain(triggers)
         mended = mend(

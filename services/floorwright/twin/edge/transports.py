@@ -22,7 +22,11 @@ def wanted_transports(snapshot: Snapshot, before: Iterable[Transport]) -> Iterat
     for number, load in enumerate(work.load_ids):
         actuals = situation.actuals.get(load, ())
         step = int(work.first_step[number]) + len(actuals)
-        if step >= work.first_step[number + 1] or schedule.station[step] < 0 or (actuals and not actuals[-1].finished):
+        if is_made := step >= work.first_step[number + 1]:  # a component then goes to its assembly
+            step = work.graph.joins.item(work.last_step[number])
+        if step < 0 or schedule.station[step] < 0 or (actuals and not actuals[-1].finished):
+            continue
+        if is_made and situation.progress.started.placed[step]:
             continue
         origin, destination = _origin(snapshot, situation, load), plant.stations[schedule.station[step]].id
         if origin and origin != destination:
@@ -48,7 +52,8 @@ def _may_leave_s(situation: Situation, schedule: Schedule, load: int, step: int)
     plant, work = situation.plant, situation.plant.work
     if step == work.first_step[load]:
         return int(work.release_s[load])
-    done, route_step = situation.actuals[work.load_ids[load]][-1], work.route_step(step - 1)
-    if plant.stations[done.station].buffer == NO_BUFFER:
+    actuals = situation.actuals[work.load_ids[load]]
+    done, route_step = actuals[-1], situation.book.route_of[work.load_ids[load]][len(actuals) - 1]
+    if work.step_load[step] != load or plant.stations[done.station].buffer == NO_BUFFER:
         return done.end_s + route_step.settle_s * route_step.settle_on_station
     return int(schedule.start_s[step] if schedule.pickup_s[step] == UNSET else schedule.pickup_s[step])

@@ -305,7 +305,13 @@ def _show_orders(whole: plant_pb2.Plant, equipment: Equipment, standing: Mapping
         retired.pop(product.id, None)
     _add_products(whole, equipment, retired.values())
     whole.orders.extend(change.order for change in standing.values())
-    for order in whole.orders:
+    for order, change in zip(whole.orders, standing.values(), strict=True):
+        # What names loads and steps that the description alone does not give would make it invalid.
+        if change.kept or (order.progress and list(loads_of(order)) != list(change.loads)):
+            order.ClearField("progress")
+        if change.kept:
+            order.ClearField("materials")
+            order.ClearField("route")
         if order.after:
             order.after[:] = [name for name in order.after if name in standing]
 

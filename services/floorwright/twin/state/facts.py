@@ -106,7 +106,7 @@ class Facts:
 
     def all(self) -> Iterator[Fact]:
         yield from filter(None, (self.start, self.plant, self.aside))
-        yield from (*self.routes.values(), *self.retracted.values())
+        yield from (*self.retracted.values(), *self.orders.values(), *self.routes.values())
         for by_load in (self.steps, self.sightings):
             for facts in by_load.values():
                 yield from facts.values()
@@ -114,7 +114,7 @@ class Facts:
             yield from reports
         for table in (self.vehicles, self.connections, self.ticks):
             yield from table.values()
-        for own in (self.orders, self.pins, self.paces, self.alerts, self.plans, self.removals):
+        for own in (self.pins, self.paces, self.alerts, self.plans, self.removals):
             yield from own.values()
 
     def snapshot(self) -> bytes:
