@@ -1,4 +1,4 @@
-"""The speed of the simulated shop: `python -m tests.benchmarks.simulation`. It takes about ten seconds."""
+"""The speed of the simulated shop: `python -m tests.benchmarks.simulation`. It takes about twenty seconds."""
 
 import time
 from dataclasses import replace
@@ -22,7 +22,7 @@ def pbu_yard(times):
     return plant
 
 
-def least_ms(run, repeats=5):
+def least_ms(run, repeats=15):
     times_s = []
     for _ in range(repeats):
         began = time.process_time()
