@@ -267,13 +267,19 @@ def _match_time(words: tuple[str, ...], brackets: str, names: _Names) -> tuple[C
             measure = read_measure(rest, strict=True)
         except ValueError:
             continue
-        options = names.get(name, []) + (names.get(f"{name}time", []) if name and measure.unit else [])
+        options = names.get(name, []) + (
+            names.get(f"{name}time", []) if name and (measure.unit or _has_unit(brackets)) else []
+        )
         if not name and (measure.unit or (measure.pieces and brackets)) and len("".join(words)) > 2:
             options = [(1000, names["duration"][0][1])]
         for rank, column in options:
             if _is_length_of_time(column) and rank != _EXACT and (measure != Measure() or not rest):
                 return _timed(column, rank + 500, f"{rest} {brackets}", names)
     return None
+
+
+def _has_unit(brackets: str) -> bool:
+    return any(find_unit(word, TIME) for word in words_of(brackets)[:1])
 
 
 def _is_length_of_time(column: Column) -> bool:

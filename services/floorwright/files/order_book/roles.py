@@ -4,12 +4,13 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from floorwright.files.cells import split_list
 from floorwright.files.dates import is_date
 from floorwright.files.headers import Header, Heading, as_number
 from floorwright.files.measures import read_basis, read_measure
-from floorwright.files.order_book.columns import RUN_TIMES, step_columns
+from floorwright.files.order_book.columns import RUN_TIMES, has_time, step_columns
 from floorwright.files.order_book.erps import FORMATS
 from floorwright.files.order_book.numbering import is_numbered
 from floorwright.files.sheets import Row
@@ -22,6 +23,9 @@ CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AP]M)?")
 NO_DATE = re.compile(r"[-0./: ]*|(0001|1753|1900)-01-01.*|0?1[./]0?1[./](0001|1753|1900).*|9999-12-31.*|31\.12\.9999")
 """What databases write where there is no date."""
 _SAMPLE = 2000
+_OF_WORK = {"run", "time", "rate", "std", "standard", "cycle", "duration", "type", "code", "of", "qty", "quantity"}
+_OF_WORK |= {"op", "oper", "operation", "step", "task", "job", "work", "order", "prod", "production", "current"}
+"""Words of a header that keep it about the row's own work, unlike "Material status" or "Cost basis"."""
 
 
 class Roles:
@@ -33,6 +37,7 @@ class Roles:
 
     def settle(self, is_counted: bool) -> None:
         self._check_contents()
+        self._adopt_others()
         if self._header.has("order") and not is_counted:
             self._settle_quantity()
         self._settle_times()
@@ -88,6 +93,27 @@ class Roles:
                 self._move(heading, "status", first=True)
         for heading in self._all("status")[1:]:
             self._move(heading, "order_status" if self._some(heading, _is_state) else None)
+
+    def _adopt_others(self) -> None:
+        """A column with an unknown header is read all the same if its cells leave no doubt, as "per lot" does."""
+        header = self._header
+        taken = {heading.index for heading in (*header.headings.values(), *header.rivals)}
+        mapped = {fold(text) for text, _ in header.sheet.values.reading.conventions.columns}
+        tests: dict[str, Callable[[set[str], str], bool]] = {
+            "per": lambda words, cell: _is_basis(cell) and ("basis" in words or words_of(cell)[:1] == ("per",)),
+            "unit": lambda words, cell: bool(words & {"unit", "uom"}) and _is_of_time(cell) and _is_measure(cell),
+            "status": lambda words, cell: bool(words & {"status", "state"}) and _is_state(cell),
+        }
+        for index, text in enumerate(header.row[1] if has_time(header) and not header.system else ()):
+            if index in taken or text[:1] in ("", "#") or fold(text) in mapped:
+                continue
+            words = set(words_of(text[:100]))
+            for key, test in tests.items():
+                heading = Heading(index, text, step_columns()[0], None, 0)
+                is_near = words <= _OF_WORK | {"basis", "unit", "uom", "status", "state"}
+                if is_near and not header.has(key) and self._only(heading, partial(test, words)):
+                    self._move(heading, key)
+                    break
 
     def _settle_quantity(self) -> None:
         """With no other, the size of a lot is that of its order."""
@@ -237,6 +263,13 @@ def _is_of_time(cell: str) -> bool:
         return cell.casefold() != "m" and (read_measure(cell).unit is not None or "per" in words_of(cell))
     except ValueError:
         return True
+
+
+def _is_measure(cell: str) -> bool:
+    try:
+        return read_measure(cell, strict=True).unit is not None
+    except ValueError:
+        return False
 
 
 def _is_state(cell: str) -> bool:

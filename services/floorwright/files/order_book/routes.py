@@ -92,6 +92,8 @@ class RouteWriter:
         load_h, piece_h = sizing(times, step)
         if not (load_h or piece_h) and times.setup:  # a step that is all set-up
             message.duration_h = times.setup
+            if load_h is piece_h is None:
+                job.remark(step.rows[0], "steps with no run time take only their set-up", f"{job.name}: {step.id}")
             return
         if not (load_h or piece_h) and self._needs_time and times.are_given:
             load_h, piece_h = hours(1), None
