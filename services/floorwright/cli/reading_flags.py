@@ -49,7 +49,8 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
         from floorwright.files.conventions import Conventions, assuming, read_pairs
 
         try:
-            conventions = Conventions(**settings | {f"{name}s": read_pairs(name, pairs[name]) for name in pairs})
+            columns, states = (read_pairs(name, pairs.get(name, ())) for name in _PAIRS)
+            conventions = Conventions(**settings, columns=columns, states=states)
         except InvalidInput as error:
             flag = "--" + error.faults[0].place.replace("_", "-").replace("states", "state")
             raise InvalidInput.at(flag, error.faults[0].message) from None

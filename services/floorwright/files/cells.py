@@ -7,7 +7,7 @@ from typing import Any
 
 from floorwright.files.document import Document
 from floorwright.files.fields import Field, Kind, fields_of, join
-from floorwright.files.headers import Heading
+from floorwright.files.headings import Heading
 from floorwright.files.quantities import Exact
 from floorwright.files.reading import Spot
 from floorwright.files.sheets import CELL_ERRORS, UNCOMPUTED, Sheet, text_of

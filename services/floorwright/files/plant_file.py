@@ -13,7 +13,7 @@ from floorwright.files.conventions import Conventions, assuming
 from floorwright.files.dates import find_zone
 from floorwright.files.fields import fields_of
 from floorwright.files.forms import fill_from_document, fill_from_path, parse_document
-from floorwright.files.headers import IGNORE, match
+from floorwright.files.headings import IGNORE, match
 from floorwright.files.order_book.columns import step_columns
 from floorwright.files.order_book.orders import weigh_priority
 from floorwright.files.order_book.stations import calendar_for

@@ -10,7 +10,8 @@ from floorwright.files.cells import name_in, put_cell, spot_of
 from floorwright.files.dates import DATE_ORDERS, find_zone, parse_date
 from floorwright.files.exports import Dating
 from floorwright.files.forms import TABLE_SUFFIXES, fill_from_document, parse_document
-from floorwright.files.headers import Header, Heading, data_rows, find_header
+from floorwright.files.headers import Header, data_rows, find_header
+from floorwright.files.headings import Heading
 from floorwright.files.reading import Reading, Spot
 from floorwright.files.sheets import Sheet, read_sheets
 from floorwright.files.synonyms import names_for, names_for_id

@@ -11,7 +11,8 @@ from typing import Any
 
 from floorwright.files.cells import name_in, note_lookalikes, put_cell, spot_of
 from floorwright.files.fields import join
-from floorwright.files.headers import MAX_TITLE_ROWS, Header, data_rows, find_header, match, misspelt
+from floorwright.files.headers import MAX_TITLE_ROWS, Header, data_rows, find_header
+from floorwright.files.headings import match, misspelt
 from floorwright.files.matrix import Matrix, fill_flows, find_matrix
 from floorwright.files.order_book.columns import find_orders, find_steps, has_time, lists_steps, step_columns
 from floorwright.files.order_book.filling import fill_order_book

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from floorwright.files.headers import IGNORE, without_brackets
+from floorwright.files.headings import IGNORE, without_brackets
 from floorwright.files.units import fold
 
 

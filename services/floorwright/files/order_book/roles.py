@@ -8,7 +8,8 @@ from functools import partial
 
 from floorwright.files.cells import split_list
 from floorwright.files.dates import is_date
-from floorwright.files.headers import Header, Heading, as_number
+from floorwright.files.headers import Header, as_number
+from floorwright.files.headings import Heading
 from floorwright.files.measures import read_basis, read_measure
 from floorwright.files.order_book.columns import RUN_TIMES, has_time, step_columns
 from floorwright.files.order_book.erps import FORMATS

@@ -9,7 +9,8 @@ from typing import Any
 
 from floorwright.files.cells import is_plain_name, is_sound, name_in, put_cell, split_list, spot_of
 from floorwright.files.fields import Field, Kind, fields_of
-from floorwright.files.headers import Header, Heading, as_number, body_rows
+from floorwright.files.headers import Header, as_number, body_rows
+from floorwright.files.headings import Heading
 from floorwright.files.order_book.columns import NUMBER_FIELD, RUN_TIMES, TIMES, has_time
 from floorwright.files.order_book.roles import CLOCK, NO_DATE, Roles
 from floorwright.files.quantities import Exact

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
-from floorwright.files.headers import Heading, as_number
+from floorwright.files.headers import as_number
+from floorwright.files.headings import Heading
 from floorwright.files.measures import LOT, TOTAL, Measure, read_basis, read_measure
 from floorwright.files.order_book.columns import HOURS_FIELD, NUMBER_FIELD, RUN_TIMES, TIMES
 from floorwright.files.order_book.erps import FORMATS
