@@ -224,3 +224,13 @@ def test_a_plant_with_any_rules_has_a_forecast_after_a_breakdown(rig_of, seed):
     forecast = rig.api.forecast()
     assert forecast.finish.low_h > 1
     assert all(order.HasField("finish") for order in forecast.orders)
+
+
+def test_a_step_that_a_longest_wait_ties_to_a_blocked_one_is_blocked_too(rig_of):
+    plant = workshop(1)
+    plant.products[0].route[0].max_wait_h = 1
+    rig = rig_of(plant, **QUIET)
+    rig.say("booth", "down", 0)
+    assert (rig.plan["steps"], len(rig.plan["blocked"])) == ([], 2)
+    rig.say("booth", "up", 1)
+    assert rig.step("A", "cut")["start"] == 1

@@ -25,7 +25,7 @@ from floorwright.v1.events_pb2 import Alert, Event
 
 KEPT_ALTERNATIVES = 4
 LEAST_MOVED = 2
-"""A station that is back gets so many steps even in a small plan."""
+"""A station that is back gets so many steps even in a small plan, if no search will give it any."""
 FIRST_REASON = "the first plan"
 
 
@@ -71,11 +71,12 @@ class Replanner:
             self.alerts.pop("no-plan", None)
             return False
         adds_means, reason = any(trigger.adds_means for trigger in triggers), explain(triggers)
+        will_search = self.planners and config.search_s and "planner" not in self.alerts
         mended = mend(
             snapshot,
             thorough=any(trigger.opens_room for trigger in triggers),
             afresh=adds_means,
-            least_moved=LEAST_MOVED * adds_means,
+            least_moved=LEAST_MOVED * (adds_means and not will_search),
         )
         if mended.candidate:
             self.issue(mended.snapshot, mended.candidate, reason, events=mended.events)

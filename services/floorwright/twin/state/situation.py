@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from floorwright.twin.state.plans import Revision
 
 FAR_S = 5 * 365 * 24 * HOUR
+LEAD_S = 365 * 24 * HOUR
+"""Blocked work may be planned this long before its station is back, as a longest wait holds earlier steps back too."""
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,7 @@ class Situation:
     def blocked_from_s(self) -> int:
         """NEVER, unless stations are down for good, and some step has no other or loads may be jammed without them.
 
-        They are then planned as coming back in the far future. What is planned after that is blocked: those steps,
+        They are then planned as coming back in the far future. What is planned about then is blocked: those steps,
         the rest of their routes, and whatever waits for a tool or a place that their loads hold.
         """
         gone = {outage.station for outage in self.outages if outage.end_s == NEVER}
@@ -103,7 +105,7 @@ class Situation:
 
     @cached_property
     def progress(self) -> Progress:
-        far_s = self.blocked_from_s
+        far_s = min(NEVER, self.blocked_from_s + LEAD_S)
         outages = [Outage(outage.station, outage.start_s, min(outage.end_s, far_s)) for outage in self.outages]
         for load, actuals in self.actuals.items():  # a cancelled load holds its station until its step ends
             if actuals[-1].end_s > self.now_s and load not in self.plant.work.load_index:
