@@ -1,6 +1,6 @@
 """Seeded fleets with random habits and mishaps: `python -m tests.benchmarks.dispatch [--seeds FROM TO]`.
 
-The default 1,000 take about three minutes of one core. A fleet fails if two vehicles meet, a load is recorded where
+The default 1,000 take about three minutes of an idle core. A fleet fails if two vehicles meet, a load is recorded where
 it was never put, nothing moves and there is no alert, a vehicle is flooded with messages, or a load never arrives.
 """
 

@@ -148,7 +148,7 @@ class RandomFleet(BareFloor):
     def _attend_to(self, vehicle, text):
         vehicle.stuck &= bool(vehicle.nodes)
         if "drive it to" in text or "stop charging" in text:
-            vehicle.contacts = None
+            vehicle.contacts, vehicle.charging = None, vehicle.charging and "drive it to" in text
             if "drive it to" in text:
                 self._move_by_hand(vehicle, keeps_order=False, on_node=True)
                 vehicle.mode = "AUTOMATIC"

@@ -102,7 +102,7 @@ class Driver:
             self._setbacks.attended()
             self._orders.try_again()
         self.trouble = self._requests.pause_trouble(state) or self.trouble
-        if self.trouble or not self._is_due:
+        if self.trouble or not (self._is_due or (state and state.working and not self._orders.base)):
             self.headway.excuse(now_s)
         if state and not self.trouble:
             trouble = self._keep_in_step(state, now_s)
@@ -187,6 +187,11 @@ class Driver:
         acting = self._job is not None and self._job.is_running
         patience_s = self._settings.stall_s if acting else self._settings.timeout_s
         return self._is_due and self.headway.still_s(now_s) > patience_s
+
+    def _is_stuck(self, state: State, now_s: float) -> bool:
+        """For an order of an earlier run: whether it will never be finished."""
+        waits = bool(state.critical and not state.report.driving) or RETRIABLE in state.actions.values()
+        return waits or self.headway.still_s(now_s) > self._settings.stall_s
 
     def _is_moved(self, state: State) -> bool:
         return self.standing.present and self.standing.is_astray(state)
@@ -281,7 +286,7 @@ class Driver:
         """Returns why the vehicle can have no order."""
         orders, standing = self._orders, self.standing
         if not orders.cancelling:
-            if not orders.base and state.working and not self.removed:
+            if not orders.base and state.working and not (self.removed or self._is_stuck(state, now_s)):
                 # Its base was safe when it was released, and ends on a node, where a cancel would not leave it.
                 return "it is carrying out an order that is not of this run"
             self._check_order(state, now_s)
