@@ -66,7 +66,12 @@ def _station_events(event: Event, station: str, fields: dict[str, Any]) -> list[
 
 def _step_events(event: Event, station: str, kind: str, fields: dict[str, Any]) -> list[Event]:
     """Scrap comes first, as it decides whether the good pieces finish the step."""
-    done, scrapped = (_pieces(fields, key) for key in ("pieces_done", "pieces_scrapped"))
+    report = event.step
+    if kind in ("started", "finished") and "pieces_done" not in fields and "pieces_scrapped" not in fields:
+        report.action, report.station = ACTIONS[kind], station
+        report.load, report.step = _name(fields, "order"), _name(fields, "step")
+        return [event]
+    done, scrapped = _pieces(fields, "pieces_done"), _pieces(fields, "pieces_scrapped")
     told = [] if scrapped is None else [(StepAction.STEP_ACTION_PIECES_SCRAPPED, scrapped)]
     if kind == "counted" and done is None and scrapped is None:
         raise ValueError('"pieces_done" is missing; add it, or "pieces_scrapped"')
@@ -74,9 +79,9 @@ def _step_events(event: Event, station: str, kind: str, fields: dict[str, Any]) 
         kind = "counted"
     if not (kind == "scrapped" and told) and not (kind == "counted" and done is None):
         told.append((ACTIONS[kind], done or 0))
-    event.step.station, event.step.load = station, _name(fields, "order")
+    report.station, report.load = station, _name(fields, "order")
     if kind != "scrapped" or scrapped is not None:
-        event.step.step = _name(fields, "step")
+        report.step = _name(fields, "step")
     events = [event] if len(told) == 1 else [Event.FromString(event.SerializeToString()) for _ in told]
     for own, (action, pieces) in zip(events, told, strict=True):
         own.step.action, own.step.pieces = action, pieces

@@ -15,6 +15,14 @@ from floorwright.v1.events_pb2 import StepReport
 MAX_NAME = 200
 
 
+def is_complete(report: StepReport, book: Book) -> bool:
+    """The usual report, which names its station, load and step as the plan does, and counts nothing."""
+    name = report.step
+    if report.pieces or report.action not in (STARTED, FINISHED) or report.station not in book.plant.station_index:
+        return False
+    return name in [step.id for step in book.route_of.get(report.load, ())]
+
+
 def complete_report(report: StepReport, book: Book, present: Callable[[], Snapshot]) -> list[StepReport]:
     """Several for the loads of a batch. Raises ValueError, with the cure. The state is asked for only if need be."""
     station = book.station_name(report.station)

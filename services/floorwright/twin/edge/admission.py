@@ -2,14 +2,14 @@
 
 import zlib
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from itertools import groupby
 
 from floorwright.model.instants import SECOND_US, write_time
 from floorwright.model.units import HOUR, MAX_HOURS
 from floorwright.runtime.security.visits import Caller, Visit, visiting
 from floorwright.twin.decide.retraction import describe_retraction, retract
-from floorwright.twin.decide.step_reports import MAX_NAME, complete_report, require
+from floorwright.twin.decide.step_reports import MAX_NAME, complete_report, is_complete, require
 from floorwright.twin.state.audit import answering
 from floorwright.twin.state.snapshot import Snapshot
 from floorwright.twin.twin import Twin
@@ -28,13 +28,14 @@ class Admission:
         self.oldest_us: int | None = None
         """The earliest time that a device has given since this was last cleared."""
         self._twin = twin
-        self._seen: set[int | None] = set()
-        self._seen_in_order: deque[int | None] = deque()
+        self._seen: set[int] = set()
+        self._seen_in_order: deque[int] = deque()
         self._devices: set[str] = set()
         journal = twin.journal
         after = max(journal.history.dropped(), journal.sequence - REMEMBERED_IDS)
         for _, event in journal.history.events(after, journal.sequence, _FROM_DEVICES):
-            self._remember(event, [_content(event), *event.fingerprints])
+            for sent in event.fingerprints or [_content(event, event.WhichOneof("kind") or "")]:
+                self._remember(_key(event, sent))
 
     def admit(self, event: Event, retained: bool = False, fingerprint: int = 0) -> list[Event]:
         """Returns what was added. Raises ValueError, with the cause and the cure, if the event makes no sense here.
@@ -50,18 +51,23 @@ class Admission:
         if not kind:  # a mere sign of life
             return []
         # A repeat must be known by what was sent: by now the twin would take it to mean the next load, or step.
-        prints = [_content(event), fingerprint] if fingerprint else [_content(event)]
-        if any(_key(event, each) in self._seen for each in prints):
+        content = _content(event, kind)
+        key, other_key = _key(event, content), _key(event, fingerprint) if fingerprint else None
+        if key in self._seen or other_key in self._seen:
             return []
         if kind == "retraction":
-            return self._retract_by_id(event)
+            events = self._retract_by_id(event)
+            self._remember(key)
+            return events
         events = self._complete(event, kind)
         twin.clock.correct(event, kind, retained)
-        self._remember(event, prints)
+        self._remember(key)
+        if fingerprint:
+            self._remember(other_key)
         for own in events:
             if own is not event or fingerprint:
                 own.time_us, own.stamped, own.device_time_us = event.time_us, event.stamped, event.device_time_us
-                own.fingerprints[:] = prints
+                own.fingerprints[:] = [content, fingerprint] if fingerprint else [content]
             twin.journal.add(own)
         if (self.oldest_us is None or event.time_us < self.oldest_us) and not (retained or event.stamped):
             self.oldest_us = event.time_us
@@ -81,9 +87,9 @@ class Admission:
     def rehearse(self, event: Event, snapshot: Snapshot) -> Snapshot:
         """The state after it. Raises ValueError."""
         self.check(event)
-        if _key(event, _content(event)) in self._seen:
+        if _key(event, _content(event, kind := event.WhichOneof("kind") or "")) in self._seen:
             return snapshot
-        return snapshot.imagine(self._complete(event, event.WhichOneof("kind") or "", lambda: snapshot))
+        return snapshot.imagine(self._complete(event, kind, lambda: snapshot))
 
     def retract(self, retraction: Retraction, what: str = "retracted", cause: Event | None = None) -> Event:
         event = Event(retraction=retraction, id=cause.id if cause else "", source=cause.source if cause else "")
@@ -102,7 +108,6 @@ class Admission:
         found = next((list(last) for _, last in groupby(own, lambda pair: pair[1].time_us // SECOND_US)), None)
         if not found:
             raise ValueError(f'"{event.source}" has sent no event with the id "{wanted[:MAX_NAME]}"; correct the id')
-        self._remember(event, [_content(event)])
         added = []
         with visiting(Visit(Caller(f"device {event.source}", is_operator=False), event.id)), answering("MQTT"):
             for sequence, other in found:
@@ -112,8 +117,10 @@ class Admission:
         return added
 
     def _complete(self, event: Event, kind: str, present: Callable[[], Snapshot] | None = None) -> list[Event]:
+        if kind == "vehicle":
+            return [event]
         book = self._twin.book
-        if kind == "step":
+        if kind == "step" and not is_complete(event.step, book):
             reports = complete_report(event.step, book, present or self._twin.working)
             if reports != [event.step]:
                 return [Event(id=event.id, source=event.source, time_us=event.time_us, step=each) for each in reports]
@@ -137,23 +144,22 @@ class Admission:
         if time_us and abs(time_us - self._twin.facts.start_us) > MAX_SPAN_US:
             raise ValueError("its time is more than 57 years from the plant's start; set the device's clock")
 
-    def _remember(self, event: Event, prints: Iterable[int]) -> None:
-        for key in {_key(event, each) for each in prints} - {None}:
-            if key not in self._seen:
-                self._seen.add(key)
-                self._seen_in_order.append(key)
-        while len(self._seen_in_order) > REMEMBERED_IDS:
-            self._seen.remove(self._seen_in_order.popleft())
+    def _remember(self, key: int | None) -> None:
+        if key is not None and key not in self._seen:
+            self._seen.add(key)
+            self._seen_in_order.append(key)
+            if len(self._seen_in_order) > REMEMBERED_IDS:
+                self._seen.remove(self._seen_in_order.popleft())
 
 
 def fingerprint_of(data: bytes) -> int:
     return len(data) << 32 | zlib.crc32(data)
 
 
-def _content(event: Event) -> int:
+def _content(event: Event, kind: str) -> int:
     """Of what it tells, whenever it is dated."""
-    kind = event.WhichOneof("kind") or ""
-    return fingerprint_of(kind.encode() + getattr(event, kind).SerializeToString())
+    body = getattr(event, kind).SerializeToString()
+    return len(body) << 32 | zlib.crc32(body, _FROM_DEVICES.index(kind))
 
 
 def _key(event: Event, fingerprint: int) -> int | None:
