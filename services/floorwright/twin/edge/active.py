@@ -199,9 +199,9 @@ class ActiveTwin:
         """The floor may know of a later revision than the store does, which may be new, or an old one put back."""
         twin, runner = self.twin, self.runner
         self._stand_back()
-        # A new store must not be fed an old one's queued events: reading under the twin's own id ends its session.
-        reader_id = self._client_id if twin.snapshot.facts.start is None else f"{self._client_id}-reader"
-        held = read_retained(self._broker, reader_id, runner.topics.plan, BROKER_WAIT_S, self._lasts)
+        held = read_retained(self._broker, f"{self._client_id}-reader", runner.topics.plan, BROKER_WAIT_S, self._lasts)
+        if twin.snapshot.facts.start is None:
+            self._end_session()
         past_revision = max(_revision_of(held), self.term.past_revision)
         runner.replanner.first_revision = past_revision + 1
         twin.begin()
@@ -210,6 +210,13 @@ class ActiveTwin:
         self._start_feeds()
         self._has_joined.set()
         self.link.wait_until_subscribed(BROKER_WAIT_S)
+
+    def _end_session(self) -> None:
+        """A new store must not be fed an old one's queued events. It subscribes to nothing, since the embedded broker
+        would hand the subscription on to the next session."""
+        with closing(Link(self._broker, self._client_id, allowed=self._lasts)) as link:
+            link.start()
+            link.wait_until_subscribed(BROKER_WAIT_S)
 
     def _explain_silence(self) -> None:
         """On a connection that takes no messages, since none could be acknowledged."""
