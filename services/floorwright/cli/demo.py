@@ -137,8 +137,7 @@ class _Story:
         while twin.in_force and len(self.revisions) < twin.in_force.plan.revision:
             self._tell_revision(len(self.revisions) + 1)
         if twin.facts.now_s >= (self._shown_h + SHOWN_EVERY_H) * 3600:
-            with twin.lock:
-                situation = twin.situation
+            situation = twin.snapshot.situation
             self._shown_h, done = situation.now_s / 3600, situation.finished
             units = f"{done[situation.plant.work.last_step].sum()} of {situation.plant.work.loads} units"
             progress(f"{self._shown_h:7,.1f} h  {done.sum():,} of {len(done):,} steps and {units} finished")

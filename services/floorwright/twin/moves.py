@@ -215,8 +215,10 @@ class MovePlanner:
         else:
             self._unanswered, why = False, result.summary.reason
             if result.summary.HasField("objective"):
-                for named in (*result.storage_plan.moves, *result.late_loads):
-                    named.load = unmarked(named.load)
+                for move in result.storage_plan.moves:
+                    move.load = unmarked(move.load)
+                for late in result.late_loads:
+                    late.load = unmarked(late.load)
                 return result
         twin.decider.call(lambda: self._alerts.update({"no-moves": f"the plan has only its next storage moves; {why}"}))
         return None

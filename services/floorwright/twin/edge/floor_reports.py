@@ -63,5 +63,5 @@ def _filled(given: Event, defaults: Event) -> Event:
     event.MergeFrom(defaults)
     event.MergeFrom(given)
     for name in ("stamped", "device_time_us", "fingerprints"):
-        event.ClearField(name)  # type: ignore[arg-type]
+        event.ClearField(name)
     return event
