@@ -24,7 +24,7 @@ def running(plant, folder, config: str):
 def another_room(addresses, **settings) -> Child:
     planners = {name: addresses[name] for name in PLANNERS}
     settings = {"listen": "127.0.0.1:0", "twin": addresses["twin"], "planners": planners, **settings}
-    return Child("the control room", [json.dumps(settings)], "floorwright.web")
+    return Child("the control room", [json.dumps(settings)], "floorwright.cli.room_process")
 
 
 def report(peer, state, station: str, kind: str, time_h: float, **fields):

@@ -1,6 +1,6 @@
 """Runs a simulated plant."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from copy import deepcopy
 
 from floorwright.model.plant import Plant
@@ -25,23 +25,21 @@ def simulate(
     progress: Progress | None = None,
     pace: Sequence[float] | None = None,
     failures: Sequence[Outage] = (),
-    between: Callable[[], object] | None = None,
 ) -> Schedule:
     """Runs the plant until nothing more can happen. Steps that never got to run are left unplaced.
 
     `pace[step]` multiplies the step's duration; drawing it beforehand gives common random numbers. Unlike the outages
-    of `progress`, `failures` come as a surprise. `between` is called at each instant, so that the caller can give way
-    to more urgent work. A longest wait that holding steps back cannot keep is exceeded.
+    of `progress`, `failures` come as a surprise. A longest wait that holding steps back cannot keep is exceeded.
     """
     plant, held = with_travel_times(plant), HoldBacks()
     setting = Setting(plant, progress or Progress.none(plant), pace, failures, held.starts_s, held.pickups_s)
     if not ((plant.work.graph.longest_s < NEVER).any() or (plant.travel and plant.buffers)):
-        return _shop(setting, policy).run(between)
+        return _shop(setting, policy).run()
     runs: list[tuple[int, int, Schedule]] = []
     for _ in range(MAX_RUNS if pace is None and not failures else MAX_RUNS_BY_LUCK):
         # A rule may keep queues of its own, which a run uses up.
         shop = _shop(setting, policy if isinstance(policy, FollowSchedule) else _fresh(policy, plant))
-        done = shop.run(between)
+        done = shop.run()
         missed, changed = held.learn(shop, done)
         runs = [min([*runs, (-int(done.placed.sum()), missed, done)], key=lambda run: run[:2])]
         if not (missed and changed):

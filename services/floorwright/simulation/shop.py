@@ -1,7 +1,7 @@
 """Loads going through stations."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -78,12 +78,10 @@ class Shop(ABC):
         for step, station in _by_step(progress.delivered, progress.delivered.station).items():
             self.bound_to[plant.work.graph.joins.item(step)] = station
 
-    def run(self, between: Callable[[], object] | None) -> Schedule:
+    def run(self) -> Schedule:
         self._resume()
         for now_s in self.clock.instants():
             self.dispatch(now_s)
-            if between:
-                between()
         station, start_s, end_s = (np.array(own, np.int64) for own in (self.station, self.start_s, self.end_s))
         return replace(self.done, station=station, start_s=start_s, end_s=end_s).only(station != UNPLACED)
 
