@@ -6,10 +6,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from floorwright import InvalidInput
+from floorwright.cli.twin_flags import load_running_plant
+from floorwright.files import write_plant
 from floorwright.model.names import name_of_level, topic_level
 from floorwright.mqtt.topics import Topics
+from floorwright.runtime.settings import Settings
+from floorwright.v1.config_pb2 import Configuration
 from tests.mes.conftest import any_ports  # noqa: F401
 from tests.twin.outside import Command, Peer
+from tests.twin.rig import Rig, workshop
 
 
 @given(st.text("a %/+#2F3ä", min_size=1, max_size=8))
@@ -40,6 +46,24 @@ def test_only_names_that_a_topic_cannot_hold_are_escaped():
 )
 def test_a_name_that_cannot_be_printed_or_told_apart_is_refused(save, refusal, row, expected):
     assert any(expected in fault for fault in refusal(save(f"Order,Op,Machine,Hours\n{row}\n")))
+
+
+def test_a_store_that_has_a_name_with_a_tab_opens_but_takes_no_new_one(tmp_path):
+    plant, file, data = workshop(1), tmp_path / "plant.json", tmp_path / "data"
+    plant.orders[0].id, plant.stations[-1].id = "A\t1", "booth\t"
+    write_plant(plant, file)
+    with pytest.raises(InvalidInput, match="control character"):
+        load_running_plant(file, Settings(Configuration()), data)
+    rig = Rig(plant, data)
+    rig.plant = load_running_plant(file, Settings(Configuration()), data)
+    rig.restart()
+    assert [entry.order.id for entry in rig.api.state().orders] == ["A\t1"]
+    rig.close()
+    plant.orders.add(id="B\t2", product=plant.orders[0].product)
+    write_plant(plant, file)
+    with pytest.raises(InvalidInput) as raised:
+        load_running_plant(file, Settings(Configuration()), data)
+    assert [fault.message for fault in raised.value.faults] == ["'B\\t2' holds the control character U+0009; remove it"]
 
 
 @pytest.mark.system

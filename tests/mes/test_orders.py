@@ -166,3 +166,8 @@ def test_an_order_in_json_may_bring_components_and_a_setting_makes_lots(site):
     assert intake.submit(json.dumps(order).encode(), "sent").accepted
     site.rig.settle()
     assert {step["order"] for step in site.rig.plan["steps"] if step["parent_order"] == "B"} == {"B", "B.door"}
+
+
+def test_a_new_name_with_a_control_character_is_rejected(submit):
+    assert "control character U+0009" in submit({"id": "B\t1", "product": "door"}).reason
+    assert "control character U+0007" in submit("order,step,station,hours\nC,c\aut,saw,1\n").reason

@@ -42,7 +42,7 @@ def emulate(
     """Play a shop floor that follows a twin's plans over MQTT, until all work is done."""
     from floorwright.emulator.noise import Noise
     from floorwright.emulator.running import FloorRun, Pacing
-    from floorwright.files import load_plant
+    from floorwright.files import read_plant_file
     from floorwright.model.plant import build_plant
     from floorwright.model.validation import Faults
     from floorwright.mqtt.access import configured_broker
@@ -50,7 +50,10 @@ def emulate(
     from floorwright.runtime.processes import stop_signal
     from floorwright.twin.config import load_config
 
-    stop, message, settings, faults = stop_signal(), load_plant(plant), load_config(config).settings, Faults()
+    stop, file = stop_signal(), read_plant_file(plant, any_names=True)  # the twin has judged the names
+    with file.locating(""):
+        stations = build_plant(file.plant).station_index
+    message, settings, faults = file.plant, load_config(config).settings, Faults()
     noise = Noise(
         seed=seed,
         variation=faults.number("--variation", variation, 0, 10),
@@ -63,7 +66,6 @@ def emulate(
     pacing = Pacing(
         faults.time("--tick-h", tick_h, 0.001), math.inf if speed is None else faults.positive("--speed", speed)
     )
-    stations = build_plant(message).station_index
     breakdowns = [_breakdown(text, stations, faults) for text in breakdown or ()]
     faults.raise_any()
     topics = Topics.of(message.id, settings.message.mqtt.prefix)

@@ -57,17 +57,20 @@ def open_named_store(
 
 
 def load_running_plant(path: Path, settings: "Settings", data: Path | None) -> "Plant":
-    """A file with dates and no start time starts today. For a plant that has begun, today is the day that it began."""
+    """A file with dates and no start time starts today. For a plant that has begun, today is the day that it began,
+    and a name that it has had stays valid."""
     from datetime import datetime
 
-    from floorwright.files import load_plant, read_plant_file
+    from floorwright.files import read_plant_file
+    from floorwright.files.conventions import Conventions, assuming
     from floorwright.files.dates import find_zone
     from floorwright.model.instants import write_time
+    from floorwright.model.names import unprintable_names
     from floorwright.model.plant import build_plant
     from floorwright.runtime.store import StoreFailed
     from floorwright.twin.state.history import History
 
-    file = read_plant_file(path)
+    file = read_plant_file(path, any_names=True)
     plant, start_us = file.plant, 0
     zone = find_zone(plant.time_zone)
     today = datetime.now(zone).replace(hour=0, minute=0, second=0, microsecond=0)
@@ -75,7 +78,15 @@ def load_running_plant(path: Path, settings: "Settings", data: Path | None) -> "
         with suppress(InvalidInput, StoreFailed), open_named_store(settings, data, plant.id, read_only=True) as store:
             start_us = History(store, plant.id or "plant").start_us()
     if start_us not in (0, plant.start_time.ToMicroseconds()):
-        return load_plant(path, start_time=write_time(start_us))
+        with assuming(Conventions(start_time=write_time(start_us))):
+            file = read_plant_file(path, any_names=True)
+    if faults := list(unprintable_names(plant)):
+        with suppress(InvalidInput, StoreFailed), open_named_store(settings, data, plant.id, read_only=True) as store:
+            facts = History(store, plant.id or "plant").restore()[0]
+            if facts.start:  # the first release's store does not hold its plant
+                faults = list(unprintable_names(plant, facts.plant.event.plant if facts.plant else plant))
     with file.locating(""):
-        build_plant(plant)
-    return plant
+        if faults:
+            raise InvalidInput(faults)
+        build_plant(file.plant)
+    return file.plant

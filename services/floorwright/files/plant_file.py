@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -25,8 +26,9 @@ from floorwright.files.values import Values
 from floorwright.model.collector import collector_paused
 from floorwright.model.errors import Fault, InvalidInput
 from floorwright.model.idle import idle_parts
+from floorwright.model.names import unprintable_names
 from floorwright.model.plant import build_plant
-from floorwright.model.validation import suggest
+from floorwright.model.validation import MAX_FAULTS, suggest
 from floorwright.v1 import plant_pb2
 from floorwright.v1.production_pb2 import Objective
 
@@ -63,13 +65,16 @@ def locate(fault: Fault, prefix: str, places: Mapping[str, str], file: str) -> F
     return Fault(f"{place}: {path}" if path else place, fault.message)
 
 
-def read_plant_file(path: Path, alone: bool = False) -> PlantFile:
-    """Checks the file's form. What it says is checked only if the form has faults, so that all are listed at once."""
+def read_plant_file(path: Path, alone: bool = False, any_names: bool = False) -> PlantFile:
+    """Checks the file's form. What it says is checked only if the form has faults, so that all are listed at once.
+
+    With `any_names`, a name may hold a control character, as it may in a plant that is running already.
+    """
     plant, reading = plant_pb2.Plant(), Reading()
     reading.alone = alone
     with collector_paused():
         fill_from_path(plant, path, reading)
-        return _finish(PlantFile(path, plant, reading.places), reading)
+        return _finish(PlantFile(path, plant, reading.places), reading, any_names)
 
 
 def read_from_to(path: Path) -> PlantFile:
@@ -128,8 +133,10 @@ def read_message(path: Path, message: Any) -> dict[str, str]:
     return reading.places
 
 
-def _finish(file: PlantFile, reading: Reading) -> PlantFile:
+def _finish(file: PlantFile, reading: Reading, any_names: bool = False) -> PlantFile:
     _place_times(file, reading)
+    for fault in () if any_names else islice(unprintable_names(file.plant), MAX_FAULTS):
+        reading.faults.append(locate(fault, "", file.places, str(file.path)))
     _apply_settings(file, reading)
     if reading.previous and not reading.faults:
         _read_previous(file.plant, *reading.previous, reading)

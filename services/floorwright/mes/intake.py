@@ -17,6 +17,7 @@ from floorwright.mes.references import References
 from floorwright.mes.requests import MAX_DOCUMENT_BYTES, Action, OrderRequest, Setting, complete, own_product
 from floorwright.mes.table_orders import read_table_orders, sheet_of
 from floorwright.model.errors import InvalidInput
+from floorwright.model.names import unprintable_names
 from floorwright.plugin_api.connecting import Outcome, Receipt
 from floorwright.runtime.plugins import describe
 from floorwright.twin.client import TwinClient
@@ -85,6 +86,9 @@ def _prepare(request: OrderRequest, setting: Setting) -> OrderEntry | Outcome:
         reading.raise_any()
         if not name.strip():
             raise InvalidInput.at(request.place, "the order has no id; give it one")
+        for message in (order, request.product) if request.action is Action.PUT else ():
+            if message is not None and (faults := list(unprintable_names(message, setting.plant))):
+                raise InvalidInput.at(request.place, faults[0].message)
     except InvalidInput as error:
         return Outcome(name, "rejected", _reason(error.faults), reading.notes)
     if request.action is Action.DROP and name not in setting.orders:

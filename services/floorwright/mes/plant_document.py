@@ -5,6 +5,7 @@ from pathlib import Path
 
 from floorwright.files.forms import fill_from_document, parse_document
 from floorwright.files.reading import Reading
+from floorwright.model.names import unprintable_names
 from floorwright.v1.plant_pb2 import Plant
 
 
@@ -14,5 +15,6 @@ def read_plant(text: str, source: str, running: Plant) -> Plant:
     fill_from_document(plant, parse_document(text, Path(source)), source, reading)
     reading.settle()
     reading.place_instants(running.start_time.ToDatetime(UTC), reading.place_timestamps(plant.time_zone))
+    reading.faults += unprintable_names(plant, running)
     reading.raise_any()
     return plant

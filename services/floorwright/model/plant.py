@@ -85,7 +85,6 @@ class Plant:
 def build_plant(message: plant_pb2.Plant) -> Plant:
     """Raises InvalidInput with every fault, each under its path in the message."""
     faults = Faults()
-    faults.printable("id", message.id)
     start_time = _start_time(message, faults)
     calendars = build_calendars(message, start_time, faults)
     stations = build_stations(message, calendars, faults)

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from floorwright.model.errors import Fault, InvalidInput
-from floorwright.model.names import UNPRINTABLE
 from floorwright.model.units import MAX_HOURS, seconds
 
 T = TypeVar("T")
@@ -82,13 +81,7 @@ class Faults:
                 self.add(f"{path}[{position}].id", f"the {kind} has no id; give it one")
             elif positions.setdefault(name, position) != position:
                 self.add(f"{path}[{position}].id", f'{kind} "{name}" is defined twice; rename one')
-            elif not name.isprintable():
-                self.printable(f"{path}[{position}].id", name)
         return positions
-
-    def printable(self, path: str, name: str) -> None:
-        if found := UNPRINTABLE.search(name):
-            self.add(path, f"{name!r} holds the control character U+{ord(found[0]):04X}; remove it")
 
     def topic_level(self, path: str, name: str) -> None:
         """For a name that a device puts into its topics as it is."""
