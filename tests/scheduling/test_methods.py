@@ -15,7 +15,7 @@ from floorwright.sdk import Budget
 from floorwright.sdk.testing import check_algorithm
 from floorwright.v1 import scheduling_pb2
 from floorwright_plugins.scheduling.dispatching.rules import run_rules
-from floorwright_plugins.scheduling.engine.graph import makespan
+from floorwright_plugins.scheduling.engine.graph import tabu_search
 from floorwright_plugins.scheduling.engine.method import Task
 from floorwright_plugins.scheduling.engine.methods import entries_for
 from floorwright_plugins.scheduling.engine.outline import Outline
@@ -109,9 +109,9 @@ GRAPH_PARTS = ["release", "setups", "step-setups", "materials", "components", "b
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("window", [500, 8])
 def test_tabu_search_times_its_graph_as_the_full_model_does(seed, window, monkeypatch):
-    monkeypatch.setattr(makespan, "WINDOW", window)
-    monkeypatch.setattr(makespan, "WINDOW_STEPS_PER_STATION", 1)
-    monkeypatch.setattr(makespan, "WINDOW_ITERATIONS", 30)
+    monkeypatch.setattr(tabu_search, "WINDOW", window)
+    monkeypatch.setattr(tabu_search, "WINDOW_STEPS_PER_STATION", 1)
+    monkeypatch.setattr(tabu_search, "WINDOW_ITERATIONS", 30)
     message = real(seed, loads=16, parts=[*GRAPH_PARTS, "settling"], terms=["makespan"])
     (costs, by_rule), weight = alone("tabu", message), message.plant.objective.makespan
     assert [cost for cost, _ in costs] == pytest.approx([weight * believed / 3600 for _, believed in costs])

@@ -1,16 +1,17 @@
 """The methods that can take part in a search. One is left out only if it cannot state the problem or its aim."""
 
 from floorwright.sdk import Floats
-from floorwright_plugins.scheduling.engine.costs import has_sums
-from floorwright_plugins.scheduling.engine.graph.makespan import TabuSearch
+from floorwright_plugins.scheduling.engine.costs import has_sums, new_costs
+from floorwright_plugins.scheduling.engine.graph.lateness import MAX_CELLS, column_count
 from floorwright_plugins.scheduling.engine.graph.sums import SumAnnealing
-from floorwright_plugins.scheduling.engine.justifying import Justifying
+from floorwright_plugins.scheduling.engine.graph.tabu_search import SumTabuSearch, TabuSearch
 from floorwright_plugins.scheduling.engine.lines.flow import find_stages
 from floorwright_plugins.scheduling.engine.lines.insertion import Insertion, is_single_row
 from floorwright_plugins.scheduling.engine.lines.stages import StageSequencing
 from floorwright_plugins.scheduling.engine.lists.annealing import ListAnnealing
 from floorwright_plugins.scheduling.engine.method import Task
 from floorwright_plugins.scheduling.engine.outline import Outline
+from floorwright_plugins.scheduling.engine.packing.justifying import Justifying
 from floorwright_plugins.scheduling.engine.portfolio import Entry
 from floorwright_plugins.scheduling.engine.priorities import PrioritySearch
 from floorwright_plugins.scheduling.shop.arrays import MAKESPAN
@@ -28,5 +29,7 @@ def entries_for(task: Task, outline: Outline, weights: Floats) -> list[Entry]:
     if weights[MAKESPAN]:
         entries.append(Entry("tabu", lambda: TabuSearch(task, outline)))
     if has_sums(weights):
+        if outline.size * column_count(new_costs(outline, weights)) <= MAX_CELLS:
+            entries.append(Entry("lateness", lambda: SumTabuSearch(task, outline)))
         entries.append(Entry("sums", lambda: SumAnnealing(task, outline)))
     return [*entries, Entry("lists", lambda: ListAnnealing(task))]

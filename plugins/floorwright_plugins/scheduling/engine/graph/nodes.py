@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from floorwright.sdk import NEVER, Ints, inner_kernel
+from floorwright_plugins.scheduling.engine.costs import Costs, completion, load_cost
 from floorwright_plugins.scheduling.engine.dice import new_dice
 from floorwright_plugins.scheduling.engine.outline import Draft, Outline
 from floorwright_plugins.scheduling.shop.records import Table
@@ -250,3 +251,32 @@ def reorder(graph: Graph, step: Any) -> tuple[int, int]:
         order[free], nodes[graph.spare[index]].rank = graph.spare[index], free
         free += way
     return min(own, stop), max(own, stop)
+
+
+@inner_kernel
+def relink(graph: Graph, step: Any, choice: Any, behind: Any) -> int:
+    """Returns the time of set-ups that this adds."""
+    nodes, ahead = graph.nodes, graph.nodes[step].after
+    added = -nodes[step].setup - nodes[ahead].setup
+    unlink(graph, step)
+    added += nodes[ahead].setup - nodes[nodes[behind].after].setup
+    link(graph, step, choice, behind)
+    return int(added + nodes[step].setup + nodes[nodes[step].after].setup)
+
+
+@inner_kernel
+def load_costs(graph: Graph, costs: Costs) -> float:
+    """But for set-ups."""
+    total, makespan = 0.0, 0
+    for sink in range(len(costs.sinks)):
+        complete = completion(costs, sink, graph.nodes[np.uint64(costs.sinks[sink].step)].end)
+        total, makespan = total + load_cost(costs, sink, complete), max(makespan, complete)
+    return float(total + costs.makespan_rate * makespan)
+
+
+@inner_kernel
+def total_cost(graph: Graph, costs: Costs) -> float:
+    setups = 0
+    for step in range(len(graph.order) if costs.setup_rate else 0):
+        setups += graph.nodes[step].setup
+    return float(load_costs(graph, costs) + costs.setup_rate * setups)

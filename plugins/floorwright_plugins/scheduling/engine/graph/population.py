@@ -15,9 +15,6 @@ from floorwright_plugins.scheduling.engine.outline import Draft, Outline
 from floorwright_plugins.scheduling.engine.plans import Plan
 from floorwright_plugins.scheduling.engine.turns import Batches, Turn
 
-FIRST_DISTANCE = 0.45
-"""As a share of the distance between unrelated members."""
-SHARE_SPREAD = 0.1
 STATION_DISTANCE = 3
 """A step on another station counts as much as one that is this many places away on the same."""
 
@@ -50,6 +47,10 @@ class Breeding(NamedTuple):
     least: float
     """With fewer evaluations per step than this, a search from afar would not catch up; each thread then goes on from
     the best draft."""
+    distance: float = 0.45
+    """What survivors keep at first, as a share of the distance between unrelated members."""
+    spread: float = 0.1
+    """By how much the parents' shares in a child vary from load to load."""
 
 
 class Member(NamedTuple):
@@ -101,7 +102,7 @@ class Population:
         members, self._born = born + self._members, []
         if not self._alone and len(born) > 1 and len(self._members) < self._size:
             self._spread = max(self._spread, float(np.mean([_distance(*pair) for pair in pairwise(born)])))
-        apart = 0 if self._alone else FIRST_DISTANCE * self._spread * (1 - done)
+        apart = 0 if self._alone else self._breeding.distance * self._spread * (1 - done)
         self._members = _survivors(members, min(len(members), self._size), apart)
 
     def _work(self, thread: int, batches: Batches) -> list[Member]:
@@ -132,7 +133,7 @@ class Population:
                 outline.repaired(_along_routes(outline, random.random(outline.size))), np.full(outline.size, -1)
             ), True
         one, other = (members[number].draft for number in random.choice(len(members), 2, replace=False))
-        return _between(outline, one, other, random), True
+        return _between(outline, one, other, self._breeding.spread, random), True
 
     def _member(self, draft: Draft) -> Member:
         station = self._outline.choices["station"][draft.choice]
@@ -146,10 +147,10 @@ def _along_routes(outline: Outline, keys: Floats) -> Floats:
     return keys[np.lexsort((keys, outline.load))]
 
 
-def _between(outline: Outline, one: Draft, other: Draft, random: np.random.Generator) -> Start:
+def _between(outline: Outline, one: Draft, other: Draft, spread: float, random: np.random.Generator) -> Start:
     """Path relinking in one step. A weighted mean of two drafts' times keeps every order that they share, and lies on
     a path between them; a weight that varies a little by load adds what neither has."""
-    by_load = random.uniform(0.35, 0.65) + SHARE_SPREAD * random.standard_normal(len(outline.shop.loads))
+    by_load = random.uniform(0.35, 0.65) + spread * random.standard_normal(len(outline.shop.loads))
     share, duration = np.clip(by_load, 0, 1)[outline.load], outline.choices["duration"]
     keys = share * (2 * one.start + duration[one.choice]) + (1 - share) * (2 * other.start + duration[other.choice])
     return Start(outline.repaired(keys), np.where(random.random(outline.size) < share, one.choice, other.choice))

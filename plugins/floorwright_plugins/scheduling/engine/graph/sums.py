@@ -19,11 +19,11 @@ from floorwright_plugins.scheduling.engine.graph.nodes import (
     Links,
     as_draft,
     build_graph,
-    link,
+    load_costs,
     load_draft,
     ready,
+    relink,
     reorder,
-    unlink,
 )
 from floorwright_plugins.scheduling.engine.graph.population import Breeding, Population, Start
 from floorwright_plugins.scheduling.engine.method import Task
@@ -32,8 +32,8 @@ from floorwright_plugins.scheduling.engine.plans import Plan
 from floorwright_plugins.scheduling.engine.turns import Turn
 from floorwright_plugins.scheduling.shop.records import Table, record, table
 
-BREEDING = Breeding(generations=8, size=0.35, shortest=500, least=2000)
-HOT, WARM, COLD = 0.6, 0.25, 0.06
+BREEDING = Breeding(generations=8, size=0.35, shortest=500, least=1e9)
+HOT, WARM, COLD = 1.5, 0.8, 0.15
 """Temperatures for a fresh start, a good one, and the end, in what it costs to delay one load by a mean step."""
 PATH_USES = 3
 RUN = record("length uses", "cost best")
@@ -81,16 +81,6 @@ class _Improver:
     def best(self) -> Draft | None:
         walk, cost = self._walk, self._walk.run[0]["best"]
         return as_draft(self._graph, walk.best_start, walk.best_choice, cost) if cost < np.inf else None
-
-
-@inner_kernel
-def _cost(graph: Graph, costs: Costs) -> float:
-    """But for set-ups."""
-    total, makespan = 0.0, 0
-    for sink in range(len(costs.sinks)):
-        complete = completion(costs, sink, graph.nodes[np.uint64(costs.sinks[sink].step)].end)
-        total, makespan = total + load_cost(costs, sink, complete), max(makespan, complete)
-    return float(total + costs.makespan_rate * makespan)
 
 
 @inner_kernel
@@ -157,24 +147,13 @@ def _propose(graph: Graph, walk: Walk) -> tuple[Any, Any, Any]:
 
 
 @inner_kernel
-def _relink(graph: Graph, step: Any, choice: Any, behind: Any) -> int:
-    """Returns the time of set-ups that this adds."""
-    nodes, ahead = graph.nodes, graph.nodes[step].after
-    added = -nodes[step].setup - nodes[ahead].setup
-    unlink(graph, step)
-    added += nodes[ahead].setup - nodes[nodes[behind].after].setup
-    link(graph, step, choice, behind)
-    return int(added + nodes[step].setup + nodes[nodes[step].after].setup)
-
-
-@inner_kernel
 def anneal(graph: Graph, costs: Costs, walk: Walk, evaluations: int, first: float, last: float) -> None:
     """From the one temperature to the other."""
     nodes, order, run, size = graph.nodes, graph.order, walk.run[0], len(graph.order)
     setups = 0
     for step in range(size if costs.setup_rate else 0):
         setups += nodes[step].setup
-    cost = _cost(graph, costs) + costs.setup_rate * setups
+    cost = load_costs(graph, costs) + costs.setup_rate * setups
     for evaluation in range(evaluations + 1):
         if cost < run.best:
             run.best = cost
@@ -190,7 +169,7 @@ def anneal(graph: Graph, costs: Costs, walk: Walk, evaluations: int, first: floa
         if behind == step or evaluation == evaluations:
             continue
         old_choice, old_behind = graph.details[step].choice, nodes[step].before
-        added = _relink(graph, step, choice, behind)
+        added = relink(graph, step, choice, behind)
         low, _ = reorder(graph, step)
         if low >= 0:
             for rank in range(low, size):
@@ -198,12 +177,12 @@ def anneal(graph: Graph, costs: Costs, walk: Walk, evaluations: int, first: floa
                 node = nodes[other]
                 walk.old_ends[np.uint64(rank)] = node.end
                 node.end = max(ready(graph, other), nodes[node.before].end + node.setup) + node.duration
-            tried = _cost(graph, costs) + costs.setup_rate * (setups + added)
+            tried = load_costs(graph, costs) + costs.setup_rate * (setups + added)
             if tried <= cost - (first + (last - first) * evaluation / evaluations) * math.log(chance(graph.dice)):
                 cost, setups, run.uses = tried, setups + added, 0
                 continue
             for rank in range(low, size):
                 nodes[order[np.uint64(rank)]].end = walk.old_ends[np.uint64(rank)]
-        _relink(graph, step, old_choice, old_behind)
+        relink(graph, step, old_choice, old_behind)
         if low >= 0:
             reorder(graph, step)

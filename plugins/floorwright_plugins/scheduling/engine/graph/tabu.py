@@ -37,7 +37,7 @@ MAX_SHIFT, INNER_SHIFT = 40, 4
 this many to a place inside its block."""
 
 MOVE = record("estimate extra_work ties step behind choice")
-RUN = record("iteration best low high order_tenure station_tenure")
+RUN = record("iteration best low high order_tenure station_tenure", "cost")
 
 
 class Tabu(NamedTuple):
@@ -62,7 +62,7 @@ def new_tabu(graph: Graph) -> Tabu:
 
 
 @inner_kernel
-def _slot(first: Any, second: Any) -> np.uint64:
+def slot(first: Any, second: Any) -> np.uint64:
     return np.uint64((np.int64(first) * 40503 + np.int64(second) * 7) & (TABU_SLOTS - 1))
 
 
@@ -148,7 +148,7 @@ def _critical_path(graph: Graph, tabu: Tabu, through: Any) -> int:
 
 
 @inner_kernel
-def _consider(
+def consider(
     graph: Graph, tabu: Tabu, estimate: int, extra: int, forbidden: bool, step: Any, behind: Any, choice: Any
 ) -> None:
     """Keeps the move of lowest estimate, then of least extra work, then a random one of those."""
@@ -176,7 +176,7 @@ def _try_later(graph: Graph, tabu: Tabu, first: int, last: int) -> None:
     setup = setup_between(graph, nodes[step].before, path[first + 1])
     for index in range(first + 1, last + 1):
         other = path[np.uint64(index)]
-        forbidden |= tabu.until[_slot(other, step)] > now
+        forbidden |= tabu.until[slot(other, step)] > now
         end = (
             max(end + (setup if index == first + 1 else nodes[other].setup), ready(graph, other))
             + nodes[other].duration
@@ -184,7 +184,7 @@ def _try_later(graph: Graph, tabu: Tabu, first: int, last: int) -> None:
         longest = max(longest, end + rest(graph, other))
     end = max(end + setup_between(graph, behind, step), ready(graph, step)) + nodes[step].duration
     longest = max(longest, end + max(rest(graph, step), setup_between(graph, step, ahead) + nodes[ahead].tail))
-    _consider(graph, tabu, longest, 0, forbidden, step, behind, graph.details[step].choice)
+    consider(graph, tabu, longest, 0, forbidden, step, behind, graph.details[step].choice)
 
 
 @inner_kernel
@@ -198,12 +198,12 @@ def _try_earlier(graph: Graph, tabu: Tabu, first: int, last: int) -> None:
     setup = setup_between(graph, path[last - 1], nodes[step].after)
     for index in range(last - 1, first - 1, -1):
         other = path[np.uint64(index)]
-        forbidden |= tabu.until[_slot(step, other)] > now
+        forbidden |= tabu.until[slot(step, other)] > now
         tail, setup = max(tail + setup, rest(graph, other)) + nodes[other].duration, nodes[other].setup
         longest = max(longest, tail + ready(graph, other))
     tail = max(tail + setup_between(graph, step, ahead), rest(graph, step)) + nodes[step].duration
     longest = max(longest, tail + max(ready(graph, step), nodes[behind].end + setup_between(graph, behind, step)))
-    _consider(graph, tabu, longest, 0, forbidden, step, behind, graph.details[step].choice)
+    consider(graph, tabu, longest, 0, forbidden, step, behind, graph.details[step].choice)
 
 
 @inner_kernel
@@ -247,8 +247,8 @@ def _try_stations(graph: Graph, tabu: Tabu, step: Any) -> None:
                 break
             behind = ahead
         if best < NEVER:
-            forbidden = tabu.until[_slot(step, station)] > run.iteration
-            _consider(
+            forbidden = tabu.until[slot(step, station)] > run.iteration
+            consider(
                 graph, tabu, max(best, left_behind), duration - node.duration, forbidden, step, best_behind, choice
             )
 
@@ -268,38 +268,42 @@ def _choose(graph: Graph, tabu: Tabu, length: int) -> None:
 
 
 @inner_kernel
-def _forbid_return(graph: Graph, tabu: Tabu, step: Any, behind: Any, choice: Any) -> None:
+def forbid_return(graph: Graph, tabu: Tabu, step: Any, behind: Any, choice: Any) -> None:
     nodes, node, run = graph.nodes, graph.nodes[step], tabu.run[0]
     if graph.choices[choice].station != node.station:
-        tabu.until[_slot(step, node.station)] = (
-            run.iteration + run.station_tenure + draw(graph.dice, run.station_tenure)
-        )
+        tabu.until[slot(step, node.station)] = run.iteration + run.station_tenure + draw(graph.dice, run.station_tenure)
         return
     until = run.iteration + run.order_tenure + draw(graph.dice, run.order_tenure)
     if nodes[behind].rank > node.rank:
         other = behind
         while other != step:
-            tabu.until[_slot(step, other)] = until
+            tabu.until[slot(step, other)] = until
             other = nodes[other].before
     else:
         other = nodes[behind].after
         while other != step:
-            tabu.until[_slot(other, step)] = until
+            tabu.until[slot(other, step)] = until
             other = nodes[other].after
+
+
+@inner_kernel
+def note_best(graph: Graph, tabu: Tabu, low: int, high: int) -> None:
+    for rank in range(low, high):
+        step = graph.order[rank]
+        tabu.best_start[step] = graph.nodes[step].end - graph.nodes[step].duration
+        tabu.best_choice[step] = graph.details[step].choice
 
 
 @inner_kernel
 def improve(graph: Graph, tabu: Tabu, iterations: int) -> None:
     """Searches on, and notes the starts and choices of the window whenever it is shorter than `run.best`."""
-    run, nodes = tabu.run[0], graph.nodes
+    run = tabu.run[0]
     for left in range(iterations, -1, -1):
         makespan, through = _longest(graph, tabu)
         if makespan < run.best:
             run.best = makespan
-            for rank in range(run.low, run.high):
-                step = graph.order[rank]
-                tabu.best_start[step] = nodes[step].end - nodes[step].duration
-                tabu.best_choice[step] = graph.details[step].choice
+            run.cost = makespan
+            note_best(graph, tabu, run.low, run.high)
         if not left:
             return
         run.iteration += 1
@@ -307,7 +311,7 @@ def improve(graph: Graph, tabu: Tabu, iterations: int) -> None:
         move = tabu.moves[0 if tabu.moves[0].ties else 1]
         if move.ties:
             step, behind, choice = np.uint32(move.step), np.uint32(move.behind), move.choice
-            _forbid_return(graph, tabu, step, behind, choice)
+            forbid_return(graph, tabu, step, behind, choice)
             unlink(graph, step)
             link(graph, step, choice, behind)
             low, high = reorder(graph, step)

@@ -1,8 +1,8 @@
-"""Anneals the sequence in which loads enter a line with parallel stations.
+"""Anneals the sequence of loads at one stage of a line with parallel stations.
 
-Each later stage takes the loads as they come, on the station that ends them first. For the makespan, every other
-thread does the same from the end of the line backwards (Pan, Ruiz and Alfaro 2017), as the tighter end is best
-planned first.
+Each later stage takes the loads as they come, on the station that ends them first. The earlier stages are planned the
+same way backwards in time, so the chosen stage never waits. For the makespan that is best the busiest stage; this
+carries the forward and backward runs of Pan, Ruiz and Alfaro (2017) over to any stage.
 """
 
 import math
@@ -28,7 +28,7 @@ HOT, COLD = 0.04, 0.008
 EVENNESS = 0.3
 """For the makespan, the weight of the mean time at which the last stage's stations are done. It shows gains early."""
 VISIT = record("step first_choice end_choice lag family")
-RUN = record("backwards", "cost best")
+RUN = record("anchor", "cost best")
 
 
 class Line(NamedTuple):
@@ -43,7 +43,8 @@ class Line(NamedTuple):
     now: Ints
     release: Ints
     finish: Ints
-    """By load: the time after its last step that counts for the makespan."""
+    lead: Ints
+    """By load: the time after its last step that counts for the makespan, and the least before the chosen stage."""
     ready: Ints
     sequences: Ints
     """The one that is kept, the one that is tried, the best, and the queue at a stage."""
@@ -56,16 +57,18 @@ class StageSequencing:
     def __init__(self, task: Task, outline: Outline, stages: Ints) -> None:
         self._task, self._outline, self._stages = task, outline, stages
         self._weights, self._turns = np.zeros(0), 0
+        self._shortest = np.minimum.reduceat(outline.choices["duration"], outline.first_choice[:-1])
 
     def search(self, turn: Turn, start: Plan | None, weights: Floats) -> Iterator[Plan | None]:
         outline, threads = self._outline, self._task.threads
         if not np.array_equal(weights, self._weights):
             begins = outline.draft_of(start).start if start else outline.release
-            both_ways = not has_sums(weights) and not outline.shop.plant["has_setups"].item()
+            free = not has_sums(weights) and not outline.shop.plant["has_setups"].item()
+            anchors = self._busiest() if free else [0]
             self._weights, self._costs = weights, [new_costs(outline, weights) for _ in range(threads)]
-            self._lines = [self._line(begins, both_ways and number % 2 == 1) for number in range(max(2, threads))]
+            self._lines = [self._line(begins, anchors[number % len(anchors)]) for number in range(max(2, threads))]
         self._turns += 1
-        self._follow_the_better_way()
+        self._follow_the_better_stage()
         lines = self._lines[self._turns % 2 :] if threads == 1 else self._lines
         scale, placed = self._task.delay_rate(weights) * outline.mean_duration, [math.inf] * threads
         scale *= 8 / outline.density if has_sums(weights) else 1
@@ -81,40 +84,45 @@ class StageSequencing:
                     yield outline.place(self._draft(line, self._costs[thread]))
             yield None
 
-    def _follow_the_better_way(self) -> None:
-        """After a few turns, a way that is clearly behind gives its thread to the other."""
+    def _follow_the_better_stage(self) -> None:
+        """After a few turns, a stage that is clearly behind gives its thread to the other."""
         best = min(self._lines, key=lambda line: float(line.run[0]["best"]))
         for number, line in enumerate(self._lines):
             if self._turns > 3 and line.run[0]["best"] > 1.004 * best.run[0]["best"]:
-                self._lines[number] = self._line(self._outline.release, bool(best.run[0]["backwards"]))
+                self._lines[number] = self._line(self._outline.release, int(best.run[0]["anchor"]))
                 self._lines[number].sequences[:] = best.sequences[2]
 
-    def _line(self, begins: Ints, backwards: bool) -> Line:
-        outline, stages = self._outline, self._stages[::-1] if backwards else self._stages
-        there, loads = self._stages != NONE, np.arange(stages.shape[1])
-        first = self._stages[there.argmax(axis=0), loads]
-        last = self._stages[len(stages) - 1 - there[::-1].argmax(axis=0), loads]
-        lag, ends = outline.lag.copy(), (outline.release[first], outline.lag[last])
+    def _busiest(self) -> list[int]:
+        """The stages at which every load has a step, by how much work each of their stations has."""
+        outline, whole = self._outline, np.flatnonzero((self._stages != NONE).all(axis=1))
+        work = (self._shortest / np.diff(outline.first_choice))[self._stages[whole]].sum(axis=1)
+        return whole[np.argsort(-work, kind="stable")].tolist() or [0]
+
+    def _line(self, begins: Ints, anchor: int) -> Line:
+        outline, stages = self._outline, self._stages
+        there, loads = stages != NONE, np.arange(stages.shape[1])
+        first = stages[there.argmax(axis=0), loads]
+        last = stages[len(stages) - 1 - there[::-1].argmax(axis=0), loads]
+        lag = outline.lag.copy()
         lag[last] = 0
-        if backwards:
-            lag = np.zeros_like(lag)
-            lag[outline.target] = outline.lag[outline.source]
+        lead = outline.release[first] + ((self._shortest + lag)[stages] * there)[:anchor].sum(axis=0)
         visits = np.zeros(stages.shape, VISIT)
         visits["step"], visits["lag"], visits["family"] = stages, lag[stages], outline.family[stages]
         visits["first_choice"], visits["end_choice"] = outline.first_choice[stages], outline.first_choice[stages + 1]
-        shop, fresh = outline.shop, np.array([outline.free * (not backwards), outline.first_family])
+        shop, fresh = outline.shop, np.array([outline.free, outline.first_family])
         return Line(
-            table(RUN, 4, backwards=backwards, best=np.inf),
+            table(RUN, 4, anchor=anchor, best=np.inf),
             visits,
             outline.choices,
             shop.setups if shop.plant["has_setups"].item() else np.zeros((0, 1, 1), np.int64),
             shop.stations["setups"].copy(),
             fresh,
             fresh.copy(),
-            ends[backwards],
-            ends[not backwards],
+            outline.release[first],
+            outline.lag[last],
+            lead,
             np.zeros(len(loads), np.int64),
-            np.tile(sequence_of(stages, begins.max() - begins if backwards else begins), (4, 1)),
+            np.tile(sequence_of(stages[anchor:], begins), (4, 1)),
             np.zeros(outline.size, np.int64),
             np.zeros(outline.size, np.int64),
             new_dice(self._task.random),
@@ -122,14 +130,17 @@ class StageSequencing:
 
     def _draft(self, line: Line, costs: Costs) -> Draft:
         anneal(line, costs, 0, 0.0)
-        ends = line.start + self._outline.choices["duration"][line.choice]
-        return Draft(ends.max() - ends if line.run[0]["backwards"] else line.start.copy(), line.choice.copy())
+        start, earlier = line.start.copy(), self._stages[: line.run[0]["anchor"]]
+        earlier = earlier[earlier != NONE]
+        start[earlier] = -start[earlier] - self._outline.choices["duration"][line.choice[earlier]]
+        return Draft(start, line.choice.copy())
 
 
 @inner_kernel
-def _serve(line: Line, stage: int, load: int) -> None:
+def _serve(line: Line, stage: int, load: int, backwards: bool) -> None:
     visit, free = line.visits[stage, np.uint64(load)], line.now[0]
     ready, best, best_end, best_free = line.ready[np.uint64(load)], 0, NEVER, 0
+    ready += visit.lag * backwards
     for choice in range(visit.first_choice, visit.end_choice):
         own = line.choices[np.uint64(choice)]
         since = free[np.uint64(own.station)]
@@ -144,35 +155,51 @@ def _serve(line: Line, stage: int, load: int) -> None:
     own = line.choices[np.uint64(best)]
     free[np.uint64(own.station)], line.now[1, np.uint64(own.station)] = best_end, visit.family
     line.start[np.uint64(visit.step)], line.choice[np.uint64(visit.step)] = best_end - own.duration, best
-    line.ready[np.uint64(load)] = best_end + visit.lag
+    line.ready[np.uint64(load)] = best_end + visit.lag * (not backwards)
+
+
+@inner_kernel
+def _queue_up(queue: Ints, ready: Ints, place: int) -> None:
+    load = queue[place]
+    while place and ready[np.uint64(queue[place - 1])] > ready[np.uint64(load)]:
+        queue[place], place = queue[place - 1], place - 1
+    queue[place] = load
 
 
 @inner_kernel
 def _run(line: Line, costs: Costs, sequence: Ints) -> tuple[float, float]:
     """The cost, and the same with the reward for evenness."""
-    queue, ready, loads = line.sequences[3], line.ready, len(sequence)
+    queue, ready, loads, anchor = line.sequences[3], line.ready, len(sequence), line.run[0].anchor
     for station in range(line.now.shape[1]):
         line.now[0, station], line.now[1, station] = line.fresh[0, station], line.fresh[1, station]
     for place in range(loads):
-        queue[place], ready[place] = sequence[place], line.release[place]
-    for stage in range(len(line.visits)):
-        for place in range(loads):
-            load = queue[place]
-            if line.visits[stage, load].step != NONE:
-                _serve(line, stage, load)
-            while place and ready[np.uint64(queue[place - 1])] > ready[np.uint64(load)]:
-                queue[place], place = queue[place - 1], place - 1
-            queue[place] = load
-    cost, makespan = 0.0, 0
-    for load in range(loads):
-        makespan = max(makespan, ready[load] + line.finish[load])
-        if not line.run[0].backwards:
-            cost += load_cost(costs, load, completion(costs, load, ready[load]))
-    last, done = line.visits[len(line.visits) - 1, queue[loads - 1]], 0.0
-    for choice in range(last.first_choice, last.end_choice if last.step != NONE else 0):
-        done += line.now[0, line.choices[choice].station] / (last.end_choice - last.first_choice)
-    evenness = EVENNESS * (done - makespan) if done else 0.0
-    return cost + costs.makespan_rate * makespan, cost + costs.makespan_rate * (makespan + evenness)
+        queue[place], ready[place] = sequence[place], line.lead[place]
+    cost, span, even = 0.0, 0, 0.0
+    for backwards in range(2 if anchor else 1):
+        for place in range(loads if backwards else 0):
+            queue[place] = sequence[loads - 1 - place]
+            ready[queue[place]] = -line.start[line.visits[anchor, queue[place]].step]
+            _queue_up(queue, ready, place)
+        for station in range(line.now.shape[1] if backwards else 0):
+            line.now[0, station] = -NEVER
+        for stage in range(
+            anchor - 1 if backwards else anchor, -1 if backwards else len(line.visits), 1 - 2 * backwards
+        ):
+            for place in range(loads):
+                if line.visits[stage, queue[place]].step != NONE:
+                    _serve(line, stage, queue[place], backwards > 0)
+                _queue_up(queue, ready, place)
+        longest = -NEVER
+        for load in range(loads):
+            longest = max(longest, ready[load] + (line.release[load] if backwards else line.finish[load]))
+            cost += 0.0 if anchor else load_cost(costs, load, completion(costs, load, ready[load]))
+        last, done = line.visits[0 if backwards else len(line.visits) - 1, queue[loads - 1]], 0.0
+        for choice in range(last.first_choice, last.end_choice if last.step != NONE else 0):
+            done += max(line.now[0, line.choices[choice].station] - longest, -longest - span) / (
+                last.end_choice - last.first_choice
+            )
+        span, even = span + longest, even + EVENNESS * done
+    return cost + costs.makespan_rate * span, cost + costs.makespan_rate * (span + even)
 
 
 @inner_kernel
