@@ -55,7 +55,6 @@ class Portfolio:
                     self._archive.offer(plan)
                     costs[-1] = min(costs[-1], self._cost(plan, weights))
                 yield
-        self.costs = dict(zip((entry.name for entry in chosen), costs, strict=True))
         self._learn(chosen, costs, self._cost(start, weights))
 
     def _cost(self, plan: Plan | None, weights: Floats) -> float:

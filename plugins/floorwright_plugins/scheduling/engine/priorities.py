@@ -25,10 +25,12 @@ WARMTH = 0.006
 
 @dataclass(frozen=True)
 class Priorities:
-    """A step's rank is its load's key, less `pull` times the load's remaining work, plus `thrift` times its set-up."""
+    """A step's rank is its load's key, less `pull` times the load's remaining work, plus `haste` times its own time
+    and `thrift` times its set-up."""
 
     keys: Floats
     pull: float
+    haste: float
     thrift: float
     lead_in: Ints
     cost: float = math.inf
@@ -59,6 +61,7 @@ class _Climb:
         self._dispatcher, self._weights, self._random = dispatcher, weights, random
         loads, steps = dispatcher.shop.loads, dispatcher.shop.steps
         self._load, self._remaining = steps["load"].copy(), steps["remaining"].astype(np.float64)
+        self._shortest = steps["shortest"].astype(np.float64)
         self._first, self._last = np.minimum(loads["open_step"], loads["end_step"] - 1), loads["end_step"] - 1
         self._dated = (loads["needed"] < NEVER) & (weights[TARDINESS] > 0)
         work_s = self._remaining[self._first]
@@ -80,11 +83,14 @@ class _Climb:
                 trial, allowance = self._drawn(), 0.0
             else:
                 trial = (
-                    self._fed_back(current) if done < FEEDBACK and self._dated.any() else self._nudged(current, done)
+                    self._fed_back(current)
+                    if done < FEEDBACK and self._dated.any() and self._random.random() < 0.7
+                    else self._nudged(current, done)
                 )
                 allowance = -WARMTH * current.cost * (1 - done) * math.log(1 - self._random.random())
             dispatcher = self._dispatcher
-            if dispatcher.run(trial.keys[self._load] - trial.pull * self._remaining, trial.thrift, trial.lead_in):
+            keys = trial.keys[self._load] - trial.pull * self._remaining + trial.haste * self._shortest
+            if dispatcher.run(keys, trial.thrift, trial.lead_in):
                 cost, times = float(dispatcher.state.totals @ self._weights), dispatcher.state.times
                 if current is None or cost <= current.cost + allowance:
                     start_s, completion_s = times["start"][self._first], times["settled"][self._last]
@@ -97,9 +103,16 @@ class _Climb:
         random, lead_ins = self._random, self._dispatcher.lead_ins
         keys = self._due_s - self._worth * self._span_s * 10 ** random.uniform(-2, 0) * self._dated.any()
         keys += random.normal(0, self._span_s * 10 ** random.uniform(-4, -0.5), len(keys))
-        return Priorities(
-            keys, random.uniform(-2, 3), 10 ** random.uniform(0, 2.7), lead_ins[random.integers(len(lead_ins))]
-        )
+        if not self._dated.any() and random.random() < 0.5:
+            # Loads go in turn, which keeps few in progress.
+            keys = (
+                np.argsort(np.argsort(self._due_s, kind="stable"))
+                * self._span_s
+                / len(keys)
+                * 10 ** random.uniform(-1.5, 0)
+            )
+        pull, haste, thrift = random.uniform(-2, 3), 10 ** random.uniform(-1, 1.5), 10 ** random.uniform(0, 2.7)
+        return Priorities(keys, pull, haste * random.integers(2), thrift, lead_ins[random.integers(len(lead_ins))])
 
     def _fed_back(self, current: Priorities) -> Priorities:
         """Late loads go forward and early ones back, in proportion: "squeaky wheel" (Joslin and Clements 1999)."""
@@ -110,6 +123,9 @@ class _Climb:
     def _nudged(self, current: Priorities, done: float) -> Priorities:
         """A change shakes up all that follows it, so the search settles the plan from its start to its end."""
         random, keys = self._random, current.keys.copy()
+        if done < FEEDBACK and random.random() < 0.5:
+            pull, (haste, thrift) = current.pull + random.normal(0, 0.5), np.exp(random.normal(0, 0.4, 2))
+            return replace(current, pull=pull, haste=(current.haste + 0.1) * haste, thrift=current.thrift * thrift)
         by_start = np.argsort(current.start_s)
         for _ in range(1 + random.integers(1 + len(keys) // 100)):
             load = by_start[int(abs(1.1 * done - 0.05 + 0.12 * random.normal()) * len(keys)) % len(keys)]

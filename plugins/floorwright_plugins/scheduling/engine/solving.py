@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -61,14 +62,12 @@ def _small_line() -> SchedulingProblem:
     problem = smallest_problem()
     plant, work = problem.plant, problem.plant.work
     (kind,), (station,) = work.route_steps, plant.stations
-    twice = {name: np.repeat(getattr(work, name), 2) for name in ("release_s", "due_s", "due_from_s")}
-    twice |= {name: np.ones(2) for name in ("tardiness_per_h", "earliness_per_h", "priority")}
-    names = dict.fromkeys(("load_ids", "load_orders", "load_products"), ("a", "b"))
-    steps = {"first_step": np.array([0, 2, 4]), "step_kind": np.array([0, 1, 0, 1])}
-    kinds = kind, kind._replace(durations_s={1: 1})
-    plant = replace(
-        plant, stations=(station, station), work=replace(work, route_steps=kinds, **{**twice, **names, **steps})
-    )
+    fields: dict[str, Any] = {name: np.repeat(getattr(work, name), 2) for name in ("release_s", "due_s", "due_from_s")}
+    fields |= {name: np.ones(2) for name in ("tardiness_per_h", "earliness_per_h", "priority")}
+    fields |= dict.fromkeys(("load_ids", "load_orders", "load_products"), ("a", "b"))
+    fields |= {"first_step": np.array([0, 2, 4]), "step_kind": np.array([0, 1, 0, 1])}
+    work = replace(work, route_steps=(kind, kind._replace(durations_s={1: 1})), **fields)
+    plant = replace(plant, stations=(station, station), work=work)
     return SchedulingProblem(plant, Progress.none(plant), problem.features)
 
 

@@ -66,7 +66,7 @@ class Tails(NamedTuple):
 
 
 def column_count(costs: Costs) -> int:
-    return -(-(np.count_nonzero(costs.sinks["late_rate"] + costs.sinks["flow_rate"]) + 1) // LANES) * LANES
+    return -(-(int(np.count_nonzero(costs.sinks["late_rate"] + costs.sinks["flow_rate"])) + 1) // LANES) * LANES
 
 
 def new_tails(graph: Graph, outline: Outline, costs: Costs) -> Tails:

@@ -97,7 +97,8 @@ def _split(owners: Ints, others: Ints, first: Links, starts: NDArray[np.int32]) 
     leads = np.diff(owners, prepend=-1) != 0
     first[owners[leads]] = others[leads]
     starts[:] = owners[~leads].searchsorted(np.arange(len(starts)))
-    return others[~leads].astype(np.uint32)
+    rest: Links = others[~leads].astype(np.uint32)
+    return rest
 
 
 def load_draft(graph: Graph, order: Ints, choice: Ints) -> None:
@@ -222,7 +223,7 @@ def _is_carried(graph: Graph, step: Any, way: int, mark: int) -> bool:
 
 
 @inner_kernel
-def reorder(graph: Graph, step: Any) -> tuple[int, int]:
+def reorder(graph: Graph, step: Any) -> tuple[Any, Any]:
     """Repairs the order after the step has been linked elsewhere, and returns the ranks between which it changed. The
     first is -1 if the graph has a circle; the order is then as it was."""
     nodes, order, node = graph.nodes, graph.order, graph.nodes[step]

@@ -106,7 +106,7 @@ class Population:
         self._members = _survivors(members, min(len(members), self._size), apart)
 
     def _work(self, thread: int, batches: Batches) -> list[Member]:
-        improver, children, given = self._improvers[thread], [], self._given
+        improver, children, given = self._improvers[thread], list[Member](), self._given
         search = self._searches[thread]
         for batch, _ in batches:
             while batch:
