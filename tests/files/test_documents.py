@@ -192,3 +192,18 @@ def test_reading_yaml_loads_no_library_for_other_forms():
         "print(sorted({'openpyxl', 'lxml', 'charset_normalizer'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "[]\n"
+
+
+@pytest.mark.parametrize(("link", "lot", "warned"), [("", "", True), (", after: [x]", ", lot_size: 1", False)])
+def test_an_unlinked_step_and_components_in_single_pieces_are_warned_of(save, caplog, link, lot, warned):
+    text = f"""
+stations: [{{id: bench, capabilities: [x, y, z]}}]
+products:
+  - {{id: pin, route: [{{id: x, per_piece_h: 1}}]}}
+  - id: box
+    components: [{{product: pin{lot}}}]
+    route: [{{id: x, duration_h: 1}}, {{id: y, duration_h: 1{link}}}, {{id: z, duration_h: 1, after: [y]}}]
+orders: [{{id: A, product: box, quantity: 5, lot_size: 5}}]
+"""
+    load_plant(save(text, "plant.yaml"))
+    assert ('step "x" may run at any time' in caplog.text, 'each piece of "pin"' in caplog.text) == (warned, warned)

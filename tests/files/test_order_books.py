@@ -100,7 +100,7 @@ def test_with_a_plain_time_each_piece_is_a_load_until_a_lot_size_is_set(save, he
 
 @pytest.mark.parametrize(
     ("header", "cell"),
-    [("Route", "R1"), ("Next", "Mill"), ("Format", "A4"), ("Pin", "P-3"), ("Shift", "A"), ("Progress", "50%")],
+    [("Route", "R1"), ("Next", "Mill"), ("Format", "A4"), ("Pin", "P-3"), ("Shift", "A"), ("Progress", "good")],
 )
 def test_a_column_that_only_has_the_name_of_a_field_is_not_read(save, caplog, header, cell):
     plant = load_plant(save(f"Batch,Op,Machine,Minutes,{header}\nA,10,Saw,6,{cell}\n"))
@@ -469,3 +469,36 @@ def test_no_hint_changes_a_meaning(save, refusal, where, key, hint):
     """.replace(f"{where}}}", f"{key}: 2}}")
     (fault,) = refusal(save(text.replace(", step}", "}").replace(", order}", "}"), "plant.yaml"))
     assert f'key "{key}" is unknown; {hint}' in fault
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "pieces", "minutes"),
+    [
+        ("% Complete", ("100", "50", "0"), 10, [30, 60]),
+        ("Percent complete", ("100%", "25%", ""), 10, [45, 60]),
+        ("Done (%)", ("1", "0.5", "0"), 10, [30, 60]),
+        ("Progress", ("100%", "50%", "0%"), 1, [3, 6]),
+        ("% Complete", ("1", "0", "0"), 100, [594, 600, 600]),
+        ("% Complete", ("40", "40", "40"), 10, [60, 60, 60]),
+        ("Yield %", ("100", "50", "0"), 10, [60, 60, 60]),
+        ("% Complete,Qty done", ("100,10", "50,2", "0,0"), 10, [48, 60]),
+    ],
+)
+def test_only_what_is_left_of_a_share_that_is_done_is_planned(save, header, cells, pieces, minutes):
+    rows = "".join(f"A,{n + 1},M{n},{pieces},6,{cell}\n" for n, cell in enumerate(cells))
+    plant = load_plant(save(f"Order,Op,Machine,Qty,Min/pc,{header}\n{rows}"))
+    assert [step[3] for step in work_of(plant)] == minutes
+
+
+def test_a_share_above_all_is_refused(save, refusal):
+    assert "150% of a step cannot be done" in refusal(save("Order,Op,Machine,Hours,% Complete\nA,1,M,1,150\n"))[0]
+
+
+def test_a_time_for_each_piece_that_may_be_minutes_and_seconds_is_warned_of(save, caplog):
+    load_plant(save("Order,Op,Machine,Qty,Cycle time\nA,1,M,100,1:30\nA,2,M,100,0:01:30\n"))
+    assert 'read as hours and minutes: "1:30"; for minutes' in caplog.text
+
+
+def test_the_totals_say_where_batches_will_take_less(save, cli):
+    table = save("Order,Op,Machine,Hours,Batch capacity\nA,1,Oven,4,3\nA,2,Saw,1,\n")
+    assert "batches will take less time on: Oven." in cli("validate", str(table)).stdout

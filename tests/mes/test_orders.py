@@ -171,3 +171,11 @@ def test_an_order_in_json_may_bring_components_and_a_setting_makes_lots(site):
 def test_a_new_name_with_a_control_character_is_rejected(submit):
     assert "control character U+0009" in submit({"id": "B\t1", "product": "door"}).reason
     assert "control character U+0007" in submit("order,step,station,hours\nC,c\aut,saw,1\n").reason
+
+
+def test_the_receipt_says_that_a_table_s_running_steps_and_actual_times_are_not_passed_on(submit):
+    notes = submit(
+        "order,step,station,hours,status,actual end\nB,10,saw,1,Done,2027-02-26 10:00\nB,20,booth,1,In progress,\n"
+    ).notes
+    assert any('actual times of these steps are not passed on: "B: 10"' in note for note in notes)
+    assert any('planned as open, with what is left of them: "B: 20"' in note for note in notes)

@@ -132,7 +132,7 @@ def test_utilization_is_work_over_shift_time_for_stations_and_crews(duration_h):
 def test_the_text_and_the_table_show_set_ups_crews_and_slack():
     result = result_of(all_due(PRESSES), PLANS[PRESSES])
     assert headline(result).startswith("3 steps in 25 h")
-    assert "It has 2 set-ups, of 2 h in all." in findings(result)
+    assert "The plan has 2 set-ups, of 2 h in all." in findings(result)
     shown = table(result)
     row = dict(zip(shown.columns, shown.rows[-1], strict=True))
     assert (row["setup_start"], row["crews"], row["order_finish"], row["order_slack"]) == (1, "any", 3, -3)
@@ -213,3 +213,14 @@ def test_a_setter_who_never_meets_the_station_is_named():
     message.plant.stations[0].setup_crew = "evening"
     with pytest.raises(Infeasible, match='crew "evening" and station "a" never work at the same time'):
         PLANNER.lower_bound(PLANNER.read_problem(message))
+
+
+def test_a_gap_in_which_the_step_fits_is_not_blamed_on_what_ends_it():
+    plant = """
+stations: [{id: m, capabilities: [x]}]
+products: [{id: p, route: [{id: x, duration_h: 1}]}]
+orders: [{id: a, product: p, due_h: 1}, {id: b, product: p}]
+"""
+    for start_h, expected in ((0.5, {"STATION m": 1.5}), (50, {"PLAN": 50, "STATION m": 1})):
+        plan = {"b x": at(start_h, start_h + 1, station="m"), "a x": at(start_h + 1, start_h + 2, station="m")}
+        assert waits(result_of(posed(plant), plan), "a") == expected

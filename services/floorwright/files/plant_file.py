@@ -28,6 +28,7 @@ from floorwright.model.errors import Fault, InvalidInput
 from floorwright.model.idle import idle_parts
 from floorwright.model.names import unprintable_names
 from floorwright.model.plant import build_plant
+from floorwright.model.slips import likely_slips
 from floorwright.model.validation import MAX_FAULTS, suggest
 from floorwright.v1 import plant_pb2
 from floorwright.v1.production_pb2 import Objective
@@ -142,7 +143,7 @@ def _finish(file: PlantFile, reading: Reading, any_names: bool = False) -> Plant
         _read_previous(file.plant, *reading.previous, reading)
     if reading.faults:
         raise InvalidInput(sorted([*reading.faults, *_further_faults(file, reading)], key=_reading_order))
-    for part in idle_parts(file.plant):
+    for part in (*idle_parts(file.plant), *likely_slips(file.plant)):
         reading.note(locate(part, "", file.places, str(file.path)).place, part.message)
     reading.tell()
     return replace(file, tables=list(reading.tables.values()))

@@ -38,6 +38,7 @@ def totals(plant: Plant) -> dict[str, Any]:
         "steps": int(is_open.sum()),
         "work_h": round(sum(work_h), 6),
         "setup_h": round(sum(setup_h), 6),
+        "batch_stations": [own.id for own in plant.stations if own.batch_capacity > 1],
         "stations": [
             {"station": own.id, "steps": steps[n], "work_h": round(work_h[n], 6), "setup_h": round(setup_h[n], 6)}
             for n, own in enumerate(plant.stations)
@@ -61,6 +62,8 @@ def describe_totals(sums: dict[str, Any]) -> Iterator[str]:
     columns = ["station", "steps", "work_h", "setup_h"][: 4 if setups else 3]
     rows = [[own[name] if name in columns[:2] else _figure(own[name]) for name in columns] for own in sums["stations"]]
     yield from (f"  {line}" for line in preview(Table(columns, rows), whole=True))
+    if names := ", ".join(sums["batch_stations"]):
+        yield f"Each load counts in full, so batches will take less time on: {names}."
 
 
 def _figure(time_h: float) -> str:

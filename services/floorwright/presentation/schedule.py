@@ -45,9 +45,9 @@ def findings(result: Any, plant: Any = None) -> Iterator[str]:
         yield f"Objective {result.summary.objective:,.8g}: {_figures(terms)}."
     yield f"Bottleneck: {_resource(result.bottleneck)}, in use {result.bottleneck.utilization:.0%} of its time."
     if terms.get("setup_time_h") and (setups := sum(step.setup_h > 0 for step in result.schedule.steps)):
-        yield f"It has {count(setups, 'set-up')}, of {duration(terms['setup_time_h'])} in all."
+        yield f"The plan has {count(setups, 'set-up')}, of {duration(terms['setup_time_h'])} in all."
     if result.schedule.routes:
-        yield f"It puts {count(len(result.schedule.routes), 'order')} on an alternative route."
+        yield f"The plan puts {count(len(result.schedule.routes), 'order')} on an alternative route."
     for late in result.late_orders[:LATE_ORDERS_SHOWN]:
         yield f'Order "{late.order}" is {duration(late.late_h)} late; {reason(late)}.'
     if len(result.late_orders) > LATE_ORDERS_SHOWN:

@@ -59,6 +59,12 @@ _TABLE: dict[str, tuple[Field | None, str, str]] = {
         "remaining quantity, remaining qty, qty remaining, quantity remaining, open quantity, open qty, qty open, "
         "qty left, restmenge",
     ),
+    "percent_done": (
+        NUMBER_FIELD,
+        "the share that is done",
+        "percent complete, percent completed, percentage complete, pct complete, pct done, complete pct, "
+        "complete percent, completion, progress done, fortschritt, fertigstellungsgrad",
+    ),
     "status": (
         None,
         "the state",

@@ -198,7 +198,27 @@ def done_and_scrapped(job: Job, row: Row, pieces: float) -> tuple[float, float]:
     done, scrapped = _pieces(job, "pieces_done", row), _pieces(job, "pieces_scrapped", row) or 0
     if done is None and (left := _pieces(job, "pieces_left", row)) is not None:
         done = max(0, pieces - left - scrapped)
+    if done is None and (share := share_done(job, row)):
+        done = round(share * max(0, pieces - scrapped), 9)
     return done or 0, scrapped
+
+
+def share_done(job: Job, row: Row) -> float:
+    """From 0 to 1. It is 0 where the row counts its pieces, which says more."""
+    if not (cell := job.cell("percent_done", row)) or job.cell("pieces_done", row) or job.cell("pieces_left", row):
+        return 0
+    share = job.number("percent_done", row) or 0
+    if "%" not in cell and job.table.has_fractions:
+        job.remark(row, "no share that is done is above 1, so 1 is read as 100%; if it is 1%, write it so")
+    elif "%" not in cell:
+        share /= 100
+    if not 0 <= share <= 1:
+        job.fault(row, f"{share:.0%} of a step cannot be done; give from 0 to 100%")
+        return 0
+    if 0 < share < 1 and job.has_one_share:
+        job.remark(row, "a share that every step has is taken to be the order's, and is not read", job.name)
+        return 0
+    return share
 
 
 def _row_state(job: Job, row: Row) -> State | None:

@@ -2,7 +2,7 @@
 
 import math
 
-from floorwright.files.order_book.entries import done_and_scrapped
+from floorwright.files.order_book.entries import done_and_scrapped, share_done
 from floorwright.files.order_book.sequence import Operation, before
 from floorwright.files.order_book.stations import Stations
 from floorwright.files.order_book.table import Job
@@ -31,8 +31,11 @@ class ProgressWriter:
         for position, step in enumerate(steps):
             row, own = step.rows[0], step.pieces or ordered
             done, scrapped = done_and_scrapped(job, row, own)
+            share = share_done(job, row) if step.is_open else 0
             if not are_alike:  # each step's own quantity allows for scrap already
                 done, scrapped = (done + scrapped) * count / own, 0
+            elif share:  # of the pieces that reach the step
+                done = round(share * max(0, pieces - scrapped), 9)
             lost = min(int(scrapped), pieces)
             if step.is_open and done and done + lost >= pieces:
                 step.state = State.FINISHED
@@ -40,6 +43,8 @@ class ProgressWriter:
             is_behind, name = not behind.isdisjoint(before(steps, position)), f"{job.name}: {step.id}"
             if is_behind or step.state is not State.FINISHED:
                 behind.add(step)
+            if self._is_live:
+                _tell_what_the_floor_reports(job, step)
             place = f"{path}.progress[{len(order.progress)}]"
             entry = order.progress.add(step=step.id, pieces_scrapped=lost)
             if step.state is State.FINISHED:
@@ -48,7 +53,11 @@ class ProgressWriter:
                 job.remark(row, "every piece is scrapped before these steps, so they are left out", name)
             else:
                 entry.pieces_done = int(done)
-                self._unfinished(job, step, entry, place, is_behind, (order.lot_size or 1) >= count)
+                is_one_load = (order.lot_size or 1) >= count
+                if share and done % 1 and is_one_load and len(step.times) == 1:  # part of a piece
+                    per_lot_h, per_piece_h = step.times[0].for_lot(own, count, count)
+                    entry.remaining_h = (1 - share) * ((per_lot_h or 0) + (per_piece_h or 0) * (pieces - lost))
+                self._unfinished(job, step, entry, place, is_behind, is_one_load)
             pieces -= lost
             if len(entry.ListFields()) == 1:
                 del order.progress[-1]
@@ -91,3 +100,11 @@ class ProgressWriter:
             entry.station = self._stations.first_of(names) if len(names) == 1 else ""
             if key in headings:
                 job.put(entry, headings[key], row, path)
+
+
+def _tell_what_the_floor_reports(job: Job, step: Operation) -> None:
+    row, name, cure = step.rows[0], f"{job.name}: {step.id}", "the floor reports what runs, and when"
+    if step.state is State.RUNNING:
+        job.remark(row, f"steps in progress are planned as open, with what is left of them; {cure}", name)
+    if job.moment("actual_start", row) or job.moment("actual_end", row):
+        job.remark(row, f"the actual times of these steps are not passed on; {cure}", name)

@@ -24,6 +24,7 @@ CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AP]M)?")
 NO_DATE = re.compile(r"[-0./: ]*|(0001|1753|1900)-01-01.*|0?1[./]0?1[./](0001|1753|1900).*|9999-12-31.*|31\.12\.9999")
 """What databases write where there is no date."""
 _SAMPLE = 2000
+_DONE = ("done", "complete", "completed", "finished")
 _OF_WORK = {"run", "time", "rate", "std", "standard", "cycle", "duration", "type", "code", "of", "qty", "quantity"}
 _OF_WORK |= {"op", "oper", "operation", "step", "task", "job", "work", "order", "prod", "production", "current"}
 """Words of a header that keep it about the row's own work, unlike "Material status" or "Cost basis"."""
@@ -37,6 +38,7 @@ class Roles:
         self.divider: Heading | None = None
 
     def settle(self, is_counted: bool) -> None:
+        self._settle_share()
         self._check_contents()
         self._adopt_others()
         if self._header.has("order") and not is_counted:
@@ -46,6 +48,16 @@ class Roles:
             self._settle_order()
         self._settle_sequence()
 
+    def _settle_share(self) -> None:
+        """A percent sign makes "Complete" the share that is done, and no flag or count."""
+        for heading in self._all("finished", "pieces_done", "progress"):
+            is_share = "%" in heading.text or self._some(heading, lambda cell: cell.endswith("%"))
+            if is_share and not heading.is_mapped and fold(heading.text) in (*_DONE, "progress"):
+                self._move(heading, "percent_done" if has_time(self._header) else None)
+        for heading in self._all("percent_done"):
+            if not heading.is_mapped and (self._some(heading, is_date) or not self._some(heading, _has_figure)):
+                self._move(heading, None)
+
     def _check_contents(self) -> None:
         """A header such as "Available" or "Completed" has several meanings."""
         for heading in self._all("release_h", "due_h", "material_date"):
@@ -54,7 +66,7 @@ class Roles:
             if not heading.is_mapped and (has_flags or (is_capacity and not self._some(heading, _is_dated))):
                 self._move(heading, None)
         for heading in self._all("finished", "pieces_done", "cancelled", "held"):
-            is_bare = fold(heading.text) in ("done", "complete", "completed", "finished")
+            is_bare = fold(heading.text) in _DONE
             if heading.column.key in ("finished", "pieces_done") and self._some(heading, is_date):
                 self._move(heading, "actual_end")
             elif is_bare:

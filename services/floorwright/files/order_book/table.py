@@ -24,7 +24,7 @@ NAMES_SHOWN = 10
 OF_STATIONS = ("shifts", "station_count", "batch_capacity")
 OF_PROGRESS = (
     *("status", "finished", "cancelled", "held", "pieces_done", "pieces_scrapped", "pieces_left", "remaining"),
-    *("actual_start", "actual_end", "pinned"),
+    *("percent_done", "actual_start", "actual_end", "pinned"),
 )
 _OF_ORDERS = {*OF_PROGRESS, *fields_of(Order.DESCRIPTOR), "order_status", "parent", "step_quantity", "material_date"}
 _OF_ORDERS -= {"product", "after", "lot_size"}
@@ -89,6 +89,14 @@ class Table:
         """By the key of a column of dates: the column that holds their times of day."""
         dated = (h for h in self.header.rivals if h.column.field and h.column.field.is_instant)
         return {h.column.key: h for h in dated if any(CLOCK.fullmatch(h.cell(cells)) for _, cells in self.rows)}
+
+    @cached_property
+    def has_fractions(self) -> bool:
+        """Whether the share that is done is written as a spreadsheet stores it, with 0.5 for 50%."""
+        heading = self.headings["percent_done"]
+        bare = [cell for cell in self.cells(heading) - NOTHING if "%" not in cell]
+        shares = [as_number(cell.replace(",", ".")) or 0 for cell in bare]
+        return any(0 < share < 1 for share in shares) and max(shares) <= 1
 
     def numbers(self) -> Iterator[str]:
         """The cells that may show the decimal mark."""
@@ -176,6 +184,12 @@ class Job:
     @property
     def reading(self) -> Reading:
         return self.sheet.values.reading
+
+    @cached_property
+    def has_one_share(self) -> bool:
+        """Whether it has several steps, and all give the same share as done."""
+        steps = {(self.cell("step", row), self.cell("sequence", row)) for row in self.rows}
+        return len(steps) > 1 and len({self.cell("percent_done", row) for row in self.rows}) == 1
 
     def cell(self, key: str, row: Row) -> str:
         heading = self.table.headings.get(key)

@@ -136,6 +136,8 @@ class TimeReader:
                 pieces, is_guessed = TOTAL if self._basis == "lot" else 1, self._basis is None
             name = {LOT: "per_lot", TOTAL: "total"}.get(pieces, "per_piece")
             sums[name] = time_h / pieces if pieces > 0 else time_h
+            if pieces == 1 and not is_rate:
+                self._doubt_clock(job, key, row)
             time_s = sums[name] * 3600
             is_short = 0 < time_s < 60 and abs(time_s - round(time_s)) > 1e-6
             wants_lot = pieces != 1 or is_rate or bool(batch) or is_short or self._is_for_lots(key)
@@ -147,6 +149,14 @@ class TimeReader:
         return Times(
             per_piece, per_lot, total, sums.get("setup", 0), batch, is_guessed, wants_lot or bool(self._others)
         )
+
+    def _doubt_clock(self, job: Job, key: str, row: Row) -> None:
+        """The time for one piece is as often written in minutes and seconds."""
+        cell = job.cell(key, row)
+        is_of_piece = key == "per_piece_h" or "cycle" in fold(self._table.headings[key].text)
+        if is_of_piece and not self._measures[key].unit and re.fullmatch(r"\d+:\d\d", cell):
+            cure = "for minutes and seconds, write it like 0:01:30"
+            job.remark(row, f"these times for each piece are read as hours and minutes; {cure}", cell)
 
     def _is_for_lots(self, key: str) -> bool:
         """Under "Time (min/pc)" each piece is a load, as it is under "Time (min)"."""

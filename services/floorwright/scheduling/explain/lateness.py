@@ -1,7 +1,7 @@
 """Splits all the time that a late load spends neither worked on, settling nor travelling, by what it waited for.
 
 It waits first for other loads and for material. After that, each moment goes to the first of its obstacles. A gap
-between obstacles was too short to use, and goes to the one that ends it. Time in which nothing is in the way any more
+between obstacles that was too short to use goes to the one that ends it. Other time in which nothing is in the way
 goes to its batch, its longest wait or the plan.
 """
 
@@ -49,9 +49,10 @@ def late_orders(line: Timeline) -> Iterator[pb.LateOrder]:
 
 
 class _Moments:
-    """The time between two times, cut into pieces that each have one obstacle or none."""
+    """The time between two times, cut into pieces that each have one obstacle or none. A gap of `enough_s` could
+    have been used."""
 
-    def __init__(self, obstacles: Iterable[Obstacle], since_s: int, until_s: int) -> None:
+    def __init__(self, obstacles: Iterable[Obstacle], since_s: int, until_s: int, enough_s: int = NEVER) -> None:
         near = [(cause, stretches.near(since_s, until_s)) for cause, stretches in obstacles]
         self.causes, self.none = [cause for cause, _ in near], len(near)
         self.begins_s = np.unique(np.concatenate([[min(0, since_s)], *(side for _, own in near for side in own)]))
@@ -59,7 +60,9 @@ class _Moments:
         self.first = np.full(len(self.begins_s), self.none)
         for number, (_, stretches) in reversed(list(enumerate(near))):
             self.first[stretches.holds(self.begins_s)] = number
-        self.ending = np.where(self.first == self.none, np.append(self.first[1:], self.none), self.first)
+        lengths_s = np.diff(self.begins_s.clip(since_s), append=self.begins_s[-1])
+        self._is_short = (self.first == self.none) & (lengths_s < enough_s)
+        self.ending = np.where(self._is_short, np.append(self.first[1:], self.none), self.first)
 
     @cached_property
     def _is_closed(self) -> Mask:
@@ -68,7 +71,7 @@ class _Moments:
     @cached_property
     def queueing(self) -> Ints:
         """As `ending`, but a night or weekend with the same obstacle on both sides goes to that."""
-        real = np.flatnonzero(~self._is_closed & (self.first != self.none))
+        real = np.flatnonzero(~self._is_closed & ~self._is_short)
         labels, after = np.append(self.first[real], self.none), real.searchsorted(np.arange(len(self.first)))
         return np.where((labels[after] == labels[after - 1]) & self._is_closed, labels[after], self.ending)
 
@@ -144,8 +147,10 @@ class _Waits:
         allowed_s, station = self.allowed_s[steps], self.line.plant.stations[needs.station].id
         start_s, pickup_s = self.start_s[steps], np.maximum(self.pickup_s[steps], allowed_s)
         window_s = allowed_s.min(), start_s.max() + 1
-        there = _Moments(self.obstacles.of(needs._replace(vehicle=False)), *window_s)
-        away = _Moments(self.obstacles.of(needs), *window_s) if needs.vehicle else there
+        line = self.line
+        enough_s = int((line.work.shortest_s[steps] + line.setup_s[steps] + 2 * line.trip_s[steps]).max())
+        there = _Moments(self.obstacles.of(needs._replace(vehicle=False)), *window_s, enough_s)
+        away = _Moments(self.obstacles.of(needs), *window_s, enough_s) if needs.vehicle else there
         # A load that is fetched just in time has waited for what is still in the way during its trip.
         last_s = there.clear_since_s(start_s)
         for moments, since_s, until_s, clear_s in (
@@ -161,6 +166,7 @@ class _Waits:
             lost_s += moments.split_s(moments.queueing, unaided_s, clear_s)
             yield from ((cause, steps, times_s) for cause, times_s in zip(moments.causes, lost_s, strict=False))
             yield (pb.RESOURCE_KIND_BATCH, station), steps, filling_s[-1]
+            yield (pb.RESOURCE_KIND_PLAN, ""), steps, lost_s[-1] - filling_s[-1]
             yield (pb.RESOURCE_KIND_PLAN, ""), steps, rest_s * ~self.is_tied[steps]
             for place in np.flatnonzero(rest_s * self.is_tied[steps])[:, None]:
                 name = self.line.work.route_step(steps[place].item()).id

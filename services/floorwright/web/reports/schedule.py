@@ -36,7 +36,7 @@ def section(message: plant_pb2.Plant, result: ScheduleResult) -> Section:
         figures(result.summary.terms, ("makespan_h", "shift_utilization", "utilization")),
         [*_front(plant, result), drawing(plant, result)],
         list(_listings(result, Dating.of(message))),
-        list(_assumptions(plant)),
+        list(_assumptions(plant, Dating.of(message))),
     )
 
 
@@ -105,7 +105,7 @@ def _slack(slack_h: float) -> str:
     return f"{duration(-slack_h)} late" if slack_h < 0 else duration(slack_h) if slack_h else "none"
 
 
-def _assumptions(plant: Plant) -> Iterator[str]:
+def _assumptions(plant: Plant, dating: Dating | None) -> Iterator[str]:
     aims = [f"{name.replace('_', ' ')} (weight {w:g})" for name, w in plant.objective.weights.items() if w]
     if plant.objective.front:
         yield f"It is the best compromise between {', '.join(plant.objective.front).replace('_', ' ')}."
@@ -117,5 +117,5 @@ def _assumptions(plant: Plant) -> Iterator[str]:
     yield "Trips between stations are scheduled too." if plant.travel else "Travel between stations takes no time."
     if plant.max_work_in_progress:
         yield f"At most {plant.max_work_in_progress:,} loads are in progress at once."
-    if plant.start_time:
-        yield f"Hour 0 is {plant.start_time:%Y-%m-%d %H:%M} UTC."
+    if dating:
+        yield f"Hour 0 is {dating.at(0):%Y-%m-%d %H:%M %Z}."
