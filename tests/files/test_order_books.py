@@ -502,3 +502,10 @@ def test_a_time_for_each_piece_that_may_be_minutes_and_seconds_is_warned_of(save
 def test_the_totals_say_where_batches_will_take_less(save, cli):
     table = save("Order,Op,Machine,Hours,Batch capacity\nA,1,Oven,4,3\nA,2,Saw,1,\n")
     assert "batches will take less time on: Oven." in cli("validate", str(table)).stdout
+
+
+def test_the_report_gives_hour_0_in_the_plant_s_time_zone(save, cli, tmp_path):
+    table, page = save("Order,Op,Machine,Hours\nA,1,Saw,1\n"), tmp_path / "plan.html"
+    flags = "--start-time", "2027-03-01T06:00", "--time-zone", "Europe/Berlin", "--algorithm", "dispatch"
+    cli("schedule", str(table), *flags, "--report", str(page))
+    assert "Hour 0 is 2027-03-01 06:00 CET." in page.read_text()

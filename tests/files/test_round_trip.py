@@ -63,14 +63,14 @@ def plants(draw):
 def test_any_plant_is_read_back_as_it_was_written(tmp_path_factory, form, plant):
     path = tmp_path_factory.mktemp("form") / form
     write_plant(plant, path)
-    assert read_plant_file(path).plant == plant
+    assert read_plant_file(path, any_names=True).plant == plant
 
 
 @given(plant=plants())
 def test_the_json_of_protobuf_libraries_is_read(tmp_path_factory, plant):
     path = tmp_path_factory.mktemp("json") / "plant.json"
     path.write_text(MessageToJson(plant), encoding="utf-8")
-    assert read_plant_file(path).plant == plant
+    assert read_plant_file(path, any_names=True).plant == plant
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -88,7 +88,7 @@ def convert(
     """Write a plant in another form."""
     from floorwright.files import read_plant_file, write_plant
 
-    plant = read_plant_file(file).plant
+    plant = read_plant_file(file, any_names=True).plant
     if target.is_file() and not force:
         raise InvalidInput.at(str(target), "the file exists; choose another name, or give --force to replace it")
     write_plant(plant, target)
