@@ -35,7 +35,8 @@ VIEWERS = {
     *("Watch", "ServerReflectionInfo", "GetOperation", "ListOperations", "WaitOperation"),
     *(f"Evaluate{noun}" for noun in ("Layout", "Schedule", "Storage", "Fleet", "Pin")),
     *(f"List{noun}Algorithms" for noun in ("Layout", "Schedule", "Storage", "Fleet")),
-    *("GetPlant", "GetState", "WatchChanges", "ListUnreadable", "GetPlan", "ListPlans", "ComparePlans", "GetForecast"),
+    *("GetPlant", "GetState", "WatchChanges", "ListEvents", "ListUnreadable"),
+    *("GetPlan", "ListPlans", "ComparePlans", "GetForecast"),
 }
 """Every other call is for operators."""
 
