@@ -44,6 +44,18 @@ def test_a_broker_without_mqtt_5_is_spoken_to_in_3_1_1():
     assert [message[:2] for message in taken] == [("a", b"x")]
 
 
+def test_the_embedded_broker_gives_a_new_client_only_the_retained_messages_that_it_asks_for():
+    with start_broker() as broker, Peer(broker.address(), "theirs", "ours") as first:
+        for topic in ("theirs", "ours"):
+            first.publish(topic, 1, retain=True)
+            first.wait(topic)
+        with Peer(broker.address(), "ours", "last") as second:
+            first.publish("last", 1)
+            second.wait("last")
+            second.wait("ours")
+    assert second.seen == {"ours": [1], "last": [1]}
+
+
 def test_a_link_that_is_no_longer_allowed_drops_what_it_has_and_leaves_its_session_to_another(mosquitto):
     lease, first, second, plans = [True], [], [], []
 

@@ -29,12 +29,19 @@ def _listen(port: int) -> socket.socket:
 async def _serve(listener: socket.socket, stop: threading.Event) -> None:
     from amqtt.broker import Broker
 
+    class Discreet(Broker):  # type: ignore[misc]
+        """amqtt would send each new client the retained messages of everyone's subscriptions."""
+
+        async def _publish_retained_messages_for_subscription(self, subscription: Any, session: Any) -> None:
+            if any(own.client_id == session.client_id for own, _ in self._subscriptions.get(subscription[0], ())):
+                await super()._publish_retained_messages_for_subscription(subscription, session)
+
     config: dict[str, Any] = {
         # The socket is ours, so that no one can take the port between choosing it and listening on it.
         "listeners": {"default": {"type": "external"}},
         "plugins": {"amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}},
     }
-    broker = Broker(config)
+    broker = Discreet(config)
     await broker.start()
 
     loop, attending = asyncio.get_running_loop(), set()
