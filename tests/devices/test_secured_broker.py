@@ -172,12 +172,12 @@ def test_twin_mes_connector_and_emulator_run_a_plant_over_tls_each_as_its_own_us
     plant.id = "pbu-yard"
     write_plant(plant, tmp_path / "plant.yaml")
     wrong = broker.configuration("twin", password={"file": "ca.pem"})
-    assert 'refuses user "twin"' in cli("serve", "twin", "--plant", "plant.yaml", "--config", wrong, status=2).stderr
+    arguments = "serve", "twin", "--plant", "plant.yaml", "--listen", "127.0.0.1:0", "--config"
+    assert 'refuses user "twin"' in cli(*arguments, wrong, status=2).stderr
     config = broker.configuration(
         "twin", {"mes": {"connectors": [{"connector": "mqtt"}]}, "replanning": {"search_s": 0}}
     )
-    arguments = "--plant", "plant.yaml", "--config", config, "--listen", "127.0.0.1:0"
-    with Command("serve", "twin", *arguments, cwd=tmp_path) as twin:
+    with Command(*arguments, config, cwd=tmp_path) as twin:
         assert twin.address()
         with connected(broker.login("mes"), "mes", [f"{ROOT}/orders/receipts"], receipts.extend) as mes:
             mes.send(Outgoing(f"{ROOT}/orders", b'{"orders": [{"id": "A", "product": "door", "quantity": 4}]}'))

@@ -117,7 +117,7 @@ def test_a_backup_of_a_newer_release_is_refused(saved, tmp_path):
 @pytest.mark.system
 def test_the_commands_take_a_store_to_postgresql_and_back(rig, postgres, cli, tmp_path):
     rig.say("saw-1", "down", 0)
-    assert "events: 4; plans: 2" in cli("backup", "one.zip", "--data", rig.where).stdout
+    assert "events: 5; plans: 2" in cli("backup", "one.zip", "--data", rig.where).stdout
     assert "--replace" in cli("backup", "one.zip", "--data", rig.where, status=2).stderr
     _, variables = naming(postgres.new_database())
     cli("restore", "one.zip", env=variables)

@@ -110,7 +110,8 @@ def test_minimal_events_on_mosquitto_survive_repeats_garbage_and_a_kill(mosquitt
 
         send(4, "saw-2", "up", 2.1)  # while no twin runs
         with Command(*arguments) as up:
-            recovered = peer.wait(topic, lambda plan: "saw-2 is up" in plan["reason"])
+            # The repair keeps steps on their stations, and leaves it to the search to give saw-2 work.
+            recovered = peer.wait(topic, lambda plan: "saw-2 is up" in plan["reason"].partition(", after: ")[2])
             assert any(s["station"] == "saw-2" for s in recovered["steps"])
             assert names(step) not in map(names, recovered["steps"])
             addresses = up.addresses()
