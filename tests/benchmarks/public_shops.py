@@ -162,11 +162,6 @@ def names(set_name):
     }
 
 
-def tuning_names(set_name):
-    """The instances on which constants may be chosen: every third, from the third."""
-    return list(names(set_name))[2::3]
-
-
 def instance(set_name, name):
     folder, read, score = SETS[set_name]
     files = (SHARED / "benchmarks" / folder).iterdir()

@@ -1,11 +1,10 @@
-"""Every scheduling target, beside what this code achieves on two workers.
+"""The scheduling targets that `shop_sets` does not hold, beside what this code achieves on two workers.
 
-python -m tests.benchmarks.scheduling [--parts shops transport precast no-wait nested-ga generated large]
+python -m tests.benchmarks.scheduling [--parts precast no-wait nested-ga generated large]
     [--seeds 1 2 3]
 """
 
 import argparse
-import csv
 import random
 import subprocess
 import sys
@@ -19,10 +18,7 @@ import psutil
 
 import floorwright
 from floorwright.files import write_plant
-from floorwright.files.literature.shops import read_shop
-from tests.benchmarks import shop_sets
 from tests.benchmarks.generated_plants import generated
-from tests.outside import SHARED
 from tests.scheduling.plants import PRECAST_OPTIMA, precast
 
 WORKERS = 2
@@ -41,20 +37,6 @@ def reach(client, plant, goal, seconds, seed, **options):
 
 def note(*words):
     print(*words, file=sys.stderr, flush=True)
-
-
-def transport(client, seeds):
-    folder, gaps = SHARED / "benchmarks" / "transport", []
-    for row in csv.DictReader((folder / "best.csv").read_text().splitlines()):
-        plant, best = read_shop(folder / row["instance"], "fjs-transport"), float(row["best"])
-        runs = [reach(client, plant, best, 5, seed) for seed in seeds]
-        note(row["instance"], f"best known {best:g}:", *(f"{found:g} in {seconds:.1f} s," for found, seconds in runs))
-        gaps += [100 * (found / best - 1) for found, _ in runs]
-    yield (
-        "`transport`, 5 s each",
-        "at most 0.3%",
-        f"{mean(gaps):.2f}%; best known in {gaps.count(0)} of {len(gaps)} runs",
-    )
 
 
 def worst(runs):
@@ -139,8 +121,6 @@ def large(client, seeds):
 
 
 PARTS = {
-    "shops": lambda client, seeds: shop_sets.rows(seeds),
-    "transport": transport,
     "precast": precast_cases,
     "no-wait": no_waiting,
     "nested-ga": genetic,

@@ -82,11 +82,8 @@ class _Climb:
             if current is None or done < SAMPLING:
                 trial, allowance = self._drawn(), 0.0
             else:
-                trial = (
-                    self._fed_back(current)
-                    if done < FEEDBACK and self._dated.any() and self._random.random() < 0.7
-                    else self._nudged(current, done)
-                )
+                feeds_back = done < FEEDBACK and self._dated.any() and self._random.random() < 0.7
+                trial = self._fed_back(current) if feeds_back else self._nudged(current, done)
                 allowance = -WARMTH * current.cost * (1 - done) * math.log(1 - self._random.random())
             dispatcher = self._dispatcher
             keys = trial.keys[self._load] - trial.pull * self._remaining + trial.haste * self._shortest
@@ -105,12 +102,7 @@ class _Climb:
         keys += random.normal(0, self._span_s * 10 ** random.uniform(-4, -0.5), len(keys))
         if not self._dated.any() and random.random() < 0.5:
             # Loads go in turn, which keeps few in progress.
-            keys = (
-                np.argsort(np.argsort(self._due_s, kind="stable"))
-                * self._span_s
-                / len(keys)
-                * 10 ** random.uniform(-1.5, 0)
-            )
+            keys = np.linspace(0, self._span_s * 10 ** random.uniform(-1.5, 0), len(keys))
         pull, haste, thrift = random.uniform(-2, 3), 10 ** random.uniform(-1, 1.5), 10 ** random.uniform(0, 2.7)
         return Priorities(keys, pull, haste * random.integers(2), thrift, lead_ins[random.integers(len(lead_ins))])
 

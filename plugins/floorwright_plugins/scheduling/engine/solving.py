@@ -34,6 +34,7 @@ PATIENCE = 4000
 """The search ends after this many evaluations times the square of the items with no gain: soon in a tiny shop."""
 TIDY_SHARE, TIDY_S, TIDY_S_PER_STEP = 0.06, 0.8, 0.004
 """The most that is spent on choosing among plans of equal cost."""
+ON_TIME_SHARE = 0.2
 FIRMNESS = 1e8
 PREFERENCES = (([arrays.TARDINESS], 1e6), ([arrays.SETUP_TIME], 1e4), ([arrays.WAITING, arrays.FLOW_TIME], 1))
 """Terms, and the weight that holds them once they have had their turn. They only steer; `plans.preference` decides."""
@@ -74,6 +75,9 @@ def _small_line() -> SchedulingProblem:
 class Search:
     def __init__(self, problem: SchedulingProblem, budget: Budget, pool: Executor, threads: int) -> None:
         self.problem, self.budget, self.weights = problem, budget, objective_weights(problem)
+        if self.weights[arrays.EARLINESS] and not problem.plant.objective.front:
+            # Nobody wants an order late by seconds so that others are a little less early.
+            self.weights[arrays.BARELY_LATE] = self.weights[arrays.TARDINESS]
         self.archive = Archive(problem, self.weights)
         self._pool, self._threads = pool, threads
         self._schedules: dict[Plan, Schedule | None] = {}
@@ -105,6 +109,8 @@ class Search:
     def _search(self) -> Iterator[None]:
         outline, archive = Outline(self.task), self.archive
         self.portfolio = Portfolio(entries_for(self.task, outline, self.weights), archive)
+        if self.weights[arrays.BARELY_LATE]:
+            yield from self._be_on_time(outline)
         if not self._is_optimal():
             spare = 0 if archive.terms else min(TIDY_SHARE * self._left(), self._tidying_length())
             for _ in self._epochs(self.portfolio, self.weights, spare):
@@ -113,6 +119,20 @@ class Search:
                     break
         if archive.plans and not archive.terms:
             yield from self._tidy(outline)
+
+    def _be_on_time(self, outline: Outline) -> Iterator[None]:
+        """Searches with no regard to earliness for a while. That is far quicker, and steps can always wait later."""
+        weights = np.where(np.isin(np.arange(arrays.TOTALS), [arrays.EARLINESS, arrays.BARELY_LATE]), 0, self.weights)
+        archive = Archive(self.problem, weights)
+        for plan in self.archive.plans:
+            archive.offer(plan)
+        portfolio = Portfolio(entries_for(self.task, outline, weights), archive)
+        length = min(ON_TIME_SHARE * self._left(), 4 * self._tidying_length())
+        for _ in self._epochs(portfolio, weights, 0, length) if archive.plans else ():
+            self.archive.offer(archive.plans[0])
+            yield
+            if archive.perfect:
+                return
 
     def _tidy(self, outline: Outline) -> Iterator[None]:
         """Lowers each of the PREFERENCES in turn, while the objective and those before it stay as they are."""
@@ -178,6 +198,8 @@ class Search:
     def _report(self, final: bool = False) -> Iterator[Schedule | Front]:
         archive, pause_s = self.archive, REPORT_S_PER_STEP * self.problem.plant.work.steps * len(self.archive.plans)
         hasty = self.budget.max_evaluations is None and time.monotonic() < self._reported_at + pause_s
+        if self._schedules and self.weights[arrays.BARELY_LATE] and archive.plans:
+            hasty |= bool(archive.plans[0].totals[arrays.BARELY_LATE]) and self._reported_at > -math.inf
         if archive.news and (final or not hasty):
             known = self._schedules
             self._schedules = {plan: known.get(plan) or self.task.decoder.write(plan) for plan in archive.plans}

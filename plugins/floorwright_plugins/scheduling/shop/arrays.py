@@ -9,10 +9,11 @@ NONE = -1
 BUCKET_BITS = 13
 
 MAKESPAN, TARDINESS, EARLINESS, FLOW_TIME, IDLE_TIME, SETUP_TIME, CHANGE, REASSIGNMENT = range(8)
-OVERWAIT, WAITING, SLIP, SLACKNESS = range(8, 12)
-"""Places in `State.totals`. After the objective's terms: how long loads wait between their steps; by how much pins,
-longest waits and forbidden changeovers are missed, which makes a schedule invalid; and the sum of all steps' ends,
-which tells a search that a schedule has got tighter before any term shows it."""
+OVERWAIT, WAITING, BARELY_LATE, SLIP, SLACKNESS = range(8, 13)
+"""Places in `State.totals`. After the objective's terms: how long loads wait between their steps; what slight lateness
+would cost more if it were not slight; by how much pins, longest waits and forbidden changeovers are missed, which makes
+a schedule invalid; and the sum of all steps' ends, which shows that a schedule has got tighter before any term does."""
+SLIGHT = 300
 TOTALS = SLACKNESS + 1
 
 STEP = record(

@@ -7,6 +7,7 @@ which the loads can really move, and no schedule built here holds a deadlock.
 from floorwright.sdk import NEVER, inner_kernel
 from floorwright.sdk.scheduling import UNSET
 from floorwright_plugins.scheduling.shop.arrays import (
+    BARELY_LATE,
     CHANGE,
     EARLINESS,
     FLOW_TIME,
@@ -16,6 +17,7 @@ from floorwright_plugins.scheduling.shop.arrays import (
     REASSIGNMENT,
     SETUP_TIME,
     SLACKNESS,
+    SLIGHT,
     SLIP,
     TARDINESS,
     WAITING,
@@ -124,5 +126,6 @@ def _charge(shop: Shop, state: State, step: int) -> None:
         load, complete = shop.loads[own.load], times.end + own.settle
         totals[MAKESPAN] = max(totals[MAKESPAN], complete)
         totals[TARDINESS] += load.late_rate * max(0, complete - load.due)
+        totals[BARELY_LATE] += load.late_rate * max(0, SLIGHT - complete + load.due) * (complete > load.due)
         totals[EARLINESS] += load.early_rate * max(0, load.due_from - complete)
         totals[FLOW_TIME] += load.priority * (complete - load.release)

@@ -13,8 +13,13 @@ from floorwright_plugins.scheduling.engine.plans import Plan
 from floorwright_plugins.scheduling.engine.turns import Batches, Turn
 from floorwright_plugins.scheduling.shop import arrays
 
-FULL_COOLING = 150
-"""Evaluations per item that a cooling needs. With fewer it starts colder, and with many more there are several."""
+FULL_COOLING, GROWTH = 150, 1.25
+"""Evaluations per item of the first cooling, and by how much each is longer. With fewer to spend it starts colder."""
+CRITICAL_SHARE = 0.6
+"""The most moves that begin on a critical path. A cooling that has the time gains more from moves anywhere."""
+
+
+_WAITS = np.isin(np.arange(arrays.TOTALS), [arrays.EARLINESS, arrays.IDLE_TIME, arrays.CHANGE])
 
 
 class ListAnnealing:
@@ -27,7 +32,7 @@ class ListAnnealing:
         items = len(self._decoders[0].chain.order)
         while start is not None:
             expected = self._per_length * turn.length * (1 - turn.done) / self._task.threads / items
-            longest = FULL_COOLING * 2.0 ** min(8, self._turns)
+            longest = FULL_COOLING * GROWTH ** min(40, self._turns)
             part = turn.part(1 if expected < 2 * longest else longest / expected)
             before = turn.budget.evaluations
             for plan in self._cool(part, start, weights, min(1.0, (expected or 1) / FULL_COOLING)):
@@ -44,6 +49,7 @@ class ListAnnealing:
     def _cool(self, turn: Turn, start: Plan, weights: Floats, ample: float) -> Iterator[Plan | None]:
         shop, random = self._task.shop, self._task.random
         rate, waits = self._task.delay_rate(weights), _rewards_waiting(weights)
+        least = self._task.delay_rate(np.where(_WAITS, weights, self._task.firm)) if waits else rate
         scale = rate * max(shop.steps["shortest"].mean(), shop.plant["grid"].item())
         settings, makespan = [], (weights - self._task.firm)[arrays.MAKESPAN]
         for decoder in self._decoders:
@@ -56,6 +62,9 @@ class ListAnnealing:
             if not decoder.take_up(start.order, start.genes):
                 return
             hot, cold = scale * 10 ** random.uniform((-0.9, -1.8), (0.5, -1.1)) * (ample, ample**0.5)
+            chain.run["critical_share"] = CRITICAL_SHARE * (random.random() ** 3 if ample == 1 else 1)
+            # Where waiting pays only a little, a cooling at the heat of lateness would never get down to it.
+            hot, cold = np.array([hot, cold]) * min(1, least / rate) ** random.random()
             # A reward for ending steps early shows gains that no term shows yet. It fades, as it is not the objective.
             slackness = makespan * 0.5 / len(shop.steps) + 0.015 * (rate - makespan)
             settings.append((max(hot, cold), cold, 0 if waits or random.random() < 0.3 else slackness))
@@ -76,4 +85,4 @@ class ListAnnealing:
 
 
 def _rewards_waiting(weights: Floats) -> bool:
-    return bool(np.any(weights[[arrays.EARLINESS, arrays.IDLE_TIME, arrays.CHANGE]]))
+    return bool(weights[_WAITS].any())

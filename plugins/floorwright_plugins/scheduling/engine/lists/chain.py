@@ -18,7 +18,7 @@ GENE = record("option vehicle hold joining any_team pull")
 only the option's station is given. `pull` is kept only in a plan, so that it is placed again just as it was."""
 RUN = record(
     "stride low high reached moved floating blocked holding epoch critical critical_age",
-    "energy best slackness_weight slip_weight",
+    "energy best slackness_weight slip_weight critical_share",
 )
 """A neighbour differs from the list in places `low` to `high`; its evaluation got as far as `reached`."""
 MAX_CARRIED = 256

@@ -9,8 +9,8 @@ from floorwright_plugins.scheduling.shop.batches import ALONE, IF_READY, WAITED_
 from floorwright_plugins.scheduling.shop.waits import latest_start
 
 SORT_SHARE, LOAD_SHARE = 0.02, 0.15
-CRITICAL_SHARE, CRITICAL_USES = 0.5, 24
-"""The share of moves that begin on a critical path, and how many are drawn from one."""
+CRITICAL_USES = 24
+"""How many moves are drawn from one critical path."""
 SCAN = 400
 """How far along the list a move looks for a partner."""
 
@@ -381,7 +381,7 @@ def propose(shop: Shop, chain: Chain) -> bool:
     run.low, run.high, run.moved, run.floating = len(chain.order), -1, 0, False
     place = draw(chain.dice, len(chain.order))
     item, kind = chain.order[place], chance(chain.dice)
-    if kind >= SORT_SHARE and chance(chain.dice) < CRITICAL_SHARE:
+    if kind >= SORT_SHARE and chance(chain.dice) < run.critical_share:
         run.critical_age += 1
         if run.critical_age > CRITICAL_USES:
             run.critical_age = 0
