@@ -51,8 +51,8 @@ TUNED_ON = {
 
 
 def loosened(plant):
-    """With moulds, a crew, buffers and waits that leave nine in ten loads free to be under way, or to wait, at once."""
-    many = max(2, math.ceil(0.9 * len(plant.orders)))
+    """With moulds, a crew, buffers and longest waits that cannot bind."""
+    many = len(plant.orders)
     plant.tools.add(id="spare", count=many)
     plant.crews.add(id="many", count=sum(station.count or 1 for station in plant.stations))
     plant.buffers.add(id="roomy", capacity=many)
@@ -108,7 +108,7 @@ if __name__ == "__main__":
     parser.add_argument("--only", nargs="+", help="instances whose names begin so")
     parser.add_argument("--every", type=int, default=1, help="take only every so-manyth instance")
     parser.add_argument("--no-peer", dest="peer", action="store_false")
-    parser.add_argument("--loose", action="store_true", help="add rules that hardly bind")
+    parser.add_argument("--loose", action="store_true", help="add rules that cannot bind")
     given = parser.parse_args()
     print("| Set | Limit | Runs | Target | Floorwright | Its worst run | PyJobShop |\n" + "| --- " * 7 + "|")
     with floorwright.Client() as client:

@@ -31,7 +31,7 @@ class Task:
         """Roughly what it costs to delay one load by a second. Temperatures are multiples of it."""
         loads, rates = self.shop.loads, np.ones(TOTALS)
         rates[[arrays.TARDINESS, arrays.EARLINESS]] = loads["late_rate"].mean(), loads["early_rate"].mean()
-        rates[arrays.FLOW_TIME], rates[[arrays.OVERWAIT, arrays.BARELY_LATE]] = loads["priority"].mean(), 0
+        rates[arrays.FLOW_TIME], rates[[arrays.OVERWAIT, arrays.LATE_LOADS]] = loads["priority"].mean(), 0
         rates[arrays.REASSIGNMENT] = 0.1 / max(1, self.shop.steps["shortest"].mean())
         return float(rates @ (weights - self.firm)) or 1.0
 

@@ -17,21 +17,21 @@ from floorwright_plugins.scheduling.engine.plans import Plan, dispatched
 from floorwright_plugins.scheduling.engine.turns import Batches, Turn
 from floorwright_plugins.scheduling.shop.arrays import FLOW_TIME, SLIP, TARDINESS
 
-SAMPLING, FEEDBACK = 0.05, 0.17
-"""The shares of the search by whose ends it has drawn rules at random, and then moved many loads at once."""
+RULE_SHARE, FEEDBACK = 0.15, 0.3
+"""The shares of a turn by whose ends it has sought a rule, and then moved many loads at once."""
+DRAWS = 12
+"""Rules that are drawn at random before the best is refined."""
 WARMTH = 0.006
 """The starting temperature, as a share of the cost."""
 
 
 @dataclass(frozen=True)
 class Priorities:
-    """A step's rank is its load's key, less `pull` times the load's remaining work, plus `haste` times its own time
-    and `thrift` times its set-up."""
+    """A step's rank is a weighted sum of its traits, plus its load's shift, plus `thrift` times its set-up."""
 
-    keys: Floats
-    pull: float
-    haste: float
+    rule: Floats
     thrift: float
+    shifts: Floats
     lead_in: Ints
     cost: float = math.inf
     start_s: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
@@ -48,7 +48,10 @@ class PrioritySearch:
             self._weights, strict = weights, weights.copy()
             strict[SLIP] = 100 * (self._task.delay_rate(weights) + self._task.firm.sum())
             pairs = zip(self._dispatchers, self._task.random.spawn(self._task.threads), strict=True)
-            self._climbs = [_Climb(dispatcher, strict, random) for dispatcher, random in pairs]
+            self._climbs = [
+                _Climb(dispatcher, strict, float(start.totals @ self._task.firm) if start else 0, random)
+                for dispatcher, random in pairs
+            ]
         for found in turn.rounds(lambda thread, batches: self._climbs[thread].run(batches)):
             best = min(filter(None, (climb.current for climb in self._climbs)), key=lambda own: own.cost, default=None)
             for climb in self._climbs:
@@ -57,7 +60,8 @@ class PrioritySearch:
 
 
 class _Climb:
-    def __init__(self, dispatcher: Dispatcher, weights: Floats, random: np.random.Generator) -> None:
+    def __init__(self, dispatcher: Dispatcher, weights: Floats, firm_cost: float, random: np.random.Generator) -> None:
+        self._firm_cost = firm_cost
         self._dispatcher, self._weights, self._random = dispatcher, weights, random
         loads, steps = dispatcher.shop.loads, dispatcher.shop.steps
         self._load, self._remaining = steps["load"].copy(), steps["remaining"].astype(np.float64)
@@ -69,61 +73,85 @@ class _Climb:
         self._due_s = np.where(self._dated, loads["needed"], loads["needed"][self._dated].max(initial=0) + self._span_s)
         rate = weights[TARDINESS] * loads["urgency"] * self._dated + weights[FLOW_TIME] * loads["priority"]
         self._rate = rate / rate.mean() if rate.any() else np.ones(len(loads))
-        self._worth = np.log(np.maximum(self._rate, 0.01) / np.maximum(work_s, 1))
         self._span_s = max(self._span_s, np.ptp(self._due_s))
+        self._traits = self._describe(np.log(np.maximum(work_s, 1)))
         self.current: Priorities | None = None
-        self._best = math.inf
+        self._ruled: Priorities | None = None
+        """The best with no shifts."""
+        self._best, self._draws, self._base = math.inf, 0, math.inf
+
+    def _describe(self, log_work: Floats) -> Floats:
+        """Rows by step, each on the scale at which it usually matters: due time, weight, work, work left, own time,
+        that time by weight, due time by weight, and the load's number."""
+        load, rate, stretch_s = self._load, np.maximum(self._rate, 0.01), 0.1 * self._span_s
+        by_load = [self._due_s, -np.log(rate) * stretch_s, log_work * stretch_s * self._dated.any()]
+        by_load += [-0.1 * self._due_s * np.log(rate), np.linspace(0, stretch_s, len(rate)) * (not self._dated.any())]
+        by_step = [-self._remaining, 10 * self._shortest, 10 * self._shortest / rate[load]]
+        return np.array([*(own[load] for own in by_load), *by_step])
 
     def run(self, batches: Batches) -> Plan | None:
         """Any plan that is better than all before."""
         found = None
         for done in (done for batch, done in batches for _ in range(batch)):
-            current = self.current
-            if current is None or done < SAMPLING:
-                trial, allowance = self._drawn(), 0.0
+            current, seeks_rule = self.current, self.current is None or done < RULE_SHARE or self._draws < 3 * DRAWS
+            if current is None or seeks_rule:
+                trial = self._other_rule()
             else:
-                feeds_back = done < FEEDBACK and self._dated.any() and self._random.random() < 0.7
+                feeds_back = done < FEEDBACK and self._dated.any()
                 trial = self._fed_back(current) if feeds_back else self._nudged(current, done)
-                allowance = -WARMTH * current.cost * (1 - done) * math.log(1 - self._random.random())
             dispatcher = self._dispatcher
-            keys = trial.keys[self._load] - trial.pull * self._remaining + trial.haste * self._shortest
-            if dispatcher.run(keys, trial.thrift, trial.lead_in):
-                cost, times = float(dispatcher.state.totals @ self._weights), dispatcher.state.times
-                if current is None or cost <= current.cost + allowance:
-                    start_s, completion_s = times["start"][self._first], times["settled"][self._last]
-                    self.current = replace(trial, cost=cost, start_s=start_s, completion_s=completion_s)
-                if cost < self._best:
-                    self._best, found = cost, dispatched(dispatcher)
+            if not dispatcher.run(trial.rule @ self._traits + trial.shifts[self._load], trial.thrift, trial.lead_in):
+                continue
+            cost, times = float(dispatcher.state.totals @ self._weights), dispatcher.state.times
+            trial = replace(
+                trial, cost=cost, start_s=times["start"][self._first], completion_s=times["settled"][self._last]
+            )
+            self._weigh(trial, seeks_rule, done)
+            if cost < self._best:
+                self._best, found = cost, dispatched(dispatcher)
         return found
 
-    def _drawn(self) -> Priorities:
-        random, lead_ins = self._random, self._dispatcher.lead_ins
-        keys = self._due_s - self._worth * self._span_s * 10 ** random.uniform(-2, 0) * self._dated.any()
-        keys += random.normal(0, self._span_s * 10 ** random.uniform(-4, -0.5), len(keys))
-        if not self._dated.any() and random.random() < 0.5:
-            # Loads go in turn, which keeps few in progress.
-            keys = np.linspace(0, self._span_s * 10 ** random.uniform(-1.5, 0), len(keys))
-        pull, haste, thrift = random.uniform(-2, 3), 10 ** random.uniform(-1, 1.5), 10 ** random.uniform(0, 2.7)
-        return Priorities(keys, pull, haste * random.integers(2), thrift, lead_ins[random.integers(len(lead_ins))])
+    def _weigh(self, trial: Priorities, is_rule: bool, done: float) -> None:
+        """A rule that is clearly better than the one which the shifts were found for is worth a new beginning."""
+        current = self.current
+        if is_rule and (self._ruled is None or trial.cost <= self._ruled.cost):
+            self._ruled = trial
+            if current is None or trial.cost < max(current.cost, self._base - 0.5 * (self._base - current.cost)):
+                self.current, self._base = trial, trial.cost
+        elif current and not is_rule:
+            allowance = -WARMTH * abs(current.cost - self._firm_cost) * (1 - done) * math.log(1 - self._random.random())
+            self.current = trial if trial.cost <= current.cost + allowance else current
+
+    def _other_rule(self) -> Priorities:
+        random, lead_ins, best, count = self._random, self._dispatcher.lead_ins, self._ruled, len(self._traits)
+        self._draws += 1
+        lead_in, shifts = lead_ins[random.integers(len(lead_ins))], np.zeros(len(self._due_s))
+        if best is None or self._draws < DRAWS or random.random() < 0.1:
+            rule = 10 ** random.uniform(-1, 0.7, count) * (random.random(count) < 0.6)
+            rule[[0, 2, 5]] = 1, rule[1], random.uniform(-2, 3)
+            shifts = random.normal(0, self._span_s * 10 ** random.uniform(-4, -0.5), len(shifts)) * (
+                best is None or not self._dated.any()
+            )
+            return Priorities(rule, 10 ** random.uniform(0, 2.7), shifts, lead_in)
+        change = random.normal(0, 1, count + 1) * (random.random(count + 1) < 0.35) * 10 ** random.uniform(-1, 0.3)
+        change[0] = 0
+        return replace(best, rule=best.rule + change[:-1], thrift=best.thrift * 3 ** change[-1], lead_in=lead_in)
 
     def _fed_back(self, current: Priorities) -> Priorities:
         """Late loads go forward and early ones back, in proportion: "squeaky wheel" (Joslin and Clements 1999)."""
         late_s, random = current.completion_s - self._due_s, self._random
         shift_s = late_s * np.where(late_s > 0, self._rate, 0.7) * (random.random(len(late_s)) < 0.3)
-        return replace(current, keys=current.keys - shift_s * random.uniform(0, 0.5))
+        return replace(current, shifts=current.shifts - shift_s * random.uniform(0, 0.5))
 
     def _nudged(self, current: Priorities, done: float) -> Priorities:
         """A change shakes up all that follows it, so the search settles the plan from its start to its end."""
-        random, keys = self._random, current.keys.copy()
-        if done < FEEDBACK and random.random() < 0.5:
-            pull, (haste, thrift) = current.pull + random.normal(0, 0.5), np.exp(random.normal(0, 0.4, 2))
-            return replace(current, pull=pull, haste=(current.haste + 0.1) * haste, thrift=current.thrift * thrift)
+        random, shifts = self._random, current.shifts.copy()
         by_start = np.argsort(current.start_s)
-        for _ in range(1 + random.integers(1 + len(keys) // 100)):
-            load = by_start[int(abs(1.1 * done - 0.05 + 0.12 * random.normal()) * len(keys)) % len(keys)]
+        for _ in range(1 + random.integers(1 + len(shifts) // 100)):
+            load = by_start[int(abs(1.1 * done - 0.05 + 0.12 * random.normal()) * len(shifts)) % len(shifts)]
             shift_s = random.normal() * self._span_s * 10 ** random.uniform(-1.5, -0.3)
             if self._dated[load] and random.random() < 0.7:
                 hurry = current.completion_s[load] > self._due_s[load] and random.random() < self._rate[load]
                 shift_s = -abs(shift_s) if hurry else abs(shift_s)
-            keys[load] += shift_s
-        return replace(current, keys=keys)
+            shifts[load] += shift_s
+        return replace(current, shifts=shifts)

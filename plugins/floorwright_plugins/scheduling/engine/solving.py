@@ -23,8 +23,8 @@ from floorwright_plugins.scheduling.engine.regrouping import campaigns
 from floorwright_plugins.scheduling.engine.turns import Turn
 from floorwright_plugins.scheduling.shop import arrays
 from floorwright_plugins.scheduling.shop.building import build_shop
-from floorwright_plugins.scheduling.shop.hours import horizons
-from floorwright_plugins.scheduling.shop.standing import objective_weights
+from floorwright_plugins.scheduling.shop.hours import WEEK, horizons
+from floorwright_plugins.scheduling.shop.standing import objective_weights, time_grid
 
 FIRST_EPOCH_S, FIRST_EPOCH_S_PER_STEP, FIRST_EPOCH_EVALUATIONS = 0.06, 2e-5, 600
 GROWTH = 2.2
@@ -35,6 +35,9 @@ PATIENCE = 4000
 TIDY_SHARE, TIDY_S, TIDY_S_PER_STEP = 0.06, 0.8, 0.004
 """The most that is spent on choosing among plans of equal cost."""
 ON_TIME_SHARE = 0.2
+LATE_FEE_S, FINE_GRID_S = 1800, 300
+"""Where times are as fine as this, being late at all counts as so much more lateness. No order is to be seconds
+late so that others are a little less early."""
 FIRMNESS = 1e8
 PREFERENCES = (([arrays.TARDINESS], 1e6), ([arrays.SETUP_TIME], 1e4), ([arrays.WAITING, arrays.FLOW_TIME], 1))
 """Terms, and the weight that holds them once they have had their turn. They only steer; `plans.preference` decides."""
@@ -75,9 +78,11 @@ def _small_line() -> SchedulingProblem:
 class Search:
     def __init__(self, problem: SchedulingProblem, budget: Budget, pool: Executor, threads: int) -> None:
         self.problem, self.budget, self.weights = problem, budget, objective_weights(problem)
-        if self.weights[arrays.EARLINESS] and not problem.plant.objective.front:
-            # Nobody wants an order late by seconds so that others are a little less early.
-            self.weights[arrays.BARELY_LATE] = self.weights[arrays.TARDINESS]
+        self._trades = (
+            bool(self.weights[[arrays.EARLINESS, arrays.TARDINESS]].all()) and not problem.plant.objective.front
+        )
+        if self._trades and time_grid(problem, WEEK) < FINE_GRID_S:
+            self.weights[arrays.LATE_LOADS] = LATE_FEE_S * self.weights[arrays.TARDINESS]
         self.archive = Archive(problem, self.weights)
         self._pool, self._threads = pool, threads
         self._schedules: dict[Plan, Schedule | None] = {}
@@ -109,7 +114,7 @@ class Search:
     def _search(self) -> Iterator[None]:
         outline, archive = Outline(self.task), self.archive
         self.portfolio = Portfolio(entries_for(self.task, outline, self.weights), archive)
-        if self.weights[arrays.BARELY_LATE]:
+        if self._trades:
             yield from self._be_on_time(outline)
         if not self._is_optimal():
             spare = 0 if archive.terms else min(TIDY_SHARE * self._left(), self._tidying_length())
@@ -122,7 +127,7 @@ class Search:
 
     def _be_on_time(self, outline: Outline) -> Iterator[None]:
         """Searches with no regard to earliness for a while. That is far quicker, and steps can always wait later."""
-        weights = np.where(np.isin(np.arange(arrays.TOTALS), [arrays.EARLINESS, arrays.BARELY_LATE]), 0, self.weights)
+        weights = np.where(np.isin(np.arange(arrays.TOTALS), [arrays.EARLINESS, arrays.LATE_LOADS]), 0, self.weights)
         archive = Archive(self.problem, weights)
         for plan in self.archive.plans:
             archive.offer(plan)
@@ -198,8 +203,6 @@ class Search:
     def _report(self, final: bool = False) -> Iterator[Schedule | Front]:
         archive, pause_s = self.archive, REPORT_S_PER_STEP * self.problem.plant.work.steps * len(self.archive.plans)
         hasty = self.budget.max_evaluations is None and time.monotonic() < self._reported_at + pause_s
-        if self._schedules and self.weights[arrays.BARELY_LATE] and archive.plans:
-            hasty |= bool(archive.plans[0].totals[arrays.BARELY_LATE]) and self._reported_at > -math.inf
         if archive.news and (final or not hasty):
             known = self._schedules
             self._schedules = {plan: known.get(plan) or self.task.decoder.write(plan) for plan in archive.plans}

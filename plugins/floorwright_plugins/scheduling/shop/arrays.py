@@ -9,11 +9,10 @@ NONE = -1
 BUCKET_BITS = 13
 
 MAKESPAN, TARDINESS, EARLINESS, FLOW_TIME, IDLE_TIME, SETUP_TIME, CHANGE, REASSIGNMENT = range(8)
-OVERWAIT, WAITING, BARELY_LATE, SLIP, SLACKNESS = range(8, 13)
-"""Places in `State.totals`. After the objective's terms: how long loads wait between their steps; what slight lateness
-would cost more if it were not slight; by how much pins, longest waits and forbidden changeovers are missed, which makes
-a schedule invalid; and the sum of all steps' ends, which shows that a schedule has got tighter before any term does."""
-SLIGHT = 300
+OVERWAIT, WAITING, LATE_LOADS, SLIP, SLACKNESS = range(8, 13)
+"""Places in `State.totals`. After the objective's terms: how long loads wait between their steps; the rates of the
+loads that are late; by how much pins, longest waits and forbidden changeovers are missed, which makes a schedule
+invalid; and the sum of all steps' ends, which shows that a schedule has got tighter before any term does."""
 TOTALS = SLACKNESS + 1
 
 STEP = record(

@@ -7,17 +7,16 @@ which the loads can really move, and no schedule built here holds a deadlock.
 from floorwright.sdk import NEVER, inner_kernel
 from floorwright.sdk.scheduling import UNSET
 from floorwright_plugins.scheduling.shop.arrays import (
-    BARELY_LATE,
     CHANGE,
     EARLINESS,
     FLOW_TIME,
     IDLE_TIME,
+    LATE_LOADS,
     MAKESPAN,
     NONE,
     REASSIGNMENT,
     SETUP_TIME,
     SLACKNESS,
-    SLIGHT,
     SLIP,
     TARDINESS,
     WAITING,
@@ -126,6 +125,6 @@ def _charge(shop: Shop, state: State, step: int) -> None:
         load, complete = shop.loads[own.load], times.end + own.settle
         totals[MAKESPAN] = max(totals[MAKESPAN], complete)
         totals[TARDINESS] += load.late_rate * max(0, complete - load.due)
-        totals[BARELY_LATE] += load.late_rate * max(0, SLIGHT - complete + load.due) * (complete > load.due)
+        totals[LATE_LOADS] += load.late_rate * (complete > load.due)
         totals[EARLINESS] += load.early_rate * max(0, load.due_from - complete)
         totals[FLOW_TIME] += load.priority * (complete - load.release)
