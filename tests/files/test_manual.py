@@ -14,7 +14,7 @@ PAGES = [
     "layout.md",
     "scheduling.md",
     "shop-model.md",
-    "job-shops.md",
+    "search.md",
     "storage.md",
 ]
 SEARCHES = {"layout": 1, "schedule": 200, "storage": 1, "fleet": 10, "plan": 10}
