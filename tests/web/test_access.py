@@ -113,8 +113,9 @@ def test_a_link_from_another_site_opens_the_page_but_reads_nothing(serve):
 
 
 def test_the_twin_learns_who_acted_and_under_which_request_id(serve, pki, monkeypatch, caplog):
-    seen, put_order = [], Api.put_order
+    seen, put_order, put_orders = [], Api.put_order, Api.put_orders
     monkeypatch.setattr(Api, "put_order", lambda *given: seen.append(current_visit()) or put_order(*given))
+    monkeypatch.setattr(Api, "put_orders", lambda *given: seen.append(current_visit()) or put_orders(*given))
     sections = pki.sections(tls=False)
     (pki.folder / "anna.token").write_text(token := "made-up-token-of-anna")
     sections["security"]["users"].append({"name": "anna", "role": "operator", "token": {"file": "anna.token"}})
