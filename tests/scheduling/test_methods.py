@@ -209,6 +209,7 @@ def test_a_warm_start_that_is_incomplete_and_breaks_rules_is_repaired(problem):
     assert best_of(problem, max_evaluations=300, warm_start=wrong).placed.all()
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(("file", "form", "optimum"), [("jsp/la16.txt", "jsp", 945), ("fjsp/mk04.fjs", "fjs", 60)])
 def test_two_threads_reach_a_published_optimum_by_the_same_schedule_each_time(shared, file, form, optimum):
     problem = PLANNER.read_problem(scheduling_pb2.ScheduleProblem(plant=read_shop(shared / "benchmarks" / file, form)))

@@ -18,6 +18,7 @@ def read(html: str):
     return page
 
 
+@pytest.mark.system
 def test_the_report_of_a_plan_has_each_answer_with_drawings_assumptions_and_the_seed(cli, tmp_path):
     write_plant(marked_up_yard(), tmp_path / "plant.yaml")
     cli("plan", "plant.yaml", "--max-evaluations", 200, "--seed", 7, "--report", "plan.html")
