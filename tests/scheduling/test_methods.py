@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import floorwright
 from floorwright.files.literature.shops import read_shop
 from floorwright.model.schedule import Schedule
 from floorwright.scheduling.planner import PLANNER
@@ -119,10 +120,11 @@ def test_tabu_search_times_its_graph_as_the_full_model_does(seed, window, monkey
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_annealing_in_working_time_costs_lateness_as_the_clock_does(seed):
+@pytest.mark.parametrize("name", ["sums", "lateness"])
+def test_a_search_in_working_time_costs_lateness_as_the_clock_does(name, seed):
     message = on_one_shift(real(seed, loads=12, parts=GRAPH_PARTS, terms=["tardiness"]))
     message.plant.objective.setup_time = 1
-    costs, by_rule = alone("sums", message, 2000)
+    costs, by_rule = alone(name, message, 2000)
     assert [cost for cost, _ in costs] == pytest.approx([believed for _, believed in costs])
     assert costs[-1][0] < by_rule
 
@@ -216,3 +218,14 @@ def test_two_threads_reach_a_published_optimum_by_the_same_schedule_each_time(sh
     one, other = (best_of(problem, max_evaluations=400_000, workers=2, seed=1) for _ in range(2))
     assert PLANNER.check(problem, one).objective == optimum
     assert np.array_equal(one.start_s, other.start_s)
+
+
+def test_a_small_weight_on_earliness_makes_no_order_late(shared):
+    plant = floorwright.load_plant(shared / "field/plants/precast/plant.yaml")
+    assert not Solved("search", plant, 30_000).result.late_orders
+
+
+def test_the_yard_finishes_units_all_along(pbu_yard):
+    solved = Solved("search", pbu_yard, 1500)
+    assert solved.objective == 1004
+    assert np.percentile(solved.solution.completion_s(solved.problem.plant), 10) < 500 * 3600

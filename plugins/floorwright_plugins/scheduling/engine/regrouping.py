@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from floorwright_plugins.scheduling.engine.method import Task
 from floorwright_plugins.scheduling.engine.outline import Outline
-from floorwright_plugins.scheduling.engine.plans import Plan
+from floorwright_plugins.scheduling.engine.plans import Plan, dispatched
 
-WIDTHS = 6
+WIDTHS, TAILS = 6, 24
 
 
 def campaigns(outline: Outline, plan: Plan) -> Iterator[Plan | None]:
@@ -19,3 +20,13 @@ def campaigns(outline: Outline, plan: Plan) -> Iterator[Plan | None]:
         group = np.unique((kind << halvings) + stretch, return_inverse=True)[1]
         middle = np.bincount(group, draft.start) / np.bincount(group)
         yield outline.place_in(outline.repaired(middle[group] + 1e-9 * group), draft.choice)
+
+
+def loads_in_turn(task: Task, plan: Plan) -> Iterator[Plan | None]:
+    """Each load is finished before the next is begun, but for ever more at the end. Of those, the one with the most
+    work left goes first, so that all stations are busy to the last."""
+    dispatcher, steps, loads = task.dispatcher, task.shop.steps, task.shop.loads
+    rank = task.decoder.times_of(plan)["end"][loads["end_step"] - 1].argsort(kind="stable").argsort()
+    for tail in np.unique(np.geomspace(1, len(loads), TAILS).astype(np.int64)):
+        keys = np.minimum(rank, len(loads) - tail)[steps["load"]] * (1.0 + steps["tail"].max()) - steps["tail"]
+        yield dispatched(dispatcher) if dispatcher.run(keys, 0, dispatcher.lead_ins[-1]) else None

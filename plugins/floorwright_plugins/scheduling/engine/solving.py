@@ -19,7 +19,7 @@ from floorwright_plugins.scheduling.engine.methods import entries_for
 from floorwright_plugins.scheduling.engine.outline import Outline
 from floorwright_plugins.scheduling.engine.plans import Archive, Plan, dispatched, imitations
 from floorwright_plugins.scheduling.engine.portfolio import Portfolio
-from floorwright_plugins.scheduling.engine.regrouping import campaigns
+from floorwright_plugins.scheduling.engine.regrouping import campaigns, loads_in_turn
 from floorwright_plugins.scheduling.engine.turns import Turn
 from floorwright_plugins.scheduling.shop import arrays
 from floorwright_plugins.scheduling.shop.building import build_shop
@@ -147,14 +147,22 @@ class Search:
         for terms, firmness in PREFERENCES:
             own = np.isin(np.arange(arrays.TOTALS), terms)
             if terms in aims and not self.budget.expired():
-                for plan in campaigns(outline, self.archive.plans[0]) if terms == [arrays.SETUP_TIME] else ():
-                    self.archive.offer(plan or self.archive.plans[0])
+                self._regroup(outline, terms, length / 2)
                 task.firm, weights = firm, firm + own
                 cost = float(self.archive.plans[0].totals @ task.firm)
                 yield from self._epochs(
                     Portfolio(entries_for(task, outline, weights), self.archive, cost), weights, 0, length
                 )
             firm = firm + own * firmness
+
+    def _regroup(self, outline: Outline, terms: list[int], length: float) -> None:
+        best, spent, began = self.archive.plans[0], self.budget.evaluations, time.monotonic()
+        for plan in campaigns(outline, best) if arrays.SETUP_TIME in terms else loads_in_turn(self.task, best):
+            self.archive.offer(plan or best)
+            self.budget.spend()
+            used = time.monotonic() - began if self.budget.max_evaluations is None else self.budget.evaluations - spent
+            if used >= length or self.budget.expired():
+                return
 
     def _epochs(self, portfolio: Portfolio, weights: Floats, spare: float, most: float = math.inf) -> Iterator[None]:
         """Until only `spare` is left of the budget, `most` has been spent, or nothing has been gained for long."""

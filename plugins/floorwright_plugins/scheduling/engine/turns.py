@@ -37,8 +37,6 @@ class Turn:
     steps: int
     length: float
     pace: Pace = field(default_factory=Pace)
-    left: float = 1
-    """The share of the whole budget that was left when it began."""
 
     def __post_init__(self) -> None:
         self._counted = self.budget.max_evaluations is not None
@@ -51,7 +49,7 @@ class Turn:
     def part(self, share: float, pace: Pace | None = None) -> "Turn":
         """That share of what is left of it, beginning now."""
         length = max(1e-9, share * self.length * (1 - self.done))
-        return Turn(self.budget, self.pool, self.threads, self.steps, length, pace or self.pace, self.left)
+        return Turn(self.budget, self.pool, self.threads, self.steps, length, pace or self.pace)
 
     def rounds(self, work: Callable[[int, Batches], T]) -> Iterator[list[T]]:
         """Calls `work` on each thread, with its number, again and again. It must use up its batches."""

@@ -20,10 +20,12 @@ from floorwright_plugins.scheduling.engine.graph.nodes import (
     ready,
     relink,
     reorder,
+    restore_ends,
     setup_between,
     setup_for,
     time_ends,
     total_cost,
+    try_ends,
 )
 from floorwright_plugins.scheduling.engine.graph.tabu import Tabu, forbid_return, note_best, slot
 from floorwright_plugins.scheduling.engine.outline import Outline
@@ -319,19 +321,14 @@ def improve_sums(graph: Graph, tabu: Tabu, tails: Tails, costs: Costs, iteration
 @inner_kernel
 def cost_after(graph: Graph, costs: Costs, step: Any, choice: Any, behind: Any, old_ends: NDArray[np.int64]) -> float:
     """Of a move that is then taken back. Infinite if it closes a circle."""
-    nodes, order, cost = graph.nodes, graph.order, math.inf
+    nodes, cost = graph.nodes, math.inf
     old_choice, old_behind = np.int64(graph.details[step].choice), nodes[step].before
     relink(graph, step, choice, behind)
     low = reorder(graph, step)[0]
     if low >= 0:
-        for rank in range(low, len(order)):
-            other = order[np.uint64(rank)]
-            node = nodes[other]
-            old_ends[np.uint64(rank)] = node.end
-            node.end = max(ready(graph, other), nodes[node.before].end + node.setup) + node.duration
+        try_ends(graph, low, old_ends)
         cost = total_cost(graph, costs)
-        for rank in range(low, len(order)):
-            nodes[order[np.uint64(rank)]].end = old_ends[np.uint64(rank)]
+        restore_ends(graph, low, old_ends)
     relink(graph, step, old_choice, old_behind)
     if low >= 0:
         reorder(graph, step)

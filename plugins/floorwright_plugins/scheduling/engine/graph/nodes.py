@@ -178,6 +178,20 @@ def time_ends(graph: Graph, low: int, high: int) -> None:
 
 
 @inner_kernel
+def try_ends(graph: Graph, low: int, old_ends: Ints) -> None:
+    """Times all steps from a rank on, and notes their ends until now by rank."""
+    for rank in range(low, len(graph.order)):
+        old_ends[np.uint64(rank)] = graph.nodes[graph.order[np.uint64(rank)]].end
+        time_ends(graph, rank, rank + 1)
+
+
+@inner_kernel
+def restore_ends(graph: Graph, low: int, old_ends: Ints) -> None:
+    for rank in range(low, len(graph.order)):
+        graph.nodes[graph.order[np.uint64(rank)]].end = old_ends[np.uint64(rank)]
+
+
+@inner_kernel
 def time_tails(graph: Graph, low: int, high: int) -> None:
     nodes = graph.nodes
     for rank in range(high - 1, low - 1, -1):

@@ -24,6 +24,8 @@ from floorwright_plugins.scheduling.engine.graph.nodes import (
     ready,
     relink,
     reorder,
+    restore_ends,
+    try_ends,
 )
 from floorwright_plugins.scheduling.engine.graph.population import Breeding, Population, Start
 from floorwright_plugins.scheduling.engine.method import Task
@@ -149,7 +151,7 @@ def _propose(graph: Graph, walk: Walk) -> tuple[Any, Any, Any]:
 @inner_kernel
 def anneal(graph: Graph, costs: Costs, walk: Walk, evaluations: int, first: float, last: float) -> None:
     """From the one temperature to the other."""
-    nodes, order, run, size = graph.nodes, graph.order, walk.run[0], len(graph.order)
+    nodes, run, size = graph.nodes, walk.run[0], len(graph.order)
     setups = 0
     for step in range(size if costs.setup_rate else 0):
         setups += nodes[step].setup
@@ -172,17 +174,12 @@ def anneal(graph: Graph, costs: Costs, walk: Walk, evaluations: int, first: floa
         added = relink(graph, step, choice, behind)
         low, _ = reorder(graph, step)
         if low >= 0:
-            for rank in range(low, size):
-                other = order[np.uint64(rank)]
-                node = nodes[other]
-                walk.old_ends[np.uint64(rank)] = node.end
-                node.end = max(ready(graph, other), nodes[node.before].end + node.setup) + node.duration
+            try_ends(graph, low, walk.old_ends)
             tried = load_costs(graph, costs) + costs.setup_rate * (setups + added)
             if tried <= cost - (first + (last - first) * evaluation / evaluations) * math.log(chance(graph.dice)):
                 cost, setups, run.uses = tried, setups + added, 0
                 continue
-            for rank in range(low, size):
-                nodes[order[np.uint64(rank)]].end = walk.old_ends[np.uint64(rank)]
+            restore_ends(graph, low, walk.old_ends)
         relink(graph, step, old_choice, old_behind)
         if low >= 0:
             reorder(graph, step)

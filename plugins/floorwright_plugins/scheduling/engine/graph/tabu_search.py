@@ -76,7 +76,7 @@ class _Relay:
             self._now.advance(evaluations - early, since, until)
 
     def best(self) -> Draft | None:
-        return self._now.best()
+        return self._now.best() if self._now is self._second else None
 
 
 class _SumImprover:

@@ -3,12 +3,10 @@
 from floorwright.sdk import inner_kernel
 from floorwright_plugins.scheduling.engine.dice import draw
 from floorwright_plugins.scheduling.engine.lists.chain import Chain
+from floorwright_plugins.scheduling.engine.lists.editing import SCAN
 from floorwright_plugins.scheduling.shop.arrays import FLOW_TIME, MAKESPAN, NONE, TARDINESS, Shop
 from floorwright_plugins.scheduling.shop.calendars import fit_step
 from floorwright_plugins.scheduling.shop.precedence import has_started
-
-SCAN = 400
-"""How far along the list to look for the step that another waits for."""
 
 
 @inner_kernel

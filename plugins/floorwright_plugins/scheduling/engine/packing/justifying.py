@@ -17,7 +17,15 @@ from floorwright_plugins.scheduling.engine.dice import chance, draw, few, new_di
 from floorwright_plugins.scheduling.engine.graph.population import Breeding, Population, Start
 from floorwright_plugins.scheduling.engine.method import Task
 from floorwright_plugins.scheduling.engine.outline import Draft, Outline
-from floorwright_plugins.scheduling.engine.packing.gaps import BACKWARDS, FORWARDS, Gaps, clear, new_gaps, pack
+from floorwright_plugins.scheduling.engine.packing.gaps import (
+    BACKWARDS,
+    FORWARDS,
+    Gaps,
+    clear,
+    new_gaps,
+    pack,
+    setup_total,
+)
 from floorwright_plugins.scheduling.engine.plans import Plan
 from floorwright_plugins.scheduling.engine.turns import Turn
 from floorwright_plugins.scheduling.shop.records import Table, record, table
@@ -151,6 +159,7 @@ def _cost(gaps: Gaps, costs: Costs) -> float:
     for sink in range(len(costs.sinks)):
         complete = completion(costs, sink, gaps.ends[costs.sinks[sink].step])
         cost, makespan = cost + load_cost(costs, sink, complete), max(makespan, complete)
+    cost += costs.setup_rate * setup_total(gaps) if costs.setup_rate else 0.0
     return float(cost + costs.makespan_rate * makespan)
 
 
