@@ -38,7 +38,7 @@ class Entry:
 class Portfolio:
     def __init__(self, entries: Sequence[Entry], archive: Archive, firm_cost: float = 0) -> None:
         self.entries, self._archive = list(entries), archive
-        self._last_gain, self._firm_cost = 0.0, firm_cost
+        self._last_gain, self._firm_cost, self._most_loss = 0.0, firm_cost, 0.0
 
     def epoch(self, epoch: Turn, weights: Floats, is_last: bool) -> Iterator[None]:
         """Yields whenever the archive may have news. In the last, each method goes on from the best of all."""
@@ -67,10 +67,12 @@ class Portfolio:
         best, top = min(costs), max(entry.share for entry in self.entries)
         if not math.isfinite(before):
             return
+        # The first epochs are too short to write a method off: some take a while to get going.
+        self._most_loss = min(4.0, self._most_loss + 1.2)
         gain, size = before - best, abs(best - self._firm_cost)
         scale = SHARPNESS * max(min(gain, 0.2 * size), 0.15 * self._last_gain, 5e-4 * size, 1e-12)
         self._last_gain = max(min(gain, 0.2 * size), 0.15 * self._last_gain)
         for entry in self.entries:
             entry.share = (entry.share / top) ** (MEMORY if gain or entry not in chosen else 0.9)
         for entry, cost in zip(chosen, costs, strict=True):
-            entry.share *= math.exp(-min(4.0, (cost - best) / scale))
+            entry.share *= math.exp(-min(self._most_loss, (cost - best) / scale))
