@@ -56,7 +56,8 @@ class PrioritySearch:
             best = min(filter(None, (climb.current for climb in self._climbs)), key=lambda own: own.cost, default=None)
             for climb in self._climbs:
                 climb.current = best
-            yield from found
+            # Placed again as a list, which is how it will be written and searched on.
+            yield from (plan and self._task.decoder.take_up(plan.order, plan.genes) for plan in found)
 
 
 class _Climb:

@@ -100,7 +100,7 @@ class Search:
         if leader.open_steps:
             self._imitate(rule_made)
             yield from self._report()
-            for _ in self._search():
+            for _ in () if self.budget.expired() else self._search():
                 yield from self._report()
         yield from self._report(final=True)
 

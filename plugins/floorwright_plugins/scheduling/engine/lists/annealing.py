@@ -1,4 +1,4 @@
-"""One cooling a turn, on each thread."""
+"""Coolings of the list on each thread, each from the best plan so far."""
 
 import math
 from collections.abc import Iterator
@@ -43,7 +43,7 @@ class ListAnnealing:
                     start = plan
                 yield plan
             self._turns, self._per_length = self._turns + 1, (turn.budget.evaluations - before) / part.length
-            if turn.done == 1 or turn.budget.expired():
+            if turn.done == 1 or turn.budget.expired() or turn.budget.evaluations == before:
                 return
 
     def _cool(self, turn: Turn, start: Plan, weights: Floats, ample: float) -> Iterator[Plan | None]:
