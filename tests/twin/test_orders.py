@@ -2,6 +2,7 @@ import pytest
 
 from floorwright import InvalidInput
 from floorwright.v1.production_pb2 import Order, Product
+from floorwright.v1.twin_pb2 import PutPlantRequest
 from tests.twin.rig import ClosedLoop, workshop
 
 SHELF = Product(id="shelf", route=[{"id": "cut", "duration_h": 0.5}])
@@ -19,6 +20,15 @@ def test_an_order_sent_twice_is_one_order_and_one_revision(rig):
     assert not put(rig, id="A", product="door", quantity=4)[1]
     assert (rig.plan["revision"], rig.plan["reason"], rig.plan["changes"]["added"]) == (2, "order B was added", 4)
     assert rig.step("B-2", "paint")["parent_order"] == "B"
+
+
+def test_a_new_name_with_a_control_character_is_refused(rig):
+    with pytest.raises(InvalidInput, match="U\\+0009"):
+        put(rig, id="B\t1", product="door")
+    plant = workshop()
+    plant.stations.add(id="saw\n2", capabilities=["cut"])
+    with pytest.raises(InvalidInput, match="U\\+000A"):
+        rig.api.put_plant(PutPlantRequest(plant=plant))
 
 
 def test_a_smaller_quantity_drops_only_loads_that_have_not_begun(rig):

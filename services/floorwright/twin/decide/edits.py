@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from floorwright.model.errors import Fault, InvalidInput
+from floorwright.model.names import unprintable_names
 from floorwright.model.plant import Plant, build_plant
 from floorwright.model.routes import MAIN
 from floorwright.model.validation import Faults, within
@@ -71,6 +72,8 @@ def edit_by_call(snapshot: Snapshot, given: plant_pb2.Plant, moved: Collection[s
     """What `GetPlant` shows beside the description may come back with it. Raises InvalidInput."""
     book, editing = snapshot.book, _Editing(snapshot)
     with within("plant"):
+        if names := list(unprintable_names(given, book.whole)):
+            raise InvalidInput(names)
         description = with_start(given, snapshot)
     shown = {order.id: order for order in book.whole.orders}
     for order in description.orders:
