@@ -195,10 +195,10 @@ class _Round:
         if not order.id.strip():
             raise InvalidInput.at("order.id", "the order has no id; give it one")
         change, before = revise(self._snapshot, order), book.orders.get(order.id, OrderChange())
-        for fault in unprintable_names(order, before.order):
-            faults.add(f"order.{fault.place}", fault.message)
-        for fault in unprintable_names(product, self._products.get(product.id)) if product is not None else ():
-            faults.add(f"product.{fault.place}", fault.message)
+        for name in unprintable_names(order, before.order):
+            faults.add(f"order.{name.place}", name.message)
+        for name in unprintable_names(product, self._products.get(product.id)) if product is not None else ():
+            faults.add(f"product.{name.place}", name.message)
         if product is not None:
             self._check_product(before, order, product)
         elif sum(len(kept.loads) for kept in change.kept) < len(change.loads):
