@@ -4,6 +4,7 @@ Survivors must keep a distance from each other, which shrinks to nothing as the 
 out first and concentrates last, whatever its budget.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple, Protocol
@@ -11,6 +12,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from floorwright.sdk import Floats, Ints
+from floorwright_plugins.scheduling.engine.method import Task
 from floorwright_plugins.scheduling.engine.outline import Draft, Outline
 from floorwright_plugins.scheduling.engine.plans import Plan
 from floorwright_plugins.scheduling.engine.turns import Batches, Turn
@@ -141,6 +143,27 @@ class Population:
         return Member(
             draft, station, np.lexsort((draft.start, station)).argsort() - (np.cumsum(counts) - counts)[station]
         )
+
+
+class WeightedSearch(ABC):
+    """A method whose drafts are costed by the weights, so that other weights need another population."""
+
+    def __init__(self, task: Task, outline: Outline) -> None:
+        self._task, self._outline, self._weights = task, outline, np.zeros(0)
+
+    def search(self, turn: Turn, start: Plan | None, weights: Floats) -> Iterator[Plan | None]:
+        if not np.array_equal(weights, self._weights):
+            random = self._task.random
+            improvers = [self._improver(weights, own) for own in random.spawn(self._task.threads)]
+            self._weights = weights
+            self._population = Population(self._outline, improvers, self._breeding(weights), random)
+        return self._population.search(turn, start)
+
+    @abstractmethod
+    def _improver(self, weights: Floats, random: np.random.Generator) -> Improver: ...
+
+    @abstractmethod
+    def _breeding(self, weights: Floats) -> Breeding: ...
 
 
 def _along_routes(outline: Outline, keys: Floats) -> Floats:

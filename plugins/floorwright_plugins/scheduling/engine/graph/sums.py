@@ -6,7 +6,6 @@ it is not kept.
 """
 
 import math
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,11 +26,9 @@ from floorwright_plugins.scheduling.engine.graph.nodes import (
     restore_ends,
     try_ends,
 )
-from floorwright_plugins.scheduling.engine.graph.population import Breeding, Population, Start
+from floorwright_plugins.scheduling.engine.graph.population import Breeding, Improver, Start, WeightedSearch
 from floorwright_plugins.scheduling.engine.method import Task
 from floorwright_plugins.scheduling.engine.outline import Draft, Outline
-from floorwright_plugins.scheduling.engine.plans import Plan
-from floorwright_plugins.scheduling.engine.turns import Turn
 from floorwright_plugins.scheduling.shop.records import Table, record, table
 
 BREEDING = Breeding(generations=8, size=0.35, shortest=500, least=1e9)
@@ -51,18 +48,12 @@ class Walk(NamedTuple):
     best_choice: Ints
 
 
-class SumAnnealing:
-    def __init__(self, task: Task, outline: Outline) -> None:
-        self._task, self._outline, self._weights = task, outline, np.zeros(0)
+class SumAnnealing(WeightedSearch):
+    def _improver(self, weights: Floats, random: np.random.Generator) -> Improver:
+        return _Improver(self._task, self._outline, weights, random)
 
-    def search(self, turn: Turn, start: Plan | None, weights: Floats) -> Iterator[Plan | None]:
-        if not np.array_equal(weights, self._weights):
-            improvers = [
-                _Improver(self._task, self._outline, weights, own)
-                for own in self._task.random.spawn(self._task.threads)
-            ]
-            self._weights, self._population = weights, Population(self._outline, improvers, BREEDING, self._task.random)
-        return self._population.search(turn, start)
+    def _breeding(self, weights: Floats) -> Breeding:
+        return BREEDING
 
 
 class _Improver:

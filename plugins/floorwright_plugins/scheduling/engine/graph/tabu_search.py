@@ -8,7 +8,7 @@ from floorwright.sdk import NEVER, Floats, Ints
 from floorwright_plugins.scheduling.engine.costs import new_costs
 from floorwright_plugins.scheduling.engine.graph.lateness import improve_sums, new_tails, time_rows
 from floorwright_plugins.scheduling.engine.graph.nodes import as_draft, build_graph, link_all, load_draft
-from floorwright_plugins.scheduling.engine.graph.population import Breeding, Improver, Population, Start
+from floorwright_plugins.scheduling.engine.graph.population import Breeding, Improver, Population, Start, WeightedSearch
 from floorwright_plugins.scheduling.engine.graph.tabu import improve, new_tabu
 from floorwright_plugins.scheduling.engine.method import Task
 from floorwright_plugins.scheduling.engine.outline import Draft, Outline
@@ -36,23 +36,13 @@ class TabuSearch:
         return self._population.search(turn, start)
 
 
-class SumTabuSearch:
-    def __init__(self, task: Task, outline: Outline) -> None:
-        self._task, self._outline, self._weights = task, outline, np.zeros(0)
+class SumTabuSearch(WeightedSearch):
+    def _improver(self, weights: Floats, random: np.random.Generator) -> Improver:
+        packer = Packer(self._task, self._outline, weights, RELAY_HEAT, random)
+        return _Relay(self._outline, packer, _SumImprover(self._outline, weights, random))
 
-    def search(self, turn: Turn, start: Plan | None, weights: Floats) -> Iterator[Plan | None]:
-        task = self._task
-        if not np.array_equal(weights, self._weights):
-            improvers = [
-                _Relay(
-                    self._outline,
-                    Packer(task, self._outline, weights, RELAY_HEAT, own),
-                    _SumImprover(self._outline, weights, own),
-                )
-                for own in task.random.spawn(task.threads)
-            ]
-            self._weights, self._population = weights, Population(self._outline, improvers, SUM_BREEDING, task.random)
-        return self._population.search(turn, start)
+    def _breeding(self, weights: Floats) -> Breeding:
+        return SUM_BREEDING
 
 
 class _Relay:

@@ -6,7 +6,6 @@ latest starts, so a step comes early in it only if something costly waits for it
 """
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ import numpy as np
 from floorwright.sdk import NEVER, Floats, Ints, inner_kernel
 from floorwright_plugins.scheduling.engine.costs import Costs, completion, has_sums, load_cost, new_costs
 from floorwright_plugins.scheduling.engine.dice import chance, draw, few, new_dice, some
-from floorwright_plugins.scheduling.engine.graph.population import Breeding, Population, Start
+from floorwright_plugins.scheduling.engine.graph.population import Breeding, Improver, Start, WeightedSearch
 from floorwright_plugins.scheduling.engine.method import Task
 from floorwright_plugins.scheduling.engine.outline import Draft, Outline
 from floorwright_plugins.scheduling.engine.packing.gaps import (
@@ -26,8 +25,6 @@ from floorwright_plugins.scheduling.engine.packing.gaps import (
     pack,
     setup_total,
 )
-from floorwright_plugins.scheduling.engine.plans import Plan
-from floorwright_plugins.scheduling.engine.turns import Turn
 from floorwright_plugins.scheduling.shop.records import Table, record, table
 
 BREEDING = Breeding(generations=12, size=1.2, shortest=30, least=60)
@@ -55,17 +52,12 @@ class Walk(NamedTuple):
     dice: Ints
 
 
-class Justifying:
-    def __init__(self, task: Task, outline: Outline) -> None:
-        self._task, self._outline, self._weights = task, outline, np.zeros(0)
+class Justifying(WeightedSearch):
+    def _improver(self, weights: Floats, random: np.random.Generator) -> Improver:
+        return Packer(self._task, self._outline, weights, SUM_HEAT if has_sums(weights) else HEAT, random)
 
-    def search(self, turn: Turn, start: Plan | None, weights: Floats) -> Iterator[Plan | None]:
-        task = self._task
-        if not np.array_equal(weights, self._weights):
-            breeding, heat = (SUM_BREEDING, SUM_HEAT) if has_sums(weights) else (BREEDING, HEAT)
-            improvers = [Packer(task, self._outline, weights, heat, own) for own in task.random.spawn(task.threads)]
-            self._weights, self._population = weights, Population(self._outline, improvers, breeding, task.random)
-        return self._population.search(turn, start)
+    def _breeding(self, weights: Floats) -> Breeding:
+        return SUM_BREEDING if has_sums(weights) else BREEDING
 
 
 class Packer:
