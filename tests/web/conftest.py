@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.twin.outside import PATIENCE_S
-from tests.web.browser import LAPTOP, chromium, find_chromium
+from tests.web.browser import LAPTOP, chromium, find_chromium, serious_barriers
 from tests.web.plants import marked_up_yard
 from tests.web.rooms import running
 
@@ -37,6 +37,16 @@ def page(browser):
         assert [error for error in errors if not any(words in error for words in page.tolerated)] == []
         assert hosts == {urlsplit(page.url).netloc}
         assert page.locator("body img, body script").count() == 0
+
+
+@pytest.fixture
+def check_accessibility(page):
+    """Call it with the view on screen. It fails the test if axe-core finds anything serious there."""
+
+    def check():
+        assert serious_barriers(page) == []
+
+    return check
 
 
 @pytest.fixture(scope="module")

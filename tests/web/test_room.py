@@ -114,7 +114,8 @@ def test_a_dragged_step_is_tried_and_a_pin_that_cannot_be_kept_says_why(room, tw
     expect(room.locator("#trial .error")).to_contain_text("has passed")
 
 
-def test_an_order_is_found_and_its_steps_are_walked_by_keyboard(room):
+def test_an_order_is_found_and_its_steps_are_walked_by_keyboard(room, check_accessibility):
+    check_accessibility()
     room.get_by_label("Find an order or load").fill(f"order{MARKUP}-3")
     room.keyboard.press("Enter")
     words = room.locator("#step-words")

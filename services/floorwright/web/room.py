@@ -5,10 +5,9 @@ import secrets
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
-from starlette.responses import FileResponse
+from starlette.responses import HTMLResponse
 from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
 
@@ -20,9 +19,9 @@ from floorwright.twin.client import TwinClient
 from floorwright.web import api
 from floorwright.web.demo_floor import DemoFloor
 from floorwright.web.live import Live
+from floorwright.web.page import WEB, room_page
 from floorwright.web.planning import Planning
 
-_WEB = Path(__file__).parent
 _POLICY = "default-src 'self'; style-src-attr 'unsafe-inline'; base-uri 'none'; frame-ancestors 'none'"
 """Matplotlib colours its charts with style attributes."""
 
@@ -45,10 +44,10 @@ class Room(ExitStack):
         self._has_users = access.has_users
         twin = self.enter_context(TwinClient(addresses.twin))
         live, planning = Live(twin, is_demo=bool(addresses.demo_broker)), Planning(twin, addresses.planners)
-        page, headers = _WEB / "templates" / "room.html", {"content-security-policy": _POLICY}
+        page, headers = room_page(), {"content-security-policy": _POLICY}
         routes: list[BaseRoute] = [
-            Route("/", lambda _: FileResponse(page, headers=headers)),
-            Mount("/static", StaticFiles(directory=_WEB / "static")),
+            Route("/", lambda _: HTMLResponse(page, headers=headers)),
+            Mount("/static", StaticFiles(directory=WEB / "static")),
             api.view("caller", self._caller),
             *live.routes(),
             *planning.routes(),

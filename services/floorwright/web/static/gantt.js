@@ -2,7 +2,8 @@
 
 import { hours, html } from "./dom.js";
 import { Frame, HEAD, paint } from "./gantt_paint.js";
-import { clock, stepKey } from "./twin.js";
+import { clock } from "./time.js";
+import { stepKey } from "./twin.js";
 
 const MOST_HEIGHT = 380;
 const SNAP_PX = 6;

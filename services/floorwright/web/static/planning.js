@@ -3,6 +3,7 @@
 import { get, pause, post } from "./api.js";
 import { acting, byId, drawn, figures, fill, html, muted, number, offer, toast } from "./dom.js";
 import { showResults } from "./results.js";
+import { addView } from "./views.js";
 
 const POLL_MS = 300;
 const TRACE_MS = 1000; // drawing it takes time from the search
@@ -13,7 +14,9 @@ let plant;
 let run;
 let remembered = sessionStorage.getItem("run");
 
-export async function showPlanning() {
+addView({ name: "planning", title: "Planning", show: showPlanning, needsTwin: false });
+
+async function showPlanning() {
   if (remembered) attend(remembered);
   remembered = null;
   if (choices) return;

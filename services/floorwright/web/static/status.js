@@ -2,7 +2,8 @@
 
 import { get } from "./api.js";
 import { acting, byId, figures, fill, hours, html, muted, sentence } from "./dom.js";
-import { clock, room, travel } from "./twin.js";
+import { clock } from "./time.js";
+import { room, travel } from "./twin.js";
 
 const [slider, unreadable] = [byId("past"), byId("unreadable")];
 

@@ -1,6 +1,7 @@
 // Follows the twin, and reconnects for ever. `room` is what every view draws from.
 
 import { get, pause } from "./api.js";
+import { setPresent, setZone } from "./time.js";
 
 const REST_MS = 80;
 const NEWS_PATIENCE_MS = 15_000; // the server answers within 8 s, so a tablet out of range soon says so
@@ -52,10 +53,12 @@ export async function follow() {
         redraw(); // planning needs no twin
         const plant = await get("plant");
         if (plant.start_ms !== room.plant?.start_ms) Object.assign(room, { state: null, plan: null, pastH: null });
+        setZone(plant);
         [room.plant, planWanted] = [plant, null];
       }
       const drawnVersion = fresh ? null : room.present.plant_version;
       room.present = complete(await get("present", { seen: fresh ? 0 : room.present.version }, { patienceMs: NEWS_PATIENCE_MS }));
+      setPresent(room.present.now_h);
       const edited = drawnVersion !== null && drawnVersion !== room.present.plant_version;
       [fresh, room.trouble] = [edited || room.present.start_ms !== room.plant.start_ms, ""];
       if (!fresh) show(room.present, null);
@@ -86,18 +89,6 @@ export async function travel(pastH) {
   } finally {
     travelling = false;
   }
-}
-
-const clocks = new Map();
-
-/** An hour of the plant as a day and time in its zone. */
-export function clock(hour) {
-  const { start_ms: startMs, time_zone: timeZone } = room.plant;
-  if (!clocks.has(timeZone)) {
-    const parts = { weekday: "short", day: "numeric", month: "short", hour: "2-digit", minute: "2-digit" };
-    clocks.set(timeZone, new Intl.DateTimeFormat("en-GB", { ...parts, timeZone }));
-  }
-  return clocks.get(timeZone).format(startMs + hour * 3_600_000);
 }
 
 export const stepKey = (load, step) => `${load}\n${step}`;

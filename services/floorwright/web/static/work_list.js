@@ -1,13 +1,17 @@
 // What one station does now and next, in large type. Its address can be kept as a bookmark.
 
 import { byId, fill, hours, html, muted, offer, table } from "./dom.js";
-import { clock, stepKey } from "./twin.js";
+import { clock } from "./time.js";
+import { stepKey } from "./twin.js";
+import { addView } from "./views.js";
 
 const SHOWN = 12;
 const choice = byId("work-station");
 choice.addEventListener("change", () => (location.hash = `work?${new URLSearchParams({ station: choice.value })}`));
 
-export function showWorkList({ plant, state, plan }) {
+addView({ name: "work", title: "Work list", show: showWorkList });
+
+function showWorkList({ plant, state, plan }) {
   offer(choice, plant.stations);
   const wanted = new URLSearchParams(location.hash.split("?")[1]).get("station");
   if (plant.stations.includes(wanted) && document.activeElement !== choice) choice.value = wanted;
