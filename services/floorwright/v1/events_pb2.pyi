@@ -106,14 +106,16 @@ class StepReport(_message.Message):
     def __init__(self, action: _Optional[_Union[StepAction, str]] = ..., station: _Optional[str] = ..., load: _Optional[str] = ..., step: _Optional[str] = ..., pieces: _Optional[int] = ...) -> None: ...
 
 class StationReport(_message.Message):
-    __slots__ = ("station", "down", "expected_end_us")
+    __slots__ = ("station", "down", "expected_end_us", "reason")
     STATION_FIELD_NUMBER: _ClassVar[int]
     DOWN_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_END_US_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
     station: str
     down: bool
     expected_end_us: int
-    def __init__(self, station: _Optional[str] = ..., down: _Optional[bool] = ..., expected_end_us: _Optional[int] = ...) -> None: ...
+    reason: str
+    def __init__(self, station: _Optional[str] = ..., down: _Optional[bool] = ..., expected_end_us: _Optional[int] = ..., reason: _Optional[str] = ...) -> None: ...
 
 class Sighting(_message.Message):
     __slots__ = ("load", "place")

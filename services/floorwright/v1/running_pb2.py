@@ -24,41 +24,41 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x66loorwright/v1/running.proto\x12\x0e\x66loorwright.v1\"1\n\x06Secret\x12\x0e\n\x04\x66ile\x18\x01 \x01(\tH\x00\x12\r\n\x03\x65nv\x18\x02 \x01(\tH\x00\x42\x08\n\x06source\"o\n\x0eSecurityConfig\x12&\n\x03tls\x18\x01 \x01(\x0b\x32\x19.floorwright.v1.ServerTls\x12#\n\x05users\x18\x02 \x03(\x0b\x32\x14.floorwright.v1.User\x12\x10\n\x08insecure\x18\x03 \x01(\x08\"O\n\tServerTls\x12\x18\n\x10\x63\x65rtificate_file\x18\x01 \x01(\t\x12\x10\n\x08key_file\x18\x02 \x01(\t\x12\x16\n\x0e\x63lient_ca_file\x18\x03 \x01(\t\"y\n\x04User\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\"\n\x04role\x18\x02 \x01(\x0e\x32\x14.floorwright.v1.Role\x12%\n\x05token\x18\x03 \x01(\x0b\x32\x16.floorwright.v1.Secret\x12\x18\n\x10\x63\x65rtificate_name\x18\x04 \x01(\t\"\xa1\x01\n\x0c\x43lientConfig\x12%\n\x05token\x18\x01 \x01(\x0b\x32\x16.floorwright.v1.Secret\x12\x10\n\x03tls\x18\x02 \x01(\x08H\x00\x88\x01\x01\x12\x0f\n\x07\x63\x61_file\x18\x03 \x01(\t\x12\x18\n\x10\x63\x65rtificate_file\x18\x04 \x01(\t\x12\x10\n\x08key_file\x18\x05 \x01(\t\x12\x13\n\x0bserver_name\x18\x06 \x01(\tB\x06\n\x04_tls\"\xe6\x02\n\x0cLimitsConfig\x12\x18\n\x0bmessage_mib\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x12\n\x05\x63\x61lls\x18\x02 \x01(\rH\x01\x88\x01\x01\x12\x19\n\x0ctime_limit_s\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x14\n\x07workers\x18\x04 \x01(\rH\x03\x88\x01\x01\x12\x14\n\x07islands\x18\x05 \x01(\rH\x04\x88\x01\x01\x12\x15\n\x08searches\x18\x06 \x01(\rH\x05\x88\x01\x01\x12\x1a\n\rlive_searches\x18\x07 \x01(\rH\x06\x88\x01\x01\x12\x12\n\x05queue\x18\x08 \x01(\rH\x07\x88\x01\x01\x12\x1b\n\x0e\x62\x61tch_niceness\x18\t \x01(\rH\x08\x88\x01\x01\x42\x0e\n\x0c_message_mibB\x08\n\x06_callsB\x0f\n\r_time_limit_sB\n\n\x08_workersB\n\n\x08_islandsB\x0b\n\t_searchesB\x10\n\x0e_live_searchesB\x08\n\x06_queueB\x11\n\x0f_batch_niceness\"\x98\x01\n\x10OperationsConfig\x12\x17\n\nunfinished\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x11\n\x04kept\x18\x02 \x01(\rH\x01\x88\x01\x01\x12\x13\n\x06keep_h\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x14\n\x07lease_s\x18\x04 \x01(\x01H\x03\x88\x01\x01\x42\r\n\x0b_unfinishedB\x07\n\x05_keptB\t\n\x07_keep_hB\n\n\x08_lease_s\"f\n\x0bStoreConfig\x12\x0b\n\x03url\x18\x01 \x01(\t\x12(\n\x08password\x18\x02 \x01(\x0b\x32\x16.floorwright.v1.Secret\x12\x14\n\x07lease_s\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\n\n\x08_lease_s\"\x83\x01\n\rClusterConfig\x12\x0f\n\x07\x61\x64\x64ress\x18\x01 \x01(\t\x12\x0f\n\x07\x63\x61_file\x18\x02 \x01(\t\x12\x18\n\x10\x63\x65rtificate_file\x18\x03 \x01(\t\x12\x10\n\x08key_file\x18\x04 \x01(\t\x12\x16\n\ttimeout_s\x18\x05 \x01(\x01H\x00\x88\x01\x01\x42\x0c\n\n_timeout_s\")\n\nLogsConfig\x12\r\n\x05level\x18\x01 \x01(\t\x12\x0c\n\x04json\x18\x02 \x01(\x08\"\"\n\x10MonitoringConfig\x12\x0e\n\x06listen\x18\x01 \x01(\t\"\xc9\x02\n\x0eServicesConfig\x12-\n\x06layout\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.ServiceConfig\x12\x31\n\nscheduling\x18\x02 \x01(\x0b\x32\x1d.floorwright.v1.ServiceConfig\x12.\n\x07storage\x18\x03 \x01(\x0b\x32\x1d.floorwright.v1.ServiceConfig\x12,\n\x05\x66leet\x18\x04 \x01(\x0b\x32\x1d.floorwright.v1.ServiceConfig\x12+\n\x04twin\x18\x05 \x01(\x0b\x32\x1d.floorwright.v1.ServiceConfig\x12(\n\x04room\x18\x06 \x01(\x0b\x32\x1a.floorwright.v1.RoomConfig\x12\x14\n\x07grace_s\x18\x07 \x01(\x01H\x00\x88\x01\x01\x42\n\n\x08_grace_s\"0\n\rServiceConfig\x12\x0e\n\x06listen\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x02 \x01(\t\"\x1c\n\nRoomConfig\x12\x0e\n\x06listen\x18\x01 \x01(\t*@\n\x04Role\x12\x14\n\x10ROLE_UNSPECIFIED\x10\x00\x12\x0f\n\x0bROLE_VIEWER\x10\x01\x12\x11\n\rROLE_OPERATOR\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x66loorwright/v1/running.proto\x12\x0e\x66loorwright.v1\"1\n\x06Secret\x12\x0e\n\x04\x66ile\x18\x01 \x01(\tH\x00\x12\r\n\x03\x65nv\x18\x02 \x01(\tH\x00\x42\x08\n\x06source\"o\n\x0eSecurityConfig\x12&\n\x03tls\x18\x01 \x01(\x0b\x32\x19.floorwright.v1.ServerTls\x12#\n\x05users\x18\x02 \x03(\x0b\x32\x14.floorwright.v1.User\x12\x10\n\x08insecure\x18\x03 \x01(\x08\"O\n\tServerTls\x12\x18\n\x10\x63\x65rtificate_file\x18\x01 \x01(\t\x12\x10\n\x08key_file\x18\x02 \x01(\t\x12\x16\n\x0e\x63lient_ca_file\x18\x03 \x01(\t\"\x8b\x01\n\x04User\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\"\n\x04role\x18\x02 \x01(\x0e\x32\x14.floorwright.v1.Role\x12%\n\x05token\x18\x03 \x01(\x0b\x32\x16.floorwright.v1.Secret\x12\x18\n\x10\x63\x65rtificate_name\x18\x04 \x01(\t\x12\x10\n\x08stations\x18\x05 \x03(\t\"\xa1\x01\n\x0c\x43lientConfig\x12%\n\x05token\x18\x01 \x01(\x0b\x32\x16.floorwright.v1.Secret\x12\x10\n\x03tls\x18\x02 \x01(\x08H\x00\x88\x01\x01\x12\x0f\n\x07\x63\x61_file\x18\x03 \x01(\t\x12\x18\n\x10\x63\x65rtificate_file\x18\x04 \x01(\t\x12\x10\n\x08key_file\x18\x05 \x01(\t\x12\x13\n\x0bserver_name\x18\x06 \x01(\tB\x06\n\x04_tls\"\xe6\x02\n\x0cLimitsConfig\x12\x18\n\x0bmessage_mib\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x12\n\x05\x63\x61lls\x18\x02 \x01(\rH\x01\x88\x01\x01\x12\x19\n\x0ctime_limit_s\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x14\n\x07workers\x18\x04 \x01(\rH\x03\x88\x01\x01\x12\x14\n\x07islands\x18\x05 \x01(\rH\x04\x88\x01\x01\x12\x15\n\x08searches\x18\x06 \x01(\rH\x05\x88\x01\x01\x12\x1a\n\rlive_searches\x18\x07 \x01(\rH\x06\x88\x01\x01\x12\x12\n\x05queue\x18\x08 \x01(\rH\x07\x88\x01\x01\x12\x1b\n\x0e\x62\x61tch_niceness\x18\t \x01(\rH\x08\x88\x01\x01\x42\x0e\n\x0c_message_mibB\x08\n\x06_callsB\x0f\n\r_time_limit_sB\n\n\x08_workersB\n\n\x08_islandsB\x0b\n\t_searchesB\x10\n\x0e_live_searchesB\x08\n\x06_queueB\x11\n\x0f_batch_niceness\"\x98\x01\n\x10OperationsConfig\x12\x17\n\nunfinished\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x11\n\x04kept\x18\x02 \x01(\rH\x01\x88\x01\x01\x12\x13\n\x06keep_h\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x14\n\x07lease_s\x18\x04 \x01(\x01H\x03\x88\x01\x01\x42\r\n\x0b_unfinishedB\x07\n\x05_keptB\t\n\x07_keep_hB\n\n\x08_lease_s\"f\n\x0bStoreConfig\x12\x0b\n\x03url\x18\x01 \x01(\t\x12(\n\x08password\x18\x02 \x01(\x0b\x32\x16.floorwright.v1.Secret\x12\x14\n\x07lease_s\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\n\n\x08_lease_s\"\x83\x01\n\rClusterConfig\x12\x0f\n\x07\x61\x64\x64ress\x18\x01 \x01(\t\x12\x0f\n\x07\x63\x61_file\x18\x02 \x01(\t\x12\x18\n\x10\x63\x65rtificate_file\x18\x03 \x01(\t\x12\x10\n\x08key_file\x18\x04 \x01(\t\x12\x16\n\ttimeout_s\x18\x05 \x01(\x01H\x00\x88\x01\x01\x42\x0c\n\n_timeout_s\")\n\nLogsConfig\x12\r\n\x05level\x18\x01 \x01(\t\x12\x0c\n\x04json\x18\x02 \x01(\x08\"\"\n\x10MonitoringConfig\x12\x0e\n\x06listen\x18\x01 \x01(\t\"\xc9\x02\n\x0eServicesConfig\x12-\n\x06layout\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.ServiceConfig\x12\x31\n\nscheduling\x18\x02 \x01(\x0b\x32\x1d.floorwright.v1.ServiceConfig\x12.\n\x07storage\x18\x03 \x01(\x0b\x32\x1d.floorwright.v1.ServiceConfig\x12,\n\x05\x66leet\x18\x04 \x01(\x0b\x32\x1d.floorwright.v1.ServiceConfig\x12+\n\x04twin\x18\x05 \x01(\x0b\x32\x1d.floorwright.v1.ServiceConfig\x12(\n\x04room\x18\x06 \x01(\x0b\x32\x1a.floorwright.v1.RoomConfig\x12\x14\n\x07grace_s\x18\x07 \x01(\x01H\x00\x88\x01\x01\x42\n\n\x08_grace_s\"0\n\rServiceConfig\x12\x0e\n\x06listen\x18\x01 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x02 \x01(\t\"\x1c\n\nRoomConfig\x12\x0e\n\x06listen\x18\x01 \x01(\t*S\n\x04Role\x12\x14\n\x10ROLE_UNSPECIFIED\x10\x00\x12\x0f\n\x0bROLE_VIEWER\x10\x01\x12\x11\n\rROLE_OPERATOR\x10\x02\x12\x11\n\rROLE_REPORTER\x10\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'floorwright.v1.running_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_ROLE']._serialized_start=1825
-  _globals['_ROLE']._serialized_end=1889
+  _globals['_ROLE']._serialized_start=1844
+  _globals['_ROLE']._serialized_end=1927
   _globals['_SECRET']._serialized_start=48
   _globals['_SECRET']._serialized_end=97
   _globals['_SECURITYCONFIG']._serialized_start=99
   _globals['_SECURITYCONFIG']._serialized_end=210
   _globals['_SERVERTLS']._serialized_start=212
   _globals['_SERVERTLS']._serialized_end=291
-  _globals['_USER']._serialized_start=293
-  _globals['_USER']._serialized_end=414
-  _globals['_CLIENTCONFIG']._serialized_start=417
-  _globals['_CLIENTCONFIG']._serialized_end=578
-  _globals['_LIMITSCONFIG']._serialized_start=581
-  _globals['_LIMITSCONFIG']._serialized_end=939
-  _globals['_OPERATIONSCONFIG']._serialized_start=942
-  _globals['_OPERATIONSCONFIG']._serialized_end=1094
-  _globals['_STORECONFIG']._serialized_start=1096
-  _globals['_STORECONFIG']._serialized_end=1198
-  _globals['_CLUSTERCONFIG']._serialized_start=1201
-  _globals['_CLUSTERCONFIG']._serialized_end=1332
-  _globals['_LOGSCONFIG']._serialized_start=1334
-  _globals['_LOGSCONFIG']._serialized_end=1375
-  _globals['_MONITORINGCONFIG']._serialized_start=1377
-  _globals['_MONITORINGCONFIG']._serialized_end=1411
-  _globals['_SERVICESCONFIG']._serialized_start=1414
-  _globals['_SERVICESCONFIG']._serialized_end=1743
-  _globals['_SERVICECONFIG']._serialized_start=1745
-  _globals['_SERVICECONFIG']._serialized_end=1793
-  _globals['_ROOMCONFIG']._serialized_start=1795
-  _globals['_ROOMCONFIG']._serialized_end=1823
+  _globals['_USER']._serialized_start=294
+  _globals['_USER']._serialized_end=433
+  _globals['_CLIENTCONFIG']._serialized_start=436
+  _globals['_CLIENTCONFIG']._serialized_end=597
+  _globals['_LIMITSCONFIG']._serialized_start=600
+  _globals['_LIMITSCONFIG']._serialized_end=958
+  _globals['_OPERATIONSCONFIG']._serialized_start=961
+  _globals['_OPERATIONSCONFIG']._serialized_end=1113
+  _globals['_STORECONFIG']._serialized_start=1115
+  _globals['_STORECONFIG']._serialized_end=1217
+  _globals['_CLUSTERCONFIG']._serialized_start=1220
+  _globals['_CLUSTERCONFIG']._serialized_end=1351
+  _globals['_LOGSCONFIG']._serialized_start=1353
+  _globals['_LOGSCONFIG']._serialized_end=1394
+  _globals['_MONITORINGCONFIG']._serialized_start=1396
+  _globals['_MONITORINGCONFIG']._serialized_end=1430
+  _globals['_SERVICESCONFIG']._serialized_start=1433
+  _globals['_SERVICESCONFIG']._serialized_end=1762
+  _globals['_SERVICECONFIG']._serialized_start=1764
+  _globals['_SERVICECONFIG']._serialized_end=1812
+  _globals['_ROOMCONFIG']._serialized_start=1814
+  _globals['_ROOMCONFIG']._serialized_end=1842
 # @@protoc_insertion_point(module_scope)

@@ -12,9 +12,11 @@ class Role(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ROLE_UNSPECIFIED: _ClassVar[Role]
     ROLE_VIEWER: _ClassVar[Role]
     ROLE_OPERATOR: _ClassVar[Role]
+    ROLE_REPORTER: _ClassVar[Role]
 ROLE_UNSPECIFIED: Role
 ROLE_VIEWER: Role
 ROLE_OPERATOR: Role
+ROLE_REPORTER: Role
 
 class Secret(_message.Message):
     __slots__ = ("file", "env")
@@ -45,16 +47,18 @@ class ServerTls(_message.Message):
     def __init__(self, certificate_file: _Optional[str] = ..., key_file: _Optional[str] = ..., client_ca_file: _Optional[str] = ...) -> None: ...
 
 class User(_message.Message):
-    __slots__ = ("name", "role", "token", "certificate_name")
+    __slots__ = ("name", "role", "token", "certificate_name", "stations")
     NAME_FIELD_NUMBER: _ClassVar[int]
     ROLE_FIELD_NUMBER: _ClassVar[int]
     TOKEN_FIELD_NUMBER: _ClassVar[int]
     CERTIFICATE_NAME_FIELD_NUMBER: _ClassVar[int]
+    STATIONS_FIELD_NUMBER: _ClassVar[int]
     name: str
     role: Role
     token: Secret
     certificate_name: str
-    def __init__(self, name: _Optional[str] = ..., role: _Optional[_Union[Role, str]] = ..., token: _Optional[_Union[Secret, _Mapping]] = ..., certificate_name: _Optional[str] = ...) -> None: ...
+    stations: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, name: _Optional[str] = ..., role: _Optional[_Union[Role, str]] = ..., token: _Optional[_Union[Secret, _Mapping]] = ..., certificate_name: _Optional[str] = ..., stations: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ClientConfig(_message.Message):
     __slots__ = ("token", "tls", "ca_file", "certificate_file", "key_file", "server_name")

@@ -4,6 +4,7 @@ from floorwright.v1 import plan_pb2 as _plan_pb2
 from floorwright.v1 import plant_pb2 as _plant_pb2
 from floorwright.v1 import production_pb2 as _production_pb2
 from floorwright.v1 import twin_state_pb2 as _twin_state_pb2
+from floorwright.v1 import work_pb2 as _work_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -75,6 +76,58 @@ class ReportEventsResponse(_message.Message):
     CHANGES_FIELD_NUMBER: _ClassVar[int]
     changes: _containers.RepeatedCompositeFieldContainer[Change]
     def __init__(self, changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ...) -> None: ...
+
+class GetWorkListRequest(_message.Message):
+    __slots__ = ("station", "limit", "since_h", "until_h", "find")
+    STATION_FIELD_NUMBER: _ClassVar[int]
+    LIMIT_FIELD_NUMBER: _ClassVar[int]
+    SINCE_H_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_H_FIELD_NUMBER: _ClassVar[int]
+    FIND_FIELD_NUMBER: _ClassVar[int]
+    station: str
+    limit: int
+    since_h: float
+    until_h: float
+    find: str
+    def __init__(self, station: _Optional[str] = ..., limit: _Optional[int] = ..., since_h: _Optional[float] = ..., until_h: _Optional[float] = ..., find: _Optional[str] = ...) -> None: ...
+
+class GetWorkListResponse(_message.Message):
+    __slots__ = ("list",)
+    LIST_FIELD_NUMBER: _ClassVar[int]
+    list: _work_pb2.WorkList
+    def __init__(self, list: _Optional[_Union[_work_pb2.WorkList, _Mapping]] = ...) -> None: ...
+
+class ReportWorkRequest(_message.Message):
+    __slots__ = ("tap",)
+    TAP_FIELD_NUMBER: _ClassVar[int]
+    tap: _work_pb2.Tap
+    def __init__(self, tap: _Optional[_Union[_work_pb2.Tap, _Mapping]] = ...) -> None: ...
+
+class ReportWorkResponse(_message.Message):
+    __slots__ = ("changed",)
+    CHANGED_FIELD_NUMBER: _ClassVar[int]
+    changed: bool
+    def __init__(self, changed: _Optional[bool] = ...) -> None: ...
+
+class ListRouteCardsRequest(_message.Message):
+    __slots__ = ("subject", "since_h", "until_h", "limit")
+    SUBJECT_FIELD_NUMBER: _ClassVar[int]
+    SINCE_H_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_H_FIELD_NUMBER: _ClassVar[int]
+    LIMIT_FIELD_NUMBER: _ClassVar[int]
+    subject: str
+    since_h: float
+    until_h: float
+    limit: int
+    def __init__(self, subject: _Optional[str] = ..., since_h: _Optional[float] = ..., until_h: _Optional[float] = ..., limit: _Optional[int] = ...) -> None: ...
+
+class ListRouteCardsResponse(_message.Message):
+    __slots__ = ("cards", "more")
+    CARDS_FIELD_NUMBER: _ClassVar[int]
+    MORE_FIELD_NUMBER: _ClassVar[int]
+    cards: _containers.RepeatedCompositeFieldContainer[_work_pb2.RouteCard]
+    more: int
+    def __init__(self, cards: _Optional[_Iterable[_Union[_work_pb2.RouteCard, _Mapping]]] = ..., more: _Optional[int] = ...) -> None: ...
 
 class RetractEventRequest(_message.Message):
     __slots__ = ("sequence", "reason", "correction")

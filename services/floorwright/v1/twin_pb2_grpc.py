@@ -78,6 +78,21 @@ class TwinServiceStub:
                 request_serializer=floorwright_dot_v1_dot_twin__pb2.RetractEventRequest.SerializeToString,
                 response_deserializer=floorwright_dot_v1_dot_twin__pb2.RetractEventResponse.FromString,
                 _registered_method=True)
+        self.GetWorkList = channel.unary_unary(
+                '/floorwright.v1.TwinService/GetWorkList',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.GetWorkListRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.GetWorkListResponse.FromString,
+                _registered_method=True)
+        self.ReportWork = channel.unary_unary(
+                '/floorwright.v1.TwinService/ReportWork',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.ReportWorkRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.ReportWorkResponse.FromString,
+                _registered_method=True)
+        self.ListRouteCards = channel.unary_unary(
+                '/floorwright.v1.TwinService/ListRouteCards',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.ListRouteCardsRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.ListRouteCardsResponse.FromString,
+                _registered_method=True)
         self.ListUnreadable = channel.unary_unary(
                 '/floorwright.v1.TwinService/ListUnreadable',
                 request_serializer=floorwright_dot_v1_dot_twin__pb2.ListUnreadableRequest.SerializeToString,
@@ -228,6 +243,27 @@ class TwinServiceServicer:
 
     def RetractEvent(self, request, context):
         """Takes an event back, and may put another in its place.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetWorkList(self, request, context):
+        """What one station does now and next. A reporter may ask for its own stations.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReportWork(self, request, context):
+        """Takes in a person's report from a station, whole or not at all. A reporter may call it for its own stations.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListRouteCards(self, request, context):
+        """The steps of loads, to be printed.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -402,6 +438,21 @@ def add_TwinServiceServicer_to_server(servicer, server):
                     servicer.RetractEvent,
                     request_deserializer=floorwright_dot_v1_dot_twin__pb2.RetractEventRequest.FromString,
                     response_serializer=floorwright_dot_v1_dot_twin__pb2.RetractEventResponse.SerializeToString,
+            ),
+            'GetWorkList': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetWorkList,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.GetWorkListRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.GetWorkListResponse.SerializeToString,
+            ),
+            'ReportWork': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReportWork,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.ReportWorkRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.ReportWorkResponse.SerializeToString,
+            ),
+            'ListRouteCards': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListRouteCards,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.ListRouteCardsRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.ListRouteCardsResponse.SerializeToString,
             ),
             'ListUnreadable': grpc.unary_unary_rpc_method_handler(
                     servicer.ListUnreadable,
@@ -714,6 +765,87 @@ class TwinService:
             '/floorwright.v1.TwinService/RetractEvent',
             floorwright_dot_v1_dot_twin__pb2.RetractEventRequest.SerializeToString,
             floorwright_dot_v1_dot_twin__pb2.RetractEventResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetWorkList(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/GetWorkList',
+            floorwright_dot_v1_dot_twin__pb2.GetWorkListRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.GetWorkListResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReportWork(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/ReportWork',
+            floorwright_dot_v1_dot_twin__pb2.ReportWorkRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.ReportWorkResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListRouteCards(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/ListRouteCards',
+            floorwright_dot_v1_dot_twin__pb2.ListRouteCardsRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.ListRouteCardsResponse.FromString,
             options,
             channel_credentials,
             insecure,

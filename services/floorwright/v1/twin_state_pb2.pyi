@@ -49,20 +49,22 @@ class TwinState(_message.Message):
     def __init__(self, plant: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., now_h: _Optional[float] = ..., sequence: _Optional[int] = ..., revision: _Optional[int] = ..., proposed_revision: _Optional[int] = ..., stations: _Optional[_Iterable[_Union[StationState, _Mapping]]] = ..., orders: _Optional[_Iterable[_Union[OrderState, _Mapping]]] = ..., loads: _Optional[_Iterable[_Union[LoadState, _Mapping]]] = ..., vehicles: _Optional[_Iterable[_Union[_events_pb2.VehicleReport, _Mapping]]] = ..., devices: _Optional[_Iterable[_Union[DeviceState, _Mapping]]] = ..., alerts: _Optional[_Iterable[_Union[_events_pb2.Alert, _Mapping]]] = ..., pins: _Optional[_Iterable[_Union[_events_pb2.Pin, _Mapping]]] = ..., unreadable: _Optional[int] = ..., frozen_h: _Optional[float] = ..., plant_version: _Optional[int] = ...) -> None: ...
 
 class StationState(_message.Message):
-    __slots__ = ("station", "down", "down_since_h", "expected_end_h", "load", "step")
+    __slots__ = ("station", "down", "down_since_h", "expected_end_h", "load", "step", "down_reason")
     STATION_FIELD_NUMBER: _ClassVar[int]
     DOWN_FIELD_NUMBER: _ClassVar[int]
     DOWN_SINCE_H_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_END_H_FIELD_NUMBER: _ClassVar[int]
     LOAD_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
+    DOWN_REASON_FIELD_NUMBER: _ClassVar[int]
     station: str
     down: bool
     down_since_h: float
     expected_end_h: float
     load: str
     step: str
-    def __init__(self, station: _Optional[str] = ..., down: _Optional[bool] = ..., down_since_h: _Optional[float] = ..., expected_end_h: _Optional[float] = ..., load: _Optional[str] = ..., step: _Optional[str] = ...) -> None: ...
+    down_reason: str
+    def __init__(self, station: _Optional[str] = ..., down: _Optional[bool] = ..., down_since_h: _Optional[float] = ..., expected_end_h: _Optional[float] = ..., load: _Optional[str] = ..., step: _Optional[str] = ..., down_reason: _Optional[str] = ...) -> None: ...
 
 class OrderState(_message.Message):
     __slots__ = ("order", "cancelled", "loads", "begun", "finished", "pieces", "pieces_finished", "pieces_scrapped")
@@ -85,7 +87,7 @@ class OrderState(_message.Message):
     def __init__(self, order: _Optional[_Union[_production_pb2.Order, _Mapping]] = ..., cancelled: _Optional[bool] = ..., loads: _Optional[_Iterable[str]] = ..., begun: _Optional[int] = ..., finished: _Optional[int] = ..., pieces: _Optional[int] = ..., pieces_finished: _Optional[int] = ..., pieces_scrapped: _Optional[int] = ...) -> None: ...
 
 class LoadState(_message.Message):
-    __slots__ = ("load", "order", "product", "steps", "finished", "place", "pieces", "part_of")
+    __slots__ = ("load", "order", "product", "steps", "finished", "place", "pieces", "part_of", "buffer")
     LOAD_FIELD_NUMBER: _ClassVar[int]
     ORDER_FIELD_NUMBER: _ClassVar[int]
     PRODUCT_FIELD_NUMBER: _ClassVar[int]
@@ -94,6 +96,7 @@ class LoadState(_message.Message):
     PLACE_FIELD_NUMBER: _ClassVar[int]
     PIECES_FIELD_NUMBER: _ClassVar[int]
     PART_OF_FIELD_NUMBER: _ClassVar[int]
+    BUFFER_FIELD_NUMBER: _ClassVar[int]
     load: str
     order: str
     product: str
@@ -102,7 +105,8 @@ class LoadState(_message.Message):
     place: str
     pieces: int
     part_of: str
-    def __init__(self, load: _Optional[str] = ..., order: _Optional[str] = ..., product: _Optional[str] = ..., steps: _Optional[_Iterable[_Union[ActualStep, _Mapping]]] = ..., finished: _Optional[bool] = ..., place: _Optional[str] = ..., pieces: _Optional[int] = ..., part_of: _Optional[str] = ...) -> None: ...
+    buffer: str
+    def __init__(self, load: _Optional[str] = ..., order: _Optional[str] = ..., product: _Optional[str] = ..., steps: _Optional[_Iterable[_Union[ActualStep, _Mapping]]] = ..., finished: _Optional[bool] = ..., place: _Optional[str] = ..., pieces: _Optional[int] = ..., part_of: _Optional[str] = ..., buffer: _Optional[str] = ...) -> None: ...
 
 class ActualStep(_message.Message):
     __slots__ = ("step", "station", "start_h", "end_h", "status", "inferred", "pieces_done", "pieces_scrapped")
