@@ -71,3 +71,24 @@ def test_a_holiday_drops_weekly_shifts_but_not_one_given_for_its_date():
 def test_a_faulty_calendar_is_refused_with_the_cure(calendar, fault):
     with pytest.raises(InvalidInput, match=fault):
         hours_of(calendar, 24)
+
+
+def test_a_shift_or_maintenance_for_some_stations_leaves_the_others_as_they_were():
+    plant = build_plant(
+        posed("""
+calendars: [{id: c, shifts: [{start: "08:00", end: "16:00"}, {start: "16:00", end: "18:00", only: [m-2, n, fitters]}]}]
+crews: [{id: fitters, calendar: c}, {id: others, calendar: c}]
+stations:
+  - {id: m, count: 2, calendar: c, maintenance: [{start_h: 1, end_h: 2, only: [m-1]}, {start_h: 3, end_h: 4}]}
+  - {id: n, calendar: c}
+""").plant
+    )
+    calendars = [each.calendar for each in (*plant.stations, *plant.crews)]
+    assert [calendar.windows(HOUR).closes[0] / HOUR for calendar in calendars] == [16, 18, 18, 18, 16]
+    assert [calendar.id for calendar in calendars] == ["c", "c (m-2)", "c (m-2)", "c (m-2)", "c"]
+    assert [len(station.maintenance_s) for station in plant.stations] == [2, 1, 0]
+
+
+def test_a_shift_for_a_station_that_has_another_calendar_is_refused():
+    with pytest.raises(InvalidInput, match=r'shifts\[1\].only: no station or crew "n" has calendar "c"'):
+        hours_of('shifts: [{start: "8:00", end: "9:00"}, {start: "9:00", end: "10:00", only: [n]}]', 24)

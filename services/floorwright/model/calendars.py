@@ -39,6 +39,8 @@ class Shift:
     start_s: int
     end_s: int
     """By the local clock, from midnight of the day on which it begins."""
+    only: frozenset[str] = frozenset()
+    """The stations and crews for which it holds. Empty for all."""
 
 
 _ALL_DAY = Shift(frozenset(range(7)), frozenset(), 0, DAY)
@@ -56,6 +58,7 @@ class Calendar:
     within: tuple["Calendar", ...] = ()
     """Other calendars that must have working time too, such as those of a step's crews."""
     _known: dict[bool, Windows] = field(default_factory=dict, repr=False, compare=False)
+    _kept: dict[object, "Calendar"] = field(default_factory=dict, repr=False, compare=False)
 
     def windows(self, until_s: int, overtime: bool = False) -> Windows:
         """Working time from hour 0 to `until_s` or beyond."""
@@ -65,6 +68,20 @@ class Calendar:
             reach = min(WEEK << (until_s // WEEK).bit_length(), END_OF_TIME_S)
             known = self._known[overtime] = self._expand(reach, overtime)
         return known
+
+    def kept_by(self, names: Sequence[str]) -> "Calendar":
+        """As it holds for the station or crew that has these names. Those with the same hours share one object."""
+        lists = self.shifts, self.breaks, self.overtime
+        if not any(shift.only for shifts in lists for shift in shifts):
+            return self
+        own = tuple(tuple(s for s in shifts if not s.only or not s.only.isdisjoint(names)) for shifts in lists)
+        if own not in self._kept:
+            is_usual = not any(shift.only for shifts in own for shift in shifts)
+            name = self.id if is_usual else f"{self.id} ({names[0]})"
+            while any(name == other.id for other in self._kept.values()):
+                name += "'"
+            self._kept[own] = Calendar(name, self.origin, own[0], own[1], own[2], self.holidays)
+        return self._kept[own]
 
     @property
     def regular_from_s(self) -> int:
@@ -126,10 +143,32 @@ def build_calendars(plant: plant_pb2.Plant, start: datetime | None, faults: Faul
             tuple(_shift(f"{path}.{name}[{n}]", shift, start, faults) for n, shift in enumerate(getattr(entry, name)))
             for name in ("shifts", "breaks", "overtime")
         )
+        _check_only(path, entry, plant, faults)
+        if all(shift.only for shift in shifts) and shifts:
+            cure = "add the usual shifts, with no `only`"
+            faults.add(f"{path}.shifts", f"every shift is for some stations or crews only; {cure}")
         holidays = _dates(f"{path}.holidays", entry.holidays, start, faults)
         origin = start.astimezone(zone) if start else _A_MONDAY
         calendars.append(Calendar(entry.id, origin, shifts or (_ALL_DAY,), breaks, overtime, holidays))
     return tuple(calendars)
+
+
+def is_named(name: str, entry: production_pb2.Station) -> bool:
+    """Whether it is the entry, or one of its stations. Any number will do, since sizing a plant changes the count."""
+    stem, _, number = name.rpartition("-")
+    return name == entry.id or (stem == entry.id and number.isdecimal())
+
+
+def _check_only(path: str, calendar: production_pb2.Calendar, plant: plant_pb2.Plant, faults: Faults) -> None:
+    for part in ("shifts", "breaks", "overtime"):
+        for number, shift in enumerate(getattr(calendar, part)):
+            for name in shift.only:
+                stations = [station for station in plant.stations if station.calendar == calendar.id]
+                crews = [crew.id for crew in plant.crews if crew.calendar == calendar.id]
+                if name not in crews and not any(is_named(name, station) for station in stations):
+                    cure = suggest(name, [*(station.id for station in stations), *crews])
+                    fault = f'no station or crew "{name}" has calendar "{calendar.id}"'
+                    faults.add(f"{path}.{part}[{number}].only", f"{fault}; {cure}")
 
 
 def _zone(path: str, name: str, faults: Faults) -> tzinfo | None:
@@ -147,7 +186,7 @@ def _shift(path: str, entry: production_pb2.Shift, start: datetime | None, fault
     weekdays = frozenset(days) if entry.days or entry.dates else _ALL_DAY.weekdays
     begins, ends = _clock(f"{path}.start", entry.start, faults), _clock(f"{path}.end", entry.end, faults)
     dates = _dates(f"{path}.dates", entry.dates, start, faults)
-    return Shift(weekdays, dates, begins, ends if ends > begins else ends + DAY)
+    return Shift(weekdays, dates, begins, ends if ends > begins else ends + DAY, frozenset(entry.only))
 
 
 def _days(path: str, text: str, faults: Faults) -> list[int]:

@@ -23,7 +23,7 @@ def build_crews(
     for number, entry in enumerate(entries):
         if entry.calendar:
             calendar = faults.lookup(f"crews[{number}].calendar", "calendar", entry.calendar, by_id)
-            crews[number] = replace(crews[number], calendar=calendar)
+            crews[number] = replace(crews[number], calendar=calendar and calendar.kept_by([entry.id]))
     return tuple(crews)
 
 

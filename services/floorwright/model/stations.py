@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from floorwright.model.calendars import Calendar
+from floorwright.model.calendars import Calendar, is_named
 from floorwright.model.names import topic_level
 from floorwright.model.pools import MAX_COUNT
 from floorwright.model.units import NEVER
@@ -66,12 +66,16 @@ def build_stations(plant: plant_pb2.Plant, calendars: Sequence[Calendar], faults
         )
         if entry.buffer:
             faults.lookup(f"{path}.buffer", "buffer", entry.buffer, buffer_of)
-        limits = calendar, buffer_of.get(entry.buffer, NO_BUFFER), _maintenance(path, entry, faults)
+        buffer, maintenance = buffer_of.get(entry.buffer, NO_BUFFER), _maintenance(path, entry, faults)
         if entry.setup_crew:
             faults.lookup(f"{path}.setup_crew", "crew", entry.setup_crew, crew_of)
-        shared = *limits, *_batch(path, entry, faults), crew_of.get(entry.setup_crew, NO_CREW)
+        shared = *_batch(path, entry, faults), crew_of.get(entry.setup_crew, NO_CREW)
         capabilities = frozenset(entry.capabilities)
-        stations += (Station(name, number, capabilities, position, length, width, *shared) for name in names)
+        for name in names:
+            own = name, entry.id if entry.HasField("count") else f"{name}-1"
+            stops = tuple((start, end) for start, end, only in maintenance if not only or not only.isdisjoint(own))
+            limits = calendar and calendar.kept_by(own), buffer, stops
+            stations.append(Station(name, number, capabilities, position, length, width, *limits, *shared))
     return tuple(stations)
 
 
@@ -93,14 +97,17 @@ def _batch(path: str, entry: production_pb2.Station, faults: Faults) -> tuple[in
     return capacity, size
 
 
-def _maintenance(path: str, entry: production_pb2.Station, faults: Faults) -> tuple[tuple[int, int], ...]:
+def _maintenance(path: str, entry: production_pb2.Station, faults: Faults) -> list[tuple[int, int, set[str]]]:
     periods = []
     for number, period in enumerate(entry.maintenance):
         place = f"{path}.maintenance[{number}]"
-        periods.append((faults.time(f"{place}.start_h", period.start_h), faults.time(f"{place}.end_h", period.end_h)))
+        times = faults.time(f"{place}.start_h", period.start_h), faults.time(f"{place}.end_h", period.end_h)
+        periods.append((*times, set(period.only)))
+        for name in (name for name in period.only if not is_named(name, entry)):
+            faults.add(f"{place}.only", f'"{name}" is no station of "{entry.id}"; write one such as "{entry.id}-1"')
         if period.end_h <= period.start_h:
             faults.add(f"{place}.end_h", f"it ends at {period.end_h:g} h, which is not after its start; correct it")
-    return tuple(sorted(period for period in periods if period[0] < period[1]))
+    return sorted(period for period in periods if period[0] < period[1])
 
 
 def _position(path: str, entry: production_pb2.Station, faults: Faults) -> tuple[float, float] | None:

@@ -22,31 +22,37 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from floorwright.v1 import chart_pb2 as floorwright_dot_v1_dot_chart__pb2
 from floorwright.v1 import events_pb2 as floorwright_dot_v1_dot_events__pb2
 from floorwright.v1 import plan_pb2 as floorwright_dot_v1_dot_plan__pb2
+from floorwright.v1 import plant_pb2 as floorwright_dot_v1_dot_plant__pb2
 from floorwright.v1 import production_pb2 as floorwright_dot_v1_dot_production__pb2
 from floorwright.v1 import schedule_pb2 as floorwright_dot_v1_dot_schedule__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1d\x66loorwright/v1/forecast.proto\x12\x0e\x66loorwright.v1\x1a\x1b\x66loorwright/v1/events.proto\x1a\x19\x66loorwright/v1/plan.proto\x1a\x1f\x66loorwright/v1/production.proto\x1a\x1d\x66loorwright/v1/schedule.proto\"\x91\x02\n\x08\x46orecast\x12\r\n\x05now_h\x18\x01 \x01(\x01\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0c\n\x04runs\x18\x03 \x01(\r\x12(\n\x06\x66inish\x18\x04 \x01(\x0b\x32\x18.floorwright.v1.Estimate\x12\x16\n\x0etardiness_cost\x18\x05 \x01(\x01\x12-\n\x06orders\x18\x06 \x03(\x0b\x32\x1d.floorwright.v1.OrderForecast\x12\x32\n\tdurations\x18\x07 \x03(\x0b\x32\x1f.floorwright.v1.LearnedDuration\x12\x31\n\x08\x66\x61ilures\x18\x08 \x03(\x0b\x32\x1f.floorwright.v1.LearnedFailures\";\n\x08\x45stimate\x12\r\n\x05low_h\x18\x01 \x01(\x01\x12\x10\n\x08median_h\x18\x02 \x01(\x01\x12\x0e\n\x06high_h\x18\x03 \x01(\x01\"\x87\x01\n\rOrderForecast\x12\r\n\x05order\x18\x01 \x01(\t\x12(\n\x06\x66inish\x18\x02 \x01(\x0b\x32\x18.floorwright.v1.Estimate\x12\x12\n\x05\x64ue_h\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07on_time\x18\x04 \x01(\x01\x12\x0e\n\x06reason\x18\x05 \x01(\tB\x08\n\x06_due_h\"z\n\x0fLearnedDuration\x12\x0f\n\x07product\x18\x01 \x01(\t\x12\x0c\n\x04step\x18\x02 \x01(\t\x12\x11\n\tnominal_h\x18\x03 \x01(\x01\x12\x11\n\tlearned_h\x18\x04 \x01(\x01\x12\x11\n\tvariation\x18\x05 \x01(\x01\x12\x0f\n\x07samples\x18\x06 \x01(\r\"~\n\x0fLearnedFailures\x12\x0f\n\x07station\x18\x01 \x01(\t\x12\x10\n\x08\x66\x61ilures\x18\x02 \x01(\r\x12\x16\n\tbetween_h\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x15\n\x08repair_h\x18\x04 \x01(\x01H\x01\x88\x01\x01\x42\x0c\n\n_between_hB\x0b\n\t_repair_h\"\xc9\x01\n\x08Scenario\x12\'\n\x07outages\x18\x01 \x03(\x0b\x32\x16.floorwright.v1.Outage\x12%\n\x06orders\x18\x02 \x03(\x0b\x32\x15.floorwright.v1.Order\x12\x18\n\x10\x63\x61ncelled_orders\x18\x03 \x03(\t\x12!\n\x04pins\x18\x04 \x03(\x0b\x32\x13.floorwright.v1.Pin\x12\x30\n\x08\x63\x61pacity\x18\x05 \x01(\x0b\x32\x1e.floorwright.v1.CapacityChange\"\xca\x01\n\x0cWhatIfResult\x12\n\n\x02id\x18\x01 \x01(\t\x12\"\n\x04plan\x18\x02 \x01(\x0b\x32\x14.floorwright.v1.Plan\x12\x32\n\ndifference\x18\x03 \x01(\x0b\x32\x1e.floorwright.v1.PlanDifference\x12*\n\x08\x66orecast\x18\x04 \x01(\x0b\x32\x18.floorwright.v1.Forecast\x12*\n\x08\x62\x61seline\x18\x05 \x01(\x0b\x32\x18.floorwright.v1.Forecastb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1d\x66loorwright/v1/forecast.proto\x12\x0e\x66loorwright.v1\x1a\x1a\x66loorwright/v1/chart.proto\x1a\x1b\x66loorwright/v1/events.proto\x1a\x19\x66loorwright/v1/plan.proto\x1a\x1a\x66loorwright/v1/plant.proto\x1a\x1f\x66loorwright/v1/production.proto\x1a\x1d\x66loorwright/v1/schedule.proto\"\x91\x02\n\x08\x46orecast\x12\r\n\x05now_h\x18\x01 \x01(\x01\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12\x0c\n\x04runs\x18\x03 \x01(\r\x12(\n\x06\x66inish\x18\x04 \x01(\x0b\x32\x18.floorwright.v1.Estimate\x12\x16\n\x0etardiness_cost\x18\x05 \x01(\x01\x12-\n\x06orders\x18\x06 \x03(\x0b\x32\x1d.floorwright.v1.OrderForecast\x12\x32\n\tdurations\x18\x07 \x03(\x0b\x32\x1f.floorwright.v1.LearnedDuration\x12\x31\n\x08\x66\x61ilures\x18\x08 \x03(\x0b\x32\x1f.floorwright.v1.LearnedFailures\";\n\x08\x45stimate\x12\r\n\x05low_h\x18\x01 \x01(\x01\x12\x10\n\x08median_h\x18\x02 \x01(\x01\x12\x0e\n\x06high_h\x18\x03 \x01(\x01\"\x87\x01\n\rOrderForecast\x12\r\n\x05order\x18\x01 \x01(\t\x12(\n\x06\x66inish\x18\x02 \x01(\x0b\x32\x18.floorwright.v1.Estimate\x12\x12\n\x05\x64ue_h\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07on_time\x18\x04 \x01(\x01\x12\x0e\n\x06reason\x18\x05 \x01(\tB\x08\n\x06_due_h\"z\n\x0fLearnedDuration\x12\x0f\n\x07product\x18\x01 \x01(\t\x12\x0c\n\x04step\x18\x02 \x01(\t\x12\x11\n\tnominal_h\x18\x03 \x01(\x01\x12\x11\n\tlearned_h\x18\x04 \x01(\x01\x12\x11\n\tvariation\x18\x05 \x01(\x01\x12\x0f\n\x07samples\x18\x06 \x01(\r\"~\n\x0fLearnedFailures\x12\x0f\n\x07station\x18\x01 \x01(\t\x12\x10\n\x08\x66\x61ilures\x18\x02 \x01(\r\x12\x16\n\tbetween_h\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x15\n\x08repair_h\x18\x04 \x01(\x01H\x01\x88\x01\x01\x42\x0c\n\n_between_hB\x0b\n\t_repair_h\"\x9e\x02\n\x08Scenario\x12\'\n\x07outages\x18\x01 \x03(\x0b\x32\x16.floorwright.v1.Outage\x12%\n\x06orders\x18\x02 \x03(\x0b\x32\x15.floorwright.v1.Order\x12\x18\n\x10\x63\x61ncelled_orders\x18\x03 \x03(\t\x12!\n\x04pins\x18\x04 \x03(\x0b\x32\x13.floorwright.v1.Pin\x12\x30\n\x08\x63\x61pacity\x18\x05 \x01(\x0b\x32\x1e.floorwright.v1.CapacityChange\x12(\n\x05\x65\x64its\x18\x06 \x03(\x0b\x32\x19.floorwright.v1.PlantEdit\x12)\n\x08products\x18\x07 \x03(\x0b\x32\x17.floorwright.v1.Product\"f\n\tPlantEdit\x12%\n\x06\x62\x65\x66ore\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Plant\x12$\n\x05\x61\x66ter\x18\x02 \x01(\x0b\x32\x15.floorwright.v1.Plant\x12\x0c\n\x04what\x18\x03 \x01(\t\"\xcd\x01\n\nOrderShift\x12\r\n\x05order\x18\x01 \x01(\t\x12\x12\n\x05\x64ue_h\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x15\n\x08\x62\x65\x66ore_h\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x07\x61\x66ter_h\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12\x19\n\x0c\x64ue_before_h\x18\x05 \x01(\x01H\x03\x88\x01\x01\x12\x11\n\tcancelled\x18\x06 \x01(\x08\x12\r\n\x05\x61\x64\x64\x65\x64\x18\x07 \x01(\x08\x42\x08\n\x06_due_hB\x0b\n\t_before_hB\n\n\x08_after_hB\x0f\n\r_due_before_h\"\xb1\x02\n\x0cWhatIfResult\x12\n\n\x02id\x18\x01 \x01(\t\x12\"\n\x04plan\x18\x02 \x01(\x0b\x32\x14.floorwright.v1.Plan\x12\x32\n\ndifference\x18\x03 \x01(\x0b\x32\x1e.floorwright.v1.PlanDifference\x12*\n\x08\x66orecast\x18\x04 \x01(\x0b\x32\x18.floorwright.v1.Forecast\x12*\n\x08\x62\x61seline\x18\x05 \x01(\x0b\x32\x18.floorwright.v1.Forecast\x12*\n\x06orders\x18\x06 \x03(\x0b\x32\x1a.floorwright.v1.OrderShift\x12\x0f\n\x07\x65\x66\x66\x65\x63ts\x18\x07 \x03(\t\x12(\n\x05\x63hart\x18\x08 \x01(\x0b\x32\x19.floorwright.v1.PlanChartb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'floorwright.v1.forecast_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_FORECAST']._serialized_start=170
-  _globals['_FORECAST']._serialized_end=443
-  _globals['_ESTIMATE']._serialized_start=445
-  _globals['_ESTIMATE']._serialized_end=504
-  _globals['_ORDERFORECAST']._serialized_start=507
-  _globals['_ORDERFORECAST']._serialized_end=642
-  _globals['_LEARNEDDURATION']._serialized_start=644
-  _globals['_LEARNEDDURATION']._serialized_end=766
-  _globals['_LEARNEDFAILURES']._serialized_start=768
-  _globals['_LEARNEDFAILURES']._serialized_end=894
-  _globals['_SCENARIO']._serialized_start=897
-  _globals['_SCENARIO']._serialized_end=1098
-  _globals['_WHATIFRESULT']._serialized_start=1101
-  _globals['_WHATIFRESULT']._serialized_end=1303
+  _globals['_FORECAST']._serialized_start=226
+  _globals['_FORECAST']._serialized_end=499
+  _globals['_ESTIMATE']._serialized_start=501
+  _globals['_ESTIMATE']._serialized_end=560
+  _globals['_ORDERFORECAST']._serialized_start=563
+  _globals['_ORDERFORECAST']._serialized_end=698
+  _globals['_LEARNEDDURATION']._serialized_start=700
+  _globals['_LEARNEDDURATION']._serialized_end=822
+  _globals['_LEARNEDFAILURES']._serialized_start=824
+  _globals['_LEARNEDFAILURES']._serialized_end=950
+  _globals['_SCENARIO']._serialized_start=953
+  _globals['_SCENARIO']._serialized_end=1239
+  _globals['_PLANTEDIT']._serialized_start=1241
+  _globals['_PLANTEDIT']._serialized_end=1343
+  _globals['_ORDERSHIFT']._serialized_start=1346
+  _globals['_ORDERSHIFT']._serialized_end=1551
+  _globals['_WHATIFRESULT']._serialized_start=1554
+  _globals['_WHATIFRESULT']._serialized_end=1859
 # @@protoc_insertion_point(module_scope)

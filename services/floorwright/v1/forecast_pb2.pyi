@@ -1,5 +1,7 @@
+from floorwright.v1 import chart_pb2 as _chart_pb2
 from floorwright.v1 import events_pb2 as _events_pb2
 from floorwright.v1 import plan_pb2 as _plan_pb2
+from floorwright.v1 import plant_pb2 as _plant_pb2
 from floorwright.v1 import production_pb2 as _production_pb2
 from floorwright.v1 import schedule_pb2 as _schedule_pb2
 from google.protobuf.internal import containers as _containers
@@ -83,29 +85,67 @@ class LearnedFailures(_message.Message):
     def __init__(self, station: _Optional[str] = ..., failures: _Optional[int] = ..., between_h: _Optional[float] = ..., repair_h: _Optional[float] = ...) -> None: ...
 
 class Scenario(_message.Message):
-    __slots__ = ("outages", "orders", "cancelled_orders", "pins", "capacity")
+    __slots__ = ("outages", "orders", "cancelled_orders", "pins", "capacity", "edits", "products")
     OUTAGES_FIELD_NUMBER: _ClassVar[int]
     ORDERS_FIELD_NUMBER: _ClassVar[int]
     CANCELLED_ORDERS_FIELD_NUMBER: _ClassVar[int]
     PINS_FIELD_NUMBER: _ClassVar[int]
     CAPACITY_FIELD_NUMBER: _ClassVar[int]
+    EDITS_FIELD_NUMBER: _ClassVar[int]
+    PRODUCTS_FIELD_NUMBER: _ClassVar[int]
     outages: _containers.RepeatedCompositeFieldContainer[_schedule_pb2.Outage]
     orders: _containers.RepeatedCompositeFieldContainer[_production_pb2.Order]
     cancelled_orders: _containers.RepeatedScalarFieldContainer[str]
     pins: _containers.RepeatedCompositeFieldContainer[_events_pb2.Pin]
     capacity: _events_pb2.CapacityChange
-    def __init__(self, outages: _Optional[_Iterable[_Union[_schedule_pb2.Outage, _Mapping]]] = ..., orders: _Optional[_Iterable[_Union[_production_pb2.Order, _Mapping]]] = ..., cancelled_orders: _Optional[_Iterable[str]] = ..., pins: _Optional[_Iterable[_Union[_events_pb2.Pin, _Mapping]]] = ..., capacity: _Optional[_Union[_events_pb2.CapacityChange, _Mapping]] = ...) -> None: ...
+    edits: _containers.RepeatedCompositeFieldContainer[PlantEdit]
+    products: _containers.RepeatedCompositeFieldContainer[_production_pb2.Product]
+    def __init__(self, outages: _Optional[_Iterable[_Union[_schedule_pb2.Outage, _Mapping]]] = ..., orders: _Optional[_Iterable[_Union[_production_pb2.Order, _Mapping]]] = ..., cancelled_orders: _Optional[_Iterable[str]] = ..., pins: _Optional[_Iterable[_Union[_events_pb2.Pin, _Mapping]]] = ..., capacity: _Optional[_Union[_events_pb2.CapacityChange, _Mapping]] = ..., edits: _Optional[_Iterable[_Union[PlantEdit, _Mapping]]] = ..., products: _Optional[_Iterable[_Union[_production_pb2.Product, _Mapping]]] = ...) -> None: ...
+
+class PlantEdit(_message.Message):
+    __slots__ = ("before", "after", "what")
+    BEFORE_FIELD_NUMBER: _ClassVar[int]
+    AFTER_FIELD_NUMBER: _ClassVar[int]
+    WHAT_FIELD_NUMBER: _ClassVar[int]
+    before: _plant_pb2.Plant
+    after: _plant_pb2.Plant
+    what: str
+    def __init__(self, before: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ..., after: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ..., what: _Optional[str] = ...) -> None: ...
+
+class OrderShift(_message.Message):
+    __slots__ = ("order", "due_h", "before_h", "after_h", "due_before_h", "cancelled", "added")
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    DUE_H_FIELD_NUMBER: _ClassVar[int]
+    BEFORE_H_FIELD_NUMBER: _ClassVar[int]
+    AFTER_H_FIELD_NUMBER: _ClassVar[int]
+    DUE_BEFORE_H_FIELD_NUMBER: _ClassVar[int]
+    CANCELLED_FIELD_NUMBER: _ClassVar[int]
+    ADDED_FIELD_NUMBER: _ClassVar[int]
+    order: str
+    due_h: float
+    before_h: float
+    after_h: float
+    due_before_h: float
+    cancelled: bool
+    added: bool
+    def __init__(self, order: _Optional[str] = ..., due_h: _Optional[float] = ..., before_h: _Optional[float] = ..., after_h: _Optional[float] = ..., due_before_h: _Optional[float] = ..., cancelled: _Optional[bool] = ..., added: _Optional[bool] = ...) -> None: ...
 
 class WhatIfResult(_message.Message):
-    __slots__ = ("id", "plan", "difference", "forecast", "baseline")
+    __slots__ = ("id", "plan", "difference", "forecast", "baseline", "orders", "effects", "chart")
     ID_FIELD_NUMBER: _ClassVar[int]
     PLAN_FIELD_NUMBER: _ClassVar[int]
     DIFFERENCE_FIELD_NUMBER: _ClassVar[int]
     FORECAST_FIELD_NUMBER: _ClassVar[int]
     BASELINE_FIELD_NUMBER: _ClassVar[int]
+    ORDERS_FIELD_NUMBER: _ClassVar[int]
+    EFFECTS_FIELD_NUMBER: _ClassVar[int]
+    CHART_FIELD_NUMBER: _ClassVar[int]
     id: str
     plan: _plan_pb2.Plan
     difference: _plan_pb2.PlanDifference
     forecast: Forecast
     baseline: Forecast
-    def __init__(self, id: _Optional[str] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., difference: _Optional[_Union[_plan_pb2.PlanDifference, _Mapping]] = ..., forecast: _Optional[_Union[Forecast, _Mapping]] = ..., baseline: _Optional[_Union[Forecast, _Mapping]] = ...) -> None: ...
+    orders: _containers.RepeatedCompositeFieldContainer[OrderShift]
+    effects: _containers.RepeatedScalarFieldContainer[str]
+    chart: _chart_pb2.PlanChart
+    def __init__(self, id: _Optional[str] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., difference: _Optional[_Union[_plan_pb2.PlanDifference, _Mapping]] = ..., forecast: _Optional[_Union[Forecast, _Mapping]] = ..., baseline: _Optional[_Union[Forecast, _Mapping]] = ..., orders: _Optional[_Iterable[_Union[OrderShift, _Mapping]]] = ..., effects: _Optional[_Iterable[str]] = ..., chart: _Optional[_Union[_chart_pb2.PlanChart, _Mapping]] = ...) -> None: ...

@@ -27,7 +27,7 @@ from floorwright.v1 import schedule_pb2 as floorwright_dot_v1_dot_schedule__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19\x66loorwright/v1/plan.proto\x12\x0e\x66loorwright.v1\x1a\x1a\x66loorwright/v1/moves.proto\x1a\x1d\x66loorwright/v1/schedule.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xe2\x05\n\x04Plan\x12\x10\n\x08revision\x18\x01 \x01(\x04\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12.\n\nstart_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05now_h\x18\x04 \x01(\x01\x12\x10\n\x08sequence\x18\x05 \x01(\x04\x12*\n\x08schedule\x18\x06 \x01(\x0b\x32\x18.floorwright.v1.Schedule\x12,\n\x08statuses\x18\x07 \x03(\x0e\x32\x1a.floorwright.v1.StepStatus\x12\'\n\x07outages\x18\x08 \x03(\x0b\x32\x16.floorwright.v1.Outage\x12\x31\n\x0cstorage_plan\x18\t \x01(\x0b\x32\x1b.floorwright.v1.StoragePlan\x12\x11\n\talgorithm\x18\n \x01(\t\x12\x16\n\tobjective\x18\x0b \x01(\x01H\x00\x88\x01\x01\x12.\n\x05terms\x18\x0c \x03(\x0b\x32\x1f.floorwright.v1.Plan.TermsEntry\x12/\n\x07\x63hanges\x18\r \x01(\x0b\x32\x1e.floorwright.v1.PlanDifference\x12\x14\n\x0cplant_digest\x18\x0e \x01(\t\x12/\n\tpositions\x18\x0f \x03(\x0b\x32\x1c.floorwright.v1.LoadPosition\x12\x13\n\x0bpositions_h\x18\x10 \x01(\x01\x12\x15\n\rlost_vehicles\x18\x11 \x03(\t\x12\x1a\n\rmoves_until_h\x18\x12 \x01(\x01H\x01\x88\x01\x01\x12\x19\n\x11previous_revision\x18\x14 \x01(\x04\x12-\n\x07waiting\x18\x15 \x03(\x0b\x32\x1c.floorwright.v1.LoadPosition\x1a,\n\nTermsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x0c\n\n_objectiveB\x10\n\x0e_moves_until_h\"\x80\x01\n\x0ePlanDifference\x12\r\n\x05\x61\x64\x64\x65\x64\x18\x01 \x01(\r\x12\x0f\n\x07removed\x18\x02 \x01(\r\x12\x12\n\nreassigned\x18\x03 \x01(\r\x12\x0f\n\x07shifted\x18\x04 \x01(\r\x12)\n\x05steps\x18\x05 \x03(\x0b\x32\x1a.floorwright.v1.StepChange\"i\n\nStepChange\x12-\n\x06\x62\x65\x66ore\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.ScheduledStep\x12,\n\x05\x61\x66ter\x18\x02 \x01(\x0b\x32\x1d.floorwright.v1.ScheduledStep*\x8e\x01\n\nStepStatus\x12\x1b\n\x17STEP_STATUS_UNSPECIFIED\x10\x00\x12\x17\n\x13STEP_STATUS_PLANNED\x10\x01\x12\x17\n\x13STEP_STATUS_RUNNING\x10\x02\x12\x18\n\x14STEP_STATUS_FINISHED\x10\x03\x12\x17\n\x13STEP_STATUS_BLOCKED\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19\x66loorwright/v1/plan.proto\x12\x0e\x66loorwright.v1\x1a\x1a\x66loorwright/v1/moves.proto\x1a\x1d\x66loorwright/v1/schedule.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xe2\x05\n\x04Plan\x12\x10\n\x08revision\x18\x01 \x01(\x04\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12.\n\nstart_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05now_h\x18\x04 \x01(\x01\x12\x10\n\x08sequence\x18\x05 \x01(\x04\x12*\n\x08schedule\x18\x06 \x01(\x0b\x32\x18.floorwright.v1.Schedule\x12,\n\x08statuses\x18\x07 \x03(\x0e\x32\x1a.floorwright.v1.StepStatus\x12\'\n\x07outages\x18\x08 \x03(\x0b\x32\x16.floorwright.v1.Outage\x12\x31\n\x0cstorage_plan\x18\t \x01(\x0b\x32\x1b.floorwright.v1.StoragePlan\x12\x11\n\talgorithm\x18\n \x01(\t\x12\x16\n\tobjective\x18\x0b \x01(\x01H\x00\x88\x01\x01\x12.\n\x05terms\x18\x0c \x03(\x0b\x32\x1f.floorwright.v1.Plan.TermsEntry\x12/\n\x07\x63hanges\x18\r \x01(\x0b\x32\x1e.floorwright.v1.PlanDifference\x12\x14\n\x0cplant_digest\x18\x0e \x01(\t\x12/\n\tpositions\x18\x0f \x03(\x0b\x32\x1c.floorwright.v1.LoadPosition\x12\x13\n\x0bpositions_h\x18\x10 \x01(\x01\x12\x15\n\rlost_vehicles\x18\x11 \x03(\t\x12\x1a\n\rmoves_until_h\x18\x12 \x01(\x01H\x01\x88\x01\x01\x12\x19\n\x11previous_revision\x18\x14 \x01(\x04\x12-\n\x07waiting\x18\x15 \x03(\x0b\x32\x1c.floorwright.v1.LoadPosition\x1a,\n\nTermsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x0c\n\n_objectiveB\x10\n\x0e_moves_until_h\"\xa7\x01\n\x0ePlanDifference\x12\r\n\x05\x61\x64\x64\x65\x64\x18\x01 \x01(\r\x12\x0f\n\x07removed\x18\x02 \x01(\r\x12\x12\n\nreassigned\x18\x03 \x01(\r\x12\x0f\n\x07shifted\x18\x04 \x01(\r\x12)\n\x05steps\x18\x05 \x03(\x0b\x32\x1a.floorwright.v1.StepChange\x12\x10\n\x08now_late\x18\x06 \x03(\t\x12\x13\n\x0bnow_on_time\x18\x07 \x03(\t\"i\n\nStepChange\x12-\n\x06\x62\x65\x66ore\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.ScheduledStep\x12,\n\x05\x61\x66ter\x18\x02 \x01(\x0b\x32\x1d.floorwright.v1.ScheduledStep*\x8e\x01\n\nStepStatus\x12\x1b\n\x17STEP_STATUS_UNSPECIFIED\x10\x00\x12\x17\n\x13STEP_STATUS_PLANNED\x10\x01\x12\x17\n\x13STEP_STATUS_RUNNING\x10\x02\x12\x18\n\x14STEP_STATUS_FINISHED\x10\x03\x12\x17\n\x13STEP_STATUS_BLOCKED\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,14 +36,14 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_PLAN_TERMSENTRY']._loaded_options = None
   _globals['_PLAN_TERMSENTRY']._serialized_options = b'8\001'
-  _globals['_STEPSTATUS']._serialized_start=1117
-  _globals['_STEPSTATUS']._serialized_end=1259
+  _globals['_STEPSTATUS']._serialized_start=1156
+  _globals['_STEPSTATUS']._serialized_end=1298
   _globals['_PLAN']._serialized_start=138
   _globals['_PLAN']._serialized_end=876
   _globals['_PLAN_TERMSENTRY']._serialized_start=800
   _globals['_PLAN_TERMSENTRY']._serialized_end=844
   _globals['_PLANDIFFERENCE']._serialized_start=879
-  _globals['_PLANDIFFERENCE']._serialized_end=1007
-  _globals['_STEPCHANGE']._serialized_start=1009
-  _globals['_STEPCHANGE']._serialized_end=1114
+  _globals['_PLANDIFFERENCE']._serialized_end=1046
+  _globals['_STEPCHANGE']._serialized_start=1048
+  _globals['_STEPCHANGE']._serialized_end=1153
 # @@protoc_insertion_point(module_scope)

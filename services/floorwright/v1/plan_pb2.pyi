@@ -77,18 +77,22 @@ class Plan(_message.Message):
     def __init__(self, revision: _Optional[int] = ..., reason: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., now_h: _Optional[float] = ..., sequence: _Optional[int] = ..., schedule: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ..., statuses: _Optional[_Iterable[_Union[StepStatus, str]]] = ..., outages: _Optional[_Iterable[_Union[_schedule_pb2.Outage, _Mapping]]] = ..., storage_plan: _Optional[_Union[_moves_pb2.StoragePlan, _Mapping]] = ..., algorithm: _Optional[str] = ..., objective: _Optional[float] = ..., terms: _Optional[_Mapping[str, float]] = ..., changes: _Optional[_Union[PlanDifference, _Mapping]] = ..., plant_digest: _Optional[str] = ..., positions: _Optional[_Iterable[_Union[_moves_pb2.LoadPosition, _Mapping]]] = ..., positions_h: _Optional[float] = ..., lost_vehicles: _Optional[_Iterable[str]] = ..., moves_until_h: _Optional[float] = ..., previous_revision: _Optional[int] = ..., waiting: _Optional[_Iterable[_Union[_moves_pb2.LoadPosition, _Mapping]]] = ...) -> None: ...
 
 class PlanDifference(_message.Message):
-    __slots__ = ("added", "removed", "reassigned", "shifted", "steps")
+    __slots__ = ("added", "removed", "reassigned", "shifted", "steps", "now_late", "now_on_time")
     ADDED_FIELD_NUMBER: _ClassVar[int]
     REMOVED_FIELD_NUMBER: _ClassVar[int]
     REASSIGNED_FIELD_NUMBER: _ClassVar[int]
     SHIFTED_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
+    NOW_LATE_FIELD_NUMBER: _ClassVar[int]
+    NOW_ON_TIME_FIELD_NUMBER: _ClassVar[int]
     added: int
     removed: int
     reassigned: int
     shifted: int
     steps: _containers.RepeatedCompositeFieldContainer[StepChange]
-    def __init__(self, added: _Optional[int] = ..., removed: _Optional[int] = ..., reassigned: _Optional[int] = ..., shifted: _Optional[int] = ..., steps: _Optional[_Iterable[_Union[StepChange, _Mapping]]] = ...) -> None: ...
+    now_late: _containers.RepeatedScalarFieldContainer[str]
+    now_on_time: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, added: _Optional[int] = ..., removed: _Optional[int] = ..., reassigned: _Optional[int] = ..., shifted: _Optional[int] = ..., steps: _Optional[_Iterable[_Union[StepChange, _Mapping]]] = ..., now_late: _Optional[_Iterable[str]] = ..., now_on_time: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class StepChange(_message.Message):
     __slots__ = ("before", "after")

@@ -64,12 +64,14 @@ class Station(_message.Message):
     def __init__(self, id: _Optional[str] = ..., count: _Optional[int] = ..., capabilities: _Optional[_Iterable[str]] = ..., calendar: _Optional[str] = ..., x_m: _Optional[float] = ..., y_m: _Optional[float] = ..., length_m: _Optional[float] = ..., width_m: _Optional[float] = ..., buffer: _Optional[str] = ..., maintenance: _Optional[_Iterable[_Union[Period, _Mapping]]] = ..., initial_family: _Optional[str] = ..., batch_capacity: _Optional[int] = ..., batch_size: _Optional[float] = ..., setup_crew: _Optional[str] = ...) -> None: ...
 
 class Period(_message.Message):
-    __slots__ = ("start_h", "end_h")
+    __slots__ = ("start_h", "end_h", "only")
     START_H_FIELD_NUMBER: _ClassVar[int]
     END_H_FIELD_NUMBER: _ClassVar[int]
+    ONLY_FIELD_NUMBER: _ClassVar[int]
     start_h: float
     end_h: float
-    def __init__(self, start_h: _Optional[float] = ..., end_h: _Optional[float] = ...) -> None: ...
+    only: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, start_h: _Optional[float] = ..., end_h: _Optional[float] = ..., only: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Product(_message.Message):
     __slots__ = ("id", "route", "tools", "components", "size", "alternative_routes")
@@ -266,16 +268,18 @@ class Calendar(_message.Message):
     def __init__(self, id: _Optional[str] = ..., shifts: _Optional[_Iterable[_Union[Shift, _Mapping]]] = ..., breaks: _Optional[_Iterable[_Union[Shift, _Mapping]]] = ..., overtime: _Optional[_Iterable[_Union[Shift, _Mapping]]] = ..., holidays: _Optional[_Iterable[str]] = ..., time_zone: _Optional[str] = ...) -> None: ...
 
 class Shift(_message.Message):
-    __slots__ = ("days", "start", "end", "dates")
+    __slots__ = ("days", "start", "end", "dates", "only")
     DAYS_FIELD_NUMBER: _ClassVar[int]
     START_FIELD_NUMBER: _ClassVar[int]
     END_FIELD_NUMBER: _ClassVar[int]
     DATES_FIELD_NUMBER: _ClassVar[int]
+    ONLY_FIELD_NUMBER: _ClassVar[int]
     days: _containers.RepeatedScalarFieldContainer[str]
     start: str
     end: str
     dates: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, days: _Optional[_Iterable[str]] = ..., start: _Optional[str] = ..., end: _Optional[str] = ..., dates: _Optional[_Iterable[str]] = ...) -> None: ...
+    only: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, days: _Optional[_Iterable[str]] = ..., start: _Optional[str] = ..., end: _Optional[str] = ..., dates: _Optional[_Iterable[str]] = ..., only: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Tool(_message.Message):
     __slots__ = ("id", "count")

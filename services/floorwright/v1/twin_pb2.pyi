@@ -1,8 +1,10 @@
+from floorwright.v1 import chart_pb2 as _chart_pb2
 from floorwright.v1 import events_pb2 as _events_pb2
 from floorwright.v1 import forecast_pb2 as _forecast_pb2
 from floorwright.v1 import plan_pb2 as _plan_pb2
 from floorwright.v1 import plant_pb2 as _plant_pb2
 from floorwright.v1 import production_pb2 as _production_pb2
+from floorwright.v1 import scenarios_pb2 as _scenarios_pb2
 from floorwright.v1 import twin_state_pb2 as _twin_state_pb2
 from floorwright.v1 import work_pb2 as _work_pb2
 from google.protobuf.internal import containers as _containers
@@ -146,10 +148,12 @@ class RetractEventResponse(_message.Message):
     def __init__(self, changed: _Optional[bool] = ...) -> None: ...
 
 class PutOrdersRequest(_message.Message):
-    __slots__ = ("orders",)
+    __slots__ = ("orders", "preview")
     ORDERS_FIELD_NUMBER: _ClassVar[int]
+    PREVIEW_FIELD_NUMBER: _ClassVar[int]
     orders: _containers.RepeatedCompositeFieldContainer[OrderEntry]
-    def __init__(self, orders: _Optional[_Iterable[_Union[OrderEntry, _Mapping]]] = ...) -> None: ...
+    preview: bool
+    def __init__(self, orders: _Optional[_Iterable[_Union[OrderEntry, _Mapping]]] = ..., preview: _Optional[bool] = ...) -> None: ...
 
 class OrderEntry(_message.Message):
     __slots__ = ("order", "product", "cancel")
@@ -330,6 +334,136 @@ class AdoptWhatIfResponse(_message.Message):
     PLAN_FIELD_NUMBER: _ClassVar[int]
     plan: _plan_pb2.Plan
     def __init__(self, plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ...) -> None: ...
+
+class GetChartRequest(_message.Message):
+    __slots__ = ("revision",)
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    revision: int
+    def __init__(self, revision: _Optional[int] = ...) -> None: ...
+
+class GetChartResponse(_message.Message):
+    __slots__ = ("chart",)
+    CHART_FIELD_NUMBER: _ClassVar[int]
+    chart: _chart_pb2.PlanChart
+    def __init__(self, chart: _Optional[_Union[_chart_pb2.PlanChart, _Mapping]] = ...) -> None: ...
+
+class ListDailyLoadsRequest(_message.Message):
+    __slots__ = ("days",)
+    DAYS_FIELD_NUMBER: _ClassVar[int]
+    days: int
+    def __init__(self, days: _Optional[int] = ...) -> None: ...
+
+class ListDailyLoadsResponse(_message.Message):
+    __slots__ = ("days", "loads")
+    DAYS_FIELD_NUMBER: _ClassVar[int]
+    LOADS_FIELD_NUMBER: _ClassVar[int]
+    days: _containers.RepeatedScalarFieldContainer[str]
+    loads: _containers.RepeatedCompositeFieldContainer[_chart_pb2.DailyLoad]
+    def __init__(self, days: _Optional[_Iterable[str]] = ..., loads: _Optional[_Iterable[_Union[_chart_pb2.DailyLoad, _Mapping]]] = ...) -> None: ...
+
+class ListOrdersRequest(_message.Message):
+    __slots__ = ("ids", "reasons")
+    IDS_FIELD_NUMBER: _ClassVar[int]
+    REASONS_FIELD_NUMBER: _ClassVar[int]
+    ids: _containers.RepeatedScalarFieldContainer[str]
+    reasons: bool
+    def __init__(self, ids: _Optional[_Iterable[str]] = ..., reasons: _Optional[bool] = ...) -> None: ...
+
+class ListOrdersResponse(_message.Message):
+    __slots__ = ("orders",)
+    ORDERS_FIELD_NUMBER: _ClassVar[int]
+    orders: _containers.RepeatedCompositeFieldContainer[_scenarios_pb2.OrderOutlook]
+    def __init__(self, orders: _Optional[_Iterable[_Union[_scenarios_pb2.OrderOutlook, _Mapping]]] = ...) -> None: ...
+
+class PromiseOrderRequest(_message.Message):
+    __slots__ = ("order", "product")
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    PRODUCT_FIELD_NUMBER: _ClassVar[int]
+    order: _production_pb2.Order
+    product: _production_pb2.Product
+    def __init__(self, order: _Optional[_Union[_production_pb2.Order, _Mapping]] = ..., product: _Optional[_Union[_production_pb2.Product, _Mapping]] = ...) -> None: ...
+
+class PromiseOrderResponse(_message.Message):
+    __slots__ = ("promises",)
+    PROMISES_FIELD_NUMBER: _ClassVar[int]
+    promises: _containers.RepeatedCompositeFieldContainer[_scenarios_pb2.Promise]
+    def __init__(self, promises: _Optional[_Iterable[_Union[_scenarios_pb2.Promise, _Mapping]]] = ...) -> None: ...
+
+class ListScenariosRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ListScenariosResponse(_message.Message):
+    __slots__ = ("scenarios",)
+    SCENARIOS_FIELD_NUMBER: _ClassVar[int]
+    scenarios: _containers.RepeatedCompositeFieldContainer[_scenarios_pb2.SavedScenario]
+    def __init__(self, scenarios: _Optional[_Iterable[_Union[_scenarios_pb2.SavedScenario, _Mapping]]] = ...) -> None: ...
+
+class PutScenarioRequest(_message.Message):
+    __slots__ = ("scenario",)
+    SCENARIO_FIELD_NUMBER: _ClassVar[int]
+    scenario: _scenarios_pb2.SavedScenario
+    def __init__(self, scenario: _Optional[_Union[_scenarios_pb2.SavedScenario, _Mapping]] = ...) -> None: ...
+
+class PutScenarioResponse(_message.Message):
+    __slots__ = ("scenario",)
+    SCENARIO_FIELD_NUMBER: _ClassVar[int]
+    scenario: _scenarios_pb2.SavedScenario
+    def __init__(self, scenario: _Optional[_Union[_scenarios_pb2.SavedScenario, _Mapping]] = ...) -> None: ...
+
+class DeleteScenarioRequest(_message.Message):
+    __slots__ = ("name",)
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    def __init__(self, name: _Optional[str] = ...) -> None: ...
+
+class DeleteScenarioResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ReleaseScenarioRequest(_message.Message):
+    __slots__ = ("name", "what_if")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    WHAT_IF_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    what_if: str
+    def __init__(self, name: _Optional[str] = ..., what_if: _Optional[str] = ...) -> None: ...
+
+class ReleaseScenarioResponse(_message.Message):
+    __slots__ = ("revision",)
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    revision: int
+    def __init__(self, revision: _Optional[int] = ...) -> None: ...
+
+class ListMappingsRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ListMappingsResponse(_message.Message):
+    __slots__ = ("mappings",)
+    MAPPINGS_FIELD_NUMBER: _ClassVar[int]
+    mappings: _containers.RepeatedCompositeFieldContainer[_scenarios_pb2.ImportMapping]
+    def __init__(self, mappings: _Optional[_Iterable[_Union[_scenarios_pb2.ImportMapping, _Mapping]]] = ...) -> None: ...
+
+class PutMappingRequest(_message.Message):
+    __slots__ = ("mapping",)
+    MAPPING_FIELD_NUMBER: _ClassVar[int]
+    mapping: _scenarios_pb2.ImportMapping
+    def __init__(self, mapping: _Optional[_Union[_scenarios_pb2.ImportMapping, _Mapping]] = ...) -> None: ...
+
+class PutMappingResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class DeleteMappingRequest(_message.Message):
+    __slots__ = ("name",)
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    def __init__(self, name: _Optional[str] = ...) -> None: ...
+
+class DeleteMappingResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
 
 class PutOrderRequest(_message.Message):
     __slots__ = ("order", "product")

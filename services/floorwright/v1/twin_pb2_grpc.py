@@ -133,6 +133,61 @@ class TwinServiceStub:
                 request_serializer=floorwright_dot_v1_dot_twin__pb2.AdoptWhatIfRequest.SerializeToString,
                 response_deserializer=floorwright_dot_v1_dot_twin__pb2.AdoptWhatIfResponse.FromString,
                 _registered_method=True)
+        self.GetChart = channel.unary_unary(
+                '/floorwright.v1.TwinService/GetChart',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.GetChartRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.GetChartResponse.FromString,
+                _registered_method=True)
+        self.ListDailyLoads = channel.unary_unary(
+                '/floorwright.v1.TwinService/ListDailyLoads',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.ListDailyLoadsRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.ListDailyLoadsResponse.FromString,
+                _registered_method=True)
+        self.ListOrders = channel.unary_unary(
+                '/floorwright.v1.TwinService/ListOrders',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.ListOrdersRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.ListOrdersResponse.FromString,
+                _registered_method=True)
+        self.PromiseOrder = channel.unary_unary(
+                '/floorwright.v1.TwinService/PromiseOrder',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.PromiseOrderRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.PromiseOrderResponse.FromString,
+                _registered_method=True)
+        self.ListScenarios = channel.unary_unary(
+                '/floorwright.v1.TwinService/ListScenarios',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.ListScenariosRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.ListScenariosResponse.FromString,
+                _registered_method=True)
+        self.PutScenario = channel.unary_unary(
+                '/floorwright.v1.TwinService/PutScenario',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.PutScenarioRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.PutScenarioResponse.FromString,
+                _registered_method=True)
+        self.DeleteScenario = channel.unary_unary(
+                '/floorwright.v1.TwinService/DeleteScenario',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.DeleteScenarioRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.DeleteScenarioResponse.FromString,
+                _registered_method=True)
+        self.ReleaseScenario = channel.unary_unary(
+                '/floorwright.v1.TwinService/ReleaseScenario',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.ReleaseScenarioRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.ReleaseScenarioResponse.FromString,
+                _registered_method=True)
+        self.ListMappings = channel.unary_unary(
+                '/floorwright.v1.TwinService/ListMappings',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.ListMappingsRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.ListMappingsResponse.FromString,
+                _registered_method=True)
+        self.PutMapping = channel.unary_unary(
+                '/floorwright.v1.TwinService/PutMapping',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.PutMappingRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.PutMappingResponse.FromString,
+                _registered_method=True)
+        self.DeleteMapping = channel.unary_unary(
+                '/floorwright.v1.TwinService/DeleteMapping',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.DeleteMappingRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.DeleteMappingResponse.FromString,
+                _registered_method=True)
         self.PutOrder = channel.unary_unary(
                 '/floorwright.v1.TwinService/PutOrder',
                 request_serializer=floorwright_dot_v1_dot_twin__pb2.PutOrderRequest.SerializeToString,
@@ -325,6 +380,83 @@ class TwinServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetChart(self, request, context):
+        """A revision with its set-ups, pauses, links, tools, crews and vehicles, laid out for the orders as they now stand.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListDailyLoads(self, request, context):
+        """The load of each station, tool and crew beside its capacity, for each day of the plan in force.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListOrders(self, request, context):
+        """The orders, finished and cancelled ones included, each with its planned finish.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PromiseOrder(self, request, context):
+        """Says when a new order could be complete, and which orders it would delay. It changes nothing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListScenarios(self, request, context):
+        """The scenarios that are kept in the store.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PutScenario(self, request, context):
+        """Keeps a scenario under its name. It is checked only when it is tried.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteScenario(self, request, context):
+        """Forgets a scenario.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReleaseScenario(self, request, context):
+        """Makes the changes of a kept scenario real, and publishes its plan.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListMappings(self, request, context):
+        """The ways to read an export that are kept in the store.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PutMapping(self, request, context):
+        """Keeps one under its name, in place of any that has it.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteMapping(self, request, context):
+        """Forgets one.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def PutOrder(self, request, context):
         """Adds an order, or changes the one with its id.
         """
@@ -493,6 +625,61 @@ def add_TwinServiceServicer_to_server(servicer, server):
                     servicer.AdoptWhatIf,
                     request_deserializer=floorwright_dot_v1_dot_twin__pb2.AdoptWhatIfRequest.FromString,
                     response_serializer=floorwright_dot_v1_dot_twin__pb2.AdoptWhatIfResponse.SerializeToString,
+            ),
+            'GetChart': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetChart,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.GetChartRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.GetChartResponse.SerializeToString,
+            ),
+            'ListDailyLoads': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListDailyLoads,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.ListDailyLoadsRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.ListDailyLoadsResponse.SerializeToString,
+            ),
+            'ListOrders': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListOrders,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.ListOrdersRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.ListOrdersResponse.SerializeToString,
+            ),
+            'PromiseOrder': grpc.unary_unary_rpc_method_handler(
+                    servicer.PromiseOrder,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.PromiseOrderRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.PromiseOrderResponse.SerializeToString,
+            ),
+            'ListScenarios': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListScenarios,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.ListScenariosRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.ListScenariosResponse.SerializeToString,
+            ),
+            'PutScenario': grpc.unary_unary_rpc_method_handler(
+                    servicer.PutScenario,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.PutScenarioRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.PutScenarioResponse.SerializeToString,
+            ),
+            'DeleteScenario': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteScenario,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.DeleteScenarioRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.DeleteScenarioResponse.SerializeToString,
+            ),
+            'ReleaseScenario': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReleaseScenario,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.ReleaseScenarioRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.ReleaseScenarioResponse.SerializeToString,
+            ),
+            'ListMappings': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListMappings,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.ListMappingsRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.ListMappingsResponse.SerializeToString,
+            ),
+            'PutMapping': grpc.unary_unary_rpc_method_handler(
+                    servicer.PutMapping,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.PutMappingRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.PutMappingResponse.SerializeToString,
+            ),
+            'DeleteMapping': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteMapping,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.DeleteMappingRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.DeleteMappingResponse.SerializeToString,
             ),
             'PutOrder': grpc.unary_unary_rpc_method_handler(
                     servicer.PutOrder,
@@ -1062,6 +1249,303 @@ class TwinService:
             '/floorwright.v1.TwinService/AdoptWhatIf',
             floorwright_dot_v1_dot_twin__pb2.AdoptWhatIfRequest.SerializeToString,
             floorwright_dot_v1_dot_twin__pb2.AdoptWhatIfResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetChart(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/GetChart',
+            floorwright_dot_v1_dot_twin__pb2.GetChartRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.GetChartResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListDailyLoads(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/ListDailyLoads',
+            floorwright_dot_v1_dot_twin__pb2.ListDailyLoadsRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.ListDailyLoadsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListOrders(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/ListOrders',
+            floorwright_dot_v1_dot_twin__pb2.ListOrdersRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.ListOrdersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PromiseOrder(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/PromiseOrder',
+            floorwright_dot_v1_dot_twin__pb2.PromiseOrderRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.PromiseOrderResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListScenarios(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/ListScenarios',
+            floorwright_dot_v1_dot_twin__pb2.ListScenariosRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.ListScenariosResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PutScenario(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/PutScenario',
+            floorwright_dot_v1_dot_twin__pb2.PutScenarioRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.PutScenarioResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteScenario(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/DeleteScenario',
+            floorwright_dot_v1_dot_twin__pb2.DeleteScenarioRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.DeleteScenarioResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReleaseScenario(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/ReleaseScenario',
+            floorwright_dot_v1_dot_twin__pb2.ReleaseScenarioRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.ReleaseScenarioResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListMappings(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/ListMappings',
+            floorwright_dot_v1_dot_twin__pb2.ListMappingsRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.ListMappingsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PutMapping(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/PutMapping',
+            floorwright_dot_v1_dot_twin__pb2.PutMappingRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.PutMappingResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteMapping(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/DeleteMapping',
+            floorwright_dot_v1_dot_twin__pb2.DeleteMappingRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.DeleteMappingResponse.FromString,
             options,
             channel_credentials,
             insecure,
