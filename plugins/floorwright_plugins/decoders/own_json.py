@@ -57,6 +57,8 @@ def _station_events(event: Event, station: str, fields: dict[str, Any]) -> list[
         event.retraction.reason = _name(fields, "reason") if fields.get("reason") else ""
     elif kind in ("down", "up"):
         event.station.station, event.station.down = station, kind == "down"
+        if kind == "down" and isinstance(fields.get("reason"), str):
+            event.station.reason = " ".join(fields["reason"].split())[:200]
         if kind == "down" and fields.get("expected_end") is not None:
             event.station.expected_end_us = _time(fields, "expected_end")
     else:

@@ -120,7 +120,8 @@ class _Handler(BaseHTTPRequestHandler):
         shown = self.connection.getpeercert() if self.server.tls else None
         if access.tls.client_ca_file and not shown:
             return False
-        return access.identify(self.headers.get("authorization", ""), common_name(shown)) is not None
+        caller = access.identify(self.headers.get("authorization", ""), common_name(shown))
+        return caller is not None and caller.stations is None
 
     def _send(self, status: int, body: bytes, kind: str = "text/plain") -> None:
         self.send_response(status)

@@ -14,6 +14,7 @@ from floorwright.v1.plan_pb2 import Plan, PlanDifference
 from floorwright.v1.plant_pb2 import Plant
 from floorwright.v1.production_pb2 import Order, Product
 from floorwright.v1.twin_state_pb2 import AuditEntry, TwinState, UnreadableMessage
+from floorwright.v1.work_pb2 import Tap, WorkList
 
 DEFAULT_ADDRESS = "127.0.0.1:50055"
 
@@ -60,6 +61,32 @@ class TwinClient:
         """Takes an event back, and may put another in its place. False if it was taken back already."""
         request = api.RetractEventRequest(sequence=sequence, reason=reason, correction=correction)
         return bool(self._twins.call("RetractEvent", request).changed)
+
+    def work_list(
+        self,
+        station: str = "",
+        *,
+        limit: int = 100,
+        since_h: float | None = None,
+        until_h: float | None = None,
+        find: str = "",
+    ) -> WorkList:
+        """What a station does now and next. With `find`, also what it could do for that load, bar code or order."""
+        request = api.GetWorkListRequest(station=station, limit=limit, since_h=since_h, until_h=until_h, find=find)
+        response: api.GetWorkListResponse = self._twins.call("GetWorkList", request)
+        return response.list
+
+    def report_work(self, tap: Tap) -> bool:
+        """Stores a person's report from a station. False if a tap with its id was stored before."""
+        return bool(self._twins.call("ReportWork", api.ReportWorkRequest(tap=tap)).changed)
+
+    def route_cards(
+        self, subject: str = "", *, since_h: float | None = None, until_h: float | None = None, limit: int = 100
+    ) -> api.ListRouteCardsResponse:
+        """The steps of a load, of an order's loads, or of the loads that begin between two times."""
+        request = api.ListRouteCardsRequest(subject=subject, since_h=since_h, until_h=until_h, limit=limit)
+        response: api.ListRouteCardsResponse = self._twins.call("ListRouteCards", request)
+        return response
 
     def state(self, at_h: float | None = None) -> TwinState:
         response: api.GetStateResponse = self._twins.call("GetState", api.GetStateRequest(at_h=at_h))

@@ -15,6 +15,7 @@ from floorwright.runtime.monitoring import SECONDS
 from floorwright.runtime.security.access import Access
 from floorwright.runtime.security.visits import (
     ON_BEHALF_OF,
+    ONLY_STATIONS,
     REQUEST_ID,
     Caller,
     Visit,
@@ -32,6 +33,7 @@ _OPEN = "/grpc.health.v1.Health/Check"
 """Probes have no token."""
 _READS = re.compile(r".*/(Get|List|Watch|Wait|Compare|Evaluate|ServerReflection)\w*")
 """Any other call needs an operator, so that a new one is closed to viewers until it is known to be harmless."""
+_FOR_REPORTERS = ("/floorwright.v1.TwinService/GetWorkList", "/floorwright.v1.TwinService/ReportWork")
 _NOBODY = Caller("unknown", is_operator=False)
 
 
@@ -39,7 +41,8 @@ def require_operator(context: grpc.ServicerContext, action: str) -> None:
     """For a call that a viewer may make, but not with every request."""
     caller = current_caller()
     if caller and not caller.is_operator:
-        context.abort(grpc.StatusCode.PERMISSION_DENIED, f"{action} needs the operator role; {caller.name} is a viewer")
+        why = f"{action} needs the operator role; {caller.name} is {caller.role}"
+        context.abort(grpc.StatusCode.PERMISSION_DENIED, why)
 
 
 class Gate(grpc.ServerInterceptor):
@@ -74,6 +77,7 @@ class Gate(grpc.ServerInterceptor):
         shown: Any = context.auth_context() if self._access.tls.client_ca_file else {}
         token, name = headers.get("authorization", ""), method.rpartition("/")[2]
         caller = self._access.identify(token, shown.get("x509_common_name", [b""])[0].decode(errors="replace"))
+        caller = caller and caller.held_to(headers.get(ONLY_STATIONS, ""))
         visit = Visit(
             caller.acting_for(headers.get(ON_BEHALF_OF, "")) if caller else _NOBODY,
             request_id(headers.get(REQUEST_ID, "")),
@@ -83,7 +87,11 @@ class Gate(grpc.ServerInterceptor):
             if caller is None:
                 why = "the token is not known here" if token else 'send a token as "authorization: Bearer ..."'
                 context.abort(grpc.StatusCode.UNAUTHENTICATED, why)
-            if not _READS.fullmatch(method):
+            if caller.stations is not None:
+                if method not in _FOR_REPORTERS:
+                    why = f"{visit.caller.name} is a reporter, and may only call GetWorkList and ReportWork"
+                    context.abort(grpc.StatusCode.PERMISSION_DENIED, why)
+            elif not _READS.fullmatch(method):
                 require_operator(context, name)
             if not self._places.acquire(blocking=False):
                 why = f"{self._calls} calls are in progress, which is the limit (limits.calls); try again"

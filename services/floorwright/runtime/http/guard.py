@@ -3,7 +3,7 @@
 import hmac
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 from prometheus_client import Counter
@@ -45,6 +45,8 @@ class Door:
     """Whether a path holds nothing of the plant, and may be read by a caller who has yet to sign in."""
     key: str = field(default="", repr=False)
     """Where nobody is named, by a user or a certificate, only a caller with this token is an operator, if it is set."""
+    for_reporters: Collection[str] = ()
+    """The only paths that a reporter may read or post to."""
 
     def identify(self, authorization: str, certificate_name: str) -> Caller | None:
         caller = self.access.identify(authorization, certificate_name)
@@ -110,7 +112,10 @@ class Guard:
             is_wrong = "authorization" in headers
             why = "the token is not known here" if is_wrong else 'send a token as "Authorization: Bearer ..."'
             raise HTTPException(401, why, {"www-authenticate": "Bearer"})
-        if not reads and not caller.is_operator:
+        if caller.stations is not None:
+            if scope["path"] not in self._door.for_reporters:
+                raise HTTPException(403, f"{caller.name} is a reporter, and may only use its stations' work lists")
+        elif not reads and not caller.is_operator:
             raise HTTPException(403, f"this needs the operator role; {caller.name} is a viewer")
         if self._calls > self._most_calls:
             raise OverLimit(f"{self._most_calls} requests are in progress, which is the limit (limits.calls)")

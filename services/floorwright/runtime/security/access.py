@@ -10,7 +10,7 @@ from floorwright.runtime.addresses import is_loopback, split_address
 from floorwright.runtime.security.certificates import check_authorities, check_pair
 from floorwright.runtime.security.visits import ANYONE, Caller
 from floorwright.runtime.settings import Settings
-from floorwright.v1.running_pb2 import ROLE_OPERATOR, ROLE_VIEWER
+from floorwright.v1.running_pb2 import ROLE_OPERATOR, ROLE_REPORTER, ROLE_VIEWER
 
 MIN_TOKEN_LENGTH = 16
 
@@ -70,12 +70,17 @@ class Access:
     def _read_users(self) -> None:
         faults = Faults()
         for number, user in enumerate(self.settings.message.security.users):
-            path, caller = f"security.users[{number}]", Caller(user.name, user.role == ROLE_OPERATOR)
+            stations = tuple(user.stations) if user.role == ROLE_REPORTER else None
+            path, caller = f"security.users[{number}]", Caller(user.name, user.role == ROLE_OPERATOR, stations)
             token = self.settings.secret(f"{path}.token")
             if not user.name.strip():
                 faults.add(path, "the user has no name; give it one, for the audit")
-            if user.role not in (ROLE_VIEWER, ROLE_OPERATOR):
-                faults.add(path, "the user has no role; write role: viewer or role: operator")
+            if user.role not in (ROLE_VIEWER, ROLE_OPERATOR, ROLE_REPORTER):
+                faults.add(path, "the user has no role; write role: viewer, role: operator or role: reporter")
+            if stations is not None and not (stations and all(stations)):
+                faults.add(path, "a reporter needs the stations that it reports for; write stations: [Saw1, Saw2]")
+            if stations is None and user.stations:
+                faults.add(f"{path}.stations", "only a reporter is held to stations; write role: reporter, or omit them")
             if not token and not user.certificate_name:
                 faults.add(path, "the user has no way to sign in; give it a token or a certificate_name")
             if token and (len(token) < MIN_TOKEN_LENGTH or not re.fullmatch("[!-~]+", token)):

@@ -5,22 +5,35 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from urllib.parse import quote, unquote
 
 REQUEST_ID = "x-request-id"
 ON_BEHALF_OF = "floorwright-on-behalf-of"
+ONLY_STATIONS = "floorwright-only-stations"
 
 
 @dataclass(frozen=True)
 class Caller:
     name: str
     is_operator: bool
+    stations: tuple[str, ...] | None = None
+    """Those of a reporter, who may see their work lists, report for them, and do nothing else."""
+
+    @property
+    def role(self) -> str:
+        return "an operator" if self.is_operator else "a viewer" if self.stations is None else "a reporter"
+
+    def held_to(self, header: str) -> "Caller":
+        """A gateway that serves a reporter gives up its own rights for that call. Nobody gains any this way."""
+        if not (header and self.is_operator):
+            return self
+        return Caller(self.name, False, tuple(map(unquote, header.split(","))))
 
     def acting_for(self, header: str) -> "Caller":
         """A gateway, such as the control room, says whom it serves. That gives no right, and both names are kept."""
         person = "".join(filter(str.isprintable, unquote(header)))[:100]
-        return Caller(f"{person} via {self.name}", self.is_operator) if person else self
+        return replace(self, name=f"{person} via {self.name}") if person else self
 
 
 ANYONE = Caller("anonymous", is_operator=True)
@@ -67,4 +80,6 @@ def onward_headers() -> list[tuple[str, str]]:
     if visit is None:
         return []
     named = [] if visit.caller == ANYONE else [(ON_BEHALF_OF, quote(visit.caller.name))]
+    if visit.caller.stations:
+        named.append((ONLY_STATIONS, ",".join(map(quote, visit.caller.stations))))
     return [(REQUEST_ID, visit.request_id), *named]

@@ -14,6 +14,7 @@ from floorwright.twin.decide.repair import refit
 from floorwright.twin.decide.scenario import check_pin, describe_pin, imagine
 from floorwright.twin.edge.floor_reports import FloorReports, is_of_the_floor
 from floorwright.twin.edge.runner import Runner
+from floorwright.twin.edge.station_work import StationWork
 from floorwright.twin.jobs.forecast import forecast_in_force
 from floorwright.twin.jobs.limit import OneAtATime
 from floorwright.twin.jobs.search import NoPlan
@@ -56,6 +57,7 @@ class Api:
         self.twin = runner.twin
         self._runner, self._replanner = runner, runner.replanner
         self._changed = changed
+        self.station_work = StationWork(runner.twin, changed)
         self._trials: dict[str, Trial | Revision] = {}
         """Recent what-ifs; for one that was adopted, the revision that came of it."""
         self._rolling: _Rolling | None = None

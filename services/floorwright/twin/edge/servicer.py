@@ -17,6 +17,7 @@ from floorwright.runtime.grpc.gate import require_operator
 from floorwright.runtime.grpc.server import Server
 from floorwright.runtime.solving.call import Call, serving
 from floorwright.twin.edge.api import Api, NotFound
+from floorwright.twin.edge.station_work import NotYours
 from floorwright.twin.jobs.search import NoPlan
 from floorwright.twin.state.history import Forgotten, History
 from floorwright.twin.state.plans import compare
@@ -91,6 +92,18 @@ class TwinServicer(twin_pb2_grpc.TwinServiceServicer):
         with _statuses(context):
             changed = self._api.retract(request.sequence, request.reason, _given(request, "correction"))
         return api.RetractEventResponse(changed=changed)
+
+    def GetWorkList(self, request: api.GetWorkListRequest, context: Context) -> api.GetWorkListResponse:
+        with _statuses(context):
+            return api.GetWorkListResponse(list=self._api.station_work.work_list(request))
+
+    def ReportWork(self, request: api.ReportWorkRequest, context: Context) -> api.ReportWorkResponse:
+        with _statuses(context):
+            return api.ReportWorkResponse(changed=self._api.station_work.report(request.tap))
+
+    def ListRouteCards(self, request: api.ListRouteCardsRequest, context: Context) -> api.ListRouteCardsResponse:
+        with _statuses(context):
+            return self._api.station_work.route_cards(request)
 
     def GetState(self, request: api.GetStateRequest, context: Context) -> api.GetStateResponse:
         with _statuses(context):
@@ -265,6 +278,8 @@ def _statuses(context: Context) -> Iterator[None]:
             yield
     except NotFound as error:
         context.abort(grpc.StatusCode.NOT_FOUND, str(error))
+    except NotYours as error:
+        context.abort(grpc.StatusCode.PERMISSION_DENIED, str(error))
     except Forgotten as error:
         context.abort(grpc.StatusCode.OUT_OF_RANGE, str(error))
     except NoPlan as error:

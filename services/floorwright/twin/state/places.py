@@ -1,7 +1,9 @@
 """Where loads are, by the stations' reports, the readers' sightings and the planned moves."""
 
+from collections import Counter
 from collections.abc import Iterator
 
+from floorwright.model.stations import NO_BUFFER
 from floorwright.twin.state.facts import Facts
 from floorwright.twin.state.situation import Situation
 from floorwright.v1.events_pb2 import Alert
@@ -30,6 +32,28 @@ def last_place(situation: Situation, facts: Facts, load: str, arriving: bool = F
     if actuals and (seen is None or not actuals[-1].finished or seen[1] < actuals[-1].end_s):
         return actuals[-1].station_id, min(actuals[-1].end_s, situation.now_s)
     return seen
+
+
+def buffered_loads(situation: Situation, facts: Facts) -> dict[str, str]:
+    """By load, its buffer. Nobody reports that move: loads go in as their steps end, for as long as there is room."""
+    plant, book, waiting = situation.plant, situation.book, []
+    for load, actuals in situation.actuals.items() if plant.buffers else ():
+        last, step = actuals[-1], book.route_of[load][len(actuals) - 1]
+        buffer, is_settling = plant.stations[last.station].buffer, situation.now_s < last.end_s + step.settle_s
+        if buffer == NO_BUFFER or not last.finished or (is_settling and step.settle_on_station):
+            continue
+        index = book.step_index.get((load, step.id))
+        onward = max(plant.work.graph.next[index], plant.work.graph.joins[index]) if index is not None else -1
+        goes_on = onward >= 0 and not situation.progress.started.placed[onward]
+        place = last_place(situation, facts, load)
+        if (goes_on or is_settling) and place and place[0] in (last.station_id, plant.buffers[buffer].id):
+            waiting.append((last.end_s, load, plant.buffers[buffer]))
+    inside, taken = {}, Counter[str]()
+    for _, load, pool in sorted(waiting):
+        taken[pool.id] += 1
+        if taken[pool.id] <= pool.count:
+            inside[load] = pool.id
+    return inside
 
 
 def stray_sightings(situation: Situation, facts: Facts, tolerance_s: int) -> Iterator[Alert]:

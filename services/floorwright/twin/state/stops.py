@@ -16,6 +16,8 @@ class Stop:
     report: Fact
     open_ended: bool = False
     """Whether it had no expected end at some time. Only such a stop takes a running step off the station."""
+    reason: str = ""
+    """The last that was given."""
 
 
 def read_stops(facts: Facts, reports: Sequence[Fact]) -> list[Stop]:
@@ -31,6 +33,7 @@ def read_stops(facts: Facts, reports: Sequence[Fact]) -> list[Stop]:
             expected_us = downs[-1].event.station.expected_end_us
             current.end_s = max(time_s, facts.seconds(expected_us)) if expected_us else NEVER
             current.open_ended |= not expected_us
+            current.reason = downs[-1].event.station.reason or current.reason
         elif 2 * len(downs) < len(together) and current:
             current.end_s = time_s
     return stops

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from floorwright.model.units import NEVER, hours
 from floorwright.twin.state.facts import Facts
 from floorwright.twin.state.order_parts import pieces_of, root_of
-from floorwright.twin.state.places import last_place
+from floorwright.twin.state.places import buffered_loads, last_place
 from floorwright.twin.state.plans import FINISHED, RUNNING
 from floorwright.twin.state.situation import Situation
 from floorwright.twin.state.snapshot import Snapshot
@@ -20,6 +20,7 @@ def write_state(snapshot: Snapshot) -> TwinState:
         notices.get(a, 0) for a in (events_pb2.PLAN_ACTION_PUBLISHED, events_pb2.PLAN_ACTION_PROPOSED)
     )
     decided = max(revision, notices.get(events_pb2.PLAN_ACTION_REJECTED, 0))
+    buffers = buffered_loads(situation, facts)
     return TwinState(
         plant=book.plant.id,
         start_time=book.message.start_time,
@@ -30,9 +31,9 @@ def write_state(snapshot: Snapshot) -> TwinState:
         plant_version=book.version,
         revision=revision,
         proposed_revision=proposed if proposed > decided else 0,
-        stations=_stations(situation),
+        stations=station_states(situation),
         orders=(write_order(situation, name) for name in book.orders),
-        loads=(_load(situation, facts, load) for load in book.order_of),
+        loads=(_load(situation, facts, load, buffers.get(load, "")) for load in book.order_of),
         vehicles=(fact.event.vehicle for _, fact in sorted(facts.vehicles.items())),
         pins=situation.pins,
         devices=_devices(facts),
@@ -61,7 +62,7 @@ def _stated_scrap(situation: Situation, order: str, load: str) -> int:
     return sum(entry.pieces_scrapped for step in steps if (entry := situation.book.record.stated.get((load, step))))
 
 
-def _stations(situation: Situation) -> list[StationState]:
+def station_states(situation: Situation) -> list[StationState]:
     states = [StationState(station=station.id) for station in situation.plant.stations]
     for outage in situation.outages:
         if outage.start_s <= situation.now_s:
@@ -69,6 +70,8 @@ def _stations(situation: Situation) -> list[StationState]:
             state.down, state.down_since_h = True, hours(outage.start_s)
             if outage.end_s < NEVER:
                 state.expected_end_h = hours(outage.end_s)
+            stops = situation.stops[outage.station]
+            state.down_reason = next(stop.reason for stop in stops if stop.end_s > situation.now_s)
     for load, actuals in situation.actuals.items():
         if not actuals[-1].finished:
             state = states[actuals[-1].station]
@@ -76,7 +79,7 @@ def _stations(situation: Situation) -> list[StationState]:
     return states
 
 
-def _load(situation: Situation, facts: Facts, load: str) -> LoadState:
+def _load(situation: Situation, facts: Facts, load: str, buffer: str) -> LoadState:
     book, place = situation.book, last_place(situation, facts, load)
     work, root = book.record.plant.work, root_of(load, book.parts_of)
     state = LoadState(
@@ -86,6 +89,7 @@ def _load(situation: Situation, facts: Facts, load: str) -> LoadState:
         finished=situation.is_finished(load),
         place=place[0] if place else "",
         pieces=situation.pieces(load),
+        buffer=buffer,
         part_of="" if root == load else root,
     )
     good = work.pieces.item(work.load_index[load])
