@@ -21,6 +21,7 @@ from floorwright.web.demo_floor import DemoFloor
 from floorwright.web.live import Live
 from floorwright.web.page import WEB, room_page
 from floorwright.web.planning import Planning
+from floorwright.web.work import FOR_REPORTERS, Work
 
 _POLICY = "default-src 'self'; style-src-attr 'unsafe-inline'; base-uri 'none'; frame-ancestors 'none'"
 """Matplotlib colours its charts with style attributes."""
@@ -50,11 +51,12 @@ class Room(ExitStack):
             Mount("/static", StaticFiles(directory=WEB / "static")),
             api.view("caller", self._caller),
             *live.routes(),
+            *Work(twin).routes(),
             *planning.routes(),
             *(DemoFloor(twin, addresses.demo_broker).routes() if addresses.demo_broker else ()),
         ]
         key = "" if access.has_users or access.tls.client_ca_file else secrets.token_urlsafe(18)
-        self.server = WebServer(routes, Door(access, _is_public, key), addresses.listen, "--listen")
+        self.server = WebServer(routes, Door(access, _is_public, key, FOR_REPORTERS), addresses.listen, "--listen")
         self.url = f"{self.server.url}/" + (f"#token={key}" if key else "")
         """A browser never sends what follows the "#", so the key reaches no log and no referrer."""
         self.callback(planning.close)
@@ -69,7 +71,7 @@ class Room(ExitStack):
         caller = current_caller()
         assert caller
         name = "" if caller.name == ANYONE.name else caller.name
-        return {"name": name, "operator": caller.is_operator, "has_users": self._has_users}
+        return {"name": name, "operator": caller.is_operator, "has_users": self._has_users, "stations": caller.stations}
 
 
 def _is_public(path: str) -> bool:

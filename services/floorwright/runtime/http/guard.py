@@ -142,7 +142,7 @@ def refusal(error: Exception, request: str = "") -> Response:
 def _record(scope: Scope, status: int, took_s: float) -> None:
     """Without the query, and with an open page's constant waiting for news left to the debug level."""
     REQUESTS.labels(status).inc()
-    is_routine = status == 200 and scope["path"] == "/api/present"
+    is_routine = status == 200 and scope["path"] in ("/api/present", "/api/work", "/api/caller")
     level = logging.WARNING if status in (401, 403) else logging.DEBUG if is_routine else logging.INFO
     fields = {"status": status, "seconds": round(took_s, 4), "peer": (scope.get("client") or ("",))[0]}
     log.log(level, "%s %s: %d", scope["method"], scope["path"][:200], status, extra=fields)

@@ -80,7 +80,9 @@ class Access:
             if stations is not None and not (stations and all(stations)):
                 faults.add(path, "a reporter needs the stations that it reports for; write stations: [Saw1, Saw2]")
             if stations is None and user.stations:
-                faults.add(f"{path}.stations", "only a reporter is held to stations; write role: reporter, or omit them")
+                faults.add(
+                    f"{path}.stations", "only a reporter is held to stations; write role: reporter, or omit them"
+                )
             if not token and not user.certificate_name:
                 faults.add(path, "the user has no way to sign in; give it a token or a certificate_name")
             if token and (len(token) < MIN_TOKEN_LENGTH or not re.fullmatch("[!-~]+", token)):

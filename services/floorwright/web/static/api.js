@@ -47,7 +47,7 @@ export async function download(path, query = {}) {
 export const get = (path, query = {}, { patienceMs = 120_000, token } = {}) =>
   request(path, query, { token, signal: AbortSignal.timeout(patienceMs) });
 
-export const post = (path, query = {}, body = {}) =>
-  request(path, query, { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) });
+export const post = (path, query = {}, body = {}, options = {}) =>
+  request(path, query, { ...options, method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) });
 
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));

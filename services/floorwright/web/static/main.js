@@ -10,12 +10,13 @@ import { openView } from "./views.js";
 // The views, in the order of their links.
 import "./live.js";
 import "./work_list.js";
+import "./print.js";
 import "./planning.js";
 
-function connection({ locked, trouble, busy, state, pastH }) {
+function connection({ locked, trouble, busy, caller, state, pastH }) {
   if (locked) return ["", "Signed out"];
   if (trouble) return ["bad", busy ? "Busy" : "Disconnected"];
-  if (!state) return ["", "Connecting…"];
+  if (!state && !caller?.stations) return ["", "Connecting…"];
   return pastH === null ? ["good", "Live"] : ["bad", "Past"];
 }
 

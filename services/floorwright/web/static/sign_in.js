@@ -11,7 +11,7 @@ export function showCaller({ caller, locked }) {
   if (locked && form.hidden) open(hasToken() ? "The token kept on this device is not valid any more." : "");
   document.body.classList.toggle("locked", locked);
   byId("sign-in-cancel").hidden = locked;
-  const role = caller?.operator ? "Operator" : "View only";
+  const role = caller?.operator ? "Operator" : caller?.stations ? "Reporter" : "View only";
   fill(byId("role"), caller ? [caller.name, role].filter(Boolean).join(" · ") : "", String);
   byId("sign-in-open").hidden = !caller || caller.operator;
   byId("sign-out").hidden = !caller || !hasToken() || !(caller.has_users || caller.operator);

@@ -6,6 +6,7 @@ import { setPresent, setZone } from "./time.js";
 const REST_MS = 80;
 const NEWS_PATIENCE_MS = 15_000; // the server answers within 8 s, so a tablet out of range soon says so
 const RETRY_MS = 1000;
+const REPORTER_MS = 5000;
 
 /** `state` and `plan` are of the moment shown: the present, or `pastH`. `present` is always the newest state. */
 export const room = { caller: null, locked: false, plant: null, state: null, plan: null, present: null, pastH: null, trouble: "", busy: false };
@@ -50,7 +51,12 @@ export async function follow() {
     try {
       if (fresh) {
         room.caller = await get("caller");
+        if (room.caller.stations) room.trouble = "";
         redraw(); // planning needs no twin
+        if (room.caller.stations) {
+          await pause(REPORTER_MS); // it may read only its work lists, which fetch themselves
+          continue;
+        }
         const plant = await get("plant");
         if (plant.start_ms !== room.plant?.start_ms) Object.assign(room, { state: null, plan: null, pastH: null });
         setZone(plant);

@@ -10,10 +10,11 @@ const views = new Map();
 /**
  * `show(room)` is called whenever anything has changed while the view is open.
  * With no `title` it has no link. `allows(caller)` says who gets it. Without `needsTwin` it is shown while the twin is away.
+ * A reporter gets only the views `forReporters`.
  */
-export function addView({ name, title = "", show, needsTwin = true, allows = () => true }) {
+export function addView({ name, title = "", show, needsTwin = true, allows = () => true, forReporters = false }) {
   const link = title ? document.querySelector("nav").appendChild(html("a", { href: `#${name}` }, title)) : null;
-  views.set(name, { name, show, needsTwin, allows, link });
+  views.set(name, { name, show, needsTwin, allows, forReporters, link });
 }
 
 /** What follows the "?" in the address. */
@@ -23,7 +24,7 @@ export const address = (name, values) => `#${name}${values ? `?${new URLSearchPa
 
 /** Puts the view that the address names on screen, or else the first that the caller may have, and returns it. */
 export function openView(caller) {
-  const allowed = [...views.values()].filter(({ allows }) => !caller || allows(caller));
+  const allowed = [...views.values()].filter((view) => !caller || (caller.stations ? view.forReporters : view.allows(caller)));
   const open = allowed.find(({ name }) => name === location.hash.slice(1).split("?")[0]) ?? allowed[0];
   for (const view of views.values()) {
     byId(`view-${view.name}`).hidden = view !== open;
