@@ -53,6 +53,7 @@ const cell = (first, second, look = "") => html("td", {}, first, second && html(
 export function nextTable({ next, more, revision, now_h: nowH }, picked, pick) {
   if (revision === "0") return muted("There is no plan yet.");
   if (!next.length) return muted("Nothing more is planned here.");
+  const hasSetUps = next.some((item) => item.setup_h);
   const row = (item) => {
     const isPicked = picked.some((each) => keyOf(each) === keyOf(item));
     const isLate = item.end_h > item.due_h || nowH > item.due_h;
@@ -62,12 +63,13 @@ export function nextTable({ next, more, revision, now_h: nowH }, picked, pick) {
       cell(html("button", { "aria-pressed": String(isPicked) }, item.load), item.step),
       cell(item.product, item.pieces_done ? quantity(item) : piecesWords(item.pieces)),
       cell(item.start_h === undefined ? "On hold" : near(item.start_h, nowH), duration(item.work_h)),
-      cell(setUp(item)),
+      hasSetUps && cell(setUp(item)),
       cell(due(item), isLate && "Late", "error"),
       cell(place(item), obstacle(item, nowH) || "Ready", obstacle(item, nowH) ? "" : "ready"),
     );
   };
-  const head = html("tr", {}, ["Load", "Product", "Planned", "Set-up", "Due", "Where"].map((name) => html("th", { scope: "col" }, name)));
+  const columns = ["Load", "Product", "Planned", hasSetUps && "Set-up", "Due", "Where"].filter(Boolean);
+  const head = html("tr", {}, columns.map((name) => html("th", { scope: "col" }, name)));
   const hidden = more + Math.max(0, next.length - SHOWN);
   return [
     html("table", {}, html("thead", {}, head), html("tbody", {}, next.slice(0, SHOWN).map(row))),

@@ -170,14 +170,18 @@ async function scanned(text) {
   if (!list) return;
   const isNamed = ({ code, load }) => [code, load].some((name) => name.toLowerCase() === text.toLowerCase());
   const isRunning = (item) => list.running.some((each) => keyOf(each) === keyOf(item));
-  let found = [...list.running, ...list.next].filter(isNamed);
+  let item = [...list.running, ...list.next].find(isNamed);
   try {
-    if (!found.length) ({ found } = await get("work", { station: list.station.station, find: text }, { patienceMs: PATIENCE_MS }));
-    if (isRunning(found[0])) scanWords = `${found[0].load} is running here.`;
-    else if (!picks.some((each) => keyOf(each) === keyOf(found[0]))) pick(found[0]);
-    if (!isRunning(found[0]) && list.running.length >= list.batch_capacity) scanWords = `${found[0].load} is picked. Finish ${list.running[0].load} first.`;
+    // The step that it waits for may be one that this station can do as well.
+    if (!item || item.waits_for.length) [item] = (await get("work", { station: list.station.station, find: text }, { patienceMs: PATIENCE_MS })).found;
   } catch ({ message, status }) {
     scanWords = status ? message : `"${text}" is not on this list, and cannot be looked for without the network.`;
+  }
+  if (item && isRunning(item)) {
+    scanWords = `${item.load} is running here.`;
+  } else if (item) {
+    if (!picks.some((each) => keyOf(each) === keyOf(item))) pick(item);
+    scanWords = list.running.length < list.batch_capacity ? "" : `${item.load} is picked. Finish ${list.running[0].load} first.`;
   }
   draw();
 }
