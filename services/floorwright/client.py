@@ -8,7 +8,7 @@ import weakref
 from collections.abc import Generator, Mapping
 from contextlib import ExitStack
 from types import TracebackType
-from typing import TYPE_CHECKING, Any, Protocol, Self, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Protocol, Self, TypedDict, Unpack, cast
 
 from floorwright.model.errors import InvalidInput
 from floorwright.runtime.security.credentials import Credentials
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from floorwright.runtime.cluster import Cluster
     from floorwright.runtime.grpc.remote import RemoteService
     from floorwright.runtime.planner import Planner
-    from floorwright.v1 import plant_pb2
+    from floorwright.v1 import advice_pb2, plant_pb2
 
 
 class Options(TypedDict, total=False):
@@ -182,6 +182,25 @@ class Client:
         return plan_plant(
             self, plant, time_limit_s=time_limit_s, max_evaluations=max_evaluations, seed=seed, workers=workers
         )
+
+    def advise(self, problem: Any, **options: Unpack[Options]) -> "advice_pb2.Advice":
+        """What to buy. `problem` is a `Plant`, or an `AdviceProblem` with prices; the scheduling service answers.
+
+        `time_limit_s` is for the whole answer, and `max_evaluations` for each schedule.
+        """
+        from floorwright.advice.service import AdviceService
+        from floorwright.v1 import advice_pb2, plant_pb2
+
+        if options.get("warm_start") is not None:
+            raise TypeError("advice takes no warm start")
+        request = advice_pb2.AdviseRequest(
+            problem={"plant": problem} if isinstance(problem, plant_pb2.Plant) else problem,
+            options=self.scheduling._search("Solve", {}, options).options,
+        )
+        if "scheduling" not in self._addresses:
+            return AdviceService(cast(Any, self._local("scheduling"))).advise(request, current_call()).result
+        method = AdviceService.descriptor.methods_by_name["Advise"]
+        return cast(advice_pb2.Advice, self._remote("scheduling").ask(method, request, current_call()).result)
 
     def close(self) -> None:
         self._finalizer()

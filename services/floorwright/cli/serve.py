@@ -117,6 +117,7 @@ def _serve_twin(
 
 
 def _serve_planner(name: str, listen: str, access: "Access", lazy: bool, data: Path | None) -> None:
+    from floorwright.advice.service import AdviceService
     from floorwright.cli.service import announce, grace_s
     from floorwright.planners import find_planner
     from floorwright.runtime.grpc.planner_server import PlannerServer
@@ -143,7 +144,9 @@ def _serve_planner(name: str, listen: str, access: "Access", lazy: bool, data: P
         )
 
     folder = (data or Path(twin_flags.USUAL_FOLDER, "planners")) / OPERATIONS_FOLDER
-    with PlannerServer(find_planner(name), listen, access, folder) as planner, monitoring(access, name, readiness):
+    beside = [AdviceService] if name == "scheduling" else []
+    server = PlannerServer(find_planner(name), listen, access, folder, beside)
+    with server as planner, monitoring(access, name, readiness):
         planner.start()
         try:
             # In a thread, so that a stop is heard during a long first compilation.

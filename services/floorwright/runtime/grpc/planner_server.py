@@ -1,6 +1,6 @@
 """One planner as a server: its workers, limits, cluster, operations and metrics, as the configuration has them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +11,7 @@ from prometheus_client.registry import Collector
 
 from floorwright.runtime.cluster import configured_cluster
 from floorwright.runtime.grpc.server import Server
-from floorwright.runtime.grpc.servicer import OPERATIONS, add_planner
+from floorwright.runtime.grpc.servicer import OPERATIONS, add_planner, add_service
 from floorwright.runtime.operations.record import UNFINISHED
 from floorwright.runtime.operations.runner import Keeping, Runner
 from floorwright.runtime.operations.service import Operations, StorePlace
@@ -28,12 +28,16 @@ if TYPE_CHECKING:
 
 class PlannerServer(ExitStack):
     """Answers calls from `start` on, and reports ready after `prepare`. Operations are kept in `data`, unless the
-    configuration names a database."""
+    configuration names a database. Each of `beside` is the class of a further service that is built on the planner's,
+    and has a `descriptor` and `behaviours`."""
 
-    def __init__(self, planner: Planner[Any, Any], listen: str, access: Access, data: Path) -> None:
+    def __init__(
+        self, planner: Planner[Any, Any], listen: str, access: Access, data: Path, beside: Sequence[Any] = ()
+    ) -> None:
         super().__init__()
         settings = access.settings
-        self.server = Server(listen, [planner.service.full_name, OPERATIONS.full_name], access)
+        services = planner.service, OPERATIONS, *(further.descriptor for further in beside)
+        self.server = Server(listen, [service.full_name for service in services], access)
         limits = _limits(settings, self.server.calls)
         niceness = int(settings.number("limits.batch_niceness", 10, 0, 19))
         self._pool = WorkerPool(max(limits.searches, limits.live_searches))
@@ -44,6 +48,8 @@ class PlannerServer(ExitStack):
         self._operations = Operations(self._service, _store_place(settings, data), _keeping(settings))
         self.callback(self._operations.close)
         add_planner(self.server, self._service, self._operations)
+        for further in beside:
+            add_service(self.server, further.descriptor, further(self._service).behaviours)
 
     def start(self) -> None:
         metrics = _Metrics(self._service, self._operations.runner)

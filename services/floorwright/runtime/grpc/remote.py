@@ -66,6 +66,10 @@ class RemoteService:
     def list(self, request: Any, call: Call) -> Any:
         return self._unary(self.planner.method("List"), request, call)
 
+    def ask(self, method: MethodDescriptor, request: Any, call: Call) -> Any:
+        """Calls a method of another service at the same address."""
+        return self._unary(method, request, call)
+
     def operations(self, method: str, **fields: Any) -> Any:
         """Calls a method of google.longrunning.Operations."""
         descriptor = _OPERATIONS.methods_by_name[method]

@@ -29,12 +29,12 @@ Behaviour = Callable[[Any, Call], Any]
 def add_planner(server: Server, service: PlannerService, operations: Operations) -> None:
     """Each method is found by the verb that its name begins with."""
     searches: dict[str, Behaviour] = {"Solve": service.solve, "Stream": service.stream, "Start": operations.start}
-    _add(server, service.planner.service, searches | {"Evaluate": service.evaluate, "List": service.list})
+    add_service(server, service.planner.service, searches | {"Evaluate": service.evaluate, "List": service.list})
     readers: dict[str, Behaviour] = {"Get": operations.get, "List": operations.list, "Wait": operations.wait}
-    _add(server, OPERATIONS, readers | {"Cancel": operations.cancel, "Delete": operations.delete})
+    add_service(server, OPERATIONS, readers | {"Cancel": operations.cancel, "Delete": operations.delete})
 
 
-def _add(server: Server, service: ServiceDescriptor, behaviours: Mapping[str, Behaviour]) -> None:
+def add_service(server: Server, service: ServiceDescriptor, behaviours: Mapping[str, Behaviour]) -> None:
     handlers = {
         method.name: _handler(method, behaviour)
         for method in service.methods

@@ -78,7 +78,7 @@ class PlannerService:
         self._batch_niceness = batch_niceness
 
     def solve(self, request: Any, call: Call) -> Any:
-        with self._place(request.options, call):
+        with self.place(request.options, call):
             question = self.read(request)
             for _ in self.search(question, call):
                 pass
@@ -86,7 +86,7 @@ class PlannerService:
 
     def stream(self, request: Any, call: Call) -> Generator[Any]:
         response = self.planner.response_type("Stream")
-        with self._place(request.options, call):
+        with self.place(request.options, call):
             question = self.read(request)
             with closing(self.search(question, call)) as improvements:
                 next_s = 0.0
@@ -195,7 +195,7 @@ class PlannerService:
         cluster = None if options.live else self._cluster
         threads = self._cluster_threads(incumbent) if cluster and self.planner.improves and options.islands != 1 else 0
         islands = options.islands or min(threads, self.limits.islands) or 1
-        workers = options.workers or (1 if islands > 1 else min(_cores(), self.limits.workers))
+        workers = options.workers or (1 if islands > 1 else self.cores)
         budget = {
             "time_limit_s": time_limit_s,
             "max_evaluations": options.max_evaluations if options.HasField("max_evaluations") else None,
@@ -228,7 +228,12 @@ class PlannerService:
             incumbent.warn(error.warning)
             return 0
 
-    def _place(self, options: search_pb2.SolveOptions, call: Call) -> AbstractContextManager[None]:
+    @property
+    def cores(self) -> int:
+        """How many a search may use if it does not say."""
+        return min(_cores(), self.limits.workers)
+
+    def place(self, options: search_pb2.SolveOptions, call: Call) -> AbstractContextManager[None]:
         """Reading a large problem takes time and memory too, so only the options are looked at before the queue."""
         self._check_options(options)
         return (self.lanes.live if options.live else self.lanes.batch).place(call)

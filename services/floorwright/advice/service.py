@@ -1,0 +1,92 @@
+"""The call `Advise`, from request message to response message, with no transport."""
+
+import copy
+import math
+import time
+
+from floorwright.advice.evidence import REPEATS
+from floorwright.advice.question import Question, read_question
+from floorwright.advice.result import write_advice
+from floorwright.advice.study import Study
+from floorwright.advice.trials import TOLERANCE, Task, Trials
+from floorwright.model.errors import InvalidInput
+from floorwright.model.validation import within
+from floorwright.runtime.solving.call import Call
+from floorwright.runtime.solving.service import PlannerService
+from floorwright.v1 import advice_pb2 as pb
+from floorwright.v1 import search_pb2
+
+USUAL_TIME_LIMIT_S = 25
+SEARCHING_SHARE = 0.8
+"""The rest is for simulation."""
+MOST_BASKETS = 70
+"""With prices, searches are made so short that about this many fit into the time."""
+SHORTEST_S, SHORTEST_S_PER_STEP = 0.1, 1e-4
+EVALUATION_S_PER_STEP = 1e-6
+
+
+class AdviceService:
+    """It takes one place among the scheduler's searches, and runs its own on the scheduler's workers."""
+
+    descriptor = pb.DESCRIPTOR.services_by_name["AdviceService"]
+
+    def __init__(self, scheduler: PlannerService) -> None:
+        self._scheduler = scheduler
+        self.behaviours = {"Advise": self.advise}
+
+    def advise(self, request: pb.AdviseRequest, call: Call) -> pb.AdviseResponse:
+        options = request.options
+        for name in ("islands", "rounds", "live", "plain_while_compiling"):
+            if getattr(options, name):
+                raise InvalidInput.at(f"options.{name}", "advice does not take this; leave it out")
+        with self._scheduler.place(options, call):
+            began = time.monotonic()
+            with within("problem"):
+                question = read_question(request.problem)
+            is_counted = options.HasField("max_evaluations")
+            limit_s = options.time_limit_s or (3600 if is_counted else USUAL_TIME_LIMIT_S)
+            limit_s = min(limit_s, self._scheduler.limits.time_limit_s, max(0.1, call.deadline - began))
+            reading_s = time.monotonic() - began
+            study = self._begin(question, options, limit_s, call)
+            # As in any search, the time that the first worker takes to start and to compile is not charged.
+            spent_s = reading_s + study.today.result.summary.elapsed_s
+            until = min(time.monotonic() + limit_s - spent_s, call.deadline)
+            findings = study.run(until - (0 if question.runs == 0 else 1 - SEARCHING_SHARE) * limit_s)
+            advice = write_advice(study, findings)
+        advice.seed, advice.elapsed_s = options.seed, time.monotonic() - began
+        return pb.AdviseResponse(result=advice)
+
+    def _begin(self, question: Question, options: search_pb2.SolveOptions, limit_s: float, call: Call) -> Study:
+        """Schedules today's plant, which shows what the goal is."""
+        cores = options.workers or self._scheduler.cores
+        at_once = min(cores, self._scheduler.limits.searches)
+        each = _each_search(question, options, SEARCHING_SHARE * limit_s * at_once)
+        each.workers = cores // at_once
+        has_due_times = any(order.HasField("due_h") for order in question.given.orders)
+        goals = [pb.ADVICE_GOAL_ON_TIME] * has_due_times + [pb.ADVICE_GOAL_SOONER]
+        for goal in [pb.ADVICE_GOAL_THROUGHPUT] if question.throughput_per_day else goals:
+            trials = Trials(self._scheduler, question.aimed(goal), question.offers, each, at_once, call)
+            today = question.nothing
+            while today not in trials.known or (len(trials[today].fresh) < REPEATS and not trials[today].is_optimal):
+                trials.run([Task(today)] * at_once)
+            if trials[today].value > TOLERANCE:
+                break
+        return Study(question, goal, trials)
+
+
+def _each_search(question: Question, options: search_pb2.SolveOptions, searching_s: float) -> search_pb2.SolveOptions:
+    """A small plant gets a count of evaluations that is ample for it, so that a busy machine gives the same answer."""
+    each = copy.deepcopy(options)
+    each.ClearField("time_limit_s")
+    each.islands = 1
+    if not options.HasField("max_evaluations"):
+        offers, steps = question.offers, question.steps
+        baskets = (
+            min(math.prod(offer.most + 1 for offer in offers), MOST_BASKETS) if question.is_priced else len(offers)
+        )
+        share_s = searching_s / (2 * baskets + 4 * REPEATS)
+        if (ample := max(1500, 8 * steps**2)) * steps * EVALUATION_S_PER_STEP <= share_s:
+            each.max_evaluations = ample
+        else:
+            each.time_limit_s = max(share_s, SHORTEST_S + SHORTEST_S_PER_STEP * steps)
+    return each
