@@ -43,7 +43,7 @@ def test_the_repair_goes_out_first_and_a_better_plan_follows(rig_of, client):
     assert rig.document(rig.topics.status)["replanning"]
     rig.settle()
     assert (rig.plan["revision"], rig.step("short", "1")["start"]) == (3, 1.5)
-    assert rig.plan["reason"] == "a search cut the objective from 8.5 to 0, after: step 1 of first overruns"
+    assert rig.plan["reason"] == "a search found a better plan: short is now on time, after: step 1 of first overruns"
     assert not rig.document(rig.topics.status)["replanning"]
 
 

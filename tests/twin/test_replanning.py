@@ -162,7 +162,9 @@ def test_work_that_is_not_blocked_is_still_improved_by_a_search(rig_of, client):
     assert rig.step("long", "turn")["start"] == 0
     rig.settle()
     assert (rig.step("short", "turn")["start"], [step["step"] for step in rig.plan["blocked"]]) == (0, ["paint"])
-    assert rig.plan["reason"].startswith("a search cut the objective, if booth is back by 24 h")
+    assert rig.plan["reason"].startswith(
+        "a search found a better plan: loads get through sooner, if booth is back within 24 h"
+    )
 
 
 def test_a_repair_puts_the_load_that_is_due_first_ahead_when_that_saves_it(rig_of):

@@ -9,9 +9,10 @@ import numpy as np
 
 from floorwright.model.routes import MAIN
 from floorwright.model.schedule import read_schedule, write_schedule
-from floorwright.model.units import HOUR, NEVER, hours
+from floorwright.model.units import HOUR, NEVER, hours, show_duration
 from floorwright.runtime.solving.call import stop_if_cancelled
 from floorwright.twin.config import Config
+from floorwright.twin.decide.gains import describe_gain
 from floorwright.twin.decide.repair import HASTE, hedged_cost, is_worth, judge, refit, remaining_cost, repair, tighten
 from floorwright.twin.decide.routes import free_to_route, route_choices
 from floorwright.twin.jobs.planners import Planners
@@ -130,11 +131,12 @@ class Search:
             return ""
         if outlook is not situation and _begin_alike(situation, current, fitted, min(outlook.returns_s.values())):
             return ""
-        provisos = ["with time in hand for delays"] if outlook.margins_s.any() else []
-        for station, time_s in outlook.returns_s.items():
-            provisos.append(f"if {situation.plant.stations[station].id} is back by {time_s / HOUR:,.0f} h")
-        what = f"objective, {' and '.join(provisos)}," if provisos else "objective"
-        return f"a search cut the {what} from {hedged_cost(outlook, start):,.6g} to {hedged_cost(outlook, hoped):,.6g}"
+        provisos = (
+            f", if {situation.plant.stations[station].id} is back within {show_duration(time_s - situation.now_s)}"
+            for station, time_s in outlook.returns_s.items()
+        )
+        gain = describe_gain((outlook.plant, outlook.plant), start, hoped)
+        return f"a search found a better plan: {gain}{''.join(provisos)}"
 
 
 def _begin_alike(situation: Situation, first: Candidate, second: Candidate, until_s: int) -> bool:
@@ -182,7 +184,8 @@ def weigh(asked: Snapshot, present: Snapshot, answer: Answer, any_gain: bool) ->
     if offer and start:
         old, new = hedged_cost(search.situation, start), hedged_cost(rerouted, offer.candidate)
         is_better = old - new > max(1e-9, search.config.min_gain * remaining_cost(search.situation, start))
-        gain = f"a search cut the objective from {old:,.6g} to {new:,.6g}, with other routes"
+        gain = describe_gain((search.situation.plant, rerouted.plant), start, offer.candidate)
+        gain = f"a search found a better plan, with other routes: {gain}"
         offer = replace(offer, gain=gain if is_better and offer.candidate.keeps_pins else "", is_only_plan=False)
     return found, offer and replace(offer, routes=routes)
 
