@@ -17,7 +17,7 @@ ORDER_FIELDS = {
     *("id", "product", "quantity", "lot_size", "loads", "route", "release_h", "priority"),
     *("due_h", "due_from_h", "tardiness_per_h", "earliness_per_h"),
 }
-VEHICLE_FIELDS = {"id", "count", "speed_m_per_s", "sideways_speed_m_per_s", "handling_s"}
+VEHICLE_FIELDS = {"id", "count", "speed_m_per_s", "sideways_speed_m_per_s", "handling_s", "width_m"}
 
 
 def other_fields(path: str, message: Message, known: Set[str]) -> Iterator[str]:

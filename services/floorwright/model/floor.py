@@ -21,6 +21,7 @@ class Area:
     centre_m: tuple[float, float]
     size_m: tuple[float, float]
     """Infinite for a location that takes a station of any size."""
+    drivable: bool = False
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,10 @@ class Floor:
     period_h: float | None
     agv_loop: AgvLoop
     conveyor: Conveyor | None
+    cost_model: str = ""
+    """Either "driven" or "centres"; empty if the plant names none."""
+    max_segments: int = 0
+    """0 for as many as pay."""
 
 
 def build_floor(plant: plant_pb2.Plant, stations: Sequence[Station], faults: Faults) -> Floor:
@@ -108,6 +113,8 @@ def build_floor(plant: plant_pb2.Plant, stations: Sequence[Station], faults: Fau
             enum_word("floor.agv_loop.rule", floor_pb2.PriorityRule, loop.rule, faults),
         ),
         conveyor=_conveyor(message.conveyor, places, faults) if message.HasField("conveyor") else None,
+        cost_model=enum_word("floor.cost_model", floor_pb2.CostModel, message.cost_model, faults),
+        max_segments=message.max_segments,
     )
 
 
@@ -151,7 +158,7 @@ def _clear_area(number: int, entry: floor_pb2.ClearArea, faults: Faults) -> Area
     path = f"floor.keep_clear[{number}]"
     length = faults.positive(f"{path}.length_m", entry.length_m, MAX_METRES)
     width = faults.positive(f"{path}.width_m", entry.width_m, MAX_METRES)
-    return Area(entry.id, _centre(path, entry, faults), (length, width))
+    return Area(entry.id, _centre(path, entry, faults), (length, width), entry.drivable)
 
 
 def _distances(

@@ -46,6 +46,8 @@ class VehicleType:
     """The stations that it can serve, by index; None for all."""
     battery: Battery | None = None
     breakdowns: Breakdowns | None = None
+    width_m: float | None = None
+    """None if the plant does not say."""
 
     def carrying(self) -> "VehicleType":
         """The same vehicle at the speeds that it has with a load."""
@@ -96,6 +98,7 @@ def _vehicle(path: str, entry: transport_pb2.VehicleType, stations: Mapping[str,
         breakdowns=_breakdowns(f"{path}.breakdowns", entry.breakdowns, faults)
         if entry.HasField("breakdowns")
         else None,
+        width_m=faults.positive(f"{path}.width_m", entry.width_m, 100) if entry.HasField("width_m") else None,
     )
 
 

@@ -25,35 +25,37 @@ _sym_db = _symbol_database.Default()
 from floorwright.v1 import transport_pb2 as floorwright_dot_v1_dot_transport__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x66loorwright/v1/floor.proto\x12\x0e\x66loorwright.v1\x1a\x1e\x66loorwright/v1/transport.proto\"h\n\x04\x46low\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x02 \x01(\t\x12\x13\n\x0bloads_per_h\x18\x03 \x01(\x01\x12\x17\n\ncost_per_m\x18\x04 \x01(\x01H\x00\x88\x01\x01\x42\r\n\x0b_cost_per_m\"\xaf\x04\n\x05\x46loor\x12\x30\n\x0b\x61rrangement\x18\x01 \x01(\x0e\x32\x1b.floorwright.v1.Arrangement\x12\x10\n\x08length_m\x18\x02 \x01(\x01\x12\x0f\n\x07width_m\x18\x03 \x01(\x01\x12\x13\n\x0b\x63learance_m\x18\x04 \x01(\x01\x12\x14\n\x07\x61isle_m\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12+\n\tlocations\x18\x06 \x03(\x0b\x32\x18.floorwright.v1.Location\x12+\n\tdistances\x18\x07 \x03(\x0b\x32\x18.floorwright.v1.Distance\x12\x36\n\x0fplacement_costs\x18\x08 \x03(\x0b\x32\x1d.floorwright.v1.PlacementCost\x12\x16\n\x0e\x66ixed_stations\x18\t \x03(\t\x12\x1a\n\x12rotatable_stations\x18\n \x03(\t\x12-\n\nkeep_clear\x18\x0b \x03(\x0b\x32\x19.floorwright.v1.ClearArea\x12*\n\x05pairs\x18\x0c \x03(\x0b\x32\x1b.floorwright.v1.StationPair\x12\x15\n\x08period_h\x18\r \x01(\x01H\x01\x88\x01\x01\x12)\n\x08\x61gv_loop\x18\x0e \x01(\x0b\x32\x17.floorwright.v1.AgvLoop\x12*\n\x08\x63onveyor\x18\x0f \x01(\x0b\x32\x18.floorwright.v1.ConveyorB\n\n\x08_aisle_mB\x0b\n\t_period_h\"S\n\x08Location\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0b\n\x03x_m\x18\x02 \x01(\x01\x12\x0b\n\x03y_m\x18\x03 \x01(\x01\x12\x10\n\x08length_m\x18\x04 \x01(\x01\x12\x0f\n\x07width_m\x18\x05 \x01(\x01\"A\n\x08\x44istance\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x02 \x01(\t\x12\x10\n\x08length_m\x18\x03 \x01(\x01\"@\n\rPlacementCost\x12\x0f\n\x07station\x18\x01 \x01(\t\x12\x10\n\x08location\x18\x02 \x01(\t\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x01\"T\n\tClearArea\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0b\n\x03x_m\x18\x02 \x01(\x01\x12\x0b\n\x03y_m\x18\x03 \x01(\x01\x12\x10\n\x08length_m\x18\x04 \x01(\x01\x12\x0f\n\x07width_m\x18\x05 \x01(\x01\"t\n\x0bStationPair\x12\r\n\x05\x66irst\x18\x01 \x01(\t\x12\x0e\n\x06second\x18\x02 \x01(\t\x12\x16\n\x0emin_distance_m\x18\x03 \x01(\x01\x12\x1b\n\x0emax_distance_m\x18\x04 \x01(\x01H\x00\x88\x01\x01\x42\x11\n\x0f_max_distance_m\"w\n\x07\x41gvLoop\x12\x0f\n\x07two_way\x18\x01 \x01(\x08\x12/\n\x07\x63ontrol\x18\x02 \x01(\x0e\x32\x1e.floorwright.v1.TrafficControl\x12*\n\x04rule\x18\x03 \x01(\x0e\x32\x1c.floorwright.v1.PriorityRule\"\xa5\x01\n\x08\x43onveyor\x12\x15\n\rspeed_m_per_s\x18\x01 \x01(\x01\x12\x10\n\x08window_m\x18\x02 \x01(\x01\x12\x1b\n\x0eshortcut_price\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\tshortcuts\x18\x04 \x03(\t\x12-\n\x07\x66ormula\x18\x05 \x01(\x0e\x32\x1c.floorwright.v1.QueueFormulaB\x11\n\x0f_shortcut_price*\xe9\x01\n\x0b\x41rrangement\x12\x1b\n\x17\x41RRANGEMENT_UNSPECIFIED\x10\x00\x12\x19\n\x15\x41RRANGEMENT_LOCATIONS\x10\x01\x12\x1a\n\x16\x41RRANGEMENT_SINGLE_ROW\x10\x02\x12\x1a\n\x16\x41RRANGEMENT_DOUBLE_ROW\x10\x03\x12\x19\n\x15\x41RRANGEMENT_MULTI_ROW\x10\x04\x12\x16\n\x12\x41RRANGEMENT_TANDEM\x10\x05\x12\x18\n\x14\x41RRANGEMENT_AGV_LOOP\x10\x06\x12\x1d\n\x19\x41RRANGEMENT_CONVEYOR_LOOP\x10\x07*\x88\x01\n\x0cPriorityRule\x12\x1d\n\x19PRIORITY_RULE_UNSPECIFIED\x10\x00\x12\x16\n\x12PRIORITY_RULE_FCFS\x10\x01\x12\x14\n\x10PRIORITY_RULE_DD\x10\x02\x12\x15\n\x11PRIORITY_RULE_SPT\x10\x03\x12\x14\n\x10PRIORITY_RULE_CR\x10\x04*a\n\x0cQueueFormula\x12\x1d\n\x19QUEUE_FORMULA_UNSPECIFIED\x10\x00\x12\x19\n\x15QUEUE_FORMULA_WINDOWS\x10\x01\x12\x17\n\x13QUEUE_FORMULA_WELCH\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x66loorwright/v1/floor.proto\x12\x0e\x66loorwright.v1\x1a\x1e\x66loorwright/v1/transport.proto\"h\n\x04\x46low\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x02 \x01(\t\x12\x13\n\x0bloads_per_h\x18\x03 \x01(\x01\x12\x17\n\ncost_per_m\x18\x04 \x01(\x01H\x00\x88\x01\x01\x42\r\n\x0b_cost_per_m\"\xf4\x04\n\x05\x46loor\x12\x30\n\x0b\x61rrangement\x18\x01 \x01(\x0e\x32\x1b.floorwright.v1.Arrangement\x12\x10\n\x08length_m\x18\x02 \x01(\x01\x12\x0f\n\x07width_m\x18\x03 \x01(\x01\x12\x13\n\x0b\x63learance_m\x18\x04 \x01(\x01\x12\x14\n\x07\x61isle_m\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12+\n\tlocations\x18\x06 \x03(\x0b\x32\x18.floorwright.v1.Location\x12+\n\tdistances\x18\x07 \x03(\x0b\x32\x18.floorwright.v1.Distance\x12\x36\n\x0fplacement_costs\x18\x08 \x03(\x0b\x32\x1d.floorwright.v1.PlacementCost\x12\x16\n\x0e\x66ixed_stations\x18\t \x03(\t\x12\x1a\n\x12rotatable_stations\x18\n \x03(\t\x12-\n\nkeep_clear\x18\x0b \x03(\x0b\x32\x19.floorwright.v1.ClearArea\x12*\n\x05pairs\x18\x0c \x03(\x0b\x32\x1b.floorwright.v1.StationPair\x12\x15\n\x08period_h\x18\r \x01(\x01H\x01\x88\x01\x01\x12)\n\x08\x61gv_loop\x18\x0e \x01(\x0b\x32\x17.floorwright.v1.AgvLoop\x12*\n\x08\x63onveyor\x18\x0f \x01(\x0b\x32\x18.floorwright.v1.Conveyor\x12-\n\ncost_model\x18\x10 \x01(\x0e\x32\x19.floorwright.v1.CostModel\x12\x14\n\x0cmax_segments\x18\x11 \x01(\rB\n\n\x08_aisle_mB\x0b\n\t_period_h\"S\n\x08Location\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0b\n\x03x_m\x18\x02 \x01(\x01\x12\x0b\n\x03y_m\x18\x03 \x01(\x01\x12\x10\n\x08length_m\x18\x04 \x01(\x01\x12\x0f\n\x07width_m\x18\x05 \x01(\x01\"A\n\x08\x44istance\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x02 \x01(\t\x12\x10\n\x08length_m\x18\x03 \x01(\x01\"@\n\rPlacementCost\x12\x0f\n\x07station\x18\x01 \x01(\t\x12\x10\n\x08location\x18\x02 \x01(\t\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x01\"f\n\tClearArea\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0b\n\x03x_m\x18\x02 \x01(\x01\x12\x0b\n\x03y_m\x18\x03 \x01(\x01\x12\x10\n\x08length_m\x18\x04 \x01(\x01\x12\x0f\n\x07width_m\x18\x05 \x01(\x01\x12\x10\n\x08\x64rivable\x18\x06 \x01(\x08\"t\n\x0bStationPair\x12\r\n\x05\x66irst\x18\x01 \x01(\t\x12\x0e\n\x06second\x18\x02 \x01(\t\x12\x16\n\x0emin_distance_m\x18\x03 \x01(\x01\x12\x1b\n\x0emax_distance_m\x18\x04 \x01(\x01H\x00\x88\x01\x01\x42\x11\n\x0f_max_distance_m\"w\n\x07\x41gvLoop\x12\x0f\n\x07two_way\x18\x01 \x01(\x08\x12/\n\x07\x63ontrol\x18\x02 \x01(\x0e\x32\x1e.floorwright.v1.TrafficControl\x12*\n\x04rule\x18\x03 \x01(\x0e\x32\x1c.floorwright.v1.PriorityRule\"\xa5\x01\n\x08\x43onveyor\x12\x15\n\rspeed_m_per_s\x18\x01 \x01(\x01\x12\x10\n\x08window_m\x18\x02 \x01(\x01\x12\x1b\n\x0eshortcut_price\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\tshortcuts\x18\x04 \x03(\t\x12-\n\x07\x66ormula\x18\x05 \x01(\x0e\x32\x1c.floorwright.v1.QueueFormulaB\x11\n\x0f_shortcut_price*V\n\tCostModel\x12\x1a\n\x16\x43OST_MODEL_UNSPECIFIED\x10\x00\x12\x15\n\x11\x43OST_MODEL_DRIVEN\x10\x01\x12\x16\n\x12\x43OST_MODEL_CENTRES\x10\x02*\xff\x01\n\x0b\x41rrangement\x12\x1b\n\x17\x41RRANGEMENT_UNSPECIFIED\x10\x00\x12\x19\n\x15\x41RRANGEMENT_LOCATIONS\x10\x01\x12\x1a\n\x16\x41RRANGEMENT_SINGLE_ROW\x10\x02\x12\x1a\n\x16\x41RRANGEMENT_DOUBLE_ROW\x10\x03\x12\x19\n\x15\x41RRANGEMENT_MULTI_ROW\x10\x04\x12\x16\n\x12\x41RRANGEMENT_TANDEM\x10\x05\x12\x18\n\x14\x41RRANGEMENT_AGV_LOOP\x10\x06\x12\x1d\n\x19\x41RRANGEMENT_CONVEYOR_LOOP\x10\x07\x12\x14\n\x10\x41RRANGEMENT_FREE\x10\x08*\x88\x01\n\x0cPriorityRule\x12\x1d\n\x19PRIORITY_RULE_UNSPECIFIED\x10\x00\x12\x16\n\x12PRIORITY_RULE_FCFS\x10\x01\x12\x14\n\x10PRIORITY_RULE_DD\x10\x02\x12\x15\n\x11PRIORITY_RULE_SPT\x10\x03\x12\x14\n\x10PRIORITY_RULE_CR\x10\x04*a\n\x0cQueueFormula\x12\x1d\n\x19QUEUE_FORMULA_UNSPECIFIED\x10\x00\x12\x19\n\x15QUEUE_FORMULA_WINDOWS\x10\x01\x12\x17\n\x13QUEUE_FORMULA_WELCH\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'floorwright.v1.floor_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_ARRANGEMENT']._serialized_start=1458
-  _globals['_ARRANGEMENT']._serialized_end=1691
-  _globals['_PRIORITYRULE']._serialized_start=1694
-  _globals['_PRIORITYRULE']._serialized_end=1830
-  _globals['_QUEUEFORMULA']._serialized_start=1832
-  _globals['_QUEUEFORMULA']._serialized_end=1929
+  _globals['_COSTMODEL']._serialized_start=1544
+  _globals['_COSTMODEL']._serialized_end=1630
+  _globals['_ARRANGEMENT']._serialized_start=1633
+  _globals['_ARRANGEMENT']._serialized_end=1888
+  _globals['_PRIORITYRULE']._serialized_start=1891
+  _globals['_PRIORITYRULE']._serialized_end=2027
+  _globals['_QUEUEFORMULA']._serialized_start=2029
+  _globals['_QUEUEFORMULA']._serialized_end=2126
   _globals['_FLOW']._serialized_start=78
   _globals['_FLOW']._serialized_end=182
   _globals['_FLOOR']._serialized_start=185
-  _globals['_FLOOR']._serialized_end=744
-  _globals['_LOCATION']._serialized_start=746
-  _globals['_LOCATION']._serialized_end=829
-  _globals['_DISTANCE']._serialized_start=831
-  _globals['_DISTANCE']._serialized_end=896
-  _globals['_PLACEMENTCOST']._serialized_start=898
-  _globals['_PLACEMENTCOST']._serialized_end=962
-  _globals['_CLEARAREA']._serialized_start=964
-  _globals['_CLEARAREA']._serialized_end=1048
-  _globals['_STATIONPAIR']._serialized_start=1050
-  _globals['_STATIONPAIR']._serialized_end=1166
-  _globals['_AGVLOOP']._serialized_start=1168
-  _globals['_AGVLOOP']._serialized_end=1287
-  _globals['_CONVEYOR']._serialized_start=1290
-  _globals['_CONVEYOR']._serialized_end=1455
+  _globals['_FLOOR']._serialized_end=813
+  _globals['_LOCATION']._serialized_start=815
+  _globals['_LOCATION']._serialized_end=898
+  _globals['_DISTANCE']._serialized_start=900
+  _globals['_DISTANCE']._serialized_end=965
+  _globals['_PLACEMENTCOST']._serialized_start=967
+  _globals['_PLACEMENTCOST']._serialized_end=1031
+  _globals['_CLEARAREA']._serialized_start=1033
+  _globals['_CLEARAREA']._serialized_end=1135
+  _globals['_STATIONPAIR']._serialized_start=1137
+  _globals['_STATIONPAIR']._serialized_end=1253
+  _globals['_AGVLOOP']._serialized_start=1255
+  _globals['_AGVLOOP']._serialized_end=1374
+  _globals['_CONVEYOR']._serialized_start=1377
+  _globals['_CONVEYOR']._serialized_end=1542
 # @@protoc_insertion_point(module_scope)

@@ -8,6 +8,12 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class CostModel(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    COST_MODEL_UNSPECIFIED: _ClassVar[CostModel]
+    COST_MODEL_DRIVEN: _ClassVar[CostModel]
+    COST_MODEL_CENTRES: _ClassVar[CostModel]
+
 class Arrangement(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     ARRANGEMENT_UNSPECIFIED: _ClassVar[Arrangement]
@@ -18,6 +24,7 @@ class Arrangement(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ARRANGEMENT_TANDEM: _ClassVar[Arrangement]
     ARRANGEMENT_AGV_LOOP: _ClassVar[Arrangement]
     ARRANGEMENT_CONVEYOR_LOOP: _ClassVar[Arrangement]
+    ARRANGEMENT_FREE: _ClassVar[Arrangement]
 
 class PriorityRule(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -32,6 +39,9 @@ class QueueFormula(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     QUEUE_FORMULA_UNSPECIFIED: _ClassVar[QueueFormula]
     QUEUE_FORMULA_WINDOWS: _ClassVar[QueueFormula]
     QUEUE_FORMULA_WELCH: _ClassVar[QueueFormula]
+COST_MODEL_UNSPECIFIED: CostModel
+COST_MODEL_DRIVEN: CostModel
+COST_MODEL_CENTRES: CostModel
 ARRANGEMENT_UNSPECIFIED: Arrangement
 ARRANGEMENT_LOCATIONS: Arrangement
 ARRANGEMENT_SINGLE_ROW: Arrangement
@@ -40,6 +50,7 @@ ARRANGEMENT_MULTI_ROW: Arrangement
 ARRANGEMENT_TANDEM: Arrangement
 ARRANGEMENT_AGV_LOOP: Arrangement
 ARRANGEMENT_CONVEYOR_LOOP: Arrangement
+ARRANGEMENT_FREE: Arrangement
 PRIORITY_RULE_UNSPECIFIED: PriorityRule
 PRIORITY_RULE_FCFS: PriorityRule
 PRIORITY_RULE_DD: PriorityRule
@@ -62,7 +73,7 @@ class Flow(_message.Message):
     def __init__(self, origin: _Optional[str] = ..., destination: _Optional[str] = ..., loads_per_h: _Optional[float] = ..., cost_per_m: _Optional[float] = ...) -> None: ...
 
 class Floor(_message.Message):
-    __slots__ = ("arrangement", "length_m", "width_m", "clearance_m", "aisle_m", "locations", "distances", "placement_costs", "fixed_stations", "rotatable_stations", "keep_clear", "pairs", "period_h", "agv_loop", "conveyor")
+    __slots__ = ("arrangement", "length_m", "width_m", "clearance_m", "aisle_m", "locations", "distances", "placement_costs", "fixed_stations", "rotatable_stations", "keep_clear", "pairs", "period_h", "agv_loop", "conveyor", "cost_model", "max_segments")
     ARRANGEMENT_FIELD_NUMBER: _ClassVar[int]
     LENGTH_M_FIELD_NUMBER: _ClassVar[int]
     WIDTH_M_FIELD_NUMBER: _ClassVar[int]
@@ -78,6 +89,8 @@ class Floor(_message.Message):
     PERIOD_H_FIELD_NUMBER: _ClassVar[int]
     AGV_LOOP_FIELD_NUMBER: _ClassVar[int]
     CONVEYOR_FIELD_NUMBER: _ClassVar[int]
+    COST_MODEL_FIELD_NUMBER: _ClassVar[int]
+    MAX_SEGMENTS_FIELD_NUMBER: _ClassVar[int]
     arrangement: Arrangement
     length_m: float
     width_m: float
@@ -93,7 +106,9 @@ class Floor(_message.Message):
     period_h: float
     agv_loop: AgvLoop
     conveyor: Conveyor
-    def __init__(self, arrangement: _Optional[_Union[Arrangement, str]] = ..., length_m: _Optional[float] = ..., width_m: _Optional[float] = ..., clearance_m: _Optional[float] = ..., aisle_m: _Optional[float] = ..., locations: _Optional[_Iterable[_Union[Location, _Mapping]]] = ..., distances: _Optional[_Iterable[_Union[Distance, _Mapping]]] = ..., placement_costs: _Optional[_Iterable[_Union[PlacementCost, _Mapping]]] = ..., fixed_stations: _Optional[_Iterable[str]] = ..., rotatable_stations: _Optional[_Iterable[str]] = ..., keep_clear: _Optional[_Iterable[_Union[ClearArea, _Mapping]]] = ..., pairs: _Optional[_Iterable[_Union[StationPair, _Mapping]]] = ..., period_h: _Optional[float] = ..., agv_loop: _Optional[_Union[AgvLoop, _Mapping]] = ..., conveyor: _Optional[_Union[Conveyor, _Mapping]] = ...) -> None: ...
+    cost_model: CostModel
+    max_segments: int
+    def __init__(self, arrangement: _Optional[_Union[Arrangement, str]] = ..., length_m: _Optional[float] = ..., width_m: _Optional[float] = ..., clearance_m: _Optional[float] = ..., aisle_m: _Optional[float] = ..., locations: _Optional[_Iterable[_Union[Location, _Mapping]]] = ..., distances: _Optional[_Iterable[_Union[Distance, _Mapping]]] = ..., placement_costs: _Optional[_Iterable[_Union[PlacementCost, _Mapping]]] = ..., fixed_stations: _Optional[_Iterable[str]] = ..., rotatable_stations: _Optional[_Iterable[str]] = ..., keep_clear: _Optional[_Iterable[_Union[ClearArea, _Mapping]]] = ..., pairs: _Optional[_Iterable[_Union[StationPair, _Mapping]]] = ..., period_h: _Optional[float] = ..., agv_loop: _Optional[_Union[AgvLoop, _Mapping]] = ..., conveyor: _Optional[_Union[Conveyor, _Mapping]] = ..., cost_model: _Optional[_Union[CostModel, str]] = ..., max_segments: _Optional[int] = ...) -> None: ...
 
 class Location(_message.Message):
     __slots__ = ("id", "x_m", "y_m", "length_m", "width_m")
@@ -130,18 +145,20 @@ class PlacementCost(_message.Message):
     def __init__(self, station: _Optional[str] = ..., location: _Optional[str] = ..., cost: _Optional[float] = ...) -> None: ...
 
 class ClearArea(_message.Message):
-    __slots__ = ("id", "x_m", "y_m", "length_m", "width_m")
+    __slots__ = ("id", "x_m", "y_m", "length_m", "width_m", "drivable")
     ID_FIELD_NUMBER: _ClassVar[int]
     X_M_FIELD_NUMBER: _ClassVar[int]
     Y_M_FIELD_NUMBER: _ClassVar[int]
     LENGTH_M_FIELD_NUMBER: _ClassVar[int]
     WIDTH_M_FIELD_NUMBER: _ClassVar[int]
+    DRIVABLE_FIELD_NUMBER: _ClassVar[int]
     id: str
     x_m: float
     y_m: float
     length_m: float
     width_m: float
-    def __init__(self, id: _Optional[str] = ..., x_m: _Optional[float] = ..., y_m: _Optional[float] = ..., length_m: _Optional[float] = ..., width_m: _Optional[float] = ...) -> None: ...
+    drivable: bool
+    def __init__(self, id: _Optional[str] = ..., x_m: _Optional[float] = ..., y_m: _Optional[float] = ..., length_m: _Optional[float] = ..., width_m: _Optional[float] = ..., drivable: _Optional[bool] = ...) -> None: ...
 
 class StationPair(_message.Message):
     __slots__ = ("first", "second", "min_distance_m", "max_distance_m")

@@ -30,7 +30,7 @@ from floorwright.v1 import transport_pb2 as floorwright_dot_v1_dot_transport__pb
 from google.longrunning import operations_proto_pb2 as google_dot_longrunning_dot_operations__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x66loorwright/v1/layout.proto\x12\x0e\x66loorwright.v1\x1a\x1a\x66loorwright/v1/floor.proto\x1a\x1a\x66loorwright/v1/plant.proto\x1a\x1d\x66loorwright/v1/schedule.proto\x1a\x1b\x66loorwright/v1/search.proto\x1a\x1e\x66loorwright/v1/transport.proto\x1a#google/longrunning/operations.proto\"\xa9\x01\n\rLayoutProblem\x12$\n\x05plant\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Plant\x12\x14\n\x0cworkstations\x18\x02 \x03(\r\x12\x0e\n\x06travel\x18\x03 \x01(\x08\x12\x16\n\tmax_moves\x18\x04 \x01(\rH\x00\x88\x01\x01\x12&\n\x06trials\x18\x05 \x01(\x0b\x32\x16.floorwright.v1.TrialsB\x0c\n\n_max_moves\"\x86\x01\n\x06Trials\x12\x19\n\x0creplications\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x16\n\tvariation\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\x05loads\x18\x03 \x01(\rH\x02\x88\x01\x01\x12\x0c\n\x04seed\x18\x04 \x01(\rB\x0f\n\r_replicationsB\x0c\n\n_variationB\x08\n\x06_loads\"\xbd\x01\n\x0cLayoutResult\x12(\n\x07summary\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Summary\x12*\n\x05\x66ront\x18\x02 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\x12%\n\x05today\x18\x03 \x01(\x0b\x32\x16.floorwright.v1.Layout\x12\x30\n\x0b\x61rrangement\x18\x04 \x01(\x0e\x32\x1b.floorwright.v1.Arrangement\"6\n\x0bLayoutFront\x12\'\n\x07layouts\x18\x01 \x03(\x0b\x32\x16.floorwright.v1.Layout\"\xdb\x03\n\x06Layout\x12\x30\n\x05terms\x18\x01 \x03(\x0b\x32!.floorwright.v1.Layout.TermsEntry\x12\x11\n\tdominated\x18\x02 \x01(\x08\x12\x14\n\x0cworkstations\x18\x03 \x01(\r\x12-\n\nplacements\x18\x04 \x03(\x0b\x32\x19.floorwright.v1.Placement\x12\x11\n\tshortcuts\x18\x05 \x03(\t\x12*\n\x04rule\x18\x06 \x01(\x0e\x32\x1c.floorwright.v1.PriorityRule\x12)\n\x08segments\x18\x07 \x03(\x0b\x32\x17.floorwright.v1.Segment\x12-\n\nguide_path\x18\x08 \x01(\x0b\x32\x19.floorwright.v1.GuidePath\x12*\n\x08schedule\x18\t \x01(\x0b\x32\x18.floorwright.v1.Schedule\x12\'\n\x05trips\x18\n \x03(\x0b\x32\x18.floorwright.v1.LoopTrip\x12+\n\x05trial\x18\x0b \x01(\x0b\x32\x1c.floorwright.v1.TrialOutcome\x1a,\n\nTermsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"r\n\tPlacement\x12\n\n\x02id\x18\x01 \x01(\t\x12\x10\n\x08transfer\x18\x02 \x01(\x08\x12\x0b\n\x03x_m\x18\x03 \x01(\x01\x12\x0b\n\x03y_m\x18\x04 \x01(\x01\x12\x0e\n\x06turned\x18\x05 \x01(\x08\x12\x0b\n\x03row\x18\x06 \x01(\r\x12\x10\n\x08location\x18\x07 \x01(\t\"T\n\x07Segment\x12\r\n\x05stops\x18\x01 \x03(\t\x12\x13\n\x0bloads_per_h\x18\x02 \x01(\x01\x12\x13\n\x0butilization\x18\x03 \x01(\x01\x12\x10\n\x08shortcut\x18\x04 \x01(\x08\"n\n\x08LoopTrip\x12\x0c\n\x04load\x18\x01 \x01(\t\x12\x0f\n\x07vehicle\x18\x02 \x01(\r\x12\x0e\n\x06origin\x18\x03 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x04 \x01(\t\x12\x0f\n\x07start_h\x18\x05 \x01(\x01\x12\r\n\x05\x65nd_h\x18\x06 \x01(\x01\"\x89\x01\n\x0cTrialOutcome\x12\x0c\n\x04rank\x18\x01 \x01(\r\x12\x37\n\x10throughput_per_h\x18\x02 \x01(\x0b\x32\x1d.floorwright.v1.TrialEstimate\x12\x32\n\x0blead_time_h\x18\x03 \x01(\x0b\x32\x1d.floorwright.v1.TrialEstimate\"8\n\rTrialEstimate\x12\x0c\n\x04mean\x18\x01 \x01(\x01\x12\x0b\n\x03low\x18\x02 \x01(\x01\x12\x0c\n\x04high\x18\x03 \x01(\x01\"\xa4\x01\n\x12SolveLayoutRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.LayoutProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\"C\n\x13SolveLayoutResponse\x12,\n\x06result\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.LayoutResult\"\xa5\x01\n\x13StreamLayoutRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.LayoutProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\"D\n\x14StreamLayoutResponse\x12,\n\x06result\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.LayoutResult\"\xb8\x01\n\x12StartLayoutRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.LayoutProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\x12\x12\n\nrequest_id\x18\x04 \x01(\t\"v\n\x15\x45valuateLayoutRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.LayoutProblem\x12-\n\x08solution\x18\x02 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\"F\n\x16\x45valuateLayoutResponse\x12,\n\x06result\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.LayoutResult\"\x1d\n\x1bListLayoutAlgorithmsRequest\"~\n\x1cListLayoutAlgorithmsResponse\x12-\n\nalgorithms\x18\x01 \x03(\x0b\x32\x19.floorwright.v1.Algorithm\x12/\n\x08\x66\x61ilures\x18\x02 \x03(\x0b\x32\x1d.floorwright.v1.PluginFailure2\x97\x04\n\rLayoutService\x12V\n\x0bSolveLayout\x12\".floorwright.v1.SolveLayoutRequest\x1a#.floorwright.v1.SolveLayoutResponse\x12[\n\x0cStreamLayout\x12#.floorwright.v1.StreamLayoutRequest\x1a$.floorwright.v1.StreamLayoutResponse0\x01\x12}\n\x0bStartLayout\x12\".floorwright.v1.StartLayoutRequest\x1a\x1d.google.longrunning.Operation\"+\xca\x41(\n\x13SolveLayoutResponse\x12\x11OperationMetadata\x12_\n\x0e\x45valuateLayout\x12%.floorwright.v1.EvaluateLayoutRequest\x1a&.floorwright.v1.EvaluateLayoutResponse\x12q\n\x14ListLayoutAlgorithms\x12+.floorwright.v1.ListLayoutAlgorithmsRequest\x1a,.floorwright.v1.ListLayoutAlgorithmsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x66loorwright/v1/layout.proto\x12\x0e\x66loorwright.v1\x1a\x1a\x66loorwright/v1/floor.proto\x1a\x1a\x66loorwright/v1/plant.proto\x1a\x1d\x66loorwright/v1/schedule.proto\x1a\x1b\x66loorwright/v1/search.proto\x1a\x1e\x66loorwright/v1/transport.proto\x1a#google/longrunning/operations.proto\"\xa9\x01\n\rLayoutProblem\x12$\n\x05plant\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Plant\x12\x14\n\x0cworkstations\x18\x02 \x03(\r\x12\x0e\n\x06travel\x18\x03 \x01(\x08\x12\x16\n\tmax_moves\x18\x04 \x01(\rH\x00\x88\x01\x01\x12&\n\x06trials\x18\x05 \x01(\x0b\x32\x16.floorwright.v1.TrialsB\x0c\n\n_max_moves\"\x86\x01\n\x06Trials\x12\x19\n\x0creplications\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x16\n\tvariation\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\x05loads\x18\x03 \x01(\rH\x02\x88\x01\x01\x12\x0c\n\x04seed\x18\x04 \x01(\rB\x0f\n\r_replicationsB\x0c\n\n_variationB\x08\n\x06_loads\"\xbd\x01\n\x0cLayoutResult\x12(\n\x07summary\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Summary\x12*\n\x05\x66ront\x18\x02 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\x12%\n\x05today\x18\x03 \x01(\x0b\x32\x16.floorwright.v1.Layout\x12\x30\n\x0b\x61rrangement\x18\x04 \x01(\x0e\x32\x1b.floorwright.v1.Arrangement\"6\n\x0bLayoutFront\x12\'\n\x07layouts\x18\x01 \x03(\x0b\x32\x16.floorwright.v1.Layout\"\xa1\x04\n\x06Layout\x12\x30\n\x05terms\x18\x01 \x03(\x0b\x32!.floorwright.v1.Layout.TermsEntry\x12\x11\n\tdominated\x18\x02 \x01(\x08\x12\x14\n\x0cworkstations\x18\x03 \x01(\r\x12-\n\nplacements\x18\x04 \x03(\x0b\x32\x19.floorwright.v1.Placement\x12\x11\n\tshortcuts\x18\x05 \x03(\t\x12*\n\x04rule\x18\x06 \x01(\x0e\x32\x1c.floorwright.v1.PriorityRule\x12)\n\x08segments\x18\x07 \x03(\x0b\x32\x17.floorwright.v1.Segment\x12-\n\nguide_path\x18\x08 \x01(\x0b\x32\x19.floorwright.v1.GuidePath\x12*\n\x08schedule\x18\t \x01(\x0b\x32\x18.floorwright.v1.Schedule\x12\'\n\x05trips\x18\n \x03(\x0b\x32\x18.floorwright.v1.LoopTrip\x12+\n\x05trial\x18\x0b \x01(\x0b\x32\x1c.floorwright.v1.TrialOutcome\x12/\n\x08\x66indings\x18\x0c \x03(\x0b\x32\x1d.floorwright.v1.LayoutFinding\x12\x13\n\x0brecommended\x18\r \x01(\x08\x1a,\n\nTermsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\x82\x01\n\rLayoutFinding\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\x0f\n\x07message\x18\x02 \x01(\t\x12\x10\n\x08stations\x18\x03 \x03(\t\x12\x10\n\x03x_m\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03y_m\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x0c\n\x04note\x18\x06 \x01(\x08\x42\x06\n\x04_x_mB\x06\n\x04_y_m\"r\n\tPlacement\x12\n\n\x02id\x18\x01 \x01(\t\x12\x10\n\x08transfer\x18\x02 \x01(\x08\x12\x0b\n\x03x_m\x18\x03 \x01(\x01\x12\x0b\n\x03y_m\x18\x04 \x01(\x01\x12\x0e\n\x06turned\x18\x05 \x01(\x08\x12\x0b\n\x03row\x18\x06 \x01(\r\x12\x10\n\x08location\x18\x07 \x01(\t\"T\n\x07Segment\x12\r\n\x05stops\x18\x01 \x03(\t\x12\x13\n\x0bloads_per_h\x18\x02 \x01(\x01\x12\x13\n\x0butilization\x18\x03 \x01(\x01\x12\x10\n\x08shortcut\x18\x04 \x01(\x08\"n\n\x08LoopTrip\x12\x0c\n\x04load\x18\x01 \x01(\t\x12\x0f\n\x07vehicle\x18\x02 \x01(\r\x12\x0e\n\x06origin\x18\x03 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x04 \x01(\t\x12\x0f\n\x07start_h\x18\x05 \x01(\x01\x12\r\n\x05\x65nd_h\x18\x06 \x01(\x01\"\x89\x01\n\x0cTrialOutcome\x12\x0c\n\x04rank\x18\x01 \x01(\r\x12\x37\n\x10throughput_per_h\x18\x02 \x01(\x0b\x32\x1d.floorwright.v1.TrialEstimate\x12\x32\n\x0blead_time_h\x18\x03 \x01(\x0b\x32\x1d.floorwright.v1.TrialEstimate\"8\n\rTrialEstimate\x12\x0c\n\x04mean\x18\x01 \x01(\x01\x12\x0b\n\x03low\x18\x02 \x01(\x01\x12\x0c\n\x04high\x18\x03 \x01(\x01\"\xa4\x01\n\x12SolveLayoutRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.LayoutProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\"C\n\x13SolveLayoutResponse\x12,\n\x06result\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.LayoutResult\"\xa5\x01\n\x13StreamLayoutRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.LayoutProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\"D\n\x14StreamLayoutResponse\x12,\n\x06result\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.LayoutResult\"\xb8\x01\n\x12StartLayoutRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.LayoutProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\x12\x12\n\nrequest_id\x18\x04 \x01(\t\"v\n\x15\x45valuateLayoutRequest\x12.\n\x07problem\x18\x01 \x01(\x0b\x32\x1d.floorwright.v1.LayoutProblem\x12-\n\x08solution\x18\x02 \x01(\x0b\x32\x1b.floorwright.v1.LayoutFront\"F\n\x16\x45valuateLayoutResponse\x12,\n\x06result\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.LayoutResult\"q\n\x1a\x45valuateArrangementRequest\x12$\n\x05plant\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Plant\x12-\n\nplacements\x18\x02 \x03(\x0b\x32\x19.floorwright.v1.Placement\"E\n\x1b\x45valuateArrangementResponse\x12&\n\x06layout\x18\x01 \x01(\x0b\x32\x16.floorwright.v1.Layout\"\x1d\n\x1bListLayoutAlgorithmsRequest\"~\n\x1cListLayoutAlgorithmsResponse\x12-\n\nalgorithms\x18\x01 \x03(\x0b\x32\x19.floorwright.v1.Algorithm\x12/\n\x08\x66\x61ilures\x18\x02 \x03(\x0b\x32\x1d.floorwright.v1.PluginFailure2\x87\x05\n\rLayoutService\x12V\n\x0bSolveLayout\x12\".floorwright.v1.SolveLayoutRequest\x1a#.floorwright.v1.SolveLayoutResponse\x12[\n\x0cStreamLayout\x12#.floorwright.v1.StreamLayoutRequest\x1a$.floorwright.v1.StreamLayoutResponse0\x01\x12}\n\x0bStartLayout\x12\".floorwright.v1.StartLayoutRequest\x1a\x1d.google.longrunning.Operation\"+\xca\x41(\n\x13SolveLayoutResponse\x12\x11OperationMetadata\x12_\n\x0e\x45valuateLayout\x12%.floorwright.v1.EvaluateLayoutRequest\x1a&.floorwright.v1.EvaluateLayoutResponse\x12n\n\x13\x45valuateArrangement\x12*.floorwright.v1.EvaluateArrangementRequest\x1a+.floorwright.v1.EvaluateArrangementResponse\x12q\n\x14ListLayoutAlgorithms\x12+.floorwright.v1.ListLayoutAlgorithmsRequest\x1a,.floorwright.v1.ListLayoutAlgorithmsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -50,37 +50,43 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_LAYOUTFRONT']._serialized_start=733
   _globals['_LAYOUTFRONT']._serialized_end=787
   _globals['_LAYOUT']._serialized_start=790
-  _globals['_LAYOUT']._serialized_end=1265
-  _globals['_LAYOUT_TERMSENTRY']._serialized_start=1221
-  _globals['_LAYOUT_TERMSENTRY']._serialized_end=1265
-  _globals['_PLACEMENT']._serialized_start=1267
-  _globals['_PLACEMENT']._serialized_end=1381
-  _globals['_SEGMENT']._serialized_start=1383
-  _globals['_SEGMENT']._serialized_end=1467
-  _globals['_LOOPTRIP']._serialized_start=1469
-  _globals['_LOOPTRIP']._serialized_end=1579
-  _globals['_TRIALOUTCOME']._serialized_start=1582
-  _globals['_TRIALOUTCOME']._serialized_end=1719
-  _globals['_TRIALESTIMATE']._serialized_start=1721
-  _globals['_TRIALESTIMATE']._serialized_end=1777
-  _globals['_SOLVELAYOUTREQUEST']._serialized_start=1780
-  _globals['_SOLVELAYOUTREQUEST']._serialized_end=1944
-  _globals['_SOLVELAYOUTRESPONSE']._serialized_start=1946
-  _globals['_SOLVELAYOUTRESPONSE']._serialized_end=2013
-  _globals['_STREAMLAYOUTREQUEST']._serialized_start=2016
-  _globals['_STREAMLAYOUTREQUEST']._serialized_end=2181
-  _globals['_STREAMLAYOUTRESPONSE']._serialized_start=2183
-  _globals['_STREAMLAYOUTRESPONSE']._serialized_end=2251
-  _globals['_STARTLAYOUTREQUEST']._serialized_start=2254
-  _globals['_STARTLAYOUTREQUEST']._serialized_end=2438
-  _globals['_EVALUATELAYOUTREQUEST']._serialized_start=2440
-  _globals['_EVALUATELAYOUTREQUEST']._serialized_end=2558
-  _globals['_EVALUATELAYOUTRESPONSE']._serialized_start=2560
-  _globals['_EVALUATELAYOUTRESPONSE']._serialized_end=2630
-  _globals['_LISTLAYOUTALGORITHMSREQUEST']._serialized_start=2632
-  _globals['_LISTLAYOUTALGORITHMSREQUEST']._serialized_end=2661
-  _globals['_LISTLAYOUTALGORITHMSRESPONSE']._serialized_start=2663
-  _globals['_LISTLAYOUTALGORITHMSRESPONSE']._serialized_end=2789
-  _globals['_LAYOUTSERVICE']._serialized_start=2792
-  _globals['_LAYOUTSERVICE']._serialized_end=3327
+  _globals['_LAYOUT']._serialized_end=1335
+  _globals['_LAYOUT_TERMSENTRY']._serialized_start=1291
+  _globals['_LAYOUT_TERMSENTRY']._serialized_end=1335
+  _globals['_LAYOUTFINDING']._serialized_start=1338
+  _globals['_LAYOUTFINDING']._serialized_end=1468
+  _globals['_PLACEMENT']._serialized_start=1470
+  _globals['_PLACEMENT']._serialized_end=1584
+  _globals['_SEGMENT']._serialized_start=1586
+  _globals['_SEGMENT']._serialized_end=1670
+  _globals['_LOOPTRIP']._serialized_start=1672
+  _globals['_LOOPTRIP']._serialized_end=1782
+  _globals['_TRIALOUTCOME']._serialized_start=1785
+  _globals['_TRIALOUTCOME']._serialized_end=1922
+  _globals['_TRIALESTIMATE']._serialized_start=1924
+  _globals['_TRIALESTIMATE']._serialized_end=1980
+  _globals['_SOLVELAYOUTREQUEST']._serialized_start=1983
+  _globals['_SOLVELAYOUTREQUEST']._serialized_end=2147
+  _globals['_SOLVELAYOUTRESPONSE']._serialized_start=2149
+  _globals['_SOLVELAYOUTRESPONSE']._serialized_end=2216
+  _globals['_STREAMLAYOUTREQUEST']._serialized_start=2219
+  _globals['_STREAMLAYOUTREQUEST']._serialized_end=2384
+  _globals['_STREAMLAYOUTRESPONSE']._serialized_start=2386
+  _globals['_STREAMLAYOUTRESPONSE']._serialized_end=2454
+  _globals['_STARTLAYOUTREQUEST']._serialized_start=2457
+  _globals['_STARTLAYOUTREQUEST']._serialized_end=2641
+  _globals['_EVALUATELAYOUTREQUEST']._serialized_start=2643
+  _globals['_EVALUATELAYOUTREQUEST']._serialized_end=2761
+  _globals['_EVALUATELAYOUTRESPONSE']._serialized_start=2763
+  _globals['_EVALUATELAYOUTRESPONSE']._serialized_end=2833
+  _globals['_EVALUATEARRANGEMENTREQUEST']._serialized_start=2835
+  _globals['_EVALUATEARRANGEMENTREQUEST']._serialized_end=2948
+  _globals['_EVALUATEARRANGEMENTRESPONSE']._serialized_start=2950
+  _globals['_EVALUATEARRANGEMENTRESPONSE']._serialized_end=3019
+  _globals['_LISTLAYOUTALGORITHMSREQUEST']._serialized_start=3021
+  _globals['_LISTLAYOUTALGORITHMSREQUEST']._serialized_end=3050
+  _globals['_LISTLAYOUTALGORITHMSRESPONSE']._serialized_start=3052
+  _globals['_LISTLAYOUTALGORITHMSRESPONSE']._serialized_end=3178
+  _globals['_LAYOUTSERVICE']._serialized_start=3181
+  _globals['_LAYOUTSERVICE']._serialized_end=3828
 # @@protoc_insertion_point(module_scope)

@@ -57,7 +57,7 @@ class LayoutFront(_message.Message):
     def __init__(self, layouts: _Optional[_Iterable[_Union[Layout, _Mapping]]] = ...) -> None: ...
 
 class Layout(_message.Message):
-    __slots__ = ("terms", "dominated", "workstations", "placements", "shortcuts", "rule", "segments", "guide_path", "schedule", "trips", "trial")
+    __slots__ = ("terms", "dominated", "workstations", "placements", "shortcuts", "rule", "segments", "guide_path", "schedule", "trips", "trial", "findings", "recommended")
     class TermsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -76,6 +76,8 @@ class Layout(_message.Message):
     SCHEDULE_FIELD_NUMBER: _ClassVar[int]
     TRIPS_FIELD_NUMBER: _ClassVar[int]
     TRIAL_FIELD_NUMBER: _ClassVar[int]
+    FINDINGS_FIELD_NUMBER: _ClassVar[int]
+    RECOMMENDED_FIELD_NUMBER: _ClassVar[int]
     terms: _containers.ScalarMap[str, float]
     dominated: bool
     workstations: int
@@ -87,7 +89,25 @@ class Layout(_message.Message):
     schedule: _schedule_pb2.Schedule
     trips: _containers.RepeatedCompositeFieldContainer[LoopTrip]
     trial: TrialOutcome
-    def __init__(self, terms: _Optional[_Mapping[str, float]] = ..., dominated: _Optional[bool] = ..., workstations: _Optional[int] = ..., placements: _Optional[_Iterable[_Union[Placement, _Mapping]]] = ..., shortcuts: _Optional[_Iterable[str]] = ..., rule: _Optional[_Union[_floor_pb2.PriorityRule, str]] = ..., segments: _Optional[_Iterable[_Union[Segment, _Mapping]]] = ..., guide_path: _Optional[_Union[_transport_pb2.GuidePath, _Mapping]] = ..., schedule: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ..., trips: _Optional[_Iterable[_Union[LoopTrip, _Mapping]]] = ..., trial: _Optional[_Union[TrialOutcome, _Mapping]] = ...) -> None: ...
+    findings: _containers.RepeatedCompositeFieldContainer[LayoutFinding]
+    recommended: bool
+    def __init__(self, terms: _Optional[_Mapping[str, float]] = ..., dominated: _Optional[bool] = ..., workstations: _Optional[int] = ..., placements: _Optional[_Iterable[_Union[Placement, _Mapping]]] = ..., shortcuts: _Optional[_Iterable[str]] = ..., rule: _Optional[_Union[_floor_pb2.PriorityRule, str]] = ..., segments: _Optional[_Iterable[_Union[Segment, _Mapping]]] = ..., guide_path: _Optional[_Union[_transport_pb2.GuidePath, _Mapping]] = ..., schedule: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ..., trips: _Optional[_Iterable[_Union[LoopTrip, _Mapping]]] = ..., trial: _Optional[_Union[TrialOutcome, _Mapping]] = ..., findings: _Optional[_Iterable[_Union[LayoutFinding, _Mapping]]] = ..., recommended: _Optional[bool] = ...) -> None: ...
+
+class LayoutFinding(_message.Message):
+    __slots__ = ("rule", "message", "stations", "x_m", "y_m", "note")
+    RULE_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    STATIONS_FIELD_NUMBER: _ClassVar[int]
+    X_M_FIELD_NUMBER: _ClassVar[int]
+    Y_M_FIELD_NUMBER: _ClassVar[int]
+    NOTE_FIELD_NUMBER: _ClassVar[int]
+    rule: str
+    message: str
+    stations: _containers.RepeatedScalarFieldContainer[str]
+    x_m: float
+    y_m: float
+    note: bool
+    def __init__(self, rule: _Optional[str] = ..., message: _Optional[str] = ..., stations: _Optional[_Iterable[str]] = ..., x_m: _Optional[float] = ..., y_m: _Optional[float] = ..., note: _Optional[bool] = ...) -> None: ...
 
 class Placement(_message.Message):
     __slots__ = ("id", "transfer", "x_m", "y_m", "turned", "row", "location")
@@ -212,6 +232,20 @@ class EvaluateLayoutResponse(_message.Message):
     RESULT_FIELD_NUMBER: _ClassVar[int]
     result: LayoutResult
     def __init__(self, result: _Optional[_Union[LayoutResult, _Mapping]] = ...) -> None: ...
+
+class EvaluateArrangementRequest(_message.Message):
+    __slots__ = ("plant", "placements")
+    PLANT_FIELD_NUMBER: _ClassVar[int]
+    PLACEMENTS_FIELD_NUMBER: _ClassVar[int]
+    plant: _plant_pb2.Plant
+    placements: _containers.RepeatedCompositeFieldContainer[Placement]
+    def __init__(self, plant: _Optional[_Union[_plant_pb2.Plant, _Mapping]] = ..., placements: _Optional[_Iterable[_Union[Placement, _Mapping]]] = ...) -> None: ...
+
+class EvaluateArrangementResponse(_message.Message):
+    __slots__ = ("layout",)
+    LAYOUT_FIELD_NUMBER: _ClassVar[int]
+    layout: Layout
+    def __init__(self, layout: _Optional[_Union[Layout, _Mapping]] = ...) -> None: ...
 
 class ListLayoutAlgorithmsRequest(_message.Message):
     __slots__ = ()

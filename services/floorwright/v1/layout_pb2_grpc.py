@@ -57,6 +57,11 @@ class LayoutServiceStub:
                 request_serializer=floorwright_dot_v1_dot_layout__pb2.EvaluateLayoutRequest.SerializeToString,
                 response_deserializer=floorwright_dot_v1_dot_layout__pb2.EvaluateLayoutResponse.FromString,
                 _registered_method=True)
+        self.EvaluateArrangement = channel.unary_unary(
+                '/floorwright.v1.LayoutService/EvaluateArrangement',
+                request_serializer=floorwright_dot_v1_dot_layout__pb2.EvaluateArrangementRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_layout__pb2.EvaluateArrangementResponse.FromString,
+                _registered_method=True)
         self.ListLayoutAlgorithms = channel.unary_unary(
                 '/floorwright.v1.LayoutService/ListLayoutAlgorithms',
                 request_serializer=floorwright_dot_v1_dot_layout__pb2.ListLayoutAlgorithmsRequest.SerializeToString,
@@ -99,6 +104,14 @@ class LayoutServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def EvaluateArrangement(self, request, context):
+        """Lays lanes for stations that stand anywhere, and gives the driven distance and every clash. It makes no search, so
+        a page can call it each time a station is dragged. A clash is a finding, not an error.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ListLayoutAlgorithms(self, request, context):
         """Lists the installed algorithms.
         """
@@ -128,6 +141,11 @@ def add_LayoutServiceServicer_to_server(servicer, server):
                     servicer.EvaluateLayout,
                     request_deserializer=floorwright_dot_v1_dot_layout__pb2.EvaluateLayoutRequest.FromString,
                     response_serializer=floorwright_dot_v1_dot_layout__pb2.EvaluateLayoutResponse.SerializeToString,
+            ),
+            'EvaluateArrangement': grpc.unary_unary_rpc_method_handler(
+                    servicer.EvaluateArrangement,
+                    request_deserializer=floorwright_dot_v1_dot_layout__pb2.EvaluateArrangementRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_layout__pb2.EvaluateArrangementResponse.SerializeToString,
             ),
             'ListLayoutAlgorithms': grpc.unary_unary_rpc_method_handler(
                     servicer.ListLayoutAlgorithms,
@@ -245,6 +263,33 @@ class LayoutService:
             '/floorwright.v1.LayoutService/EvaluateLayout',
             floorwright_dot_v1_dot_layout__pb2.EvaluateLayoutRequest.SerializeToString,
             floorwright_dot_v1_dot_layout__pb2.EvaluateLayoutResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def EvaluateArrangement(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.LayoutService/EvaluateArrangement',
+            floorwright_dot_v1_dot_layout__pb2.EvaluateArrangementRequest.SerializeToString,
+            floorwright_dot_v1_dot_layout__pb2.EvaluateArrangementResponse.FromString,
             options,
             channel_credentials,
             insecure,

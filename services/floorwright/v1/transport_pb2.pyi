@@ -39,7 +39,7 @@ SERVICE_MEASURE_ON_TIME: ServiceMeasure
 SERVICE_MEASURE_THROUGHPUT: ServiceMeasure
 
 class VehicleType(_message.Message):
-    __slots__ = ("id", "count", "speed_m_per_s", "sideways_speed_m_per_s", "handling_s", "loaded_speed_m_per_s", "acceleration_m_per_s2", "handling_variation", "travel_variation", "stations", "battery", "breakdowns")
+    __slots__ = ("id", "count", "speed_m_per_s", "sideways_speed_m_per_s", "handling_s", "loaded_speed_m_per_s", "acceleration_m_per_s2", "handling_variation", "travel_variation", "stations", "battery", "breakdowns", "width_m")
     ID_FIELD_NUMBER: _ClassVar[int]
     COUNT_FIELD_NUMBER: _ClassVar[int]
     SPEED_M_PER_S_FIELD_NUMBER: _ClassVar[int]
@@ -52,6 +52,7 @@ class VehicleType(_message.Message):
     STATIONS_FIELD_NUMBER: _ClassVar[int]
     BATTERY_FIELD_NUMBER: _ClassVar[int]
     BREAKDOWNS_FIELD_NUMBER: _ClassVar[int]
+    WIDTH_M_FIELD_NUMBER: _ClassVar[int]
     id: str
     count: int
     speed_m_per_s: float
@@ -64,7 +65,8 @@ class VehicleType(_message.Message):
     stations: _containers.RepeatedScalarFieldContainer[str]
     battery: Battery
     breakdowns: Breakdowns
-    def __init__(self, id: _Optional[str] = ..., count: _Optional[int] = ..., speed_m_per_s: _Optional[float] = ..., sideways_speed_m_per_s: _Optional[float] = ..., handling_s: _Optional[float] = ..., loaded_speed_m_per_s: _Optional[float] = ..., acceleration_m_per_s2: _Optional[float] = ..., handling_variation: _Optional[float] = ..., travel_variation: _Optional[float] = ..., stations: _Optional[_Iterable[str]] = ..., battery: _Optional[_Union[Battery, _Mapping]] = ..., breakdowns: _Optional[_Union[Breakdowns, _Mapping]] = ...) -> None: ...
+    width_m: float
+    def __init__(self, id: _Optional[str] = ..., count: _Optional[int] = ..., speed_m_per_s: _Optional[float] = ..., sideways_speed_m_per_s: _Optional[float] = ..., handling_s: _Optional[float] = ..., loaded_speed_m_per_s: _Optional[float] = ..., acceleration_m_per_s2: _Optional[float] = ..., handling_variation: _Optional[float] = ..., travel_variation: _Optional[float] = ..., stations: _Optional[_Iterable[str]] = ..., battery: _Optional[_Union[Battery, _Mapping]] = ..., breakdowns: _Optional[_Union[Breakdowns, _Mapping]] = ..., width_m: _Optional[float] = ...) -> None: ...
 
 class Battery(_message.Message):
     __slots__ = ("runtime_h", "charge_h", "low", "high")
@@ -87,16 +89,18 @@ class Breakdowns(_message.Message):
     def __init__(self, mean_up_h: _Optional[float] = ..., mean_repair_h: _Optional[float] = ...) -> None: ...
 
 class GuidePath(_message.Message):
-    __slots__ = ("nodes", "edges", "control", "depot")
+    __slots__ = ("nodes", "edges", "control", "depot", "digest")
     NODES_FIELD_NUMBER: _ClassVar[int]
     EDGES_FIELD_NUMBER: _ClassVar[int]
     CONTROL_FIELD_NUMBER: _ClassVar[int]
     DEPOT_FIELD_NUMBER: _ClassVar[int]
+    DIGEST_FIELD_NUMBER: _ClassVar[int]
     nodes: _containers.RepeatedCompositeFieldContainer[Node]
     edges: _containers.RepeatedCompositeFieldContainer[Edge]
     control: TrafficControl
     depot: str
-    def __init__(self, nodes: _Optional[_Iterable[_Union[Node, _Mapping]]] = ..., edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., control: _Optional[_Union[TrafficControl, str]] = ..., depot: _Optional[str] = ...) -> None: ...
+    digest: str
+    def __init__(self, nodes: _Optional[_Iterable[_Union[Node, _Mapping]]] = ..., edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., control: _Optional[_Union[TrafficControl, str]] = ..., depot: _Optional[str] = ..., digest: _Optional[str] = ...) -> None: ...
 
 class Node(_message.Message):
     __slots__ = ("id", "x_m", "y_m", "stations", "parking", "charger", "bypass", "blocks", "map_id", "driving")
