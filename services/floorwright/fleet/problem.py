@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from floorwright.fleet.demand import from_moves, from_schedule
+from floorwright.fleet.demand import from_schedule
 from floorwright.model.chosen_routes import with_routes
 from floorwright.model.errors import InvalidInput
 from floorwright.model.guide_path import GuidePath
@@ -17,6 +17,7 @@ from floorwright.model.service_level import Measure
 from floorwright.model.timetable import Timetable
 from floorwright.model.units import HOUR, Floats, Ints
 from floorwright.model.validation import Faults, within
+from floorwright.traffic.move_tasks import from_moves
 from floorwright.traffic.open_floor import OpenFloor, Yards
 from floorwright.traffic.travel_times import ways_of
 from floorwright.traffic.ways import Mask, Ways
@@ -184,7 +185,7 @@ def read_problem(message: fleet_pb2.FleetProblem) -> FleetProblem:
     if moves:
         assert isinstance(ways, Yards)
         with within("storage_plan"):
-            timetable = from_moves(plant, ways, message.storage_plan)
+            timetable = from_moves(plant, ways, message.storage_plan)[0]
     elif message.schedule.steps:
         with within("schedule"):
             schedule = read_schedule(plant, message.schedule)

@@ -217,20 +217,11 @@ class Study:
 
     @cached_property
     def _latest_s(self) -> Floats:
-        """The last time to pick up each task that keeps it, and all that must follow it, on time."""
         problem, tasks = self.problem, self.problem.timetable
         assert tasks is not None
         if problem.measure is Measure.WAITING:
             return tasks.ready_s
-        carry_s = problem.carry_s.tolist()
-        latest_s = np.minimum(tasks.due_s, problem.period_s[1]).tolist()
-        for task in reversed(range(len(tasks))):
-            latest_s[task] -= carry_s[task]
-            for earlier in tasks.after[task]:
-                latest_s[earlier] = min(latest_s[earlier], latest_s[task])
-            for ahead in tasks.lanes.behind[task] if tasks.lanes else ():
-                latest_s[ahead] = min(latest_s[ahead], latest_s[task] + carry_s[ahead] / 2)
-        return np.array(latest_s, float)
+        return tasks.latest_pick_ups_s(problem.carry_s, problem.period_s[1])
 
     def _summarise(self, mix: Mix, outcomes: Sequence[Outcome]) -> Size:
         # Each look that could pass a fleet is another chance to be misled, so they share the risk.

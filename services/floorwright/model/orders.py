@@ -98,7 +98,8 @@ def _materials(
     for number, entry in enumerate(order.materials):
         position = faults.lookup(f"{path}.materials[{number}].step", "step", entry.step, route.positions)
         time_s = faults.time(f"{path}.materials[{number}].release_h", entry.release_h, -MAX_HOURS)
-        for step in (steps[position] for steps in loads if position is not None and position in steps):
+        waiting = loads[entry.loads_ahead :]
+        for step in (steps[position] for steps in waiting if position is not None and position in steps):
             material_s[step] = max(time_s, material_s.get(step, 0))
     return material_s
 

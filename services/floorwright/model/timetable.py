@@ -1,6 +1,9 @@
 """Transports that are asked for at known times."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+
+import numpy as np
 
 from floorwright.model.units import Floats, Ints
 
@@ -38,3 +41,22 @@ class Timetable:
 
     def __len__(self) -> int:
         return len(self.origin)
+
+    def latest_pick_ups_s(self, carrying_s: Floats, end_s: float) -> Floats:
+        """The last time to pick up each task that keeps it, and all that must follow it, on time."""
+        carry_s, latest_s = carrying_s.tolist(), np.minimum(self.due_s, end_s).tolist()
+        for task in reversed(range(len(self))):
+            latest_s[task] -= carry_s[task]
+            for earlier in self.after[task]:
+                latest_s[earlier] = min(latest_s[earlier], latest_s[task])
+            for ahead in self.lanes.behind[task] if self.lanes else ():
+                latest_s[ahead] = min(latest_s[ahead], latest_s[task] + carry_s[ahead] / 2)
+        return np.array(latest_s, float)
+
+
+def same_load(loads: Iterable[int]) -> Iterator[tuple[int, ...]]:
+    """For each task, the last before it that carried its load."""
+    last: dict[int, int] = {}
+    for task, load in enumerate(loads):
+        yield (last[load],) if load in last else ()
+        last[load] = task

@@ -43,10 +43,15 @@ class Clock:
         """Whether more is to happen at this instant."""
         return self.now_s in self._due
 
-    def instants(self) -> Iterator[int]:
+    @property
+    def next_s(self) -> float:
+        """When the next thing is due; infinite if nothing is."""
+        return self._env.peek()
+
+    def instants(self, until_s: int | None = None) -> Iterator[int]:
         """Each once all that is due at it has happened, so that no choice depends on the order of events."""
         due, step = self._due, self._env.step
-        while due:
+        while due and (until_s is None or self.next_s <= until_s):
             step()
             if self.now_s not in due:
                 yield self.now_s

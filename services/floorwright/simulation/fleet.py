@@ -124,6 +124,13 @@ class Floor:
         self.dispatcher.submit(task)
         self.stirred = True
 
+    def until_ready_s(self, task: Task) -> float:
+        """How long a vehicle that has come for the load must wait. Here a load calls only once it is ready."""
+        return 0
+
+    def put_down(self, task: Task, vehicle: int, times_s: tuple[float, float, float], arrived: bool) -> None:
+        self.loads.put_down(task, vehicle, times_s, arrived)
+
     def leave_stop(self, number: int) -> None:
         if self.driver:
             self.driver.drives["serving"][number] = 0
@@ -170,7 +177,7 @@ class Floor:
             moves[:, 3:] += np.where(moves[:, 3:] < NEVER, round(self.zero_s * MS), 0)
             for use, field in ((LOADED, "loaded_ms"), (EMPTY, "empty_ms"), (BLOCKED, "blocked_ms")):
                 used[:, use] += self.driver.drives[field]
-        used[:, IDLE] = np.maximum(0, self.end - self.begin - used.sum(axis=1))
+        used[:, IDLE] += np.maximum(0, self.end - self.begin - used.sum(axis=1))
         used /= used.sum(axis=1, keepdims=True)
         pools, count = np.array(self.movement.pools, np.int64), len(self.ways.pools)
         starts = tuple(position for _, position in self.starts)

@@ -49,6 +49,10 @@ class Loads:
         assert isinstance(task.id, int)
         return task.id
 
+    def hold(self, task: int) -> None:
+        """The load waits for one thing more, until `free` is called."""
+        self._hindrances[task] += 1
+
     def leg(self, task: Task) -> int:
         return self._legs[self.index(task)]
 
@@ -57,7 +61,7 @@ class Loads:
         self._waited_s[number] += began_s - self._called_s[number]
         self._riding[number] = True
         for follower in self._next_in_lane.get(number, ()):
-            self._free(follower)
+            self.free(follower)
 
     def put_down(self, task: Task, vehicle: int, times_s: tuple[float, float, float], arrived: bool) -> None:
         """The times are when picking up began, when putting down began, and now."""
@@ -72,7 +76,7 @@ class Loads:
         self._delivered_s[number] = self._zero_s + now_s
         self.outstanding -= self._needed[number]
         for follower in self._followers.get(number, ()):
-            self._free(follower)
+            self.free(follower)
 
     def close(self, now_s: float) -> tuple[Floats, Floats, tuple[Carry, ...]]:
         """How long each has waited, when each was delivered, and the legs that were driven."""
@@ -85,9 +89,9 @@ class Loads:
         for task, time in zip(order.tolist(), ready[order].tolist(), strict=True):
             if time > self._env.now:
                 yield self._env.timeout(time - self._env.now)
-            self._free(task)
+            self.free(task)
 
-    def _free(self, task: int) -> None:
+    def free(self, task: int) -> None:
         self._hindrances[task] -= 1
         if not self._hindrances[task]:
             now_s = self._called_s[task] = self._env.now / MS

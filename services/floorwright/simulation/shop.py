@@ -82,6 +82,9 @@ class Shop(ABC):
         self._resume()
         for now_s in self.clock.instants():
             self.dispatch(now_s)
+        return self.result()
+
+    def result(self) -> Schedule:
         station, start_s, end_s = (np.array(own, np.int64) for own in (self.station, self.start_s, self.end_s))
         return replace(self.done, station=station, start_s=start_s, end_s=end_s).only(station != UNPLACED)
 

@@ -74,6 +74,9 @@ class SimulatedVehicle:
             yield from self.spend(stop.dwell_s, CHARGING)
         else:
             assert task
+            if stop.action is Action.PICK and (wait_s := floor.until_ready_s(task)):
+                yield from self.spend(wait_s, IDLE)
+                began_s = floor.now_s
             turn = 2 * floor.loads.index(task) + (stop.action is Action.DROP) + 2 * floor.loads.leg(task) * PACES
             factors = floor.handling[self.pool]
             yield from self.spend(stop.dwell_s * factors[turn % len(factors)], LOADED)
@@ -84,7 +87,7 @@ class SimulatedVehicle:
             self.pick_s = began_s
             floor.loads.picked_up(task, began_s)
         elif task:
-            floor.loads.put_down(task, self.number, (self.pick_s, began_s, floor.now_s), arrived is not None)
+            floor.put_down(task, self.number, (self.pick_s, began_s, floor.now_s), arrived is not None)
         if stop.action is not Action.PICK:
             floor.stirred = True
             self.low_since = self.unworked_ms() if floor.dispatcher.needs_charge(self.number) else None
@@ -102,7 +105,7 @@ class SimulatedVehicle:
             finally:
                 done = self.floor.now - began
                 self.used_ms[use] += self.floor.measured(began, began + done)
-                self.worked_ms += done if use != CHARGING else 0
+                self.worked_ms += done if use not in (CHARGING, IDLE) else 0
             if left := left - done:
                 yield self.repaired
 

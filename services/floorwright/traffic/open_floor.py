@@ -1,11 +1,15 @@
 """Vehicles that range freely: over a bare floor, or through and around yards."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from floorwright.model.drive_times import across_floor_s
 from floorwright.model.plant import Plant
 from floorwright.model.site import NO_ROAD_S, Site, build_site
 from floorwright.model.units import Floats, Ints
+from floorwright.model.vehicles import VehicleType
 from floorwright.traffic.ways import Ways, pools_of
 
 
@@ -23,6 +27,27 @@ class OpenFloor(Ways):
 
     def cruise_s(self, pool: int, loaded: bool, origins: Ints, ends: Ints) -> Floats:
         return across_floor_s(self.kind(pool, loaded), self._centre_m[origins] - self._centre_m[ends])
+
+
+class Listed(Ways):
+    """The places are the stations and then the depot, with the times that scheduled trips count on."""
+
+    def __init__(self, plant: Plant) -> None:
+        assert plant.travel
+        super().__init__(plant, np.arange(len(plant.stations)), len(plant.stations) + 1)
+        self._travel, self._names = plant.travel, [*(f'station "{own.id}"' for own in plant.stations), "the depot"]
+
+    def describe(self, place: int) -> str:
+        return self._names[place]
+
+    def cruise_s(self, pool: int, loaded: bool, origins: Ints, ends: Ints) -> Floats:
+        if not loaded:
+            return self._travel.empty_s[origins, ends].astype(float)
+        return np.maximum(0.0, self._travel.loaded_s[origins, ends] - 2 * self.pools[pool].kind.handling_s)
+
+    def kind(self, pool: int, loaded: bool) -> VehicleType:
+        """The times include speeding up and braking."""
+        return replace(super().kind(pool, loaded), acceleration_m_per_s2=math.inf)
 
 
 class Yards(Ways):

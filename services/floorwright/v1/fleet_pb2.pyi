@@ -19,10 +19,12 @@ class FleetBasis(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     FLEET_BASIS_FORMULA: _ClassVar[FleetBasis]
     FLEET_BASIS_ROUNDS: _ClassVar[FleetBasis]
     FLEET_BASIS_SIMULATION: _ClassVar[FleetBasis]
+    FLEET_BASIS_ORDERS: _ClassVar[FleetBasis]
 FLEET_BASIS_UNSPECIFIED: FleetBasis
 FLEET_BASIS_FORMULA: FleetBasis
 FLEET_BASIS_ROUNDS: FleetBasis
 FLEET_BASIS_SIMULATION: FleetBasis
+FLEET_BASIS_ORDERS: FleetBasis
 
 class FleetProblem(_message.Message):
     __slots__ = ("plant", "schedule", "storage_plan")
@@ -77,7 +79,7 @@ class VehicleCount(_message.Message):
     def __init__(self, vehicle: _Optional[str] = ..., segment: _Optional[str] = ..., count: _Optional[int] = ...) -> None: ...
 
 class FleetSize(_message.Message):
-    __slots__ = ("vehicles", "mix", "service_level", "meets", "meets_with_one_down", "mean_wait_s", "loads_per_h", "time", "replications", "overloaded")
+    __slots__ = ("vehicles", "mix", "service_level", "meets", "meets_with_one_down", "mean_wait_s", "loads_per_h", "time", "replications", "overloaded", "orders")
     VEHICLES_FIELD_NUMBER: _ClassVar[int]
     MIX_FIELD_NUMBER: _ClassVar[int]
     SERVICE_LEVEL_FIELD_NUMBER: _ClassVar[int]
@@ -88,6 +90,7 @@ class FleetSize(_message.Message):
     TIME_FIELD_NUMBER: _ClassVar[int]
     REPLICATIONS_FIELD_NUMBER: _ClassVar[int]
     OVERLOADED_FIELD_NUMBER: _ClassVar[int]
+    ORDERS_FIELD_NUMBER: _ClassVar[int]
     vehicles: int
     mix: _containers.RepeatedCompositeFieldContainer[VehicleCount]
     service_level: Interval
@@ -98,7 +101,22 @@ class FleetSize(_message.Message):
     time: TimeShares
     replications: int
     overloaded: bool
-    def __init__(self, vehicles: _Optional[int] = ..., mix: _Optional[_Iterable[_Union[VehicleCount, _Mapping]]] = ..., service_level: _Optional[_Union[Interval, _Mapping]] = ..., meets: _Optional[bool] = ..., meets_with_one_down: _Optional[bool] = ..., mean_wait_s: _Optional[_Union[Interval, _Mapping]] = ..., loads_per_h: _Optional[_Union[Interval, _Mapping]] = ..., time: _Optional[_Union[TimeShares, _Mapping]] = ..., replications: _Optional[int] = ..., overloaded: _Optional[bool] = ...) -> None: ...
+    orders: OrderService
+    def __init__(self, vehicles: _Optional[int] = ..., mix: _Optional[_Iterable[_Union[VehicleCount, _Mapping]]] = ..., service_level: _Optional[_Union[Interval, _Mapping]] = ..., meets: _Optional[bool] = ..., meets_with_one_down: _Optional[bool] = ..., mean_wait_s: _Optional[_Union[Interval, _Mapping]] = ..., loads_per_h: _Optional[_Union[Interval, _Mapping]] = ..., time: _Optional[_Union[TimeShares, _Mapping]] = ..., replications: _Optional[int] = ..., overloaded: _Optional[bool] = ..., orders: _Optional[_Union[OrderService, _Mapping]] = ...) -> None: ...
+
+class OrderService(_message.Message):
+    __slots__ = ("makespan_h", "late_orders", "late_h", "throughput_per_h", "objective")
+    MAKESPAN_H_FIELD_NUMBER: _ClassVar[int]
+    LATE_ORDERS_FIELD_NUMBER: _ClassVar[int]
+    LATE_H_FIELD_NUMBER: _ClassVar[int]
+    THROUGHPUT_PER_H_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    makespan_h: float
+    late_orders: int
+    late_h: float
+    throughput_per_h: float
+    objective: float
+    def __init__(self, makespan_h: _Optional[float] = ..., late_orders: _Optional[int] = ..., late_h: _Optional[float] = ..., throughput_per_h: _Optional[float] = ..., objective: _Optional[float] = ...) -> None: ...
 
 class Interval(_message.Message):
     __slots__ = ("mean", "low", "high")

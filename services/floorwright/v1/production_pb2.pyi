@@ -214,12 +214,16 @@ class Order(_message.Message):
     def __init__(self, id: _Optional[str] = ..., product: _Optional[str] = ..., quantity: _Optional[int] = ..., release_h: _Optional[float] = ..., due_h: _Optional[float] = ..., tardiness_per_h: _Optional[float] = ..., due_from_h: _Optional[float] = ..., earliness_per_h: _Optional[float] = ..., priority: _Optional[float] = ..., lot_size: _Optional[int] = ..., after: _Optional[_Iterable[str]] = ..., keep_together: _Optional[bool] = ..., materials: _Optional[_Iterable[_Union[Material, _Mapping]]] = ..., route: _Optional[str] = ..., loads: _Optional[_Iterable[_Union[Load, _Mapping]]] = ..., progress: _Optional[_Iterable[_Union[StepProgress, _Mapping]]] = ...) -> None: ...
 
 class Material(_message.Message):
-    __slots__ = ("step", "release_h")
+    __slots__ = ("step", "release_h", "loads_ahead", "stack_room")
     STEP_FIELD_NUMBER: _ClassVar[int]
     RELEASE_H_FIELD_NUMBER: _ClassVar[int]
+    LOADS_AHEAD_FIELD_NUMBER: _ClassVar[int]
+    STACK_ROOM_FIELD_NUMBER: _ClassVar[int]
     step: str
     release_h: float
-    def __init__(self, step: _Optional[str] = ..., release_h: _Optional[float] = ...) -> None: ...
+    loads_ahead: int
+    stack_room: bool
+    def __init__(self, step: _Optional[str] = ..., release_h: _Optional[float] = ..., loads_ahead: _Optional[int] = ..., stack_room: _Optional[bool] = ...) -> None: ...
 
 class Load(_message.Message):
     __slots__ = ("id", "pieces")
