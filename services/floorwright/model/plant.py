@@ -21,6 +21,7 @@ from floorwright.model.setups import Setups, build_setups, number_families
 from floorwright.model.stacks import Bay, build_bay
 from floorwright.model.stations import NO_CREW, Station, build_stations
 from floorwright.model.travel import Travel, build_travel
+from floorwright.model.uncertainty import check_uncertainty
 from floorwright.model.validation import Faults
 from floorwright.model.vehicles import VehicleType, build_vehicles
 from floorwright.model.work import Work
@@ -94,6 +95,7 @@ def build_plant(message: plant_pb2.Plant) -> Plant:
     setups = build_setups(message, stations, families, stations_with_step_setups(routes), faults)
     refuse_instants(routes, stations, setups, faults)
     work = build_work(message.orders, routes, stations, faults)
+    check_uncertainty(message, faults)
     vehicles = build_vehicles(message.vehicles, stations, faults)
     storage = build_storage(message.storage, stations, faults)
     if storage and not message.storage.HasField("handover_s"):

@@ -102,6 +102,7 @@ def _status(path: str, entry: pb.StepProgress, faults: Faults) -> Status:
         faults.time(f"{path}.{name}", getattr(entry, name), low_h) if entry.HasField(name) else None
         for name, low_h in (("start_h", -MAX_HOURS), ("end_h", -MAX_HOURS), ("remaining_h", 0))
     )
+    faults.time(f"{path}.delayed_h", entry.delayed_h)
     state = entry.state or pb.PROGRESS_STATE_OPEN
     status = Status(path, state, entry.station, start_s, end_s, remaining_s, entry.pieces_done, entry.pieces_scrapped)
     later = "set start_time to when the list was made"

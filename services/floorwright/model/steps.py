@@ -8,6 +8,7 @@ from typing import NamedTuple
 from floorwright.model.crews import Staffing, Team
 from floorwright.model.pools import Pool
 from floorwright.model.stations import NO_CREW, Station, stations_by_name
+from floorwright.model.uncertainty import check_step_uncertainty
 from floorwright.model.units import MAX_HOURS, NEVER, seconds
 from floorwright.model.validation import Faults, suggest
 from floorwright.v1 import plant_pb2, production_pb2
@@ -87,6 +88,8 @@ class StepReader:
         faults = self._faults
         if plain := self._plain(name, step, product):
             return plain, {}
+        if step.HasField("uncertainty"):
+            check_step_uncertainty(path, step.uncertainty, faults)
         if step.alternatives:
             durations_s, rates, setups_s = self._by_alternative(path, step)
         else:

@@ -25,14 +25,17 @@ def simulate(
     progress: Progress | None = None,
     pace: Sequence[float] | None = None,
     failures: Sequence[Outage] = (),
+    delays_s: Sequence[int] | None = None,
 ) -> Schedule:
     """Runs the plant until nothing more can happen. Steps that never got to run are left unplaced.
 
     `pace[step]` multiplies the step's duration; drawing it beforehand gives common random numbers. Unlike the outages
     of `progress`, `failures` come as a surprise. A longest wait that holding steps back cannot keep is exceeded.
+    A load is ready for a step `delays_s[step]` later than it could be; below 0, the step overlaps the one before.
     """
     plant, held = with_travel_times(plant), HoldBacks()
-    setting = Setting(plant, progress or Progress.none(plant), pace, failures, held.starts_s, held.pickups_s)
+    progress = progress or Progress.none(plant)
+    setting = Setting(plant, progress, pace, failures, held.starts_s, held.pickups_s, delays_s)
     if not ((plant.work.graph.longest_s < NEVER).any() or (plant.travel and plant.buffers)):
         return _shop(setting, policy).run()
     runs: list[tuple[int, int, Schedule]] = []

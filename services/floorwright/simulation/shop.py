@@ -33,6 +33,7 @@ class Setting(NamedTuple):
     failures: Sequence[Outage]
     held_starts_s: Mapping[int, int]
     held_pickups_s: Mapping[int, int]
+    delays_s: Sequence[int] | None = None
 
 
 class Shop(ABC):
@@ -155,7 +156,11 @@ class Shop(ABC):
             if step in self.precedence.followers:
                 self.pass_on(step)
             if onward != NO_STEP and self.station[onward] == UNPLACED:
-                self.approach(onward, settled_s)
+                self._send_on(onward, settled_s)
+
+    def _send_on(self, step: int, ready_s: int) -> None:
+        delays_s = self.setting.delays_s
+        self.approach(step, ready_s + delays_s[step] if delays_s else ready_s)
 
     def _stays(self, blocking: Blocking, step: int) -> bool:
         return blocking.limits(self.station[step]) and blocking.left_s[step] in (UNSET, NEVER)
@@ -191,7 +196,7 @@ class Shop(ABC):
         steps = np.flatnonzero(~started.placed & ((previous == NO_STEP) | over[previous]))
         releases_s = work.release_s[work.step_load[steps]].tolist()
         for step, before, release_s in zip(steps.tolist(), previous[steps].tolist(), releases_s, strict=True):
-            self.approach(step, release_s if before == NO_STEP else self.settled_s[before])
+            self._send_on(step, release_s if before == NO_STEP else self.settled_s[before])
 
     def _vacated_s(self, done_s: Ints) -> list[int]:
         started, vacated_s = self.progress.started, np.zeros(len(self.plant.stations), np.int64)

@@ -13,7 +13,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Forecast(_message.Message):
-    __slots__ = ("now_h", "revision", "runs", "finish", "tardiness_cost", "orders", "durations", "failures")
+    __slots__ = ("now_h", "revision", "runs", "finish", "tardiness_cost", "orders", "durations", "failures", "score")
     NOW_H_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     RUNS_FIELD_NUMBER: _ClassVar[int]
@@ -22,6 +22,7 @@ class Forecast(_message.Message):
     ORDERS_FIELD_NUMBER: _ClassVar[int]
     DURATIONS_FIELD_NUMBER: _ClassVar[int]
     FAILURES_FIELD_NUMBER: _ClassVar[int]
+    SCORE_FIELD_NUMBER: _ClassVar[int]
     now_h: float
     revision: int
     runs: int
@@ -30,7 +31,42 @@ class Forecast(_message.Message):
     orders: _containers.RepeatedCompositeFieldContainer[OrderForecast]
     durations: _containers.RepeatedCompositeFieldContainer[LearnedDuration]
     failures: _containers.RepeatedCompositeFieldContainer[LearnedFailures]
-    def __init__(self, now_h: _Optional[float] = ..., revision: _Optional[int] = ..., runs: _Optional[int] = ..., finish: _Optional[_Union[Estimate, _Mapping]] = ..., tardiness_cost: _Optional[float] = ..., orders: _Optional[_Iterable[_Union[OrderForecast, _Mapping]]] = ..., durations: _Optional[_Iterable[_Union[LearnedDuration, _Mapping]]] = ..., failures: _Optional[_Iterable[_Union[LearnedFailures, _Mapping]]] = ...) -> None: ...
+    score: ForecastScore
+    def __init__(self, now_h: _Optional[float] = ..., revision: _Optional[int] = ..., runs: _Optional[int] = ..., finish: _Optional[_Union[Estimate, _Mapping]] = ..., tardiness_cost: _Optional[float] = ..., orders: _Optional[_Iterable[_Union[OrderForecast, _Mapping]]] = ..., durations: _Optional[_Iterable[_Union[LearnedDuration, _Mapping]]] = ..., failures: _Optional[_Iterable[_Union[LearnedFailures, _Mapping]]] = ..., score: _Optional[_Union[ForecastScore, _Mapping]] = ...) -> None: ...
+
+class ForecastScore(_message.Message):
+    __slots__ = ("forecasts", "coverage", "error_h", "bias_h", "widening")
+    FORECASTS_FIELD_NUMBER: _ClassVar[int]
+    COVERAGE_FIELD_NUMBER: _ClassVar[int]
+    ERROR_H_FIELD_NUMBER: _ClassVar[int]
+    BIAS_H_FIELD_NUMBER: _ClassVar[int]
+    WIDENING_FIELD_NUMBER: _ClassVar[int]
+    forecasts: int
+    coverage: float
+    error_h: float
+    bias_h: float
+    widening: float
+    def __init__(self, forecasts: _Optional[int] = ..., coverage: _Optional[float] = ..., error_h: _Optional[float] = ..., bias_h: _Optional[float] = ..., widening: _Optional[float] = ...) -> None: ...
+
+class PastForecasts(_message.Message):
+    __slots__ = ("forecasts",)
+    FORECASTS_FIELD_NUMBER: _ClassVar[int]
+    forecasts: _containers.RepeatedCompositeFieldContainer[PastForecast]
+    def __init__(self, forecasts: _Optional[_Iterable[_Union[PastForecast, _Mapping]]] = ...) -> None: ...
+
+class PastForecast(_message.Message):
+    __slots__ = ("order", "made_h", "finish", "widening", "actual_h")
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    MADE_H_FIELD_NUMBER: _ClassVar[int]
+    FINISH_FIELD_NUMBER: _ClassVar[int]
+    WIDENING_FIELD_NUMBER: _ClassVar[int]
+    ACTUAL_H_FIELD_NUMBER: _ClassVar[int]
+    order: str
+    made_h: float
+    finish: Estimate
+    widening: float
+    actual_h: float
+    def __init__(self, order: _Optional[str] = ..., made_h: _Optional[float] = ..., finish: _Optional[_Union[Estimate, _Mapping]] = ..., widening: _Optional[float] = ..., actual_h: _Optional[float] = ...) -> None: ...
 
 class Estimate(_message.Message):
     __slots__ = ("low_h", "median_h", "high_h")

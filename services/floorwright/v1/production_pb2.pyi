@@ -1,3 +1,4 @@
+from floorwright.v1 import uncertainty_pb2 as _uncertainty_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
@@ -32,7 +33,7 @@ PROGRESS_STATE_FINISHED: ProgressState
 PROGRESS_STATE_PINNED: ProgressState
 
 class Station(_message.Message):
-    __slots__ = ("id", "count", "capabilities", "calendar", "x_m", "y_m", "length_m", "width_m", "buffer", "maintenance", "initial_family", "batch_capacity", "batch_size", "setup_crew")
+    __slots__ = ("id", "count", "capabilities", "calendar", "x_m", "y_m", "length_m", "width_m", "buffer", "maintenance", "initial_family", "batch_capacity", "batch_size", "setup_crew", "failure_h", "repair_h")
     ID_FIELD_NUMBER: _ClassVar[int]
     COUNT_FIELD_NUMBER: _ClassVar[int]
     CAPABILITIES_FIELD_NUMBER: _ClassVar[int]
@@ -47,6 +48,8 @@ class Station(_message.Message):
     BATCH_CAPACITY_FIELD_NUMBER: _ClassVar[int]
     BATCH_SIZE_FIELD_NUMBER: _ClassVar[int]
     SETUP_CREW_FIELD_NUMBER: _ClassVar[int]
+    FAILURE_H_FIELD_NUMBER: _ClassVar[int]
+    REPAIR_H_FIELD_NUMBER: _ClassVar[int]
     id: str
     count: int
     capabilities: _containers.RepeatedScalarFieldContainer[str]
@@ -61,7 +64,9 @@ class Station(_message.Message):
     batch_capacity: int
     batch_size: float
     setup_crew: str
-    def __init__(self, id: _Optional[str] = ..., count: _Optional[int] = ..., capabilities: _Optional[_Iterable[str]] = ..., calendar: _Optional[str] = ..., x_m: _Optional[float] = ..., y_m: _Optional[float] = ..., length_m: _Optional[float] = ..., width_m: _Optional[float] = ..., buffer: _Optional[str] = ..., maintenance: _Optional[_Iterable[_Union[Period, _Mapping]]] = ..., initial_family: _Optional[str] = ..., batch_capacity: _Optional[int] = ..., batch_size: _Optional[float] = ..., setup_crew: _Optional[str] = ...) -> None: ...
+    failure_h: float
+    repair_h: float
+    def __init__(self, id: _Optional[str] = ..., count: _Optional[int] = ..., capabilities: _Optional[_Iterable[str]] = ..., calendar: _Optional[str] = ..., x_m: _Optional[float] = ..., y_m: _Optional[float] = ..., length_m: _Optional[float] = ..., width_m: _Optional[float] = ..., buffer: _Optional[str] = ..., maintenance: _Optional[_Iterable[_Union[Period, _Mapping]]] = ..., initial_family: _Optional[str] = ..., batch_capacity: _Optional[int] = ..., batch_size: _Optional[float] = ..., setup_crew: _Optional[str] = ..., failure_h: _Optional[float] = ..., repair_h: _Optional[float] = ...) -> None: ...
 
 class Period(_message.Message):
     __slots__ = ("start_h", "end_h", "only")
@@ -122,7 +127,7 @@ class ToolUse(_message.Message):
     def __init__(self, tool: _Optional[str] = ..., first_step: _Optional[str] = ..., last_step: _Optional[str] = ...) -> None: ...
 
 class Step(_message.Message):
-    __slots__ = ("id", "capability", "duration_h", "alternatives", "settle_h", "settle_on_station", "attendance", "overtime", "family", "crew", "crew_size", "per_piece_h", "setup_h", "max_wait_h", "after", "crews")
+    __slots__ = ("id", "capability", "duration_h", "alternatives", "settle_h", "settle_on_station", "attendance", "overtime", "family", "crew", "crew_size", "per_piece_h", "setup_h", "max_wait_h", "after", "crews", "uncertainty")
     ID_FIELD_NUMBER: _ClassVar[int]
     CAPABILITY_FIELD_NUMBER: _ClassVar[int]
     DURATION_H_FIELD_NUMBER: _ClassVar[int]
@@ -139,6 +144,7 @@ class Step(_message.Message):
     MAX_WAIT_H_FIELD_NUMBER: _ClassVar[int]
     AFTER_FIELD_NUMBER: _ClassVar[int]
     CREWS_FIELD_NUMBER: _ClassVar[int]
+    UNCERTAINTY_FIELD_NUMBER: _ClassVar[int]
     id: str
     capability: str
     duration_h: float
@@ -155,7 +161,8 @@ class Step(_message.Message):
     max_wait_h: float
     after: _containers.RepeatedScalarFieldContainer[str]
     crews: _containers.RepeatedCompositeFieldContainer[CrewNeed]
-    def __init__(self, id: _Optional[str] = ..., capability: _Optional[str] = ..., duration_h: _Optional[float] = ..., alternatives: _Optional[_Iterable[_Union[Alternative, _Mapping]]] = ..., settle_h: _Optional[float] = ..., settle_on_station: _Optional[bool] = ..., attendance: _Optional[_Union[Attendance, str]] = ..., overtime: _Optional[bool] = ..., family: _Optional[str] = ..., crew: _Optional[str] = ..., crew_size: _Optional[int] = ..., per_piece_h: _Optional[float] = ..., setup_h: _Optional[float] = ..., max_wait_h: _Optional[float] = ..., after: _Optional[_Iterable[str]] = ..., crews: _Optional[_Iterable[_Union[CrewNeed, _Mapping]]] = ...) -> None: ...
+    uncertainty: _uncertainty_pb2.StepUncertainty
+    def __init__(self, id: _Optional[str] = ..., capability: _Optional[str] = ..., duration_h: _Optional[float] = ..., alternatives: _Optional[_Iterable[_Union[Alternative, _Mapping]]] = ..., settle_h: _Optional[float] = ..., settle_on_station: _Optional[bool] = ..., attendance: _Optional[_Union[Attendance, str]] = ..., overtime: _Optional[bool] = ..., family: _Optional[str] = ..., crew: _Optional[str] = ..., crew_size: _Optional[int] = ..., per_piece_h: _Optional[float] = ..., setup_h: _Optional[float] = ..., max_wait_h: _Optional[float] = ..., after: _Optional[_Iterable[str]] = ..., crews: _Optional[_Iterable[_Union[CrewNeed, _Mapping]]] = ..., uncertainty: _Optional[_Union[_uncertainty_pb2.StepUncertainty, _Mapping]] = ...) -> None: ...
 
 class CrewNeed(_message.Message):
     __slots__ = ("crew", "size")
@@ -234,7 +241,7 @@ class Load(_message.Message):
     def __init__(self, id: _Optional[str] = ..., pieces: _Optional[int] = ...) -> None: ...
 
 class StepProgress(_message.Message):
-    __slots__ = ("step", "load", "state", "station", "start_h", "end_h", "pieces_done", "pieces_scrapped", "remaining_h")
+    __slots__ = ("step", "load", "state", "station", "start_h", "end_h", "pieces_done", "pieces_scrapped", "remaining_h", "delayed_h")
     STEP_FIELD_NUMBER: _ClassVar[int]
     LOAD_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
@@ -244,6 +251,7 @@ class StepProgress(_message.Message):
     PIECES_DONE_FIELD_NUMBER: _ClassVar[int]
     PIECES_SCRAPPED_FIELD_NUMBER: _ClassVar[int]
     REMAINING_H_FIELD_NUMBER: _ClassVar[int]
+    DELAYED_H_FIELD_NUMBER: _ClassVar[int]
     step: str
     load: str
     state: ProgressState
@@ -253,7 +261,8 @@ class StepProgress(_message.Message):
     pieces_done: int
     pieces_scrapped: int
     remaining_h: float
-    def __init__(self, step: _Optional[str] = ..., load: _Optional[str] = ..., state: _Optional[_Union[ProgressState, str]] = ..., station: _Optional[str] = ..., start_h: _Optional[float] = ..., end_h: _Optional[float] = ..., pieces_done: _Optional[int] = ..., pieces_scrapped: _Optional[int] = ..., remaining_h: _Optional[float] = ...) -> None: ...
+    delayed_h: float
+    def __init__(self, step: _Optional[str] = ..., load: _Optional[str] = ..., state: _Optional[_Union[ProgressState, str]] = ..., station: _Optional[str] = ..., start_h: _Optional[float] = ..., end_h: _Optional[float] = ..., pieces_done: _Optional[int] = ..., pieces_scrapped: _Optional[int] = ..., remaining_h: _Optional[float] = ..., delayed_h: _Optional[float] = ...) -> None: ...
 
 class Calendar(_message.Message):
     __slots__ = ("id", "shifts", "breaks", "overtime", "holidays", "time_zone")
