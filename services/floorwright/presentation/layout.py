@@ -94,7 +94,7 @@ def _figure(layout: Any, name: str) -> str:
         return f"The longest flow time is {value} h under {floor_pb2.PriorityRule.Name(layout.rule).rpartition('_')[2]}"
     if "shortcuts" in layout.terms:
         return f"Work in progress and the price of {len(layout.shortcuts)} shortcuts come to {value} loads"
-    return f"Handling costs {value}"
+    return f"Handling costs {value} flow-metres"
 
 
 def _digits(value: float) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 
 from floorwright.model.units import HOUR, show_duration
 from floorwright.presentation.results import Table
-from floorwright.presentation.wording import count
+from floorwright.presentation.wording import count, figure, label
 
 LATE_ORDERS_SHOWN = 5
 
@@ -39,15 +39,21 @@ def busy(result: Any) -> str:
     )
 
 
-def findings(result: Any, plant: Any = None) -> Iterator[str]:
+def remarks(result: Any) -> Iterator[str]:
     terms = result.summary.terms
-    if not result.front and abs(result.summary.objective - terms["makespan_h"]) > 1e-9:
-        yield f"Objective {result.summary.objective:,.8g}: {_figures(terms)}."
     yield f"Bottleneck: {_resource(result.bottleneck)}, in use {result.bottleneck.utilization:.0%} of its time."
     if terms.get("setup_time_h") and (setups := sum(step.setup_h > 0 for step in result.schedule.steps)):
         yield f"The plan has {count(setups, 'set-up')}, of {duration(terms['setup_time_h'])} in all."
     if result.schedule.routes:
         yield f"The plan puts {count(len(result.schedule.routes), 'order')} on an alternative route."
+
+
+def findings(result: Any, plant: Any = None) -> Iterator[str]:
+    terms = result.summary.terms
+    is_plain = result.front or abs(result.summary.objective - terms["makespan_h"]) <= 1e-9
+    if not is_plain and (aims := _figures(terms, plant and plant.objective)):
+        yield f"What the plan minimises comes to: {aims}."
+    yield from remarks(result)
     for late in result.late_orders[:LATE_ORDERS_SHOWN]:
         yield f'Order "{late.order}" is {duration(late.late_h)} late; {reason(late)}.'
     if len(result.late_orders) > LATE_ORDERS_SHOWN:
@@ -60,10 +66,12 @@ def findings(result: Any, plant: Any = None) -> Iterator[str]:
         yield from (f"  {_figures({name: point.terms[name] for name in varying or terms})}" for point in result.front)
 
 
-def _figures(terms: Any) -> str:
+def _figures(terms: Any, weights: Any = None) -> str:
     from floorwright.model.objective import TERMS
 
-    return ", ".join(f"{name} {terms[name]:,.6g}" for name in (*TERMS.values(), "overwait_h") if terms.get(name))
+    weighed = [term for name, term in TERMS.items() if weights is None or getattr(weights, name)]
+    names = [name for name in (*weighed, "overwait_h") if terms.get(name)]
+    return ", ".join(f"{label(name).lower()} {figure(name, terms[name])}" for name in names)
 
 
 def duration(time_h: float) -> str:

@@ -1,5 +1,6 @@
 """A storage plan in words and as tables."""
 
+from collections.abc import Callable
 from typing import Any
 
 from floorwright.presentation.results import Table
@@ -7,7 +8,7 @@ from floorwright.presentation.results import Table
 HOUR = 3600
 
 
-def headline(result: Any) -> str:
+def headline(result: Any, when: Callable[[float], str] = "{:,.6g} h".format) -> str:
     terms = result.summary.terms
 
     def count(term: str, one: str, many: str = "") -> str:
@@ -23,7 +24,7 @@ def headline(result: Any) -> str:
         first = result.late_loads[0]
         lateness = (
             f"{count('late_loads', 'arrival is', 'arrivals are')} late, by up to {terms['max_lateness_h'] * 60:,.1f} "
-            f'min; the first is "{first.load}" at {first.station or "the dock"}, due at {first.due_s / HOUR:,.6g} h.'
+            f'min; the first is "{first.load}" at {first.station or "the dock"}, due at {when(first.due_s / HOUR)}.'
         )
     if terms["unavoidably_late_loads"]:
         lateness += " Some drives take longer than storage.handover_s allows."

@@ -1,10 +1,13 @@
 """Figures as people read them. A term's name ends in its unit."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 _UNITS = {"_per_h": "an hour", "_h": "h", "_s": "s", "_m2": "m²", "_m": "m", "_kg": "kg"}
 _NAMES = {"area": "floor area", "travelling_wip": "loads travelling", "queueing_wip": "loads queueing"}
 _NAMES |= {"setup_time": "set-up time", "shift_utilization": "utilization in shifts", "overwait": "over longest waits"}
+_NAMES |= {"tardiness_cost": "lateness", "earliness_cost": "earliness"}
+_COSTS = {"tardiness_cost": "weighted h", "earliness_cost": "weighted h", "handling_cost": "flow-metres"}
+"""Hours of each load times its order's weight; and each flow times its distance."""
 
 
 def number(value: float) -> str:
@@ -17,10 +20,16 @@ def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'s' * (amount != 1)}"
 
 
+def listed(names: Collection[str], most: int = 4) -> str:
+    """`A, B and C`, or `A, B, C and 5 more`."""
+    shown = [*names] if len(names) <= most else [*[*names][: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, (", ".join(shown[:-1]), shown[-1])))
+
+
 def unit(term: str) -> str:
     if term.endswith("utilization"):
         return "%"
-    return next((word for ending, word in _UNITS.items() if term.endswith(ending)), "")
+    return _COSTS.get(term) or next((word for ending, word in _UNITS.items() if term.endswith(ending)), "")
 
 
 def label(term: str) -> str:

@@ -12,6 +12,7 @@ from floorwright.layout.apply import apply_layout, choose
 from floorwright.model.plant import build_plant
 from floorwright.presentation.plan import TABLES
 from floorwright.presentation.results import as_dict, table_csv
+from floorwright.presentation.times import PlantTimes
 from floorwright.twin.state.places import place_name
 from floorwright.v1.scheduling_pb2 import ScheduleResult
 from floorwright.web.api import Ask
@@ -32,7 +33,9 @@ def point(run: Run, ask: Ask) -> str:
         result = _result(run, "layout")
         return drawing_html(layout.drawing(run.question.source.plant, result, _index(ask, result.front.layouts)))
     result = _result(run, "schedule")
-    return drawing_html(schedule.drawing(build_plant(run.laid_out), result, _index(ask, result.front)))
+    return drawing_html(
+        schedule.drawing(build_plant(run.laid_out), PlantTimes.of(run.laid_out), result, _index(ask, result.front))
+    )
 
 
 def moves(run: Run, ask: Ask) -> dict[str, Any]:

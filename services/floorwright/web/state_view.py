@@ -29,10 +29,13 @@ def state(twin: TwinState) -> View:
         "finished": all(load.finished for load in twin.loads),
         "stations": [
             {"id": s.station, "down": s.down, "until_h": optional(s, "expected_end_h"), "load": s.load, "step": s.step}
+            | {"reason": s.down_reason}
             for s in twin.stations
         ],
         "vehicles": [_vehicle(report) for report in twin.vehicles],
         "places": [(load.place, load.load) for load in twin.loads if load.place],
+        "buffered": [(load.buffer, load.load) for load in twin.loads if load.buffer],
+        "complete": _complete(twin),
         "actual": [
             (load.load, step.step, step.station, step.start_h, step.end_h, step.status == STEP_STATUS_RUNNING)
             for load in twin.loads
@@ -67,7 +70,7 @@ def with_reports(view: View, reports: Sequence[Event]) -> View:
         elif station := stations.get(event.station.station):
             until_us = event.station.expected_end_us
             until_h = (until_us - 1000 * view["start_ms"]) / SECOND_US / HOUR if until_us else None
-            station.update(down=event.station.down, until_h=until_h)
+            station.update(down=event.station.down, until_h=until_h, reason=event.station.reason)
         elif station := stations.get(event.step.station):
             if event.step.action == STEP_ACTION_STARTED and event.step.load:
                 station.update(load=event.step.load, step=event.step.step)
@@ -79,6 +82,13 @@ def with_reports(view: View, reports: Sequence[Event]) -> View:
 
 def optional(message: Any, field: str) -> float | None:
     return getattr(message, field) if message.HasField(field) else None
+
+
+def _complete(twin: TwinState) -> list[tuple[str, str, float | None]]:
+    """The loads that are through their route, with product and due time, in the order in which they came out."""
+    due_h = {each.order.id: optional(each.order, "due_h") for each in twin.orders}
+    done = sorted((load for load in twin.loads if load.finished and load.steps), key=lambda load: load.steps[-1].end_h)
+    return [(load.load, load.product, due_h[load.order]) for load in done]
 
 
 def _vehicle(report: VehicleReport) -> View:

@@ -15,7 +15,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from floorwright.presentation.times import PlantTimes
 from floorwright.presentation.wording import number
+from floorwright.web.drawings.time_axis import time_marks
 
 BLUE, ORANGE, GREY, INK = "#0072b2", "#d55e00", "#9aa5b1", "#3e4c59"
 _NUMBERS = FuncFormatter(lambda value, _: number(value))
@@ -79,8 +81,10 @@ def service_chart(sizes: Sequence[tuple[int, float, float, float]], target: floa
     return drawn[0]
 
 
-def occupancy_chart(times_h: Sequence[float], loads: Sequence[int]) -> Markup:
-    with _chart("Time (h)", "Loads in storage") as (axes, drawn):
+def occupancy_chart(times_h: Sequence[float], loads: Sequence[int], times: PlantTimes, what: str) -> Markup:
+    with _chart("Time", what, height=2.3) as (axes, drawn):
+        marks = time_marks(max(times_h), times)
+        axes.set_xticks([hour for hour, _ in marks], [words for _, words in marks])
         axes.plot(times_h, loads, drawstyle="steps-post", color=BLUE, linewidth=1.2)
         axes.set_ylim(bottom=0)
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
@@ -89,10 +93,11 @@ def occupancy_chart(times_h: Sequence[float], loads: Sequence[int]) -> Markup:
 
 def trace_chart(history: Sequence[tuple[float, float]]) -> Markup:
     """From the seconds and the objective of each result of a search."""
-    with _chart("Search time (s)", "Objective", height=1.8) as (axes, drawn):
-        axes.plot(*zip(*history, strict=True), drawstyle="steps-post", color=BLUE)
+    (times_s, objectives), first = zip(*history, strict=True), history[0][1]
+    with _chart("Search time (s)", "Gain on the first plan (%)", height=1.9) as (axes, drawn):
+        gains = [100 * (first - objective) / (abs(first) or 1) for objective in objectives]
+        axes.plot(times_s, gains, drawstyle="steps-post", color=BLUE)
         axes.set_xlim(left=0)
-        axes.yaxis.set_major_formatter("{x:,.7g}")
     return drawn[0]
 
 

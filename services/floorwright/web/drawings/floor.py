@@ -19,8 +19,10 @@ from floorwright.presentation.wording import number
 from floorwright.v1 import layout_pb2, plant_pb2
 
 MAX_FLOWS = 25
-LARGEST_LABEL = 24
+LARGEST_LABEL, SMALLEST_LABEL = 22, 9
 """In the drawing's own pixels, which the control room shows at about half their size."""
+MOST_SPREAD = 400
+"""With more names than this, each stays inside its box."""
 _UNLABELLED = ("slot", "blocked")
 
 
@@ -81,6 +83,8 @@ def _slots(storage: Storage) -> Iterator[Box]:
         for row, column in np.ndindex(yard.rows, yard.columns):
             layer = "blocked" if (row, column) in yard.blocked else "slot"
             yield Box(layer, storage.centre_m(yard, row, column), size, f"{yard.id}:{row + 1}:{column + 1}")
+        (west, north), (east, _) = (storage.centre_m(yard, yard.rows - 1, column) for column in (0, yard.columns - 1))
+        yield Box("caption", ((west + east) / 2, north + 0.8 * size[1]), (east - west + size[0], size[1] / 2), yard.id)
     yield Box("fixed", storage.dock_m, size, "dock")
 
 
@@ -117,11 +121,11 @@ def _draw(shapes: Shapes, strokes: Sequence[Stroke], heat: Mapping[str, float], 
     heaviest = max((stroke.weight for stroke in strokes), default=1)
     note = f'<text x="{MARGIN}" y="{page.height - MARGIN:.0f}">Not to scale: stations lack positions</text>'
     parts = [
-        *(_box(page, box, heat.get(box.label, 0)) for box in shapes.ground),
+        *(_box(page, box, heat.get(box.label, 0)) for box in shapes.ground if box.layer != "caption"),
         *map(page.lane, shapes.lanes),
         *(_box(page, box, 0) for box in shapes.boxes),
         *(_stroke(page, stroke, heaviest) for stroke in strokes),
-        *(_label(page, box) for box in (*shapes.ground, *shapes.boxes) if box.label and box.layer not in _UNLABELLED),
+        *_labels(page, [box for box in (*shapes.ground, *shapes.boxes) if box.layer not in _UNLABELLED]),
         page.scale_bar() if to_scale else note,
     ]
     left, top = page.at((0, 0))
@@ -136,10 +140,21 @@ def _box(page: Page, box: Box, heat: float) -> str:
     return f'<rect {style} x="{left:.1f}" y="{top:.1f}" {size} data-place="{name}"><title>{name}</title></rect>'
 
 
-def _label(page: Page, box: Box) -> str:
-    (x, y), height = page.at(box.centre), min(LARGEST_LABEL, box.text_height * page.scale)
-    where = f'x="{x:.1f}" y="{y + 0.35 * height:.1f}" font-size="{height:.1f}"'
-    return f'<text class="name" {where}>{svg_text(box.label)}</text>'
+def _labels(page: Page, boxes: Sequence[Box]) -> Iterator[str]:
+    """A name may reach out of its box, as far as half the way to the next. A column's is left to its tooltip."""
+    boxes = [b for b in boxes if b.label and (b.layer != "clear" or b.text_height * page.scale >= SMALLEST_LABEL)]
+    at = np.array([page.at(box.centre) for box in boxes]).reshape(-1, 2)
+    heights = np.array([box.text_height * page.scale for box in boxes])
+    if 0 < len(boxes) <= MOST_SPREAD:
+        letters, (across, down) = np.array([len(box.label) for box in boxes]), np.abs(at[:, None] - at).T
+        clear = np.maximum(2.9 * across / (letters[:, None] + letters), down / 1.2)
+        np.fill_diagonal(clear, np.inf)
+        wanted = [0.8 * LARGEST_LABEL * (box.layer != "transfer") for box in boxes]
+        to_edge = 3.2 * np.minimum(at[:, 0], page.width - at[:, 0]) / letters
+        heights = np.maximum(heights, np.min([wanted, clear.min(axis=1), to_edge], axis=0))
+    for box, (x, y), height in zip(boxes, at.tolist(), np.minimum(heights, LARGEST_LABEL).tolist(), strict=True):
+        where = f'x="{x:.1f}" y="{y + 0.35 * height:.1f}" font-size="{height:.1f}"'
+        yield f'<text class="name" {where}>{svg_text(box.label)}</text>'
 
 
 def _stroke(page: Page, stroke: Stroke, heaviest: float) -> str:

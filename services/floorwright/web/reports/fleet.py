@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from floorwright.model.plant import Plant, build_plant
 from floorwright.model.site import build_site
+from floorwright.model.units import show_duration
 from floorwright.presentation.fleet import TIME_USES, headline
 from floorwright.presentation.wording import count, number
 from floorwright.traffic.yard_path import yard_path
@@ -22,7 +23,7 @@ def section(message: plant_pb2.Plant, result: FleetResult) -> Section:
     for size in sizing.curve:
         if size.vehicles == sizing.vehicles:
             shown += [("Service level", f"{100 * size.service_level.mean:.1f} %")]
-            shown += [("Mean wait", f"{number(size.mean_wait_s.mean)} s")]
+            shown += [("Mean wait for a vehicle", show_duration(size.mean_wait_s.mean))]
     shown += [("With one in reserve", str(sizing.vehicles_with_spare))] * sizing.HasField("vehicles_with_spare")
     return Section(
         "Fleet",
@@ -40,10 +41,9 @@ def _drawings(plant: Plant, sizing: FleetSizing) -> Iterator[Drawing]:
         sizes = [(size, 100 * level.mean, 100 * level.low, 100 * level.high) for size, level in levels]
         chart = service_chart(sizes, 100 * sizing.service_level.share, sizing.vehicles)
         yield Drawing("Service level against fleet size.", chart)
-    if sizing.curve and (plant.guide_path or plant.storage):
-        jams = list(_jams(plant, sizing))
-        caption = "Where vehicles wait for each other." if jams else "No vehicle waits for another anywhere."
-        yield Drawing(caption, floor_svg(plant, jams), legend=[("jam", "Waiting, wider where longer")] * bool(jams))
+    if jams := list(_jams(plant, sizing)):
+        legend = [("jam", "Waiting, wider where longer")]
+        yield Drawing("Where vehicles wait for each other.", floor_svg(plant, jams), legend=legend)
 
 
 def _jams(plant: Plant, sizing: FleetSizing) -> Iterator[Stroke]:
@@ -70,7 +70,7 @@ def _sizes(sizing: FleetSizing) -> Listing:
             str(size.vehicles),
             f"{100 * size.service_level.mean:.1f}",
             f"{100 * size.service_level.low:.1f} to {100 * size.service_level.high:.1f}",
-            number(size.mean_wait_s.mean),
+            f"{size.mean_wait_s.mean:,.0f}",
             *(f"{100 * getattr(size.time, use):.0f}" for use in TIME_USES),
         )
         for size in sizing.curve

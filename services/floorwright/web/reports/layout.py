@@ -1,6 +1,6 @@
 """The section on layout."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from floorwright.layout.apply import choose
@@ -15,7 +15,6 @@ from floorwright.web.reports.section import Drawing, Listing, Section
 
 YARD_FIGURES = ("makespan_h", "utilization", "storage_slots")
 FIRST = (*YARD_FIGURES, *(name for name in FIGURES if name != "moves"))
-MAX_LISTED = 16
 _RENAMED = {"Moves": "Stations moved"}
 
 
@@ -90,8 +89,9 @@ def _choices(result: LayoutResult, chosen: int) -> Listing:
     layouts = result.front.layouts
     is_yard = bool(layouts[0].workstations)
     names = [name for name in (YARD_FIGURES if is_yard else FIGURES) if name in layouts[0].terms]
-    listed = _thinned(layouts, chosen)
-    named = [(f"{layouts[i].workstations or i + 1}{' (chosen)' * (i == chosen)}", layouts[i]) for i in listed]
+    named = [
+        (f"{layouts[i].workstations or i + 1}{' (chosen)' * (i == chosen)}", layouts[i]) for i in range(len(layouts))
+    ]
     named += [("today", result.today)] * result.HasField("today")
     columns = ["Workstations" if is_yard else "Layout", *(_RENAMED.get(heading(name), heading(name)) for name in names)]
     rows = [[name, *(_term(each, term) for term in names)] for name, each in named]
@@ -103,15 +103,7 @@ def _choices(result: LayoutResult, chosen: int) -> Listing:
                 number(v) if trial.rank else ""
                 for v in (trial.rank, trial.throughput_per_h.mean, trial.lead_time_h.mean)
             )
-    part = f"{len(listed)} of the {len(layouts):,} layouts, spread along the front"
-    return Listing("Every layout" if len(listed) == len(layouts) else part, columns, rows)
-
-
-def _thinned(layouts: Sequence[Layout], chosen: int) -> list[int]:
-    if len(layouts) <= MAX_LISTED:
-        return list(range(len(layouts)))
-    front = [index for index, layout in enumerate(layouts) if not layout.dominated]
-    return sorted({chosen, *(front[n * (len(front) - 1) // (MAX_LISTED - 1)] for n in range(MAX_LISTED))})
+    return Listing("Every layout", columns, rows, [chosen])
 
 
 def _term(layout: Any, name: str) -> str:

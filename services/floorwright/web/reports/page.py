@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from floorwright.presentation.results import describe_summary
 from floorwright.v1.plant_pb2 import Plant
-from floorwright.web.reports import fleet, layout, schedule, storage
+from floorwright.web.reports import fleet, layout, orders, schedule, stacks, storage
 from floorwright.web.reports.section import Drawing, Section
 
 _WEB = Path(__file__).parent.parent
@@ -22,10 +22,11 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_STYLES = ("base.css", "report.css")
 _SECTIONS: dict[str, Callable[[Plant, Any], Section]] = {
     "schedule": schedule.section,
     "storage": storage.section,
-    "stacks": storage.section,
+    "stacks": stacks.section,
     "fleet": fleet.section,
 }
 
@@ -34,14 +35,16 @@ def build_sections(
     plant: Plant, results: Mapping[str, Any], laid_out: Plant | None = None, chosen: Any = None
 ) -> list[Section]:
     """`results` are by "layout", "schedule", "storage" and "fleet". All but the first are for the plant `laid_out`."""
-    sections = []
+    sections: list[Section] = []
+    if (planned := results.get("schedule")) and planned.orders:
+        sections += orders.sections(laid_out or plant, planned, {})
     for name, result in results.items():
+        name = "stacks" if "stacks_used" in result.summary.terms else name
         section = (
             layout.section(plant, result, chosen) if name == "layout" else _SECTIONS[name](laid_out or plant, result)
         )
         summary = result.summary
-        work = f" Evaluations: {summary.evaluations:,}." * bool(summary.evaluations)
-        section.search = describe_summary(summary) + work
+        section.search = describe_summary(summary)
         section.advice += (f"Warning: {warning}" for warning in summary.warnings)
         sections.append(section)
     return sections
@@ -54,7 +57,7 @@ def report_html(plant: Plant, sections: Sequence[Section], notes: Sequence[str],
         notes=notes,
         seed=seed,
         command=command,
-        style=Markup((_WEB / "static" / "base.css").read_text(encoding="utf-8")),
+        style=Markup("".join((_WEB / "static" / name).read_text(encoding="utf-8") for name in _STYLES)),
         version=version("floorwright"),
         made=f"{datetime.now().astimezone():%Y-%m-%d %H:%M %Z}",
     )

@@ -1,9 +1,14 @@
 """What a report says about one planner's result."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from markupsafe import Markup
+
+MOST_OPEN = 40
+"""A table with more rows is folded away on a screen. It is never cut."""
+_FIGURE = re.compile(r"[-+]?[\d,.]+( to [\d,.]+)?( %)?|")
 
 
 @dataclass(frozen=True)
@@ -21,10 +26,21 @@ class Listing:
     caption: str
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
+    marked: Collection[int] = ()
+    """The rows that stand out."""
 
-    @classmethod
-    def of_first(cls, most: int, caption: str, columns: Sequence[str], rows: Sequence[Sequence[str]]) -> "Listing":
-        return cls(caption + f" ({most:,} of {len(rows):,})" * (len(rows) > most), columns, rows[:most])
+    @property
+    def is_long(self) -> bool:
+        return len(self.rows) > MOST_OPEN
+
+    @property
+    def looks(self) -> list[str]:
+        """By column: figures line up on the right, and only sentences and long names wrap."""
+        columns = list(zip(*self.rows, strict=True))
+        return [
+            "figure" if n and all(map(_FIGURE.fullmatch, cells)) else "long" * (max(map(len, cells)) > 24)
+            for n, cells in enumerate(columns)
+        ]
 
 
 @dataclass
@@ -37,3 +53,7 @@ class Section:
     listings: list[Listing] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     search: str = ""
+    actions: list[tuple[str, str]] = field(default_factory=list)
+    """What to do, each with its ground."""
+    look: str = "result"
+    """It is "result" for a planner's, "verdict" for what comes before all else, or "table"."""

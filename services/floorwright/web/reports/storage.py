@@ -6,8 +6,9 @@ from itertools import accumulate
 
 from floorwright.model.plant import build_plant
 from floorwright.model.units import HOUR
-from floorwright.presentation.storage import headline, table
-from floorwright.presentation.wording import figures, number
+from floorwright.presentation.storage import headline
+from floorwright.presentation.times import PlantTimes, elapsed
+from floorwright.presentation.wording import number
 from floorwright.twin.state.places import place_name
 from floorwright.v1.moves_pb2 import Stay
 from floorwright.v1.plant_pb2 import Plant
@@ -17,20 +18,22 @@ from floorwright.web.drawings.floor import Stroke, floor_svg
 from floorwright.web.drawings.ways import Ways
 from floorwright.web.reports.section import Drawing, Listing, Section
 
-MAX_LISTED = 100
-
 
 def section(plant: Plant, result: StorageResult) -> Section:
-    stays = [stay for stay in result.stays if not stay.place.station]
-    in_yards = any(place.yard for move in result.storage_plan.moves for place in move.path)
-    first, *rest = headline(result).splitlines()
+    stays, times = [stay for stay in result.stays if not stay.place.station], PlantTimes.of(plant)
+    terms, (first, *rest) = result.summary.terms, headline(result, times.at).splitlines()
     return Section(
         "Storage",
         [f"Store the loads by this plan: {first}", *rest],
-        figures(result.summary.terms, ("moves", "reshuffles", "peak_occupancy")),
-        [*([_yard(plant, stays), _traffic(plant, result)] if in_yards else []), *_occupancy(stays)],
-        list(_late(result) if in_yards else _relocations(result)),
-        list(_yard_assumptions(plant) if in_yards else ["Only the top of a stack can be reached; moves take no time."]),
+        [
+            ("Moves", f"{terms['moves']:,.0f}"),
+            ("Of them reshuffles", f"{terms['reshuffles']:,.0f}"),
+            ("Slots taken at the fullest", f"{terms['peak_occupancy']:,.0f} of {terms['storage_slots']:,.0f}"),
+            ("Late arrivals", f"{len(result.late_loads):,}"),
+        ],
+        [_yard(plant, stays), _traffic(plant, result), *_occupancy(stays, times)],
+        [*_late(result, times), *_moves(result, times)],
+        list(_yard_assumptions(plant)),
     )
 
 
@@ -53,26 +56,31 @@ def _traffic(message: Plant, result: StorageResult) -> Drawing:
     return Drawing("Where loads travel.", floor_svg(plant, strokes), legend=legend)
 
 
-def _occupancy(stays: list[Stay]) -> Iterator[Drawing]:
+def _occupancy(stays: list[Stay], times: PlantTimes) -> Iterator[Drawing]:
     changes = Counter(stay.start_s for stay in stays)
     changes.subtract(stay.end_s for stay in stays if stay.HasField("end_s"))
     if len(times_s := sorted(changes)) > 1:
-        chart = occupancy_chart([time_s / HOUR for time_s in times_s], list(accumulate(changes[t] for t in times_s)))
+        held = list(accumulate(changes[time_s] for time_s in times_s))
+        chart = occupancy_chart([time_s / HOUR for time_s in times_s], held, times, "Loads in storage")
         yield Drawing("How full storage is.", chart)
 
 
-def _late(result: StorageResult) -> Iterator[Listing]:
+def _late(result: StorageResult, times: PlantTimes) -> Iterator[Listing]:
     rows = [
-        (late.load, late.station or "dock", number(late.due_s / HOUR), number(late.late_s / 60))
+        (late.load, late.station or "dock", times.at(late.due_s / HOUR), elapsed(late.late_s / HOUR))
         for late in result.late_loads
     ]
     if rows:
-        yield Listing.of_first(MAX_LISTED, "Late arrivals", ("Load", "At", "Due (h)", "Late by (min)"), rows)
+        yield Listing("Late arrivals", ("Load", "At", "Due", "Late by"), rows)
 
 
-def _relocations(result: StorageResult) -> Iterator[Listing]:
-    if rows := [tuple(map(str, row)) for row in table(result, only_reshuffles=True).rows]:
-        yield Listing.of_first(MAX_LISTED, "Relocations in order", ("Element", "From", "To"), rows)
+def _moves(result: StorageResult, times: PlantTimes) -> Iterator[Listing]:
+    rows = [
+        (times.at(move.start_s / HOUR), move.load, place_name(move.path[0]), place_name(move.path[-1]))
+        for move in result.storage_plan.moves
+    ]
+    if rows:
+        yield Listing("Every move, in order. A slot is yard:row:column", ("When", "Load", "From", "To"), rows)
 
 
 def _yard_assumptions(plant: Plant) -> Iterator[str]:

@@ -103,7 +103,7 @@ async function watch() {
         traced = { key: `${stage} ${found}`, at: performance.now() };
       }
       if (done) return outcome;
-      const words = best ? `the best objective so far is ${number(best[1])}, found after ${number(best[0])} s` : "no solution yet";
+      const words = best ? `the best plan so far was found after ${number(best[0])} s` : "no solution yet";
       say(stage ? `Searching (${stage}): ${words}.` : "Starting…");
     } catch (error) {
       if (error.status < 429) throw error;
