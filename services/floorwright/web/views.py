@@ -17,6 +17,7 @@ from floorwright.v1.twin_state_pb2 import AuditEntry, UnreadableMessage
 from floorwright.web.drawings.floor import floor_svg
 from floorwright.web.drawings.shifts import off_shift_h
 from floorwright.web.state_view import MAX_LISTED, View, optional
+from floorwright.web.stores import stores
 
 COMPARED = ("makespan_h", "tardiness_cost")
 
@@ -32,6 +33,7 @@ def plant(message: plant_pb2.Plant) -> View:
         "has_shifts": any(station.calendar for station in built.stations),
         "counts_vehicles": bool(message.vehicles and message.vehicles[0].count),
         "floor": floor_svg(built),
+        "stores": stores(built),
     }
 
 

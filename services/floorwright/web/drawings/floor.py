@@ -21,6 +21,8 @@ from floorwright.v1 import layout_pb2, plant_pb2
 MAX_FLOWS = 25
 LARGEST_LABEL, SMALLEST_LABEL = 22, 9
 """In the drawing's own pixels, which the control room shows at about half their size."""
+WIDE = 2.2
+"""The control room gives a floor that is this many times as wide as high its whole width."""
 MOST_SPREAD = 400
 """With more names than this, each stays inside its box."""
 _UNLABELLED = ("slot", "blocked")
@@ -143,16 +145,17 @@ def _box(page: Page, box: Box, heat: float) -> str:
 def _labels(page: Page, boxes: Sequence[Box]) -> Iterator[str]:
     """A name may reach out of its box, as far as half the way to the next. A column's is left to its tooltip."""
     boxes = [b for b in boxes if b.label and (b.layer != "clear" or b.text_height * page.scale >= SMALLEST_LABEL)]
+    largest = LARGEST_LABEL * (0.6 if page.width > WIDE * page.height else 1)
     at = np.array([page.at(box.centre) for box in boxes]).reshape(-1, 2)
     heights = np.array([box.text_height * page.scale for box in boxes])
     if 0 < len(boxes) <= MOST_SPREAD:
         letters, (across, down) = np.array([len(box.label) for box in boxes]), np.abs(at[:, None] - at).T
         clear = np.maximum(2.9 * across / (letters[:, None] + letters), down / 1.2)
         np.fill_diagonal(clear, np.inf)
-        wanted = [0.8 * LARGEST_LABEL * (box.layer != "transfer") for box in boxes]
+        wanted = [0.9 * largest * (box.layer != "transfer") for box in boxes]
         to_edge = 3.2 * np.minimum(at[:, 0], page.width - at[:, 0]) / letters
         heights = np.maximum(heights, np.min([wanted, clear.min(axis=1), to_edge], axis=0))
-    for box, (x, y), height in zip(boxes, at.tolist(), np.minimum(heights, LARGEST_LABEL).tolist(), strict=True):
+    for box, (x, y), height in zip(boxes, at.tolist(), np.minimum(heights, largest).tolist(), strict=True):
         where = f'x="{x:.1f}" y="{y + 0.35 * height:.1f}" font-size="{height:.1f}"'
         yield f'<text class="name" {where}>{svg_text(box.label)}</text>'
 

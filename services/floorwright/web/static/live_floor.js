@@ -1,11 +1,14 @@
 // The floor as the twin knows it, and the demo's buttons.
 
 import { post } from "./api.js";
-import { acting, byId, drawn, fill, hours, offer, toast } from "./dom.js";
+import { acting, byId, drawn, fill, offer, toast } from "./dom.js";
 import { Floor } from "./floor.js";
+import { bufferPart, stackedNow, stacksPart, stationsPart } from "./stores.js";
+import { clock } from "./time.js";
 
 const HINT = "Point at or tap a station, load or vehicle for its state.";
 const MOST_ZOOM = 8;
+const MOST_IN_WORDS = 30;
 const frame = byId("floor");
 const forms = Object.fromEntries([...byId("demo").querySelectorAll("form")].map((form) => [form.dataset.action, form]));
 let floor;
@@ -17,19 +20,47 @@ export function showFloor({ plant, state, present }) {
   if (drawnPlant !== plant) {
     frame.replaceChildren(drawn(plant.floor));
     [floor, drawnPlant] = [new Floor(frame.firstElementChild), plant];
+    byId("floor-card").classList.toggle("wide", floor.isWide);
   }
   const troubled = new Map(state.troubled);
   const looks = new Map(state.places.map(([place, load]) => [place, ["taken", load]]));
   looks.delete("dock");
-  for (const station of state.stations) looks.set(station.id, withTrouble(stationLook(station), troubled.get(station.id)));
+  const waiting = waitingAtStations(state);
+  for (const station of state.stations) {
+    const [look, words] = withTrouble(stationLook(station), troubled.get(station.id));
+    looks.set(station.id, [look, waiting.has(station.id) ? `${words}; ${waiting.get(station.id)} waiting to go on` : words]);
+  }
   floor.mark(looks);
+  floor.queue([...waiting]);
+  showStores(plant.stores, state, looks);
   floor.place(state.vehicles.filter(({ x }) => x !== null).map((each) => marker(each, troubled.get(each.id))));
   pick(picked);
   showDemo(plant, present);
 }
 
-function stationLook({ down, until_h: untilH, load, step }) {
-  if (down) return ["down", untilH === null ? "down" : `down until ${hours(untilH)}`];
+/** By station: the loads that were last there, and are in no buffer, on no vehicle and not complete. */
+function waitingAtStations({ stations, places, buffered, complete, vehicles, actual }) {
+  const running = actual.filter((row) => row[5]).map(([load]) => load);
+  const busy = new Set([...running, ...stations.map(({ load }) => load), ...vehicles.flatMap(({ loads }) => loads)]);
+  const away = new Set([...buffered.map(([, load]) => load), ...complete.map(([load]) => load)]);
+  const [names, counts] = [new Set(stations.map(({ id }) => id)), new Map()];
+  for (const [place, load] of places) if (names.has(place) && !busy.has(load) && !away.has(load)) counts.set(place, (counts.get(place) ?? 0) + 1);
+  return counts;
+}
+
+function showStores(stores, state, looks) {
+  const piles = stackedNow(stores, state);
+  const inWords = state.stations.filter(({ down }) => down || state.stations.length <= MOST_IN_WORDS);
+  const rows = inWords.map(({ id }) => [id, looks.get(id)[0], looks.get(id)[1].replace(/; \d+ waiting to go on$/, "")]);
+  fill(byId("stores"), [stores.buffers, state.buffered, [...piles], rows], () => [
+    ...stores.buffers.map((buffer) => bufferPart(buffer, state.buffered.filter(([id]) => id === buffer.id).map(([, load]) => load))),
+    stores.stacks.length > 0 && stacksPart(stores.stacks, piles),
+    rows.length > 0 && stationsPart(rows),
+  ]);
+}
+
+function stationLook({ down, until_h: untilH, reason, load, step }) {
+  if (down) return ["down", `down${untilH === null ? "" : ` until ${clock(untilH)}`}${reason ? ` (${reason})` : ""}`];
   return load ? ["working", `${load}, step ${step}`] : ["", "idle"];
 }
 
