@@ -18,7 +18,7 @@ export class Floor {
     [this.isWide, this.size] = [width > 2.2 * height, width > 2.2 * height ? 0.6 : 1];
     this.#names = [...drawing.querySelectorAll("text.name")].map((text) => {
       const [x, y, size] = ["x", "y", "font-size"].map((name) => Number(text.getAttribute(name)));
-      return { x, y: y - 0.35 * size, across: LETTER * size * text.textContent.length, down: 0.55 * size };
+      return { x, y: y - 0.35 * size, across: LETTER * size * text.textContent.length, down: 0.78 * size };
     });
     drawing.append(this.#queues);
     for (const shape of drawing.querySelectorAll("[data-place]")) {
