@@ -157,7 +157,7 @@ def test_an_uploaded_workbook_gets_a_plan_to_look_at_play_and_download(room, tmp
     room.get_by_label("Time limit (s)").fill("0.5")
     click(room, "Run")
     expect(room.locator("#progress")).to_contain_text("Done.")
-    expect(room.locator("#results h2")).to_have_text(["Layout", "Schedule", "Storage", "Fleet"])
+    expect(room.locator("#results .result h2")).to_have_text(["Layout", "Schedule", "Storage", "Fleet"])
     click(room, "Layout 2")
     expect(room.locator("[data-role=layout] rect.station")).to_have_count(2)
     with room.expect_download() as download:
