@@ -45,6 +45,7 @@ def read_whole(store, planners_store, plant: dict) -> dict:
         "unreadable": [_plain(message) for message in history.unreadable(100)],
         "consumers": journal.positions,
         "references": References(store, twin.plant_id).of("B"),
+        "records": {each.name: each.body.hex() for each in twin.records.list("scenario")},
         "operations": [_operation(planners_store, row.name) for row in names],
     }
 
@@ -85,6 +86,7 @@ def _live_a_day(rig: Rig) -> None:
     rig.runner.take_file()
     rig.runner.react()
     rig.api.acknowledge("mes/erp", 5)
+    rig.api.records.put_all("scenario", {"rush": {"orders": 2}, "raw": b"\0\xff"})
     References(rig.store, "shop").keep({"B": {"": "schedule-7", "cut": "segment-1"}})
 
 

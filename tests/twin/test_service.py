@@ -170,3 +170,16 @@ def test_sighup_takes_in_an_edited_file_and_a_broken_one_stops_nothing(tmp_path)
         eventually(lambda: not client.state().alerts)
         assert (client.state().plant_version, client.plant().stations[-1].id) == (2, "hall")
         assert "plant file" in {entry.call for entry in client.audit()}
+
+
+def test_named_records_are_put_read_listed_and_deleted(served):
+    rig, client, _ = served
+    client.put_record("scenario", "rush", {"orders": 2})
+    assert client.record("scenario", "rush").body == b'{"orders": 2}'
+    assert [(each.name, each.size, each.body) for each in client.records("scenario")] == [("rush", 13, b"")]
+    assert client.records("scenario", bodies=True)[0].body == rig.api.records.get("scenario", "rush").body
+    assert [client.delete_record("scenario", "rush") for _ in range(2)] == [True, False]
+    with pytest.raises(LookupError, match='no scenario "rush"'):
+        client.record("scenario", "rush")
+    with pytest.raises(InvalidInput, match="kind"):
+        client.records("")

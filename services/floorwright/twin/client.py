@@ -1,9 +1,10 @@
 """The Python client of a running twin."""
 
+import json
 import secrets
 from collections.abc import Generator, Iterable, Sequence
 from types import TracebackType
-from typing import Self
+from typing import Any, Self
 
 from floorwright.runtime.security.credentials import Credentials
 from floorwright.twin.edge.failover import Twins
@@ -181,6 +182,24 @@ class TwinClient:
     def resume_vehicle(self, vehicle: str, load_place: str = "") -> None:
         """Ends its pause, and tries again what was given up. `load_place` says where a load in doubt is."""
         self._twins.call("ResumeVehicle", api.ResumeVehicleRequest(vehicle=vehicle, load_place=load_place))
+
+    def put_record(self, kind: str, name: str, body: bytes | Any) -> None:
+        """Keeps a named record in the twin's store. Whatever is not bytes is kept as JSON."""
+        encoded = body if isinstance(body, bytes) else json.dumps(body, allow_nan=False).encode()
+        self._twins.call("PutRecord", api.PutRecordRequest(kind=kind, name=name, body=encoded))
+
+    def record(self, kind: str, name: str) -> api.Record:
+        """Raises LookupError if there is none."""
+        response: api.GetRecordResponse = self._twins.call("GetRecord", api.GetRecordRequest(kind=kind, name=name))
+        return response.record
+
+    def records(self, kind: str, *, bodies: bool = False) -> list[api.Record]:
+        """The records of one kind, in the order of their names."""
+        return list(self._twins.call("ListRecords", api.ListRecordsRequest(kind=kind, bodies=bodies)).records)
+
+    def delete_record(self, kind: str, name: str) -> bool:
+        """False if there was none."""
+        return bool(self._twins.call("DeleteRecord", api.DeleteRecordRequest(kind=kind, name=name)).changed)
 
     def close(self) -> None:
         self._twins.close()

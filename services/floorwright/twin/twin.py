@@ -9,6 +9,7 @@ from google.protobuf.message import Message
 from floorwright.model.errors import Fault, InvalidInput
 from floorwright.model.instants import SECOND_US
 from floorwright.runtime.store import Store, StoreFailed
+from floorwright.runtime.store.records import Records
 from floorwright.twin.config import Config
 from floorwright.twin.decide.edits import with_start
 from floorwright.twin.loop import Loop
@@ -49,6 +50,7 @@ class Twin:
         self.config = config
         self.writer, self.decider = Loop("writer"), Loop("decider")
         self.journal = Journal(store, self.plant_id, config, fence)
+        self.records = Records(store, self.plant_id, fence)
         self.facts = self.journal.facts
         self.clock = PlantClock(self.facts, config, wall_us)
         self._in_force = in_force = self._noticed(events_pb2.PLAN_ACTION_PUBLISHED)

@@ -1,3 +1,5 @@
+import datetime
+
 from floorwright.v1 import chart_pb2 as _chart_pb2
 from floorwright.v1 import events_pb2 as _events_pb2
 from floorwright.v1 import forecast_pb2 as _forecast_pb2
@@ -6,6 +8,7 @@ from floorwright.v1 import plant_pb2 as _plant_pb2
 from floorwright.v1 import production_pb2 as _production_pb2
 from floorwright.v1 import scenarios_pb2 as _scenarios_pb2
 from floorwright.v1 import twin_state_pb2 as _twin_state_pb2
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from floorwright.v1 import work_pb2 as _work_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
@@ -618,3 +621,73 @@ class RemoveVehicleResponse(_message.Message):
     LOAD_FIELD_NUMBER: _ClassVar[int]
     load: str
     def __init__(self, load: _Optional[str] = ...) -> None: ...
+
+class Record(_message.Message):
+    __slots__ = ("kind", "name", "body", "size", "time")
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    BODY_FIELD_NUMBER: _ClassVar[int]
+    SIZE_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    kind: str
+    name: str
+    body: bytes
+    size: int
+    time: _timestamp_pb2.Timestamp
+    def __init__(self, kind: _Optional[str] = ..., name: _Optional[str] = ..., body: _Optional[bytes] = ..., size: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+
+class PutRecordRequest(_message.Message):
+    __slots__ = ("kind", "name", "body")
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    BODY_FIELD_NUMBER: _ClassVar[int]
+    kind: str
+    name: str
+    body: bytes
+    def __init__(self, kind: _Optional[str] = ..., name: _Optional[str] = ..., body: _Optional[bytes] = ...) -> None: ...
+
+class PutRecordResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class GetRecordRequest(_message.Message):
+    __slots__ = ("kind", "name")
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    kind: str
+    name: str
+    def __init__(self, kind: _Optional[str] = ..., name: _Optional[str] = ...) -> None: ...
+
+class GetRecordResponse(_message.Message):
+    __slots__ = ("record",)
+    RECORD_FIELD_NUMBER: _ClassVar[int]
+    record: Record
+    def __init__(self, record: _Optional[_Union[Record, _Mapping]] = ...) -> None: ...
+
+class ListRecordsRequest(_message.Message):
+    __slots__ = ("kind", "bodies")
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    BODIES_FIELD_NUMBER: _ClassVar[int]
+    kind: str
+    bodies: bool
+    def __init__(self, kind: _Optional[str] = ..., bodies: _Optional[bool] = ...) -> None: ...
+
+class ListRecordsResponse(_message.Message):
+    __slots__ = ("records",)
+    RECORDS_FIELD_NUMBER: _ClassVar[int]
+    records: _containers.RepeatedCompositeFieldContainer[Record]
+    def __init__(self, records: _Optional[_Iterable[_Union[Record, _Mapping]]] = ...) -> None: ...
+
+class DeleteRecordRequest(_message.Message):
+    __slots__ = ("kind", "name")
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    kind: str
+    name: str
+    def __init__(self, kind: _Optional[str] = ..., name: _Optional[str] = ...) -> None: ...
+
+class DeleteRecordResponse(_message.Message):
+    __slots__ = ("changed",)
+    CHANGED_FIELD_NUMBER: _ClassVar[int]
+    changed: bool
+    def __init__(self, changed: _Optional[bool] = ...) -> None: ...

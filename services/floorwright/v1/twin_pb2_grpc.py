@@ -238,6 +238,26 @@ class TwinServiceStub:
                 request_serializer=floorwright_dot_v1_dot_twin__pb2.ResumeVehicleRequest.SerializeToString,
                 response_deserializer=floorwright_dot_v1_dot_twin__pb2.ResumeVehicleResponse.FromString,
                 _registered_method=True)
+        self.PutRecord = channel.unary_unary(
+                '/floorwright.v1.TwinService/PutRecord',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.PutRecordRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.PutRecordResponse.FromString,
+                _registered_method=True)
+        self.GetRecord = channel.unary_unary(
+                '/floorwright.v1.TwinService/GetRecord',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.GetRecordRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.GetRecordResponse.FromString,
+                _registered_method=True)
+        self.ListRecords = channel.unary_unary(
+                '/floorwright.v1.TwinService/ListRecords',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.ListRecordsRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.ListRecordsResponse.FromString,
+                _registered_method=True)
+        self.DeleteRecord = channel.unary_unary(
+                '/floorwright.v1.TwinService/DeleteRecord',
+                request_serializer=floorwright_dot_v1_dot_twin__pb2.DeleteRecordRequest.SerializeToString,
+                response_deserializer=floorwright_dot_v1_dot_twin__pb2.DeleteRecordResponse.FromString,
+                _registered_method=True)
 
 
 class TwinServiceServicer:
@@ -528,6 +548,34 @@ class TwinServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def PutRecord(self, request, context):
+        """Keeps a named record in the store, in the place of any with the same kind and name.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetRecord(self, request, context):
+        """One record. NOT_FOUND if there is none of that kind and name.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListRecords(self, request, context):
+        """The records of one kind.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteRecord(self, request, context):
+        """Removes a record, if it is there.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_TwinServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -730,6 +778,26 @@ def add_TwinServiceServicer_to_server(servicer, server):
                     servicer.ResumeVehicle,
                     request_deserializer=floorwright_dot_v1_dot_twin__pb2.ResumeVehicleRequest.FromString,
                     response_serializer=floorwright_dot_v1_dot_twin__pb2.ResumeVehicleResponse.SerializeToString,
+            ),
+            'PutRecord': grpc.unary_unary_rpc_method_handler(
+                    servicer.PutRecord,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.PutRecordRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.PutRecordResponse.SerializeToString,
+            ),
+            'GetRecord': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetRecord,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.GetRecordRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.GetRecordResponse.SerializeToString,
+            ),
+            'ListRecords': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListRecords,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.ListRecordsRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.ListRecordsResponse.SerializeToString,
+            ),
+            'DeleteRecord': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteRecord,
+                    request_deserializer=floorwright_dot_v1_dot_twin__pb2.DeleteRecordRequest.FromString,
+                    response_serializer=floorwright_dot_v1_dot_twin__pb2.DeleteRecordResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -1816,6 +1884,114 @@ class TwinService:
             '/floorwright.v1.TwinService/ResumeVehicle',
             floorwright_dot_v1_dot_twin__pb2.ResumeVehicleRequest.SerializeToString,
             floorwright_dot_v1_dot_twin__pb2.ResumeVehicleResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PutRecord(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/PutRecord',
+            floorwright_dot_v1_dot_twin__pb2.PutRecordRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.PutRecordResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetRecord(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/GetRecord',
+            floorwright_dot_v1_dot_twin__pb2.GetRecordRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.GetRecordResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListRecords(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/ListRecords',
+            floorwright_dot_v1_dot_twin__pb2.ListRecordsRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.ListRecordsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteRecord(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/floorwright.v1.TwinService/DeleteRecord',
+            floorwright_dot_v1_dot_twin__pb2.DeleteRecordRequest.SerializeToString,
+            floorwright_dot_v1_dot_twin__pb2.DeleteRecordResponse.FromString,
             options,
             channel_credentials,
             insecure,

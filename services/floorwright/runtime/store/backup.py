@@ -15,7 +15,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, Table, delete, func, select, text, update
+from sqlalchemy import ColumnElement, Connection, Row, Table, delete, func, inspect, select, text, update
 
 from floorwright.model.errors import InvalidInput
 from floorwright.model.validation import suggest
@@ -119,8 +119,15 @@ def _writing_operations(store: Store, connection: Connection) -> Iterator[Connec
         yield connection
 
 
+def _tables_of(connection: Connection) -> list[Table]:
+    """A store of an earlier release lacks some, and a backup does not upgrade it."""
+    names = inspect(connection).get_table_names()
+    return [table for table in _OF_PLANTS if table.name in names]
+
+
 def _chosen(connection: Connection, name: str, plant_id: str | None) -> list[str]:
-    plants = sorted({plant for table in _OF_PLANTS for plant in connection.scalars(select(table.c.plant).distinct())})
+    held = (connection.scalars(select(table.c.plant).distinct()) for table in _tables_of(connection))
+    plants = sorted(set(chain.from_iterable(held)))
     if plant_id is not None and plant_id not in plants:
         raise InvalidInput.at("--plant", f'{name} holds no plant "{plant_id}"; {suggest(plant_id, plants)}')
     return plants if plant_id is None else [plant_id]
@@ -144,7 +151,7 @@ def _clear(store: Store, connection: Connection, plant: str, replace: bool) -> N
 
 def _copy_plants(source: Connection, store: Store, target: Connection, plants: list[str]) -> Contents:
     counts = dict.fromkeys((table.name for table in (*_OF_PLANTS, tables.operations)), 0)
-    for table in _OF_PLANTS:
+    for table in _tables_of(source):
         for rows in _batches(source, table, table.c.plant.in_(plants)):
             store.append(target, table, rows)
             counts[table.name] += len(rows)

@@ -5,9 +5,9 @@ What belongs to a plant has its id in the column `plant`. No column counts by it
 
 from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, LargeBinary, MetaData, Table, Text
 
-HEAD = "0002"
-READABLE = "0001", HEAD
-"""Versions with the same tables, which can be read as they are."""
+HEAD = "0003"
+READABLE = "0001", "0002", HEAD
+"""Versions that can be read as they are. Before 0003 there is no table of records."""
 VERSION_TABLE = "floorwright_version"
 
 metadata = MetaData()
@@ -48,6 +48,13 @@ audit = _of_a_plant(
     Index("audit_by_revision", "plant", "revision"),
 )
 order_references = _of_a_plant("order_references", Column("order_id", Text, primary_key=True), _text("body"))
+records = _of_a_plant(
+    "records",
+    Column("kind", Text, primary_key=True),
+    Column("name", Text, primary_key=True),
+    _number("time_us"),
+    _blob("body"),
+)
 leases = _of_a_plant(
     "leases",
     _number("term"),

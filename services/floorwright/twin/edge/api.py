@@ -54,7 +54,7 @@ class Api:
     """`changed` is called after each change."""
 
     def __init__(self, runner: Runner, changed: Callable[[], object] = lambda: None) -> None:
-        self.twin = runner.twin
+        self.twin, self.records = runner.twin, runner.twin.records
         self._runner, self._replanner = runner, runner.replanner
         self._changed = changed
         self.station_work = StationWork(runner.twin, changed)

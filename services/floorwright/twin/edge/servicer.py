@@ -16,6 +16,7 @@ from floorwright.runtime.grpc.errors import as_status
 from floorwright.runtime.grpc.gate import require_operator
 from floorwright.runtime.grpc.server import Server
 from floorwright.runtime.solving.call import Call, serving
+from floorwright.runtime.store.records import Record
 from floorwright.twin.edge.api import Api, NotFound
 from floorwright.twin.edge.station_work import NotYours
 from floorwright.twin.jobs.search import NoPlan
@@ -207,6 +208,26 @@ class TwinServicer(twin_pb2_grpc.TwinServiceServicer):
             self._api.resume_vehicle(request.vehicle, request.load_place)
             return api.ResumeVehicleResponse()
 
+    def PutRecord(self, request: api.PutRecordRequest, context: Context) -> api.PutRecordResponse:
+        with _statuses(context):
+            self._api.records.put(request.kind, request.name, request.body)
+            return api.PutRecordResponse()
+
+    def GetRecord(self, request: api.GetRecordRequest, context: Context) -> api.GetRecordResponse:
+        with _statuses(context):
+            if record := self._api.records.get(request.kind, request.name):
+                return api.GetRecordResponse(record=_write_record(record))
+            raise NotFound(f'there is no {request.kind} "{request.name}"')
+
+    def ListRecords(self, request: api.ListRecordsRequest, context: Context) -> api.ListRecordsResponse:
+        with _statuses(context):
+            records = self._api.records.list(request.kind, bodies=request.bodies)
+            return api.ListRecordsResponse(records=map(_write_record, records))
+
+    def DeleteRecord(self, request: api.DeleteRecordRequest, context: Context) -> api.DeleteRecordResponse:
+        with _statuses(context):
+            return api.DeleteRecordResponse(changed=self._api.records.delete(request.kind, request.name))
+
     def _watch(self, request: api.WatchChangesRequest, context: Context) -> Iterator[api.WatchChangesResponse]:
         watched = self._api
         journal = watched.twin.journal
@@ -238,6 +259,12 @@ class TwinServicer(twin_pb2_grpc.TwinServiceServicer):
             sent = until
             while goes_on() and not journal.wait_beyond(sent, 0.25):
                 pass
+
+
+def _write_record(record: Record) -> api.Record:
+    message = api.Record(kind=record.kind, name=record.name, body=record.body, size=record.size)
+    message.time.FromMicroseconds(record.time_us)
+    return message
 
 
 def _check_kinds(kinds: Iterable[str]) -> None:
