@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 from floorwright.model.errors import InvalidInput
+from floorwright.mqtt.recording import read_recording
 from tests.devices.hearing import complaints, message, sightings, station, work
 from tests.twin.rig import START_US, instant
 
@@ -194,3 +195,13 @@ def test_the_command_prints_the_events_of_a_recording(cli, tmp_path):
     ).stdout
     assert '2023-11-14T22:14:20Z  started: step "cut" of load "A-3" on station "saw-1"' in printed
     assert 'line 5: plant/saw-1/StateCurrent\n    unreadable: state "55" is unknown' in printed
+
+
+def test_a_recording_may_have_comments_a_code_fence_and_spaces_in_its_topics(tmp_path):
+    lines = ["```", "# Monday", 'plc/Press 2/last state {"at": "a/b c"}', "plc/Press 2/state 17", "plc/1 N/A", "```"]
+    (tmp_path / "heard.txt").write_text("\n".join(lines))
+    assert [message[:2] for message in read_recording(tmp_path / "heard.txt").values()] == [
+        ("plc/Press 2/last state", b'{"at": "a/b c"}'),
+        ("plc/Press 2/state", b"17"),
+        ("plc/1", b"N/A"),
+    ]

@@ -26,6 +26,19 @@ def test_segments_refine_the_plants_route_and_keep_what_the_mes_does_not_know(si
     assert (paint.duration_h, paint.settle_h) == (1.5, 1)
 
 
+def test_a_segment_that_names_only_a_station_is_the_step_which_that_can_do(site, submit):
+    assert submit(schedule(segment("S10", "line", produced(), station="saw-2"))).status == "accepted"
+    cut, paint = site.route("B")
+    assert (cut.duration_h, [option.station for option in cut.alternatives], paint.id) == (2, ["saw-2"], "paint")
+
+
+def test_a_change_with_no_quantity_does_not_bring_a_cancelled_order_back_as_one_load(site, submit):
+    submit(schedule())
+    submit(schedule("", verb="Cancel"))
+    outcome = submit(schedule(re.sub("<Quantity>.*</Quantity>", "", DOORS), verb="Change"))
+    assert (outcome.status, "is cancelled" in outcome.reason, site.order("B").cancelled) == ("rejected", True, True)
+
+
 def test_nested_segments_are_the_route_of_a_product_that_the_plant_lacks(site, submit):
     steps = segment("S10", "cut", duration="PT1H") + segment("S20", "cut", duration="PT30M", station="booth")
     nested = segment("all", "make", produced("frame") + steps.replace("SegmentRequirement", "SegmentRequirementChild"))

@@ -1,5 +1,7 @@
 """GS1 EPCIS 2.0 in JSON: a document, a query result, or bare events."""
 
+import hashlib
+import json
 import math
 from collections.abc import Iterator
 
@@ -17,8 +19,14 @@ def open_decoder(listening: Listening) -> Decode:
     def decode(message: Message) -> Iterator[Event]:
         if message.payload:
             device = name_of(message.topic)
-            events = (event for record in records(message.payload) for event in _events(record))
-            reads = sorted((read for event in events for read in _reads(device, event)), key=lambda r: r.time_us)
+            events = [event for record in records(message.payload) for event in _events(record)]
+            false = {_name(event): event for event in events if "errorDeclaration" in event}
+            true = (event for event in events if _name(event) not in false)
+            for name, event in false.items():
+                if told := list(_reads(device, event)):
+                    sightings.forget(told)
+                    yield Event(source=device, retraction={"event": {"id": name}, "reason": "EPCIS error declaration"})
+            reads = sorted((read for event in true for read in _reads(device, event)), key=lambda r: r.time_us)
             yield from sightings.of(reads, message.retained) if reads else [Event(source=device)]
 
     return decode
@@ -32,12 +40,18 @@ def _events(record: Record) -> list[Record]:
     return [record]
 
 
+def _name(event: Record) -> str:
+    """An error declaration repeats the event that it takes back, but for the time at which it was recorded."""
+    content = {key: value for key, value in event.items() if key not in ("errorDeclaration", "recordTime", "@context")}
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:20]
+
+
 def _reads(device: str, event: Record) -> Iterator[Read]:
-    """An event that retracts an earlier one, ends an object's life or names no place shows nothing anywhere."""
+    """An event that ends an object's life or names no place shows nothing anywhere."""
     spots = [spot for key in ("readPoint", "bizLocation") if (spot := text(part(event, key).get("id")))]
     ended = event.get("type") == "ObjectEvent" and event.get("action") == "DELETE"
-    if spots and not ended and "errorDeclaration" not in event:
+    if spots and not ended:
         lists = (event.get(key) for key in ("epcList", "childEPCs", "outputEPCList"))
         tags = [event.get("parentID"), *(tag for listed in lists if isinstance(listed, list) for tag in listed)]
-        time_us = instant(event.get("eventTime"))
-        yield from (Read(device, spots, spots[0], [text(tag)], time_us, times=math.inf) for tag in tags if tag)
+        time_us, name = instant(event.get("eventTime")), _name(event)
+        yield from (Read(device, spots, spots[0], [text(tag)], time_us, None, math.inf, name) for tag in tags if tag)

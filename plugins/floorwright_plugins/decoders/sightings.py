@@ -26,6 +26,7 @@ class Read(NamedTuple):
     rssi_dbm: float | None = None
     times: float = 1
     """How many reads it sums up."""
+    id: str = ""
 
 
 @dataclass(slots=True)
@@ -63,7 +64,7 @@ class Sightings:
         """Raises ValueError after the last event, for tags and antennas that are unknown and not yet explained."""
         self._complaints = []
         for read in reads:
-            event = Event(source=read.reader, time_us=read.time_us)
+            event = Event(id=read.id, source=read.reader, time_us=read.time_us)
             audible = read.rssi_dbm is None or read.rssi_dbm >= self._min_rssi_dbm
             wanted = audible and (read.time_us or not retained)
             if wanted and (place := self._place(read)) and (load := self._load(read.tags)):
@@ -73,6 +74,11 @@ class Sightings:
             yield event
         if self._complaints:
             raise ValueError("; ".join(self._complaints[:3]))
+
+    def forget(self, reads: Iterable[Read]) -> None:
+        """They were false, so the next read of their loads is news wherever it is."""
+        for read in reads:
+            self._stays.pop(self._load(read.tags) or "", None)
 
     def _place(self, read: Read) -> str | None:
         if not self._places:

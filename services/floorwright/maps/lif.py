@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from floorwright.files import PlantFile, read_text
-from floorwright.maps.lif_driving import read_driving
+from floorwright.files.text import unfence
+from floorwright.files.values import as_name
+from floorwright.maps.lif_driving import ANGLES, read_driving
 from floorwright.maps.stations import add_station
 from floorwright.model.errors import InvalidInput
 from floorwright.model.validation import Faults
@@ -30,7 +32,7 @@ USES = {
 def read_lif(path: Path) -> PlantFile:
     """All layouts of the file make one guide path, as an edge may lead from one into another."""
     try:
-        document = json.loads(read_text(path))
+        document = json.loads(unfence(read_text(path)))
     except json.JSONDecodeError as error:
         raise InvalidInput.at(f"{path} line {error.lineno}", f"this is not valid JSON: {error.msg}") from None
     except InvalidInput:
@@ -80,7 +82,7 @@ class _Layouts:
         self.nodes[node.id], self.admitted[node.id] = node, set()
         for inner, properties in self.entries(f"{place}.", entry, "vehicleTypeNodeProperties"):
             self.admitted[node.id].add(vehicle := self.vehicle(inner, properties))
-            node.driving.extend(read_driving(vehicle, properties))
+            node.driving.extend(self.driving(inner, vehicle, properties))
             actions = self.entries(f"{inner}.", properties, "actions")
             node.charger |= any(action.get("actionType") == "startCharging" for _, action in actions)
 
@@ -94,11 +96,18 @@ class _Layouts:
         listed = list(self.entries(f"{place}.", entry, "vehicleTypeEdgeProperties"))
         for inner, properties in listed or [(place, {})]:
             vehicle = self.vehicle(inner, properties) if listed else ""
-            driving[vehicle] = read_driving(vehicle, properties)
+            driving[vehicle] = self.driving(inner, vehicle, properties)
             limit = self.number(inner, properties, "maxSpeed") if properties.get("maxSpeed") is not None else None
             loads = self.part(inner, properties, "loadRestriction")
             allowed = self.flag(inner, loads, "unloaded"), self.flag(inner, loads, "loaded")
             barred = any(vehicle and self.admitted[n.id] and vehicle not in self.admitted[n.id] for n in (a, b))
+            if barred and not any(vehicle in types for types in self.admitted.values()):  # no node knows the type
+                self.faults.lookup(
+                    f"{inner}.vehicleTypeId",
+                    "vehicle type",
+                    vehicle,
+                    dict.fromkeys(self.admitted[a.id] | self.admitted[b.id]),
+                )
             if allowed in USES and not barred and limit != 0:
                 length_m = self.curve_m(inner, properties) or math.hypot(a.x_m - b.x_m, a.y_m - b.y_m)
                 variants.setdefault((limit, max(length_m, SHORTEST_M), USES[allowed]), []).append(vehicle)
@@ -144,9 +153,16 @@ class _Layouts:
         return float(np.hypot(*np.diff(points, axis=0).T).sum())
 
     def vehicle(self, place: str, properties: Entry) -> str:
-        name = self.name(place, properties, "vehicleTypeId")
+        name = as_name(self.name(place, properties, "vehicleTypeId").strip())
         self.speeds.setdefault(name, [])
         return name
+
+    def driving(self, place: str, vehicle: str, properties: Entry) -> list[transport_pb2.Driving]:
+        """An angle that cannot be read must not become "any angle"."""
+        for key in ANGLES:
+            if properties.get(key) not in (None, "", "None"):
+                self.number(place, properties, key)
+        return read_driving(vehicle, properties)
 
     def known(self, place: str, name: str) -> transport_pb2.Node | None:
         return self.faults.lookup(place, "node", name, self.nodes)

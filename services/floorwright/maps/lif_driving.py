@@ -8,12 +8,13 @@ from typing import Any
 from floorwright.model.driving import BLOCKING, read_parameter
 from floorwright.v1.transport_pb2 import Driving, LayoutAction
 
+ANGLES = ("theta", "vehicleOrientation", "mobileRobotOrientation")
 _AT_A_STOP = ("pick", "drop", "startCharging", "stopCharging")
 
 
 def read_driving(vehicle: str, properties: Mapping[str, Any]) -> list[Driving]:
     """Empty if the properties say nothing of it."""
-    angles = (_number(properties.get(key)) for key in ("theta", "vehicleOrientation", "mobileRobotOrientation"))
+    angles = (_number(properties.get(key)) for key in ANGLES)
     driving = Driving(
         orientation_rad=next((angle for angle in angles if angle is not None), None),
         global_orientation=str(properties.get("orientationType")).upper() == "GLOBAL",

@@ -124,6 +124,9 @@ class _Request:
         elif before and before.HasField("quantity") and not is_change:
             self._order.quantity = before.quantity
             self._note(element, f"it gives no quantity, so the order keeps that of {before.quantity}")
+        elif is_change and not before:
+            cure = "give its product and quantity, or send it with Process"
+            self._fault(element, f'there is no order "{self._order.id}" to change, or it is cancelled; {cure}')
         self._read_lot_size()
         self._read_window()
         self._read_priority()
@@ -184,6 +187,10 @@ class _Request:
         product = Product()
         product.CopyFrom(known or product)
         matches = _match(self._segments, product)
+        for segment in (s for s in detailed if s not in matches and not _text(s, "Duration")):
+            free = (step for step in product.route if not any(step is taken for taken in matches.values()))
+            if len(fitting := [step for step in free if self._can_do(segment, step)]) == 1:
+                matches[segment] = fitting[0]
         if known and all(segment in matches for segment in detailed):
             steps = matches
             if idle := [s for s in self._segments if s not in matches and not _within(s)]:
@@ -212,6 +219,18 @@ class _Request:
                 self._order.progress.add(step=step_id, state=PROGRESS_STATE_FINISHED)
         if product != known:
             self._request.product = product
+
+    def _can_do(self, segment: Any, step: Step) -> bool:
+        """Whether the equipment that the segment names is among that which the plant has for the step."""
+        named = {_content(name) for name in segment.iter("{*}EquipmentID")}
+        stations = self._setting.plant.stations
+        able = {option.station for option in step.alternatives} or {
+            name
+            for station in stations
+            if (step.capability or step.id) in station.capabilities
+            for name in (station.id, *(f"{station.id}-{n}" for n in range(1, station.count + 1)))
+        }
+        return bool(named) and named <= able
 
     def _fill_step(self, step: Step, segment: Any) -> None:
         equipment = list(segment.iter("{*}EquipmentRequirement", "{*}EquipmentRequirementChild"))

@@ -1,9 +1,11 @@
 """Reads a file of recorded messages."""
 
 import json
+import re
 from pathlib import Path
 
 from floorwright.files import read_text
+from floorwright.files.text import unfence
 from floorwright.model.errors import InvalidInput
 from floorwright.plugin_api.decoding import Message
 
@@ -12,12 +14,12 @@ _FORMS = 'write the topic, a space and the payload, or {"topic": ..., "payload":
 
 def read_recording(path: Path) -> dict[int, Message]:
     """By line. The lines of a JSON payload that was sent with line breaks belong to the line that begins it."""
-    lines, messages, position = read_text(path).split("\n"), {}, 0
+    lines, messages, position = unfence(read_text(path)).split("\n"), {}, 0
     while position < len(lines):
         line, position = lines[position].strip(), position + 1
-        if not line:
+        if not line or line.startswith(("#", "// ")):
             continue
-        number, (topic, _, payload) = position, line.partition(" ")
+        number, (topic, payload) = position, _split(line)
         while payload.startswith(("{", "[")) and position < len(lines) and lines[position][:1] in (" ", "\t", "}", "]"):
             payload, position = payload + lines[position], position + 1
         try:
@@ -27,6 +29,14 @@ def read_recording(path: Path) -> dict[int, Message]:
     if not messages:
         raise InvalidInput.at(str(path), f"it holds no message; {_FORMS}")
     return messages
+
+
+def _split(line: str) -> tuple[str, str]:
+    """A topic may hold spaces. It ends where JSON begins, or else at the first space of its last level."""
+    if found := re.search(r' [{\["]', line):
+        return line[: found.start()], line[found.start() + 1 :]
+    end = line.find(" ", max(0, line.rfind("/"))) if " " in line.rpartition("/")[2] else line.find(" ")
+    return (line[:end], line[end + 1 :]) if end >= 0 else (line, "")
 
 
 def _from_json(line: str) -> Message:
