@@ -6,12 +6,13 @@ from collections import Counter
 from itertools import combinations
 
 from floorwright.fleet_control.control import MasterControl
-from floorwright.fleet_control.haulage import Transport
 from floorwright.fleet_control.settings import build_settings
+from floorwright.fleet_control.transport import Transport
 from floorwright.model.plant import build_plant
 from floorwright.sdk.decoding import Listening, Message, Source
 from floorwright.v1.config_pb2 import DispatchConfig
 from floorwright_plugins.decoders.vda5050 import open_decoder
+from tests.devices.habits import Taciturn
 from tests.devices.plants import ROUTES, crossing
 from tests.devices.virtual import Floor
 
@@ -28,7 +29,8 @@ class BareFloor(Floor):
         self.settings = build_settings(DispatchConfig(vehicles=listed, **dict(settings)), self.plant, "")
         self.recorded, self.goals, self.lying = {}, {}, {}
         """By load: where the master control has it, where it is wanted, and the node at which it really stands."""
-        self._counted, self._reports = Counter(), {}
+        self.unwanted = set()
+        self._counted, self._reports, self._picks = Counter(), {}, {}
         super().__init__(None, starts, **floor)
 
     def _open(self):
@@ -45,11 +47,15 @@ class BareFloor(Floor):
         self.dispatch = self
         self.control = MasterControl(self.plant, self.settings, decode, send, self._moved, dict(self._reports), ())
         self.control.haulage.locate = lambda load: self.recorded.get(load, "")
+        self.control.haulage.last_picks, self.control.haulage.note_pick = dict(self._picks), self._picks.__setitem__
 
     def restart(self):
         self._open()
         for topic, payload in self._connections.items():
             self.publish(topic, payload, retained=True)
+
+    def has_news(self, vehicle):
+        return not isinstance(vehicle, Taciturn) or self.now_s % 3 == 0
 
     def publish(self, topic, payload, retained=False):
         self.control.hear(Message(topic, json.dumps(payload).encode(), retained), self.now_s)
@@ -82,6 +88,7 @@ class BareFloor(Floor):
 
     def turn(self):
         wanted = ((load, place) for load, place in self.recorded.items() if self.goals.get(load, place) != place)
+        wanted = ((load, place) for load, place in wanted if load not in self.unwanted)
         self.control.turn([Transport(load, "P", place, self.goals[load], 0) for load, place in wanted], self.now_s)
 
     @property

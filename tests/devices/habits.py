@@ -188,9 +188,29 @@ class ListsPassedNodes(Plain):
         return state
 
 
+class StitchesOnHorizon(Plain):
+    """It refuses an update that does not begin on the last node that it was told of, released or not."""
+
+    listed_last = None
+
+    def _take_order(self, order):
+        first, last = ((node["nodeId"], node["sequenceId"]) for node in (order["nodes"][0], order["nodes"][-1]))
+        if order["orderId"] == self.order_id and order["orderUpdateId"] > self.update_id and first != self.listed_last:
+            references = [{"referenceKey": "order_id", "referenceValue": order["orderId"]}]
+            self.errors = [error("orderUpdateError", "WARNING") | {"errorReferences": references}]
+            return
+        super()._take_order(order)
+        if (order["orderId"], order["orderUpdateId"]) == (self.order_id, self.update_id):
+            self.listed_last = last
+
+
+class Taciturn(Plain):
+    """It reports only every few seconds, whatever happens in between."""
+
+
 HABITS = (
     *(AlwaysEmpty, NoLoads, SlowToCancel, ChargesByItself, Critical, Retriable, Picky, DeafToCancel),
-    *(ClearsActions, ResetsOrder, KeepsFailures, ListsPassedNodes),
+    *(ClearsActions, ResetsOrder, KeepsFailures, ListsPassedNodes, StitchesOnHorizon, Taciturn),
 )
 
 

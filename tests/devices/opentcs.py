@@ -1,10 +1,16 @@
-"""A mock of the transport orders in version 1 of openTCS's web API, written from its published OpenAPI file."""
+"""A mock of the transport orders in version 1 of openTCS's web API.
+
+Paths, keys, states and status codes are those of its published OpenAPI file.
+"""
 
 import json
 import threading
+from datetime import datetime
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 _ORDER_KEYS = {"incompleteName", "dispensable", "deadline", "intendedVehicle", "type", "destinations", "properties"}
+_ORDER_KEYS |= {"peripheralReservationToken", "wrappingSequence", "dependencies"}
+_NO_TIME = "1970-01-01T00:00:00Z"
 
 
 class JsonServer:
@@ -40,41 +46,61 @@ class JsonServer:
 
 
 class OpenTcs(JsonServer):
-    def __init__(self, locations):
-        self.orders, self.locations = {}, locations
+    """`stops` is the key under which an order lists its stops: the deprecated one, or the one that replaces it."""
+
+    def __init__(self, locations, stops="driveOrders"):
+        self.orders, self.locations, self._stops, self._goals = {}, locations, stops, {}
         super().__init__()
 
     def answer(self, method, path, headers, body):
-        name, *action = path.removeprefix("/v1/transportOrders").strip("/").split("/")
-        if method == "GET":
-            return 200, list(self.orders.values())
-        if action == ["withdrawal"]:
-            self.orders[name]["state"] = "FAILED"
-        if action:
-            return 200, None
-        stops = body["destinations"]
-        if set(body) - _ORDER_KEYS or any(set(stop) != {"locationName", "operation"} for stop in stops):
+        match method, path.split("/")[1:]:
+            case "GET", ["v1", "transportOrders"]:
+                return 200, list(self.orders.values())
+            case "POST", ["v1", "transportOrders", "dispatcher", "trigger"]:
+                return 200, None
+            case "POST", ["v1", "transportOrders", name, "withdrawal"] if name in self.orders:
+                order = self.orders[name]
+                order["state"] = "WITHDRAWN" if order["processingVehicle"] else "FAILED"
+                return 200, None
+            case "POST", ["v1", "transportOrders", name]:
+                return self._create(name, body)
+        return 404, [f"Could not find {path}."]
+
+    def _create(self, name, body):
+        stops = body.get("destinations")
+        is_valid = stops and all(stop.keys() - {"properties"} == {"locationName", "operation"} for stop in stops)
+        deadline = body.get("deadline", _NO_TIME)
+        if set(body) - _ORDER_KEYS or not is_valid or datetime.fromisoformat(deadline).tzinfo is None:
             return 400, ["Could not parse JSON input."]
         if unknown := [stop["locationName"] for stop in stops if stop["locationName"] not in self.locations]:
             return 404, [f"Could not find location '{unknown[0]}'."]
         if name in self.orders:
-            return 409, ["It already exists."]
-        destinations = [stop | {"state": "PRISTINE"} for stop in stops]
+            return 409, [f"Transport order '{name}' already exists."]
+        self._goals[name] = [stop["locationName"] for stop in stops]
+        if self._stops == "driveOrders":
+            ends = ({"destination": s["locationName"], "operation": s["operation"], "properties": {}} for s in stops)
+            stops = [
+                {"name": f"{name}-{n}", "destination": end, "transportOrder": name, "route": None}
+                for n, end in enumerate(ends)
+            ]
         self.orders[name] = {
             "name": name,
+            "type": "-",
             "state": "DISPATCHABLE",
-            "processingVehicle": None,
-            "destinations": destinations,
+            "dispensable": False,
+            "deadline": deadline,
+            **dict.fromkeys(("intendedVehicle", "processingVehicle", "peripheralReservationToken", "wrappingSequence")),
+            self._stops: [stop | {"state": "PRISTINE"} for stop in stops],
         }
         return 200, self.orders[name]
 
     def open_order(self, to):
         still_open = (order for order in list(self.orders.values()) if order["state"] not in ("FINISHED", "FAILED"))
-        return next((order for order in still_open if order["destinations"][1]["locationName"] == to), None)
+        return next((order for order in still_open if self._goals[order["name"]][1] == to), None)
 
     def pick(self, order):
         order.update(state="BEING_PROCESSED", processingVehicle="Vehicle-01")
-        order["destinations"][0]["state"] = "FINISHED"
+        order[self._stops][0]["state"] = "FINISHED"
 
     def drop(self, order):
-        order["destinations"][1]["state"] = order["state"] = "FINISHED"
+        order[self._stops][1]["state"] = order["state"] = "FINISHED"

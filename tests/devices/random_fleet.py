@@ -16,7 +16,7 @@ MAX_MESSAGES = 80
 """To one vehicle, between two things that it does or that are done to it."""
 MISHAPS = (
     *("mute", "offline", "boot", "reject", "fail", "blocked", "unreachable"),
-    *("lift", "carry off", "push", "pause", "restart", "drain"),
+    *("lift", "carry off", "push", "pause", "restart", "drain", "call off", "more work"),
 )
 
 
@@ -26,13 +26,16 @@ class RandomFleet(BareFloor):
         plant = crossing(**luck.choice([{}, {"battery": {"runtime_h": 8, "charge_h": 0.01}}]))
         for a, b in zip(ARMS, "eswn", strict=True) if luck.random() < 0.5 else ():
             plant.guide_path.edges.add(origin=f"{a}1", destination=f"{b}1", two_way=True)
-        starts = {f"agv{n}": f"{arm}p" for n, arm in enumerate(luck.sample(list(ARMS), luck.choice([1, 2, 3, 3])), 1)}
+        arms = luck.sample(list(ARMS), luck.choice([1, 2, 3, 3]))
+        starts = {f"agv{n}": arm + luck.choice("ppp3") for n, arm in enumerate(arms, 1)}
         kinds = {name: self._kind() for name in starts}
         version, loss = luck.choice(["2.0.0", "2.1.0", "3.0.0"]), luck.choice([0, 0, 0.1])
         settings = SETTINGS | {"horizon_nodes": luck.choice([0, 10])}
         super().__init__(starts, plant, settings, version=version, loss=loss, seed=seed, kinds=kinds)
         self.story = [f"{name} is {kind.__name__}" for name, kind in kinds.items()]
         self._doings, self._messages, self._stirred_s, self._seen = {}, Counter(), 0, 0
+        if luck.random() < 0.15:  # it is switched on between two nodes
+            self.vehicles[0].position, self.vehicles[0].last_node = (0, 1), ""
 
     def _kind(self):
         chosen = set(self.luck.sample(habits.HABITS, self.luck.randint(0, 3)))
@@ -64,8 +67,8 @@ class RandomFleet(BareFloor):
                 vehicle.mute = True
             case "offline":
                 self.connection(vehicle, "CONNECTIONBROKEN")
-            case "boot" if vehicle.handled or not isinstance(vehicle, habits.AlwaysEmpty):
-                vehicle.boot()  # before its first pick, an empty list of loads is believed after a restart
+            case "boot":
+                vehicle.boot()
             case "reject":
                 vehicle.rejects = True
             case "fail":
@@ -83,17 +86,20 @@ class RandomFleet(BareFloor):
                 self._move_by_hand(vehicle, keeps_order=mishap == "push", on_node=self.luck.random() < 0.6)
             case "pause":
                 self.control.pause(vehicle.name)
-            case "restart" if all(map(self._can_be_taken_over, self.vehicles)):
+            case "restart":
                 self.restart()
             case "drain":
                 vehicle.charge = 3
+            case "call off":
+                self._call_off(self.luck.choice(list(self.goals)))
+            case "more work":
+                self.make(*[load for load in ROUTES if load not in self.goals][:1])
 
-    def _can_be_taken_over(self, vehicle):
-        """A pick that no run has recorded must leave some trace in the vehicle's state."""
-        blind = isinstance(vehicle, habits.AlwaysEmpty | habits.NoLoads)
-        unrecorded = vehicle.due or any(node["actions"] for node in vehicle.nodes)
-        unrecorded = unrecorded or any(self.recorded[load] != vehicle.name for load in vehicle.loads)
-        return not (blind and unrecorded and isinstance(vehicle, habits.ClearsActions))
+    def _call_off(self, load):
+        """For a few seconds it is wanted nowhere. A vehicle that has it by then delivers it all the same."""
+        self.unwanted.add(load)
+        self.run(self.luck.choice([1, 4]))
+        self.unwanted.clear()
 
     def _move_by_hand(self, vehicle, keeps_order, on_node):
         """Never onto ground that another has been given: no master control could stop that one in time."""
@@ -108,7 +114,8 @@ class RandomFleet(BareFloor):
                 for e in self.path.edges
             ]
         if free := [spot for spot in spots if all(math.dist(spot, other) > 3.5 for other in taken)]:
-            vehicle.mode, vehicle.driving, vehicle.position = "MANUAL", False, self.luck.choice(free)
+            mode = "INTERVENED" if keeps_order and vehicle.is_3 else "MANUAL"
+            vehicle.mode, vehicle.driving, vehicle.position = mode, False, self.luck.choice(free)
             if not keeps_order:
                 vehicle.clear_order()
                 vehicle.last_node = ""
@@ -119,7 +126,7 @@ class RandomFleet(BareFloor):
     def mend(self):
         for vehicle in self.vehicles:
             vehicle.mute = vehicle.rejects = False
-            vehicle.stuck &= vehicle.mode == "MANUAL" and bool(vehicle.nodes)
+            vehicle.stuck &= vehicle.mode != "AUTOMATIC" and bool(vehicle.nodes)
             vehicle.mode, vehicle.errors = "AUTOMATIC", [each for each in vehicle.errors if each is not habits.BLOCKED]
             if not vehicle.alive:
                 self.connection(vehicle, "ONLINE")

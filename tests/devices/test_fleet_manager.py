@@ -27,6 +27,7 @@ def test_a_request_goes_from_planned_to_done_and_its_pick_outlasts_a_restart(cro
     cross.say("make-w", "finished", 1, "A", "make-w")
     assert (requests(cross)["A:pack-e"]["status"], requests(cross)["A:pack-e"]["ready"]) == ("ready", instant(1))
     tell(cross, "accepted", 1)
+    cross.restart()
     assert requests(cross)["A:pack-e"]["status"] == "accepted"
     tell(cross, "picked", 1.01, vehicle="v7")
     cross.restart()

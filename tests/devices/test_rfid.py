@@ -64,6 +64,19 @@ def test_a_retracted_epcis_event_shows_nothing(gate):
     assert sightings(rig) == [("A-2", "dock")]
 
 
+def test_an_epcis_error_declaration_takes_back_the_place_that_its_event_gave(gate):
+    rig = gate("epcis", antennas={})
+
+    def place_after(time_h, place, **more):
+        event = {"type": "ObjectEvent", "eventTime": instant(time_h), "epcList": ["A-1"], "readPoint": {"id": place}}
+        rig.hear(message("rfid/gate/tags", event | more))
+        return next(state.place for state in rig.api.state().loads if state.load == "A-1")
+
+    assert [place_after(1, "dock"), place_after(2, "cage")] == ["dock", "cage"]
+    assert place_after(2, "cage", errorDeclaration={"reason": "incorrect_data"}, recordTime=instant(3)) == "dock"
+    assert (place_after(2, "cage", bizStep="storing"), complaints(rig)) == ("cage", [])
+
+
 def test_a_tag_that_stays_gives_one_sighting_a_minute_and_keeps_its_reader_fresh(gate):
     rig = gate(stale_after_s=10)
     for second in range(0, 100, 4):
@@ -116,3 +129,12 @@ def test_a_carriers_tag_moves_only_the_load_that_it_is_bound_to_at_the_time(rig_
         rig.hear(message(f"scan/{place}", {"tag": "aa01"}))
     assert sightings(rig) == [("A-1", "dock"), ("A-2", "saw-1")]
     assert ['load "A-9" is unknown' in text for text in complaints(rig)] == [True]
+
+
+def test_a_binding_outlasts_a_restart_and_an_older_retained_one_does_not_undo_it(rig_of):
+    rig = rig_of(sources=[{"decoder": "json", "topics": ["scan/+"], "fields": {"tag": "tag"}}])
+    topic = f"{rig.topics.root}/carriers/AA01"
+    rig.hear(message(topic, {"order": "A-1"}), message(topic, {"order": "A-2"}))
+    rig.restart()
+    rig.hear(message(topic, {"order": "A-1"}, retained=True), message("scan/dock", {"tag": "aa01"}))
+    assert (sightings(rig), complaints(rig)) == ([("A-2", "dock")], [])

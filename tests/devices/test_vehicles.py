@@ -88,3 +88,13 @@ def test_a_vehicle_whose_clock_is_set_back_is_followed_again_after_a_minute(rig)
         rig.wall_us = START_US + time_s * 10**6
         rig.hear(message(f"{V2}/state", state(time_s, lastNodeId=node)))
         assert vehicle(rig).last_node == expected
+
+
+def test_a_vehicle_that_is_only_heard_raises_alerts_for_its_battery_and_its_warnings(rig_of):
+    rig = rig_of(dispatch={"low_battery": 0.3})
+    blocked = [{"errorType": "pathBlocked", "errorLevel": "WARNING"}]
+    rig.hear(message(f"{V2}/state", state(batteryState={"batteryCharge": 20}, errors=blocked)))
+    assert "under 30%" in rig.alerts["battery", "agv1"].message
+    assert "pathBlocked" in rig.alerts["vehicle-warning", "agv1"].message
+    rig.hear(message(f"{V2}/state", state(1, batteryState={"batteryCharge": 20, "charging": True})))
+    assert not rig.alerts

@@ -107,7 +107,7 @@ class Obliging(JsonServer):
 @pytest.mark.parametrize("connector", ["fleet-http", "opentcs"])
 def test_a_load_is_moved_over_plain_http_and_a_missing_location_is_named(mosquitto, tmp_path, connector):
     with ExitStack() as stack:
-        fleet = stack.enter_context(Obliging() if connector == "fleet-http" else OpenTcs(["saw"]))
+        fleet = stack.enter_context(Obliging() if connector == "fleet-http" else OpenTcs(["saw"], "destinations"))
         twin = stack.enter_context(
             live_twin(mosquitto, tmp_path, doors(), sources=[{"decoder": "packml", "topics": ["plc/+"]}])
         )

@@ -22,9 +22,11 @@ class Vehicle:
         self.position, self.last_node = (node.x_m, node.y_m), node.id
         self.loads, self.charge, self.charging, self.mode = [], 100, False, "AUTOMATIC"
         self.alive, self.mute, self.stuck, self.rejects, self.fails, self.handled = True, False, False, False, [], []
+        self._orders_before = set()
         self.boot()
 
     def boot(self):
+        self._orders_before.add(getattr(self, "order_id", ""))
         self.order_id, self.update_id, self.sequence, self.header = "", 0, 0, 0
         self.nodes, self.actions, self.instant, self.errors, self.due, self.base_end = [], {}, {}, [], [], None
         self.driving, self.busy_steps = False, 0
@@ -63,7 +65,10 @@ class Vehicle:
         else:
             spot = first["nodePosition"]
             deviation_m = spot["allowedDeviationXY"]["a"] if self.is_3 else spot["allowedDeviationXY"]
-            assert math.dist(self.position, (spot["x"], spot["y"])) <= deviation_m
+            is_near = math.dist(self.position, (spot["x"], spot["y"])) <= deviation_m
+            if not is_near and order["orderId"] in self._orders_before:  # sent again, across a restart not yet heard of
+                return
+            assert is_near
             assert (self.nodes, self.due, self.charging) == ([], [], False)
             self.nodes, self.due, self.actions = rest, list(first["actions"]), {}
             self.last_node, self.sequence = first["nodeId"], first["sequenceId"]

@@ -9,10 +9,11 @@ from floorwright.mqtt.link import Outgoing
 from floorwright.mqtt.sparkplug_state import PrimaryHost
 from floorwright.twin.config import build_config
 from floorwright.twin.edge.live import LiveTwin
+from floorwright.twin.edge.subscriptions import old_filters
 from floorwright.v1.config_pb2 import Configuration
 from tests.mqtt.brokers import HangsUp, websocket_broker
 from tests.twin.outside import Mosquitto, Peer, connected, eventually, find_mosquitto
-from tests.twin.rig import workshop
+from tests.twin.rig import Rig, workshop
 
 pytestmark = pytest.mark.skipif(not find_mosquitto(), reason="needs Mosquitto")
 WILL = Outgoing("a/status", b"{}", retain=True)
@@ -23,17 +24,32 @@ def limited(folder, setting):
 
 
 def test_a_filter_that_is_wanted_no_more_is_ended_by_the_next_run(mosquitto):
-    heard, options = [], {"persistent": True, "memo": "memo"}
+    heard, options = [], {"persistent": True}
     with connected(mosquitto.address, "twin", ["old/#", "plc/+/events"], **options):
         pass
     with (
-        connected(mosquitto.address, "twin", ["plc/#"], heard.extend, resumes=True, **options) as link,
+        connected(
+            mosquitto.address,
+            "twin",
+            ["plc/#"],
+            heard.extend,
+            resumes=True,
+            old_topics=["old/#", "plc/+/events"],
+            **options,
+        ) as link,
         connected(mosquitto.address, "floor") as floor,
     ):
-        eventually(lambda: not link.backlog)
         floor.send(*(Outgoing(topic, b"1") for topic in ("old/x", "plc/booth/events", "plc/end")))
         eventually(lambda: heard and heard[-1].topic == "plc/end")
     assert ([message.topic for message in heard], link.notices) == (["plc/booth/events", "plc/end"], {})
+
+
+def test_a_twin_knows_from_its_store_which_filters_an_earlier_run_had(tmp_path):
+    rig = Rig(workshop(), tmp_path)
+    assert old_filters(rig.twin, ["a/+", "b"]) == []
+    rig.restart()
+    assert (old_filters(rig.twin, ["a/#", "b"]), old_filters(rig.twin, ["a/+", "b"])) == (["a/+"], ["a/#"])
+    rig.close()
 
 
 def test_a_session_that_the_broker_has_lost_is_said(tmp_path):
@@ -63,7 +79,7 @@ def send_large_then_small(address):
     heard, given_up = [], []
     with connected(address, "twin", ["a/#"], heard.extend) as link:
         large = Outgoing("a/plan", bytes(200_000), retain=True, on_refused=lambda: given_up.append(1))
-        link.send(large, Outgoing("a/actuals", b"1"))
+        link.send(Outgoing("status", b"1", retain=True), large, Outgoing("a/actuals", b"1"))
         eventually(lambda: heard)
         link.send(large, Outgoing("a/actuals", b"2"))
         eventually(lambda: heard[-1].payload == b"2")

@@ -85,6 +85,8 @@ def _state(name: str, vehicle: _Vehicle, fields: Record, retained: bool) -> list
     report.last_node = text(fields.get("lastNodeId"))
     report.transport = text(fields.get("orderId"))
     report.fault = _fault(fields)
+    if fields.get("errors"):
+        report.warnings.extend(_errors(fields, "URGENT", "WARNING")[:3])
     report.charging = flag(power.get("charging"))
     if loads := entries(fields, "loads"):
         report.loads.extend(text(load.get("loadId")) for load in loads)
@@ -159,7 +161,12 @@ def _fault(fields: Record) -> str:
 
 
 def _error(fields: Record, level: str) -> str:
-    for error in entries(fields, "errors"):
-        if text(error.get("errorLevel")).upper() == level:
-            return text(error.get("errorDescription") or error.get("errorType"))[:500] or "no reason is given"
-    return ""
+    return next(iter(_errors(fields, level)), "")
+
+
+def _errors(fields: Record, *levels: str) -> list[str]:
+    return [
+        text(error.get("errorDescription") or error.get("errorType"))[:500] or "no reason is given"
+        for error in entries(fields, "errors")
+        if text(error.get("errorLevel")).upper() in levels
+    ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from floorwright.fleet_control.condition import condition_alerts
 from floorwright.fleet_control.driver import Driver
 from floorwright.fleet_control.settings import Settings
 from floorwright.v1.events_pb2 import Alert
@@ -14,7 +15,7 @@ def vehicle_alerts(driver: Driver, stranded: bool, settings: Settings, now_s: fl
     def alert(kind: str, text: str) -> Alert:
         return Alert(kind=kind, subject=name, message=f'vehicle "{name}" {text}')
 
-    if driver.removed:
+    if driver.recovery.removed:
         yield alert("vehicle-removed", "is off the floor until it is ready on a node")
         return
     if driver.trouble:
@@ -27,11 +28,8 @@ def vehicle_alerts(driver: Driver, stranded: bool, settings: Settings, now_s: fl
         yield alert("stranded", f"has waited for over {settings.stall_s:g} s for others to clear its way")
     if driver.headway.stalled:
         yield alert("stalled", f"has not got on with its order for over {settings.stall_s:g} s")
-    if warnings := driver.warnings:
-        yield alert("vehicle-warning", f"reports: {'; '.join(warnings[:3])}")
-    report = state.report if state else None
-    if report and report.HasField("battery") and report.battery < settings.low_battery and not report.charging:
-        yield alert("battery", f"has under {settings.low_battery:.0%} of its charge left, and is not charging")
+    if state:
+        yield from condition_alerts(name, state.report, driver.warnings, settings.low_battery)
 
 
 def transport_alert(load: str, why: str) -> Alert:

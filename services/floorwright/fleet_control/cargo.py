@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass
 
 from floorwright.fleet_control.dialect import Document
-from floorwright.fleet_control.haulage import Haulage, Transport
+from floorwright.fleet_control.haulage import Haulage
 from floorwright.fleet_control.settings import Quirk, VehicleSettings
 from floorwright.fleet_control.standing import Standing
 from floorwright.fleet_control.state import FAILED, State
+from floorwright.fleet_control.transport import Transport
 from floorwright.traffic.movement import Action, Stop
 
 ACTION_TYPES = {Action.PICK: "pick", Action.DROP: "drop", Action.CHARGE: "startCharging"}
@@ -63,8 +64,6 @@ class Cargo:
     def was_done(self, job: Job, state: State, there: bool, restarted: bool) -> bool | None:
         """For a pick or a drop whose order has ended without reporting it finished. None if nothing tells."""
         loaded, picks = self.loaded(state), job.stop.action is Action.PICK
-        if loaded is None and self.senses is None and picks and restarted:
-            loaded = state.loaded
         if loaded is not None and loaded is not picks:
             return False
         if job.status == FAILED or not (there or job.is_running or self._standing.is_astray(state)):

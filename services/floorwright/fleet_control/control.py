@@ -9,10 +9,12 @@ import numpy as np
 from floorwright.fleet_control.alerts import transport_alert, vehicle_alerts
 from floorwright.fleet_control.closures import Closures
 from floorwright.fleet_control.dialect import Publish
-from floorwright.fleet_control.driver import Driver, Floor
+from floorwright.fleet_control.driver import Driver
+from floorwright.fleet_control.floor import Floor
 from floorwright.fleet_control.ground import Ground
-from floorwright.fleet_control.haulage import Haulage, Moved, Transport
+from floorwright.fleet_control.haulage import Haulage, Moved
 from floorwright.fleet_control.settings import Settings, place_names
+from floorwright.fleet_control.transport import Transport
 from floorwright.fleet_control.yard_haulage import YardHaulage
 from floorwright.fleet_control.yard_map import BerthedNetwork, BerthedTraffic
 from floorwright.model.plant import Plant
@@ -59,7 +61,7 @@ class MasterControl:
         self._drivers = {vehicle.id: Driver(vehicle, floor, decode, publish) for vehicle in settings.vehicles}
         for name, driver in self._drivers.items():
             driver.presence.last_report = report = last_seen.get(name, VehicleReport())
-            driver.presence.last_node, driver.removed = report.last_node, name in removed
+            driver.presence.last_node, driver.recovery.removed = report.last_node, name in removed
         self._unserved_s: dict[Hashable, float] = {}
         """By load, since when it has waited although not every vehicle was at work."""
         self._stranded: list[int] = []
@@ -76,7 +78,7 @@ class MasterControl:
     @property
     def removed(self) -> set[str]:
         """The vehicles that have been taken off the floor."""
-        return {name for name, driver in self._drivers.items() if driver.removed}
+        return {name for name, driver in self._drivers.items() if driver.recovery.removed}
 
     def check_removal(self, vehicle: str, load_place: str, now_s: float) -> None:
         """Raises InvalidInput unless `remove` would be right."""
@@ -84,7 +86,7 @@ class MasterControl:
         driver = faults.lookup("vehicle", "dispatched vehicle", vehicle, self._drivers)
         if load_place:
             faults.lookup("load_place", "place", load_place, self.haulage.places)
-        if driver and not (driver.removed or driver.presence.trouble(now_s, self._settings.silent_s)):
+        if driver and not (driver.recovery.removed or driver.presence.trouble(now_s, self._settings.silent_s)):
             faults.add("vehicle", f'"{vehicle}" says that it can drive; switch it off, or to manual mode, first')
         faults.raise_any()
 
@@ -158,7 +160,8 @@ class MasterControl:
         def is_found(driver: Driver) -> bool:
             presence = driver.presence
             moving = presence.state and presence.state.working and not presence.trouble(now_s, self._settings.silent_s)
-            return driver.taken_over or driver.removed or presence.online is False or (waited and not moving)
+            is_known = driver.recovery.taken_over or driver.recovery.removed
+            return is_known or presence.online is False or (waited and not moving)
 
         self.has_begun = self.has_begun or all(map(is_found, self._drivers.values()))
         return self.has_begun

@@ -3,10 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from enum import Enum, auto
+from dataclasses import replace
 
 from floorwright.fleet_control.state import FAILED, FINISHED, State, signature
+from floorwright.fleet_control.transport import Stage, Transport
 from floorwright.plugin_api.dispatching import Task
 from floorwright.traffic.dispatcher import Dispatcher
 from floorwright.traffic.movement import Action, Stop
@@ -17,26 +17,6 @@ Moved = Callable[[str, str, str], None]
 MAX_PICKS = 3
 
 
-@dataclass(frozen=True)
-class Transport:
-    load: str
-    product: str
-    origin: str
-    """Where the load is: a place of the network, a vehicle, or somewhere that no vehicle can get to."""
-    destination: str
-    due_in_s: float = field(compare=False)
-    """How long from now until it is needed there."""
-    lane: tuple[int, ...] = ()
-    """In a yard, the places by which it is to go. Empty for any free way."""
-
-
-class Stage(Enum):
-    CALLED = auto()
-    FETCHING = auto()
-    """Its pick has been released."""
-    ABOARD = auto()
-
-
 class Haulage:
     """`names` are those of the network's places."""
 
@@ -45,6 +25,10 @@ class Haulage:
         """By load, why it is not being moved."""
         self.locate: Callable[[str], str] = lambda load: ""
         """Says where a load is for which no transport is wanted; empty if that is not known."""
+        self.last_picks: dict[str, str] = {}
+        """By vehicle, the signature of the last pick that an earlier run released to it."""
+        self.note_pick: Callable[[str, str], None] = lambda vehicle, signed: None
+        """Is told such a signature before the pick is sent, to keep it for a later run."""
         self._network, self._dispatcher, self._moved = network, dispatcher, moved
         self._names = names
         self.places = {name: place for place, name in reversed(list(enumerate(self._names)))}
@@ -184,6 +168,13 @@ class Haulage:
         found = picked or named or (waiting if state.loaded and not last else [])
         if len(found) == 1:
             self._board(name, vehicle, found[0], now_s)
+        elif not (last or senses):  # it lists no action and may sense no load, so a pick would have left no trace
+            sent = (each for each in waiting if self.last_picks.get(name) == signature("pick", each.load, each.origin))
+            if unsure := next(sent, None):
+                if unsure.load in self._active:
+                    self.drop(unsure.load, now_s)
+                self._set_aside.add(unsure.load)
+                return unsure
         return None
 
     def _board(self, name: str, vehicle: int, transport: Transport, now_s: float) -> None:

@@ -13,6 +13,9 @@ from floorwright.fleet_control.state import ASIDE, FAILED, FINISHED, Limits, Sta
 from floorwright.model.guide_path import GuidePath
 from floorwright.traffic.traffic import Waypoint
 
+REFUSED_UPDATES = 2
+"""A vehicle that leaves so many updates in a row unconfirmed, each after a horizon, is sent no more horizons."""
+
 
 @dataclass
 class _Unanswered:
@@ -30,11 +33,12 @@ class Orders:
         self.base: list[Mark] = []
         """From the node reached last to the node released last. Empty while the vehicle has no order of ours."""
         self.limits = Limits()
-        self._dialect, self._path, self._settings = dialect, path, settings
+        self.dialect, self._path, self._settings = dialect, path, settings
         # Ids must differ from those of an earlier run, which the vehicle may still hold.
         self.run, self._numbers = secrets.token_hex(4), itertools.count(1)
         self._order_id, self._update_id = "", 0
         self._horizon: list[int] = []
+        self._follows_horizon, self._refused_updates = False, 0
         self._last_node_before: tuple[str, int] | None = None
         self._unanswered: _Unanswered | None = None
         self._cancel_id = ""
@@ -72,15 +76,25 @@ class Orders:
     def follow(self, state: State, now_s: float) -> list[int]:
         """Takes in a state, and returns the nodes that it shows to have been reached."""
         self._heard_s = now_s
+        if self._has_ended_unheard(state):
+            self._unanswered = None
         if not self.base or state.report.transport != self._order_id:
             return []
         if state.update_id == self._update_id and not self.cancelling:
             self._unanswered = None
+            self._refused_updates *= not self._follows_horizon
         for position, mark in enumerate(self.base):
             named = (mark.sequence, self._path.nodes[mark.node].id) == (state.last_sequence, state.report.last_node)
             if named and mark.sequence not in state.ahead:
                 return self.advance(position)
         return []
+
+    def _has_ended_unheard(self, state: State) -> bool:
+        """Whether a vehicle that forgets a finished order has got to the end of this one before it confirmed it."""
+        if not self.base or state.report.transport or self._update_id or self.cancelling:
+            return False
+        end = self._path.nodes[self.base[-1].node].id, self.base[-1].sequence
+        return (state.report.last_node, state.last_sequence) == end != self._last_node_before
 
     def advance(self, position: int) -> list[int]:
         reached, self.base = self.base[1 : position + 1], self.base[position:]
@@ -102,7 +116,8 @@ class Orders:
         if action:
             marks[-1] = replace(marks[-1], actions=(action,))
         room = self.limits.order_nodes - len(marks) if self.limits.order_nodes else len(route)
-        onward = route[len(released) :][: max(0, min(room, self._settings.horizon_nodes))]
+        room = min(room, self._settings.horizon_nodes) if self._refused_updates < REFUSED_UPDATES else 0
+        onward = route[len(released) :][: max(0, room)]
         onward = _before_repeat(marks, onward)
         horizon = [waypoint.node for waypoint in onward]
         if len(marks) == 1 and not action and (not self.base or horizon == self._horizon[: len(horizon) or None]):
@@ -110,14 +125,16 @@ class Orders:
         if not self.base:
             self._last_node_before = state.report.last_node, state.last_sequence
         self._order_id, self._update_id = (self._order_id, self._update_id + 1) if self.base else (self.new_id(), 0)
+        self._follows_horizon = bool(self._horizon)
         self.base, self._horizon, self._ordered_s = [*self.base[:-1], *marks], horizon, now_s
         for waypoint in onward:
             marks.append(Mark(waypoint.node, marks[-1].sequence + 2, waypoint.edge, released=False))
-        self._send("order", self._dialect.order(self._order_id, self._update_id, marks), now_s)
+        self._send("order", self.dialect.order(self._order_id, self._update_id, marks), now_s)
 
     def cancel(self, now_s: float) -> None:
+        self._refused_updates += self._follows_horizon and self.is_overdue(now_s)
         self._cancel_id = self.new_id()
-        self._send("instantActions", self._dialect.instant("cancelOrder", self._cancel_id), now_s)
+        self._send("instantActions", self.dialect.instant("cancelOrder", self._cancel_id), now_s)
 
     def is_cancelled(self, state: State, now_s: float) -> bool:
         """With nothing to cancel a vehicle answers with an error, and one that has restarted may never answer."""
@@ -131,14 +148,18 @@ class Orders:
         self.base, self._horizon, self._unanswered, self._cancel_id = [], [], None, ""
 
     def resend(self, state: State, now_s: float) -> None:
-        """QoS 0 loses messages. A vehicle ignores an order that it has already."""
+        """QoS 0 loses messages. A vehicle ignores an order that it has already.
+
+        But one that shows no order may forget each that it finishes, so it must first have been heard again.
+        """
         waiting = self._unanswered
         if not waiting or waiting.late_tries >= 2 * MAX_TRIES:
             return
         if now_s - waiting.last_s >= max(self._settings.resend_s * 2**waiting.late_tries, self.limits.order_interval_s):
+            may_repeat = self.cancelling or state.report.transport or self._heard_s > waiting.last_s
             waiting.last_s, waiting.late_tries = now_s, waiting.late_tries + self.is_overdue(now_s)
-            if self._cancel_id not in state.actions:
-                self._dialect.send(waiting.name, waiting.body)
+            if may_repeat and self._cancel_id not in state.actions:
+                self.dialect.send(waiting.name, waiting.body)
             self.ask("stateRequest", now_s, self._settings.timeout_s / MAX_TRIES)
 
     def try_again(self) -> None:
@@ -151,12 +172,12 @@ class Orders:
         if now_s - self._asked_s.get(kind, -math.inf) < max(interval_s, self._settings.resend_s):
             return False
         self._asked_s[kind] = now_s
-        self._dialect.send("instantActions", self._dialect.instant(kind, self.new_id() + ASIDE))
+        self.dialect.send("instantActions", self.dialect.instant(kind, self.new_id() + ASIDE))
         return True
 
     def _send(self, name: str, body: Document, now_s: float) -> None:
         self._unanswered = _Unanswered(name, body, now_s, now_s)
-        self._dialect.send(name, body)
+        self.dialect.send(name, body)
 
 
 def _before_repeat(marks: Sequence[Mark], onward: Sequence[Waypoint]) -> Sequence[Waypoint]:

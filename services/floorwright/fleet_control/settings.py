@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 
+from floorwright.fleet_control.condition import LOW_BATTERY
 from floorwright.fleet_control.topics import USUAL_PREFIXES, vehicle_filters
 from floorwright.model.errors import InvalidInput
 from floorwright.model.guide_path import MAX_METRES
@@ -90,7 +91,7 @@ def build_settings(message: DispatchConfig, plant: Plant, root: str) -> Settings
         silent_s=number("silent_s", 65, 0.1),
         stall_s=number("stall_s", 300, 0.1),
         clearance_m=number("clearance_m", 1, 0.01, 100),
-        low_battery=number("low_battery", 0.15, 0, 1),
+        low_battery=number("low_battery", LOW_BATTERY, 0, 1),
     )
     if settings.timeout_s <= settings.resend_s:
         faults.add("dispatch.timeout_s", "nothing would ever be sent again; make it longer than resend_s")

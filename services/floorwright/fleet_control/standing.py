@@ -15,6 +15,7 @@ class Standing:
     def __init__(
         self, settings: VehicleSettings, traffic: Traffic, dispatcher: Dispatcher, ground: Ground, closures: Closures
     ) -> None:
+        self.name = settings.id
         self.number = -1
         """In the traffic; below 0 until it has been placed."""
         self.present = False
@@ -137,7 +138,7 @@ class Standing:
             self._traffic.halt(self.number, now_s, kept)
 
     def _enter(self, node: int, now_s: float) -> None:
-        self._closures.make_room(self._settings.id, node, now_s)
+        self._closures.make_room(self.name, node, now_s)
         if self.number < 0:
             self.number = self._dispatcher.add_vehicle(self._settings.pool, node, now_s)
         else:

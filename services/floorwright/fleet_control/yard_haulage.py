@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from floorwright.fleet_control.haulage import Haulage, Moved, Transport
+from floorwright.fleet_control.haulage import Haulage, Moved
 from floorwright.fleet_control.state import FINISHED, State, signature
+from floorwright.fleet_control.transport import Transport
 from floorwright.traffic.dispatcher import Dispatcher
 from floorwright.traffic.movement import Action
 from floorwright.traffic.yard_traffic import YardTraffic

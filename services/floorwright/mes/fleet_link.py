@@ -31,6 +31,7 @@ class FleetLink:
         gateway.at_close(self._link.close)
         self._link.start()
         self._link.wait_until_subscribed(BROKER_WAIT_S)
+        self.report({"type": "attached"})
 
     def report(self, event: Document) -> None:
         self._link.send(Outgoing(self.topics.transport_events, json.dumps(event).encode()))

@@ -111,7 +111,9 @@ class _Orders:
 
 
 def _has_picked(order: Document) -> bool:
-    return any(stop.get("state") == "FINISHED" for stop in order["destinations"][:1])
+    """Later versions of the API deprecate `destinations` for `driveOrders`."""
+    stops = order.get("driveOrders") or order.get("destinations") or []
+    return any(stop.get("state") == "FINISHED" for stop in stops[:1])
 
 
 def _digest(*parts: str) -> str:

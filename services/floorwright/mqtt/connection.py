@@ -47,6 +47,7 @@ class Session:
     topics: Sequence[str]
     persistent: bool
     will: tuple[str, bytes, int, bool] | None
+    old_topics: Sequence[str] = ()
 
 
 class Connection:
@@ -100,9 +101,6 @@ class Connection:
         if len(packet) > most:
             raise ValueError(f"it has {len(packet):,} bytes, and the broker takes {most:,} at most; raise its limit")
         self.queue(packet)
-
-    def unsubscribe(self, topic: str) -> None:
-        self.queue(packets.unsubscribe(topic, _ABOUT_TOPICS - 1, self.is_5))
 
     def queue(self, data: bytes) -> None:
         self._unsent += data
@@ -177,6 +175,8 @@ class Connection:
         if self.is_5:
             self._take_offer(body[2:])
         self.accepted, self.resumed, self.caught_up = True, bool(body[0] & 1), not self._session.topics
+        for number, topic in enumerate(self._session.old_topics if self.resumed else (), 1):
+            self.queue(packets.unsubscribe(topic, _ABOUT_TOPICS - number, self.is_5))
         if self._session.topics:
             self._subscribe()
 

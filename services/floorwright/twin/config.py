@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from floorwright.fleet_control.condition import LOW_BATTERY
 from floorwright.model.instants import SECOND_US
 from floorwright.model.validation import Faults
 from floorwright.runtime.settings import Settings, load_settings
@@ -31,6 +32,7 @@ class Config:
     kept_unreadable: int
     kept_audit: int
     kept_orders_s: int
+    low_battery: float
 
     def __reduce__(self) -> tuple[object, ...]:
         return build_config, (self.message, self.name)
@@ -69,6 +71,7 @@ def build_config(message: config_pb2.Configuration | None = None, name: str = "c
         kept_unreadable=int(number("retention.unreadable", 10_000, 1, 2**32)),
         kept_audit=int(number("retention.audit", 1_000_000, 1, 2**32)),
         kept_orders_s=round(number("retention.orders_h", 2160, 1) * 3600),
+        low_battery=number("dispatch.low_battery", LOW_BATTERY, high=1),
     )
     faults.raise_any()
     return config

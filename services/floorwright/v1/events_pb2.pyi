@@ -126,7 +126,7 @@ class Sighting(_message.Message):
     def __init__(self, load: _Optional[str] = ..., place: _Optional[str] = ...) -> None: ...
 
 class VehicleReport(_message.Message):
-    __slots__ = ("vehicle", "x_m", "y_m", "heading_rad", "driving", "loads", "battery", "last_node", "transport", "fault", "charging", "model")
+    __slots__ = ("vehicle", "x_m", "y_m", "heading_rad", "driving", "loads", "battery", "last_node", "transport", "fault", "charging", "model", "warnings")
     VEHICLE_FIELD_NUMBER: _ClassVar[int]
     X_M_FIELD_NUMBER: _ClassVar[int]
     Y_M_FIELD_NUMBER: _ClassVar[int]
@@ -139,6 +139,7 @@ class VehicleReport(_message.Message):
     FAULT_FIELD_NUMBER: _ClassVar[int]
     CHARGING_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     vehicle: str
     x_m: float
     y_m: float
@@ -151,7 +152,8 @@ class VehicleReport(_message.Message):
     fault: str
     charging: bool
     model: VehicleModel
-    def __init__(self, vehicle: _Optional[str] = ..., x_m: _Optional[float] = ..., y_m: _Optional[float] = ..., heading_rad: _Optional[float] = ..., driving: _Optional[bool] = ..., loads: _Optional[_Iterable[str]] = ..., battery: _Optional[float] = ..., last_node: _Optional[str] = ..., transport: _Optional[str] = ..., fault: _Optional[str] = ..., charging: _Optional[bool] = ..., model: _Optional[_Union[VehicleModel, _Mapping]] = ...) -> None: ...
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, vehicle: _Optional[str] = ..., x_m: _Optional[float] = ..., y_m: _Optional[float] = ..., heading_rad: _Optional[float] = ..., driving: _Optional[bool] = ..., loads: _Optional[_Iterable[str]] = ..., battery: _Optional[float] = ..., last_node: _Optional[str] = ..., transport: _Optional[str] = ..., fault: _Optional[str] = ..., charging: _Optional[bool] = ..., model: _Optional[_Union[VehicleModel, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class VehicleModel(_message.Message):
     __slots__ = ("series", "speed_m_per_s", "max_load_kg", "length_m", "width_m")

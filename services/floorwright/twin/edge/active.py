@@ -23,6 +23,7 @@ from floorwright.twin.edge.api import Api
 from floorwright.twin.edge.opcua import open_feeds
 from floorwright.twin.edge.outbox import farewell, is_of_another_store
 from floorwright.twin.edge.runner import Runner
+from floorwright.twin.edge.subscriptions import old_filters
 from floorwright.twin.jobs.planners import Planners
 from floorwright.twin.jobs.workers import ProcessWorkers
 from floorwright.twin.twin import Twin
@@ -82,7 +83,7 @@ class ActiveTwin:
             allowed=self._lasts,
             on_connect=runner.intake.greet,
             resumes=twin.snapshot.facts.start is not None,
-            memo=f"{runner.topics.root}/subscriptions",
+            old_topics=old_filters(twin, topics),
         )
         runner.links.append(self.link)
         with ExitStack() as opened:

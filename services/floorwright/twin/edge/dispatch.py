@@ -8,14 +8,15 @@ from itertools import starmap
 
 from floorwright.fleet_control.alerts import transport_alert
 from floorwright.fleet_control.control import MasterControl
-from floorwright.fleet_control.haulage import Transport
 from floorwright.fleet_control.settings import build_settings
+from floorwright.fleet_control.transport import Transport
 from floorwright.fleet_control.yard_haulage import YardHaulage
 from floorwright.model.errors import InvalidInput
 from floorwright.mqtt.access import Broker
 from floorwright.mqtt.link import Link, Outgoing
 from floorwright.plugin_api.decoding import Listening, Message, Source
 from floorwright.twin.edge.intake import installed_decoders
+from floorwright.twin.edge.kept_values import KeptValues
 from floorwright.twin.edge.known import TwinKnowledge
 from floorwright.twin.edge.runner import Runner
 from floorwright.twin.edge.transports import wanted_transports
@@ -50,7 +51,9 @@ class Dispatch:
             self.control = MasterControl(plant, settings, decode, publish, self._moved, last_seen, removed)
         self._vehicles = {vehicle.id for vehicle in settings.vehicles}
         self._yards = YardTransports(twin, runner.moves, self._vehicles) if settings.in_yards else None
-        self.control.haulage.locate = self._locate
+        haulage, picks = self.control.haulage, KeptValues(twin, "last-pick")
+        haulage.locate, haulage.last_picks = self._locate, dict(picks)
+        haulage.note_pick = picks.put
         runner.master_control = self
         runner.editor.checks.append(
             lambda after: build_settings(twin.config.message.dispatch, after.book.plant, runner.topics.root)

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache
 
 from paho.mqtt.client import topic_matches_sub
 
@@ -16,9 +16,10 @@ from floorwright.mqtt.topics import Topics
 from floorwright.opcua import settings as opcua
 from floorwright.plugin_api.decoding import Decode, Decoder, Listening, Message
 from floorwright.runtime.plugins import PluginHost, describe
+from floorwright.runtime.store import StoreFailed
 from floorwright.twin import metrics
 from floorwright.twin.edge.admission import Admission, fingerprint_of
-from floorwright.twin.edge.carriers import bind_carrier
+from floorwright.twin.edge.carriers import Carriers
 from floorwright.twin.edge.known import TwinKnowledge
 from floorwright.twin.twin import Twin
 from floorwright.v1.config_pb2 import Source
@@ -54,10 +55,11 @@ class Intake:
         """By device: when it last sent, by the wall clock, and how long it may be silent."""
         self._twin = twin
         self.admission = Admission(twin)
-        self._known = TwinKnowledge(twin)
+        self._known, carriers = TwinKnowledge(twin), Carriers(twin)
+        self._known.carriers = carriers.loads
         self._greetings: list[Callable[[], None]] = []
         self._routes = _open_routes(twin, topics, publish, self._known, self._greetings.append)
-        self.listen(f"{topics.root}/carriers/+", partial(bind_carrier, self._known))
+        self.listen(f"{topics.root}/carriers/+", carriers.decode)
         self._route = lru_cache(maxsize=20_000)(self._find_route)
         dispatch = twin.config.message.dispatch
         self._dispatched = {vehicle.id for vehicle in dispatch.vehicles if dispatch.enabled}
@@ -127,6 +129,8 @@ class Intake:
                         self.heard[event.source] = wall_us, route.stale_after_s
         except ValueError as error:
             reasons.append(str(error))
+        except StoreFailed:  # the message must not be acknowledged
+            raise
         except Exception as error:
             reasons.append(f"its decoder could not read it: {describe(error)}")
         if reasons:

@@ -1,7 +1,7 @@
 """A plan's storage moves that have yet to be made, in an order in which they can be driven one at a time."""
 
 from collections import defaultdict, deque
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,6 +40,12 @@ class MoveQueue:
             move = QueuedMove(entry.load, *ends, lane, entry.step, entry.ready_s, entry.start_s, entry.end_s)
             self._moves[move] = None
             self._by_load[move.load].append(move)
+
+    def __iter__(self) -> Iterator[QueuedMove]:
+        return iter(self._moves)
+
+    def __len__(self) -> int:
+        return len(self._moves)
 
     def of(self, load: str) -> deque[QueuedMove]:
         return self._by_load[load]

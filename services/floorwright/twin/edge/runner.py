@@ -8,6 +8,7 @@ from floorwright.mqtt.link import Link, Outgoing
 from floorwright.mqtt.topics import Topics
 from floorwright.twin.decide.alerts import alert_events
 from floorwright.twin.edge.fleet_requests import FleetRequests
+from floorwright.twin.edge.heard_vehicles import heard_vehicle_alerts
 from floorwright.twin.edge.intake import Intake
 from floorwright.twin.edge.outbox import Outbox
 from floorwright.twin.editor import Editor
@@ -39,15 +40,18 @@ class Runner:
         self.twin = twin
         self.topics = Topics.of(twin.plant_id, twin.config.message.mqtt.prefix)
         self.intake = Intake(twin, self.topics, lambda topic, payload: send(Outgoing(topic, payload, qos=0)))
-        self.fleet_requests = FleetRequests(twin, self.topics, send)
-        self.intake.listen(self.topics.transport_events, self.fleet_requests.decode)
         self.moves = MovePlanner(twin, planners, self.workers)
+        self.fleet_requests = FleetRequests(twin, self.topics, send, self.moves)
+        self.intake.listen(self.topics.transport_events, self.fleet_requests.decode)
         self.editor = Editor(twin)
         self.replanner = Replanner(twin, planners, self.workers, self.moves, self.editor.causes)
         self.outbox = Outbox(twin, self.topics, send)
         self.searching = False
         self.dispatch_alerts: list[Alert] = []
-        self.alert_sources: list[Callable[[], Iterable[Alert]]] = [self.fleet_requests.alerts]
+        self.alert_sources: list[Callable[[], Iterable[Alert]]] = [
+            self.fleet_requests.alerts,
+            lambda: heard_vehicle_alerts(twin.snapshot),
+        ]
         self.links: list[Link] = []
         """What the broker refuses them is raised as an alert."""
         self.master_control: Vehicles | None = None
@@ -90,13 +94,15 @@ class Runner:
         twin = self.twin
         twin.write(self._tick)
         heard = twin.snapshot
+        self.fleet_requests.commit()
         self.replanner.review()
         self.moves.extend()
         busy = self.searching or self.has_slow_work or twin.in_force is None
         self.outbox.flush_plan()
         if not busy or (twin.in_force and twin.in_force.plan.HasField("moves_until_h")):
             self.outbox.flush_moves()
-        if not (busy and twin.book.plant.storage):  # as with the moves, a yard's long list waits for a quiet moment
+        # As with the moves, a yard's long list waits for a quiet moment, unless a fleet manager works from it.
+        if not (busy and twin.book.plant.storage) or self.fleet_requests.is_attached:
             self.fleet_requests.flush()
         alerts = [*self.replanner.alerts.values(), *self.moves.alerts, *self.dispatch_alerts, *self._refusals()]
         alerts += (alert for source in self.alert_sources for alert in source())
@@ -130,6 +136,7 @@ class Runner:
             else:
                 self.moves.plan()
                 self.outbox.flush_moves()  # thousands of them take as long to write as a repair takes
+                self.fleet_requests.prepare()
         finally:
             self.searching = False
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from floorwright.fleet_control.haulage import Transport
+from floorwright.fleet_control.transport import Transport
 from floorwright.model.schedule import UNSET, Schedule
 from floorwright.model.stations import NO_BUFFER
 from floorwright.twin.state.places import last_place

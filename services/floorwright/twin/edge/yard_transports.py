@@ -5,8 +5,9 @@ A move that has a vehicle is committed: it is seen through under any later plan,
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from itertools import islice
 
-from floorwright.fleet_control.haulage import Stage, Transport
+from floorwright.fleet_control.transport import Stage, Transport
 from floorwright.model.units import HOUR
 from floorwright.traffic.lanes import leaders
 from floorwright.twin.decide.yard_ways import YardWays
@@ -31,8 +32,8 @@ class YardTransports:
         self.problems: dict[str, str] = {}
         """By load, why its move cannot be made."""
         self._twin, self._planner, self._vehicles = twin, planner, vehicles
-        self._ground = Ground(twin.book.plant)
-        self._ways = YardWays(self._ground.site)
+        self.ground = Ground(twin.book.plant)
+        self._ways = YardWays(self.ground.site)
         self._committed: dict[str, Transport] = {}
         self._disputed: dict[str, str] = {}
         self._queue: tuple[Plan, MoveQueue] | None = None
@@ -50,9 +51,9 @@ class YardTransports:
 
     def wanted(self, under_way: Mapping[str, tuple[Transport, Stage]], now_s: int, has_begun: bool) -> list[Transport]:
         """Until the master control `has_begun`, it is told only what the vehicles carry."""
-        loads = YardLoads(self._twin.snapshot, self._ground, self._vehicles, self._committed)
+        loads = YardLoads(self._twin.snapshot, self.ground, self._vehicles, self._committed)
         aboard = {load for load, (_, stage) in under_way.items() if stage is Stage.ABOARD}
-        self.standing = {k: v for k, v in loads.places.items() if v in self._ground.numbers and k not in aboard}
+        self.standing = {k: v for k, v in loads.places.items() if v in self.ground.numbers and k not in aboard}
         taken = self._taken(self.standing)
         self._review(loads, under_way, taken, now_s)
         self._disputed = {load: place for load, place in self.standing.items() if loads.is_disputed(load)}
@@ -66,6 +67,22 @@ class YardTransports:
         self._is_stale, self._misfits = not misfits <= self._misfits, misfits
         return [*self._committed.values(), *moves, *self._strays(loads)]
 
+    def observed(self, now_s: int) -> list[Transport]:
+        """The moves that are under way or may begin, for a twin that only looks on. It commits and replans nothing."""
+        loads = YardLoads(self._twin.snapshot, self.ground, self._vehicles, ())
+        self.standing = {load: place for load, place in loads.places.items() if place in self.ground.numbers}
+        aboard = [
+            move for load in loads.places if load not in self.standing for move in islice(self.queue().of(load), 1)
+        ]
+        begun = [
+            Transport(move.load, "", move.origin, move.destination, move.end_s - now_s, move.lane) for move in aboard
+        ]
+        return [*begun, *self._callable(loads, self._taken(self.standing), now_s)]
+
+    def last_rest(self, load: str) -> str:
+        """Where it stood last, even if a vehicle has it now."""
+        return YardLoads(self._twin.snapshot, self.ground, self._vehicles, ()).last_rest(load)
+
     @property
     def is_settled(self) -> bool:
         """False if `wanted` has more to say although nothing has happened."""
@@ -73,7 +90,7 @@ class YardTransports:
 
     def _taken(self, places: Mapping[str, str]) -> dict[int, str]:
         """By place, the load that stands in the way there."""
-        numbers, roomy = self._ground.numbers, self._ground.roomy
+        numbers, roomy = self.ground.numbers, self.ground.roomy
         return {numbers[at]: load for load, at in places.items() if at in numbers and numbers[at] not in roomy}
 
     def _review(
@@ -95,23 +112,23 @@ class YardTransports:
     def _is_still_right(self, loads: YardLoads, transport: Transport, stage: Stage, taken: dict[int, str]) -> bool:
         if loads.is_worked_on(transport.load) or not taken.keys().isdisjoint(transport.lane[1:]):
             return False
-        is_roomy = self._ground.numbers[transport.destination] in self._ground.roomy
-        to_station = not is_roomy and transport.destination not in self._ground.slots
+        is_roomy = self.ground.numbers[transport.destination] in self.ground.roomy
+        to_station = not is_roomy and transport.destination not in self.ground.slots
         return stage is Stage.FETCHING or not to_station or loads.next_step(transport.load)[1] == transport.destination
 
     def _find_room(self, loads: YardLoads, load: str, vehicle: str, taken: dict[int, str], now_s: int) -> None:
         """For a load that is aboard: the place that it was bound for if that is still free, or else a slot."""
-        numbers, known = self._ground.numbers, self._committed.get(load)
+        numbers, known = self.ground.numbers, self._committed.get(load)
         promised = {numbers[other.destination] for other in self._committed.values() if other is not known}
         place = known.destination if known else self._planned_end(load, loads.last_rest(load), now_s)
-        shut = taken.keys() | promised - {self._ground.site.dock}
+        shut = taken.keys() | promised - {self.ground.site.dock}
         way = self._ways.to_road(numbers[place], dict.fromkeys(shut, len(numbers))) if place else None
         if known and numbers[place] not in taken and (known.lane and shut.isdisjoint(known.lane[1:])):
             return
         if not way or not shut.isdisjoint(way):
             lanes = {slot for other in self._committed.values() if other is not known for slot in other.lane}
-            way = self._ways.to_free_slot(self._ground.site.dock, shut, lanes)
-            place = self._ground.name(way[-1]) if way else place or DOCK
+            way = self._ways.to_free_slot(self.ground.site.dock, shut, lanes)
+            place = self.ground.name(way[-1]) if way else place or DOCK
         if known is None:
             self._committed[load] = Transport(load, loads.product(load), vehicle, place, 0)
         elif place != known.destination:
@@ -126,12 +143,12 @@ class YardTransports:
         assert self._twin.in_force
         plan = self._twin.in_force.plan
         if self._queue is None or self._queue[0] is not plan:
-            self._queue = plan, MoveQueue(self._ground, plan.storage_plan)
+            self._queue = plan, MoveQueue(self.ground, plan.storage_plan)
         return self._queue[1]
 
     def _callable(self, loads: YardLoads, taken: dict[int, str], now_s: int) -> Iterator[Transport]:
         """A move calls once its load is ready, and those before it on any of its slots have been picked up."""
-        numbers, queue = self._ground.numbers, self.queue()
+        numbers, queue = self.ground.numbers, self.queue()
         ends = loads.places | {load: transport.destination for load, transport in self._committed.items()}
         queue.strike_off(ends, now_s + HOUR)
         due = queue.due(now_s + CALL_AHEAD_S)
@@ -139,7 +156,7 @@ class YardTransports:
         fetched = [transport for load, transport in self._committed.items() if load in self.standing]
         lanes = [transport.lane or (numbers[transport.origin], numbers[transport.destination]) for transport in fetched]
         coming = (numbers[each.destination] for load, each in self._committed.items() if load not in self.standing)
-        ahead = list(leaders(self._ground.site, [*lanes, *(move.lane for move in due)], [*taken, *coming]))
+        ahead = list(leaders(self.ground.site, [*lanes, *(move.lane for move in due)], [*taken, *coming]))
         for move, before in zip(due, ahead[len(lanes) :], strict=True):
             is_next = move.load not in self._committed and queue.of(move.load)[0] is move
             is_clear = (
@@ -165,11 +182,11 @@ class YardTransports:
                 yield move.load, f'its move is from "{move.origin}", but it is at "{places[move.load]}"'
                 return
             if shut := [slot for slot in move.lane[1:] if slot in taken]:
-                yield move.load, f'load "{taken[shut[0]]}" stands in its way, at "{self._ground.name(shut[0])}"'
+                yield move.load, f'load "{taken[shut[0]]}" stands in its way, at "{self.ground.name(shut[0])}"'
                 return
             taken.pop(move.lane[0], None)
             places[move.load] = move.destination
-            if move.lane[-1] not in self._ground.roomy:
+            if move.lane[-1] not in self.ground.roomy:
                 taken[move.lane[-1]] = move.load
 
     def _strays(self, loads: YardLoads) -> Iterator[Transport]:
