@@ -24,7 +24,7 @@ from tests.twin.outside import Command, free_port
 from tests.web.calls import request
 
 VIEWER, OPERATOR = TOKENS["viewer"], TOKENS["operator"]
-PUBLIC = {("GET", "/"), ("GET", "/static/main.js")}
+PUBLIC = {("GET", "/"), ("GET", "/static/main.js"), ("GET", "/offline_worker.js")}
 
 
 class Servers(ExitStack):

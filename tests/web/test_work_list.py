@@ -95,9 +95,11 @@ def test_a_scanner_picks_loads_for_a_batch_and_presses_no_button(page, open_shop
 
 def test_taps_wait_while_the_network_is_away_outlive_a_reload_and_arrive_once(page, open_shop):
     shop = open_shop(lots(), "work?station=lathe")
-    expect(button(page, "Start")).to_be_enabled()
+    expect(page.locator("body")).to_have_attribute("data-kept", "")
     page.context.set_offline(True)
-    tap(page, "Start", "Finish", "Start", "Down", "Quality", "Undo")
+    tap(page, "Start", "Finish")
+    page.reload()
+    tap(page, "Start", "Down", "Quality", "Undo")
     expect(page.locator("#work-taps .tag")).to_have_text(["Waiting"] * 3)
     expect(page.locator("#work-trouble")).to_contain_text("3 taps are waiting")
     expect(page.locator("#work-now")).to_contain_text(re.compile("Running.*P-2"))
@@ -109,7 +111,6 @@ def test_taps_wait_while_the_network_is_away_outlive_a_reload_and_arrive_once(pa
 
     page.route("**/work/tap*", lose_the_answer)
     page.context.set_offline(False)
-    page.reload()
     expect(page.locator("#work-trouble")).to_be_hidden()
     expect(page.locator("#work-taps .tag")).to_have_text(["Waiting"] * 2)
     page.unroute_all(behavior="wait")

@@ -17,7 +17,7 @@ _REMEDIES = {
     "CREW": "Add a person to crew {0}.",
     "VEHICLE": "Add a vehicle.",
     "WORK_IN_PROGRESS": "Make room for more work in progress.",
-    "SHIFT": "Work overtime, or add a shift to calendar {0}.",
+    "SHIFT": 'Work overtime, or add a shift to calendar "{0}".',
     "DOWN_TIME": "Move the maintenance of station {0}, or end its stop sooner.",
     "PLAN": "Raise the priority of these orders. Others will then wait instead.",
     "COMPONENT": "Have part {0} made sooner.",

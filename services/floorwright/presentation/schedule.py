@@ -1,6 +1,6 @@
 """A schedule in words and as a table."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from operator import attrgetter
 from typing import Any
 
@@ -78,9 +78,9 @@ def duration(time_h: float) -> str:
     return show_duration(time_h * HOUR)
 
 
-def reason(late: Any, most: int = WAITS_SHOWN) -> str:
+def reason(late: Any, most: int = WAITS_SHOWN, show: Callable[[float], str] = duration) -> str:
     """Why a late order is late."""
-    waits = ", ".join(f"{duration(wait.duration_h)} for {_resource(wait)}" for wait in late.waits[:most])
+    waits = ", ".join(f"{show(wait.duration_h)} for {_resource(wait)}" for wait in late.waits[:most])
     return f"it waited {waits}" if waits else "it never waited, so its own work takes too long for its due time"
 
 

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any
 
-from starlette.responses import HTMLResponse
+from starlette.responses import FileResponse, HTMLResponse
 from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
 
@@ -23,6 +23,8 @@ from floorwright.web.page import WEB, room_page
 from floorwright.web.planning import Planning
 from floorwright.web.work import FOR_REPORTERS, Work
 
+_WORKER = "/offline_worker.js"
+"""A service worker can serve only the folder that it comes from."""
 _POLICY = "default-src 'self'; style-src-attr 'unsafe-inline'; base-uri 'none'; frame-ancestors 'none'"
 """Matplotlib colours its charts with style attributes."""
 
@@ -48,6 +50,7 @@ class Room(ExitStack):
         page, headers = room_page(), {"content-security-policy": _POLICY}
         routes: list[BaseRoute] = [
             Route("/", lambda _: HTMLResponse(page, headers=headers)),
+            Route(_WORKER, lambda _: FileResponse(WEB / "static" / _WORKER[1:])),
             Mount("/static", StaticFiles(directory=WEB / "static")),
             api.view("caller", self._caller),
             *live.routes(),
@@ -75,4 +78,4 @@ class Room(ExitStack):
 
 
 def _is_public(path: str) -> bool:
-    return path == "/" or path.startswith("/static/")
+    return path in ("/", _WORKER) or path.startswith("/static/")

@@ -11,6 +11,7 @@ from markupsafe import Markup
 from floorwright.layout.apply import apply_layout
 from floorwright.layout.flows import flow_matrices
 from floorwright.model.plant import Plant, build_plant
+from floorwright.model.stations import Station
 from floorwright.model.workstations import place_workstations
 from floorwright.model.yards import Storage
 from floorwright.presentation.drawings.shapes import Box, Lane, Point, Shapes, layout_shapes, path_lanes
@@ -41,6 +42,12 @@ class Stroke:
 
 def floor_svg(plant: Plant, strokes: Sequence[Stroke] = (), heat: Mapping[str, float] | None = None) -> Markup:
     """`heat` shades slots, each from 0 to 1. Stations with no position stand in a grid, and the drawing says so."""
+    shapes, unplaced = floor_shapes(plant)
+    return _draw(shapes, strokes, heat or {}, to_scale=not unplaced)
+
+
+def floor_shapes(plant: Plant) -> tuple[Shapes, bool]:
+    """With whether any station stands where it does only for want of a position."""
     boxes, unplaced = _stations(plant)
     ground = [Box("clear", area.centre_m, area.size_m, area.id) for area in plant.floor.keep_clear]
     if hall := plant.floor.hall_m:
@@ -48,7 +55,7 @@ def floor_svg(plant: Plant, strokes: Sequence[Stroke] = (), heat: Mapping[str, f
     if plant.storage:
         taken = {box.centre for box in boxes}
         ground += (box for box in _slots(plant.storage) if box.centre not in taken)
-    return _draw(Shapes(ground, list(path_lanes(plant)), boxes), strokes, heat or {}, to_scale=not unplaced)
+    return Shapes(ground, list(path_lanes(plant)), boxes), unplaced
 
 
 def layout_svg(message: plant_pb2.Plant, layout: layout_pb2.Layout) -> Markup:
@@ -68,13 +75,19 @@ def _with_shortcuts(lanes: Sequence[Lane]) -> Iterator[Lane]:
     return (replace(lane, segment=int(leaving[lane.start] > 1 and arriving[lane.end] > 1)) for lane in lanes)
 
 
-def _flows(plant: Plant) -> Iterator[Stroke]:
+def flows_between(plant: Plant, most: int) -> tuple[list[tuple[Station, Station, float]], str]:
+    """The heaviest, both ways together and the lightest of them first; and their unit."""
     loads, cost = flow_matrices(plant)
     one_way, what = (loads, "loads an hour") if loads.any() else (cost, "a metre")
     weights = np.triu(one_way + one_way.T, 1)
-    for pair in np.argsort(weights, axis=None)[-MAX_FLOWS:].tolist():
-        first, second = (plant.stations[index] for index in divmod(pair, len(weights)))
-        if (weight := float(weights.flat[pair])) and first.position_m and second.position_m:
+    pairs = (divmod(pair, len(weights)) for pair in np.argsort(weights, axis=None)[-most:].tolist())
+    return [(plant.stations[a], plant.stations[b], float(weights[a, b])) for a, b in pairs if weights[a, b]], what
+
+
+def _flows(plant: Plant) -> Iterator[Stroke]:
+    flows, what = flows_between(plant, MAX_FLOWS)
+    for first, second, weight in flows:
+        if first.position_m and second.position_m:
             title = f"{first.id} and {second.id}: {number(weight)} {what}"
             yield Stroke("flow", first.position_m, second.position_m, weight, title)
 
@@ -151,6 +164,7 @@ def _labels(page: Page, boxes: Sequence[Box]) -> Iterator[str]:
     if 0 < len(boxes) <= MOST_SPREAD:
         letters, (across, down) = np.array([len(box.label) for box in boxes]), np.abs(at[:, None] - at).T
         clear = np.maximum(2.9 * across / (letters[:, None] + letters), down / 1.2)
+        clear[:, [box.layer == "transfer" for box in boxes]] *= 1.6  # their own names stay small
         np.fill_diagonal(clear, np.inf)
         wanted = [0.9 * largest * (box.layer != "transfer") for box in boxes]
         to_edge = 3.2 * np.minimum(at[:, 0], page.width - at[:, 0]) / letters

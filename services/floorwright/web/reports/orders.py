@@ -53,7 +53,7 @@ def _verdict(
 def _late(outcomes: list[OrderOutcome], result: ScheduleResult, times: PlantTimes) -> Iterator[Listing]:
     by_id, rows = {order.order: order for order in outcomes}, []
     for number, late in enumerate(result.late_orders):
-        own, why = by_id[late.order], reason(late, 2) if late.waits or number < 1000 else "not worked out"
+        own, why = by_id[late.order], reason(late, 2, elapsed) if late.waits or number < 1000 else "not worked out"
         rows.append((late.order, times.at(own.due_h), times.at(own.finish_h), elapsed(late.late_h), _sentence(why)))
     if rows:
         yield Listing("Late orders, the most pressing first", ("Order", "Due", "Complete", "Late by", "Why"), rows)

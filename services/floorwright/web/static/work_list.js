@@ -2,10 +2,11 @@
 
 import { get } from "./api.js";
 import { byId, fill, offer } from "./dom.js";
+import { keepForReload, lastSeen } from "./offline.js";
 import { catchScans } from "./scanner.js";
 import { dropTap, forgetSent, makeTap, openTaps, tapsAt, waitingCount } from "./taps.js";
 import { clock, setPresent, setZone } from "./time.js";
-import { room } from "./twin.js";
+import { onChange, room } from "./twin.js";
 import { address, addView, query } from "./views.js";
 import { nextTable, nowCard, refusalNote, tapRows } from "./work_cards.js";
 import { chosen, confirmed, counted, downtime } from "./work_dialogs.js";
@@ -28,11 +29,9 @@ async function refresh() {
   try {
     const list = await get("work", { station }, { patienceMs: PATIENCE_MS });
     if (turn < answered) return;
-    if (!fetched.size) setZone(list);
-    firstStation = list.stations[0];
-    fetched.set(station || firstStation, { list, atMs: Date.now() });
-    remember([...list.next, ...list.running]);
-    openTaps(list, (stored) => (stored ? refresh() : draw()));
+    take(list, Date.now());
+    if (station && station === wanted && station !== list.station.station) location.replace(address("work", { station: list.station.station })); // it was renamed
+    if (room.caller?.stations) keepForReload({ caller: room.caller, list, atMs: Date.now() });
     forgetSent(list.station.station, askedMs);
     trouble = "";
   } catch ({ message, status }) {
@@ -43,6 +42,16 @@ async function refresh() {
   answered = turn;
   draw();
 }
+
+function take(list, atMs) {
+  if (!fetched.size) setZone(list);
+  [firstStation] = list.stations;
+  fetched.set(list.station.station, { list, atMs });
+  remember([...list.next, ...list.running]);
+  openTaps(list, (stored) => (stored ? refresh() : draw()));
+}
+
+const caller = () => room.caller ?? lastSeen()?.caller ?? {};
 
 /** For a bookmark whose station is gone, or is not the caller's. */
 async function offerStations() {
@@ -85,7 +94,7 @@ function draw() {
   setPresent(list.now_h);
   offer(choice, list.stations);
   if (document.activeElement !== choice) choice.value = list.station.station;
-  if (room.caller.stations) fill(byId("plant-name"), list.plant, String);
+  if (caller().stations) fill(byId("plant-name"), list.plant, String);
   fill(byId("work-clock"), clock(list.now_h), String);
   const minute = clock(list.now_h);
   fill(byId("work-now"), [list.station, list.running, picked, minute], () => nowCard(list, fits ? picked : []));
@@ -98,7 +107,7 @@ function draw() {
 }
 
 function showButtons({ station: { down }, running, taps }, canStart) {
-  const [last, mayReport] = [taps.find(({ undone }) => !undone), Boolean(room.caller.operator || room.caller.stations)];
+  const [last, mayReport] = [taps.find(({ undone }) => !undone), Boolean(caller().operator || caller().stations)];
   const runs = running.length > 0;
   const enabled = { start: canStart && !down, finish: runs && !down, count: running.some(isLot), scrap: runs, down: true, up: down, undo: last };
   for (const [name, is] of Object.entries(enabled)) buttons[name].disabled = !(is && mayReport) || performance.now() < restingUntil;
@@ -194,6 +203,14 @@ function show() {
   refresh();
 }
 
+/** The page was loaded with no network, so nobody has said who the caller is. */
+function resume() {
+  const seen = !room.caller && room.trouble && !view.hidden && lastSeen();
+  if (seen && !fetched.size) take(seen.list, seen.atMs);
+  if (seen) show();
+}
+
+onChange(() => setTimeout(resume)); // after the frame has opened the view
 choice.addEventListener("change", () => (location.hash = address("work", { station: choice.value })));
 catchScans(byId("work-scan"), () => !view.hidden && !room.locked, scanned);
 setInterval(() => wanted !== null && !view.hidden && !document.hidden && !room.locked && answered === asked && refresh(), REFRESH_MS);
