@@ -175,12 +175,26 @@ class Client:
         max_evaluations: int | None = None,
         seed: int = 0,
         workers: int | None = None,
+        keep_fleet: bool = False,
+        variation: float = 0.1,
+        runs: int | None = None,
+        partial: bool = False,
     ) -> "PlantPlan":
-        """Asks each planner whose question the plant poses. Raises Infeasible if one of them has no answer."""
+        """Asks each planner whose question the plant poses. Raises Infeasible if one of them has no answer, unless the
+        plan may be `partial`. The options are those of `floorwright plan`."""
         from floorwright.chain import plan_plant
 
         return plan_plant(
-            self, plant, time_limit_s=time_limit_s, max_evaluations=max_evaluations, seed=seed, workers=workers
+            self,
+            plant,
+            time_limit_s=time_limit_s,
+            max_evaluations=max_evaluations,
+            seed=seed,
+            workers=workers,
+            keep_fleet=keep_fleet,
+            variation=variation,
+            runs=runs,
+            partial=partial,
         )
 
     def advise(self, problem: Any, **options: Unpack[Options]) -> "advice_pb2.Advice":

@@ -68,7 +68,7 @@ def _plan(stack: "Stack", folder: Path) -> "PlantPlan":
         headline = HEADLINES["schedule" if name == "scheduling" else name](result)
         progress(f"{name} service at {stack.address(name)}: {headline.splitlines()[0].split('. ')[0].rstrip('.')}")
 
-    planned = plan_plant(stack.connect(PLANNERS), load_example(EXAMPLE), on_stage=show)
+    planned = plan_plant(stack.connect(PLANNERS), load_example(EXAMPLE), on_stage=show, runs=0)
     # Replanning takes another algorithm than the first plan. The floor would stand still while that is compiled.
     progress("Getting the search for replanning ready.")
     stack.scheduling.solve(load_example("precast-line"), algorithm="search", max_evaluations=1, workers=1, live=True)

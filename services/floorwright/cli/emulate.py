@@ -76,6 +76,8 @@ def emulate(
     summary = run.summary()
     if json:
         print_json(summary)
+    elif not summary["units"]:
+        print("There is nothing to emulate: neither the plant file nor the twin's plan has orders.")
     else:
         done = f"{summary['units_finished']:,} of {summary['units']:,} units finished in {summary['makespan_h']:,.6g} h"
         print(

@@ -1,6 +1,7 @@
 """`floorwright plan`."""
 
 import textwrap
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,9 +10,11 @@ import typer
 from floorwright.cli import flags
 from floorwright.cli.html_report import write_report
 from floorwright.cli.planning import naming_flags, open_client, progress
+from floorwright.cli.saved_plan import plan_beside
+from floorwright.presentation import fleet
 from floorwright.presentation import schedule as scheduling
-from floorwright.presentation.plan import HEADLINES, TABLES, checks_of, results_of
-from floorwright.presentation.results import dated_document, dated_rows, print_json, write_json
+from floorwright.presentation.plan import HEADLINES, TABLES, chances, checks_of, notes_of, results_of
+from floorwright.presentation.results import Table, dated_document, dated_rows, preview, print_json, write_json
 
 if TYPE_CHECKING:
     from floorwright.chain import PlantPlan
@@ -41,8 +44,23 @@ def plan(
     output: Output = None,
     json: flags.Json = False,
     page: flags.Report = None,
+    plant_path: Annotated[
+        Path | None,
+        typer.Option(
+            "--write-plant", metavar="FILE", help="Write the plant as planned, and the plan beside it, for `up`."
+        ),
+    ] = None,
+    keep_fleet: Annotated[
+        bool, typer.Option("--keep-fleet", help="Plan for the plant's own counts of vehicles.")
+    ] = False,
+    variation: Annotated[
+        float, typer.Option(metavar="SHARE", help="Standard deviation of step times, over the mean.")
+    ] = 0.1,
+    runs: Annotated[
+        int | None, typer.Option(metavar="N", help="Runs for each order's chance of being on time. Default: 10 to 100.")
+    ] = None,
 ) -> None:
-    """Layout, schedule, storage plan and fleet size, then a simulated check."""
+    """Layout, schedule, storage plan and fleet size that agree, then a simulation of everything together."""
     with open_client("scheduling", None) as client:
         from floorwright.chain import plan_plant
         from floorwright.files import read_plant_file
@@ -57,17 +75,43 @@ def plan(
                 seed=seed,
                 workers=workers,
                 on_stage=_show_stage,
+                keep_fleet=keep_fleet,
+                variation=variation,
+                runs=runs,
+                partial=True,
+                on_progress=progress,
             )
     if json:
         print_json(_document(answer))
     else:
         print_parts(_parts(answer))
+        for table in _tables(answer):
+            print("", *preview(table, cure="--output FILE.xlsx"), sep="\n")
     if output and output.suffix.lower() == ".json":
         write_json(output, _document(answer))
     elif output:
         _write_workbook(output, answer)
-    notes = [*answer.notes, *checks_of(answer)]
-    write_report(page, source.plant, results_of(answer), laid_out=answer.plant, notes=notes)
+    if plant_path:
+        _write_plant(plant_path, answer)
+    write_report(page, source.plant, results_of(answer), laid_out=answer.plant, notes=notes_of(answer))
+    if answer.failure:
+        with source.locating(), naming_flags():
+            raise answer.failure
+
+
+def _write_plant(path: Path, answer: "PlantPlan") -> None:
+    from floorwright.files import write_plant
+
+    write_plant(answer.plant, path)
+    if answer.schedule:
+        write_json(plan_beside(path), _document(answer))
+        if not answer.failure:
+            progress(f"`floorwright up {path}` starts on this plan, which is saved in {plan_beside(path).name}")
+
+
+def _tables(answer: "PlantPlan") -> list[Table]:
+    sizes = answer.fleet and fleet.orders_table(answer.fleet)
+    return [table for table in (sizes, chances(answer, shown=True)) if table and table.rows]
 
 
 def _show_stage(name: str, result: Any) -> None:
@@ -82,7 +126,9 @@ def _parts(answer: "PlantPlan") -> list[tuple[str, str]]:
     if answer.schedule:
         after = [name for name, _ in parts].index("schedule") + 1
         parts[after:after] = (("", text) for text in scheduling.findings(answer.schedule, answer.plant))
-    return [*parts, *(("check", text) for text in checks_of(answer)), *(("note", note) for note in answer.notes)]
+    parts += (("check", text) for text in checks_of(answer))
+    parts += (("note", note) for note in answer.notes)
+    return [*parts, *(("left out", why) for why in answer.left_out.values())]
 
 
 def print_parts(parts: list[tuple[str, str]]) -> None:
@@ -95,7 +141,14 @@ def print_parts(parts: list[tuple[str, str]]) -> None:
 
 def _document(answer: "PlantPlan") -> dict[str, Any]:
     documents = {name: dated_document(result, answer.plant) for name, result in results_of(answer).items()}
-    return {**documents, "simulated_makespan_h": answer.simulated_makespan_h, "notes": answer.notes}
+    return {
+        **documents,
+        "simulated_makespan_h": answer.simulated_makespan_h,
+        "check": answer.check and asdict(answer.check),
+        "notes": answer.notes,
+        "left_out": answer.left_out,
+        "failure": answer.failure and str(answer.failure),
+    }
 
 
 def _write_workbook(path: Path, answer: "PlantPlan") -> None:
@@ -103,4 +156,5 @@ def _write_workbook(path: Path, answer: "PlantPlan") -> None:
     from floorwright.files.spreadsheets import workbook_bytes
 
     sheets = {name: dated_rows(TABLES[name](result), answer.plant) for name, result in results_of(answer).items()}
-    write_whole(path, workbook_bytes({"summary": [("what", "result"), *_parts(answer)], **sheets}))
+    orders = [(), *dated_rows(chances(answer), answer.plant)] if answer.check else []
+    write_whole(path, workbook_bytes({"summary": [("what", "result"), *_parts(answer), *orders], **sheets}))

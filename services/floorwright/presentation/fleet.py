@@ -3,10 +3,12 @@
 from typing import Any
 
 from floorwright.presentation.results import Table
+from floorwright.presentation.wording import number
 
 SHOWN_EDGES = 3
 
 TIME_USES = ("loaded", "empty", "blocked", "charging", "idle", "down")
+ORDER_FIGURES = ("late_orders", "late_h", "makespan_h", "throughput_per_h", "objective")
 
 
 def headline(result: Any) -> str:
@@ -17,7 +19,7 @@ def headline(result: Any) -> str:
     lines = [f"{sizing.vehicles} vehicle{'s' * (sizing.vehicles != 1)}{mix}{doubt}. {sizing.explanation}"]
     if sizing.HasField("vehicles_with_spare"):
         lines.append(f"To hold the level with any one vehicle down it takes {sizing.vehicles_with_spare}.")
-    elif sizing.curve:
+    elif sizing.curve and not is_for_orders(sizing):
         lines.append("None of the fleets that were tried holds the level with any one vehicle down.")
     if sizing.HasField("chargers"):
         lines.append(f"Chargers needed: {sizing.chargers}.")
@@ -25,6 +27,28 @@ def headline(result: Any) -> str:
         worst = (f"{jam.edge} ({jam.blocked_s_per_h:,.0f} s an hour)" for jam in sizing.congestion[:SHOWN_EDGES])
         lines.append(f"Vehicles wait longest before {', '.join(worst)}.")
     return "\n".join(lines)
+
+
+def is_for_orders(sizing: Any) -> bool:
+    """Whether the orders decided the size, and not a service level."""
+    from floorwright.v1.fleet_pb2 import FLEET_BASIS_ORDERS
+
+    return bool(sizing.basis == FLEET_BASIS_ORDERS)
+
+
+def orders_table(result: Any) -> Table:
+    """Lateness and throughput against fleet size, rounded for reading. Only a whole plan has them."""
+    rows = [
+        (
+            f"{size.vehicles}{' (planned)' * (size.vehicles == result.sizing.vehicles)}",
+            size.orders.late_orders,
+            *map(number, (size.orders.late_h, size.orders.makespan_h, size.orders.throughput_per_h)),
+            number(size.orders.objective),
+        )
+        for size in result.sizing.curve
+        if size.HasField("orders")
+    ]
+    return Table(("vehicles", "late orders", "late (h)", "makespan (h)", "loads an hour", "objective"), rows)
 
 
 def table(result: Any) -> Table:
@@ -44,4 +68,7 @@ def table(result: Any) -> Table:
         )
         for size in sizing.curve
     ]
-    return Table((*columns, "mean_wait_s", *TIME_USES, "runs", "one_down"), rows)
+    further = ORDER_FIGURES if any(size.HasField("orders") for size in sizing.curve) else ()
+    figures = ([getattr(s.orders, name) if s.HasField("orders") else None for name in further] for s in sizing.curve)
+    rows = [(*row, *own) for row, own in zip(rows, figures, strict=True)]
+    return Table((*columns, "mean_wait_s", *TIME_USES, "runs", "one_down", *further), rows)

@@ -79,15 +79,17 @@ class Run:
 
     def _chain(self) -> None:
         from floorwright.chain import plan_plant
-        from floorwright.presentation.plan import checks_of, results_of
+        from floorwright.presentation.plan import notes_of, results_of
 
         def watched(name: str) -> SimpleNamespace:
             return SimpleNamespace(solve=lambda problem, **options: self._search(name, problem, options))
 
         question, client = self.question, cast(Client, SimpleNamespace(**{name: watched(name) for name in PLANNERS}))
-        answer = plan_plant(client, question.source.plant, time_limit_s=question.time_limit_s, seed=question.seed)
+        answer = plan_plant(
+            client, question.source.plant, time_limit_s=question.time_limit_s, seed=question.seed, partial=True
+        )
         self.laid_out, self.results = answer.plant, results_of(answer)
-        self.notes += (*answer.notes, *checks_of(answer))
+        self.notes += notes_of(answer)
 
     def _problem(self, planner: str) -> dict[str, Any]:
         plant, question = self.question.source.plant, self.question

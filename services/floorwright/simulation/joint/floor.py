@@ -3,6 +3,9 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from floorwright.plugin_api.dispatching import Task
 from floorwright.simulation.fleet import Floor
@@ -33,7 +36,7 @@ class ServedShop(PlannedShop):
 
 
 class SharedFloor(Floor):
-    """The shop's instants are events of the vehicles' SimPy environment. The tasks that are `held` wait for the shop."""
+    """The shop's instants are events of the vehicles' SimPy environment. `held` tasks wait for the shop."""
 
     def __init__(
         self, ways: Ways, starts: Sequence[tuple[int, int]], shift: Shift, shop: ServedShop, held: Sequence[int]
@@ -44,6 +47,8 @@ class SharedFloor(Floor):
         """By task that has been announced, when its load may be picked up."""
         self.carrier: dict[int, int] = {}
         """By task, the vehicle that has put its load down."""
+        self._early_s: dict[int, float] = {}
+        """By task, for how long it has called before it was ready. That is no waiting."""
         self._collected: set[int] = set()
         self._alarms: set[tuple[int, Callable[[], None]]] = set()
         for task in held:
@@ -54,11 +59,13 @@ class SharedFloor(Floor):
         self._wake_shop()
         run = super().run()
         self.shop.advance(None)
-        return run
+        early_s = np.array([self._early_s.get(task, 0) for task in range(len(run.waited_s))])
+        return replace(run, waited_s=np.maximum(0, run.waited_s - early_s))
 
     def announce(self, task: int, ready_s: float, lead_s: float = 0) -> None:
         """The load will be ready at this time, and calls for a vehicle so much sooner."""
         self.ready_s[task] = ready_s
+        self._early_s[task] = min(lead_s, max(0, ready_s - self.env.now / MS))
         self.at(ready_s - lead_s, lambda: self.loads.free(task))
 
     def at(self, time_s: float, action: Callable[[], None]) -> None:

@@ -1,4 +1,4 @@
-"""The moves of a storage plan in a joint run. A step begins with its handover, and ends as much later as its load is late."""
+"""Yard moves in a joint run. A step begins with its handover, and ends as much later as its load is late."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence

@@ -1,5 +1,6 @@
 """The twin's parts, put together. Each method is one turn of work; threads or a test decide when it is taken."""
 
+import logging
 from collections.abc import Callable, Iterable
 from typing import Protocol
 
@@ -20,6 +21,8 @@ from floorwright.twin.twin import Twin
 from floorwright.v1.events_pb2 import Alert
 from floorwright.v1.plan_pb2 import Plan
 from floorwright.v1.plant_pb2 import Plant
+
+log = logging.getLogger(__name__)
 
 
 class Vehicles(Protocol):
@@ -86,8 +89,11 @@ class Runner:
         self.twin.decider.call(self._react)
 
     def _begin(self, first: Plan | None) -> None:
+        is_new = self.twin.newest is None
+        if first and not is_new:
+            log.warning("the store has plans of its own, so the twin goes on with those and not with the saved plan")
         self.replanner.begin(first.schedule if first else None)
-        if first and first.HasField("storage_plan") and self.twin.in_force:
+        if is_new and first and first.HasField("storage_plan") and self.twin.in_force:
             self.moves.attach(self.twin.in_force, Plan(storage_plan=first.storage_plan))
 
     def _react(self) -> None:

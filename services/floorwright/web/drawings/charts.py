@@ -3,7 +3,7 @@
 import io
 import re
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -77,6 +77,17 @@ def service_chart(sizes: Sequence[tuple[int, float, float, float]], target: floa
         if chosen in vehicles:
             ring = chosen, level[vehicles.index(chosen)]
             axes.plot(*ring, "o", color=ORANGE, fillstyle="none", markersize=13, label="Recommended")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    return drawn[0]
+
+
+def size_chart(figures: Mapping[int, float], name: str, chosen: int) -> Markup:
+    """From a figure for each number of vehicles."""
+    with _chart("Vehicles", name, height=2.2) as (axes, drawn):
+        axes.plot(list(figures), list(figures.values()), "o-", color=BLUE, clip_on=False)
+        ring = {"fillstyle": "none", "markersize": 13, "clip_on": False}
+        axes.plot([chosen], [figures[chosen]], "o", color=ORANGE, label="Recommended", **ring)  # type: ignore[arg-type]
+        axes.set_ylim(0, 1.15 * max(figures.values()))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     return drawn[0]
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from floorwright.model.plant import Plant, build_plant
 from floorwright.model.site import build_site
 from floorwright.model.units import show_duration
-from floorwright.presentation.fleet import TIME_USES, headline
+from floorwright.presentation.fleet import TIME_USES, headline, is_for_orders, orders_table
 from floorwright.presentation.wording import count, number
 from floorwright.traffic.yard_path import yard_path
 from floorwright.v1 import plant_pb2
-from floorwright.v1.fleet_pb2 import FLEET_BASIS_SIMULATION, FleetResult, FleetSizing
-from floorwright.web.drawings.charts import service_chart
+from floorwright.v1.fleet_pb2 import FleetResult, FleetSizing
+from floorwright.web.drawings.charts import service_chart, size_chart
 from floorwright.web.drawings.floor import Stroke, floor_svg
 from floorwright.web.reports.section import Drawing, Listing, Section
 
@@ -18,11 +18,11 @@ from floorwright.web.reports.section import Drawing, Listing, Section
 def section(message: plant_pb2.Plant, result: FleetResult) -> Section:
     plant, sizing = build_plant(message), result.sizing
     _, *rest = headline(result).splitlines()
-    doubt = "" if sizing.basis == FLEET_BASIS_SIMULATION else " This is an estimate, which promises no service level."
+    doubt = "" if sizing.curve else " This is an estimate, which promises no service level."
     shown = [("Vehicles", str(sizing.vehicles))]
     for size in sizing.curve:
         if size.vehicles == sizing.vehicles:
-            shown += [("Service level", f"{100 * size.service_level.mean:.1f} %")]
+            shown += [("Service level", f"{100 * size.service_level.mean:.1f} %")] * (not is_for_orders(sizing))
             shown += [("Mean wait for a vehicle", show_duration(size.mean_wait_s.mean))]
     shown += [("With one in reserve", str(sizing.vehicles_with_spare))] * sizing.HasField("vehicles_with_spare")
     return Section(
@@ -30,13 +30,21 @@ def section(message: plant_pb2.Plant, result: FleetResult) -> Section:
         [f"Use {count(sizing.vehicles, 'vehicle')}.{doubt}", sizing.explanation, *rest],
         shown,
         list(_drawings(plant, sizing)),
-        [*_mix(sizing), *([_sizes(sizing)] if sizing.curve else [])],
+        [*_mix(sizing), *_orders(result), *([_sizes(sizing)] if sizing.curve else [])],
         list(_assumptions(plant, sizing)),
     )
 
 
 def _drawings(plant: Plant, sizing: FleetSizing) -> Iterator[Drawing]:
-    if sizing.curve:
+    if len(planned := [size for size in sizing.curve if size.HasField("orders")]) > 1:
+        if any(size.orders.late_h for size in planned):
+            chart = size_chart(
+                {s.vehicles: s.orders.late_h for s in planned}, "Orders late in all (h)", sizing.vehicles
+            )
+            yield Drawing("Lateness against fleet size.", chart)
+        chart = size_chart({s.vehicles: s.orders.throughput_per_h for s in planned}, "Loads an hour", sizing.vehicles)
+        yield Drawing("Throughput against fleet size.", chart)
+    if sizing.curve and not is_for_orders(sizing):
         levels = ((size.vehicles, size.service_level) for size in sizing.curve)
         sizes = [(size, 100 * level.mean, 100 * level.low, 100 * level.high) for size, level in levels]
         chart = service_chart(sizes, 100 * sizing.service_level.share, sizing.vehicles)
@@ -63,6 +71,12 @@ def _mix(sizing: FleetSizing) -> Iterator[Listing]:
         yield Listing("The fleet", ("Type", "Segment", "Vehicles"), rows)
 
 
+def _orders(result: FleetResult) -> Iterator[Listing]:
+    if (table := orders_table(result)).rows:
+        rows = [tuple(map(str, row)) for row in table.rows]
+        yield Listing("The orders with each size", tuple(name.capitalize() for name in table.columns), rows)
+
+
 def _sizes(sizing: FleetSizing) -> Listing:
     columns = ("Vehicles", "Service level (%)", "Interval (%)", "Mean wait (s)")
     rows = [
@@ -80,7 +94,9 @@ def _sizes(sizing: FleetSizing) -> Listing:
 
 def _assumptions(plant: Plant, sizing: FleetSizing) -> Iterator[str]:
     level = sizing.service_level
-    if sizing.curve:
+    if is_for_orders(sizing):
+        yield "Each size has a schedule of its own, and was simulated together with the stations, with no variation."
+    elif sizing.curve:
         yield f"The target is to serve {level.share:.1%} of loads well, with {level.confidence:.1%} confidence."
     else:
         yield "The size is an estimate that was not simulated, so it promises no service level."
