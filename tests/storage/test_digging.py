@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from floorwright_plugins.storage.occupancy import Jammed
+from floorwright import Infeasible
 from tests.storage.yards import fewest_moves_by_search, gue_kim, plan, retrieval, slots
 
 
@@ -24,7 +24,7 @@ def test_a_retrieval_from_a_tiny_yard_equals_breadth_first_search():
         gates = draw.sample(slots(1, columns), draw.randint(1, 2))
         try:
             found = len(plan(retrieval(rows, columns, free, wanted, gates=gates, pass_under=pass_under))[1])
-        except Jammed:
+        except Infeasible:
             found = None
         assert found == fewest_moves_by_search(rows, columns, free, wanted, gates, pass_under), seed
         optima.add(found)
@@ -42,4 +42,4 @@ def test_a_vehicle_that_cannot_pass_under_loads_cannot_use_a_sealed_slot(client)
         return client.storage.solve(retrieval(2, 2, {(2, 2)}, (2, 1), gates=[(1, 1)], pass_under=pass_under)).summary
 
     assert solve(True).terms["moves"] == 3
-    assert 'at 0 h load "2-1" cannot be dug out for the dock, with 1 of 4' in solve(False).reason
+    assert "no free slot can be used: the nearest lies behind 2 slots" in solve(False).reason

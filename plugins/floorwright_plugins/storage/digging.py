@@ -1,6 +1,6 @@
 """Brings a load where it must go, and moves whatever is in the way."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import chain, pairwise
 
 import numpy as np
@@ -9,6 +9,8 @@ from floorwright.sdk import Ints
 from floorwright_plugins.storage.exhaustive import fewest_moves
 from floorwright_plugins.storage.grid import FAR, FREE, spread, trace
 from floorwright_plugins.storage.occupancy import Occupancy
+from floorwright_plugins.storage.opening import ChooseSlot, Opener
+from floorwright_plugins.storage.shunting import Shunting
 from floorwright_plugins.storage.sliding import CORRIDOR, EMPTY, LOADED, WALL, make_wave, push, slide
 
 LOAD_TOLL = 10**7
@@ -17,9 +19,6 @@ PINNED_TOLL = 100 * LOAD_TOLL
 SHIPPING_TOLL = LOAD_TOLL // 100
 SMALL_YARD = 400
 """Up to this many slots the sliding search takes the time to use an estimate that is never too high."""
-
-ChooseSlot = Callable[[int, Ints, bool], int]
-"""Its slot or -1, given a load, its driving time to each place (FAR where it may not go), and whether it may wait."""
 
 
 class Digger:
@@ -37,9 +36,15 @@ class Digger:
             self._yard.carry(path, load)
         return path is not None
 
-    def bring(self, load: int, end: int) -> bool:
-        """With the fewest moves that can be found. A load that is settling is waited for only as a last resort."""
-        return self.drive(load, end) or self._dig_out(load, end, FAR) or self._dig_out(load, end, PINNED_TOLL)
+    def bring(self, load: int, end: int, fewest: bool = True) -> bool:
+        """With the `fewest` moves that can be found. A load that is settling is waited for only as a last resort."""
+        yard = self._yard
+        return (
+            self.drive(load, end)
+            or self._dig_out(load, end, FAR, fewest)
+            or (bool(yard.pinned().any()) and self._dig_out(load, end, PINNED_TOLL, False))
+            or (self._pass_under and Shunting(yard, yard.place[load], end).bring(load))
+        )
 
     def store(self, load: int) -> bool:
         """From a station into a slot, pushing other loads deeper if no free one can be reached."""
@@ -80,7 +85,7 @@ class Digger:
         loads = np.flatnonzero(yard.unhurried & (yard.needed_s <= yard.now_s)).tolist()
         return [load for load in loads if yard.site.stores[yard.place[load]]]
 
-    def _dig_out(self, load: int, end: int, pinned_toll: int) -> bool:
+    def _dig_out(self, load: int, end: int, pinned_toll: int, improve: bool) -> bool:
         yard = self._yard
         origin, mark = yard.place[load], len(yard.carries)
         path = self._way(origin, end, pinned_toll)
@@ -93,10 +98,18 @@ class Digger:
             yard.undo(mark)
             if self._pass_under:
                 self._slide(load, end, pinned_toll)
+            elif self._opener(pinned_toll).open(load, end) and not self.drive(load, end):
+                yard.undo(mark)
         found = len(yard.carries) - mark
-        if (found > fewest or not found) and pinned_toll == FAR:
+        # Between a slot and the road, the opener finds a way if there is one.
+        is_hopeless = not found and not self._pass_under and self._grid.gate_of[end] >= 0
+        if improve and (found > fewest or not found) and not is_hopeless:
             self._improve(load, end, mark)
         return len(yard.carries) > mark
+
+    def _opener(self, pinned_toll: int) -> Opener:
+        usable = self._grid.stores & ~self._yard.pinned() if pinned_toll == FAR else self._grid.stores
+        return Opener(self._yard, self._choose_slot, usable)
 
     def _ways_to_road(self, origin: int, end: int, pinned_toll: int) -> list[list[int]]:
         """An empty vehicle that cannot pass under loads works inwards from the road, to both ends of the move."""
@@ -163,12 +176,18 @@ class Digger:
         return self._grid.gate_of.item(place) >= 0 or any(self._yard.toll.item(other) == 0 for other in beside)
 
     def _make_way_in(self, load: int) -> bool:
-        """For a station inside a yard, to which the empty vehicle has no way."""
+        """For a station to which the empty vehicle has no way, or from which it has none to a free slot."""
         yard = self._yard
         mark, way = len(yard.carries), self._way(yard.place[load], yard.dock, PINNED_TOLL)
         if way and self._clear(way, (), way) and self._put_away(load, ()):
             return True
         yard.undo(mark)
+        for opener in map(self._opener, (FAR, PINNED_TOLL)):
+            if opener.open(load, yard.dock) and (
+                self._put_away(load, ()) or (opener.gain_room() and self._put_away(load, ()))
+            ):
+                return True
+            yard.undo(mark)
         return False
 
     def _cells(self, origin: int, pinned_toll: int) -> Ints:

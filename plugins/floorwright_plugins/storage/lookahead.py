@@ -1,6 +1,7 @@
 """The default planner of the yards: each load is put where it is least in the way until it is needed."""
 
 import math
+import time
 from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import chain
@@ -8,18 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from floorwright.sdk import NEVER, Budget, Floats, Ints, Parameters
+from floorwright.sdk import NEVER, Budget, Floats, Infeasible, Ints, Parameters
 from floorwright.sdk.storage import Move, YardProblem
 from floorwright_plugins.storage.blocks import Blocks, columns_of
-from floorwright_plugins.storage.grid import FAR, make_grid
+from floorwright_plugins.storage.grid import FAR, Grid, make_grid
+from floorwright_plugins.storage.jams import prove_jam
 from floorwright_plugins.storage.occupancy import Jammed, Occupancy
 from floorwright_plugins.storage.placing import PINNED_BLOCKER
 from floorwright_plugins.storage.serving import Serving
 from floorwright_plugins.storage.slots import choose
 from floorwright_plugins.storage.timing import Timing
+from floorwright_plugins.storage.waiting import Waiting
 
 CROWDED = 0.5
 """The share of the slots above which order counts for more than short drives."""
+TIGHTENING = 0.85
+WAITING_S = 3
+"""After jams alone, a late plan is sought for so long past the time limit. The service allows a little more."""
 
 
 class Style(NamedTuple):
@@ -70,12 +76,34 @@ def solve(problem: YardProblem, budget: Budget, parameters: Parameters) -> Itera
                 if not serving.yard.choices:
                     return  # every style would give the same plan
         except Jammed as jam:
+            if not jams and least == math.inf and (proof := prove_jam(problem, grid)):
+                raise Infeasible(proof) from None
             jams.append(jam)
         # A plan matters more than the count of evaluations, so after jams alone the set styles are all tried.
         if budget.expired() and (least < math.inf or attempt + 1 >= len(openers) or budget.remaining_s() == 0):
             break
     if least == math.inf:
-        raise jams[0]
+        if (moves := _with_waiting(problem, grid, outline, openers[0], budget)) is None:
+            raise jams[0]
+        yield moves
+
+
+def _with_waiting(
+    problem: YardProblem, grid: Grid, outline: "Outline", style: Style, budget: Budget
+) -> list[Move] | None:
+    """A late plan, with ever fewer loads let in until it gets through."""
+    until = time.monotonic() + budget.remaining_s() + WAITING_S
+    cap = round(outline.crowding(0, NEVER) * problem.site.stores.sum())
+    while True:
+        serving = Waiting(problem, grid, cap)
+        try:
+            if not serving.run(Lookahead(serving, style, outline), give_up=lambda yard: time.monotonic() > until):
+                return None
+            return Timing(problem, grid, serving.yard.carries).moves()
+        except Jammed:
+            if not cap:
+                return None
+            cap = int(TIGHTENING * cap)
 
 
 def _openers(outline: "Outline") -> list[Style]:

@@ -37,6 +37,8 @@ class Serving:
         """The place of each load's next visit."""
         self._trip_s = 2 * problem.site.handling_s + int(problem.site.road_s[problem.site.road_s < NO_ROAD_S].max())
         self._visited = [0] * len(problem.loads)
+        self._overdue: list[int] = []
+        """Loads that were called to the dock, and cannot get there until others have left."""
         self._end_s = [load.end_s for load in problem.loads]
         self._rests = [load.settled_s > load.end_s for load in problem.loads]
         for number, load in enumerate(problem.loads):
@@ -56,13 +58,23 @@ class Serving:
                 return False
             self.yard.now_s, since = now_s, len(self.yard.carries)
             self._digger.ship_exposed()
-            for due in self._rounds(calls[now_s]):
-                self._exchange(due, one_by_one)
-            self._clear_stations([])
-            self._digger.ship_exposed()
+            self._serve(calls[now_s], one_by_one)
             policy.while_stations_work(since, next_s)
-        self._ship_the_rest()
+        self._finish()
         return True
+
+    def _serve(self, calls: list[tuple[int, int]], one_by_one: bool) -> None:
+        for due in self._rounds(calls):
+            self._exchange(due, one_by_one)
+        self._fetch_overdue()
+        self._clear_stations([])
+        self._digger.ship_exposed()
+
+    def _fetch_overdue(self) -> None:
+        while fetched := [load for load in self._overdue if self._bring(load, self.yard.dock)]:
+            self._overdue = [load for load in self._overdue if load not in fetched]
+            for load in fetched:
+                self._arrive(load)
 
     def _calls(self) -> dict[int, list[tuple[int, int]]]:
         """The load and place of the visits that begin at each time. Times at which a load gets free have an entry."""
@@ -114,6 +126,9 @@ class Serving:
                 self._store(occupant)
             elif self._bring(load, end):
                 self._arrive(load)
+                due.remove(load)
+            elif end == yard.dock:
+                self._overdue.append(load)
                 due.remove(load)
             else:
                 raise self._jam(load, f"cannot be dug out for {yard.site.describe(end)}")
@@ -185,10 +200,15 @@ class Serving:
         if not self._take_off(load):
             raise self._jam(load, f"finds no slot when it must leave {self.yard.site.describe(self.yard.place[load])}")
 
-    def _ship_the_rest(self) -> None:
+    def _finish(self) -> None:
         yard = self.yard
-        while self._digger.ship_one():
+        while True:
+            self._fetch_overdue()
+            if not self._digger.ship_one():
+                break
             self._digger.ship_exposed()
+        for load in self._overdue:
+            raise self._jam(load, "cannot be dug out for the dock")
         for load in np.flatnonzero(yard.unhurried).tolist():
             if yard.place[load] != yard.dock:
                 raise self._jam(load, "cannot be taken to the dock")
