@@ -4,6 +4,7 @@ from unittest import mock
 import pytest
 
 import floorwright
+from floorwright.advice.service import AdviceService
 from floorwright.planners import find_planner
 from floorwright.runtime.grpc import planner_server
 from floorwright.runtime.security.access import Access
@@ -55,7 +56,8 @@ def replica(warm_pool, tmp_path):
             lent = mock.Mock(wraps=warm_pool, close=lambda: None)
             folder = tmp_path / "data" / "operations"  # as `serve --data` has it
             with mock.patch.object(planner_server, "WorkerPool", return_value=lent):
-                planner = planner_server.PlannerServer(find_planner(name), "127.0.0.1:0", access, folder)
+                beside = [AdviceService] * (name == "scheduling")
+                planner = planner_server.PlannerServer(find_planner(name), "127.0.0.1:0", access, folder, beside)
             closing.enter_context(planner)
             planner.server.grpc.start()
             closing.callback(planner.stop, 0)

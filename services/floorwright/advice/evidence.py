@@ -15,13 +15,13 @@ REPEATS = 3
 
 
 def noise(trial: Trial) -> float | None:
-    """How far the worst of the fresh searches is from the best of all. None if there were too few."""
+    """How far the worst of the longest fresh searches is from the best of all. None if there were too few."""
     if trial.is_optimal:
         return 0
-    if len(trial.fresh) < REPEATS:
+    levels = [level for level, values in trial.fresh.items() if len(values) >= REPEATS]
+    if not levels:
         return None
-    found = [value for value in trial.fresh if value < math.inf]
-    return max(found, default=trial.value) - trial.value if trial.value < math.inf else 0
+    return max(trial.fresh[max(levels)]) - trial.value if trial.value < math.inf else 0
 
 
 def judge(richer: Trial, poorer: Trial) -> pb.Evidence:
@@ -57,6 +57,16 @@ def challenge(trials: Trials, pairs: Sequence[tuple[Trial, Trial]]) -> bool:
     return has_searched
 
 
+def look_closer(trials: Trials, pairs: Sequence[tuple[Trial, Trial]]) -> bool:
+    """Repeats with longer searches the first test that was unclear. Returns whether there was one."""
+    for level in range(1, trials.levels):
+        for richer, poorer in pairs:
+            if level not in poorer.fresh and judge(richer, poorer) == pb.EVIDENCE_UNCLEAR:
+                trials.run([Task(poorer.basket, richer, level), *[Task(poorer.basket, None, level)] * REPEATS])
+                return True
+    return False
+
+
 def _tasks(pairs: Sequence[tuple[Trial, Trial]]) -> list[Task]:
     tasks, repeated = [], set()
     for richer, poorer in pairs:
@@ -66,7 +76,7 @@ def _tasks(pairs: Sequence[tuple[Trial, Trial]]) -> list[Task]:
             tasks.append(Task(poorer.basket, richer))
         if poorer.basket not in repeated and richer.value >= poorer.bound - TOLERANCE:
             repeated.add(poorer.basket)
-            tasks += [Task(poorer.basket)] * (REPEATS - len(poorer.fresh))
+            tasks += [Task(poorer.basket)] * (REPEATS - len(poorer.fresh.get(0, ())))
     return tasks
 
 

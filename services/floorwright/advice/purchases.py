@@ -64,11 +64,14 @@ def _add_station(plant: plant_pb2.Plant, name: str) -> tuple[str, str]:
     for served in (*(kind.stations for kind in plant.vehicles), *(node.stations for node in plant.guide_path.nodes)):
         if names.intersection(served):
             served.append(new)
-    _copy_travel_times(plant.travel, names, name, new)
+    is_placed = station.HasField("x_m") or plant.guide_path.nodes or plant.storage.yards
+    if plant.travel.times or (plant.travel.scheduled and not is_placed):
+        _copy_travel_times(plant.travel, names, name, new)
     return new, model
 
 
 def _copy_travel_times(travel: production_pb2.Travel, names: set[str], group: str, new: str) -> None:
+    """It stands beside its model."""
     listed = [time for time in travel.times if names & {time.origin, time.destination}]
     for time in listed:
         if time.origin in names:
@@ -76,7 +79,7 @@ def _copy_travel_times(travel: production_pb2.Travel, names: set[str], group: st
         if time.destination in names:
             _copy_into(travel.times, time, destination=new)
     is_member = [{end == group or end.rpartition("-")[0] == group for end in (t.origin, t.destination)} for t in listed]
-    if listed and {True} not in is_member:
+    if {True} not in is_member:
         travel.times.add(origin=group, destination=new, duration_h=0)
 
 

@@ -31,6 +31,8 @@ def write_advice(study: Study, findings: Findings) -> pb.Advice:
 def _option(study: Study, findings: Findings, trial: Trial) -> pb.AdviceOption:
     question, today = study.question, findings.today
     option = pb.AdviceOption(evidence=findings.evidence.get(trial.basket), noise=noise(trial))
+    if confirmation := findings.confirmations.get(trial.basket):
+        option.confirmation.CopyFrom(confirmation)
     for offer, cost, count in zip(question.offers, study.costs, trial.basket, strict=True):
         if count:
             purchase = option.purchases.add(kind=offer.kind, id=offer.id, count=count)

@@ -3,8 +3,10 @@
 import copy
 import math
 import time
+from functools import partial
 
-from floorwright.advice.evidence import REPEATS
+from floorwright.advice.confirming import confirm
+from floorwright.advice.evidence import REPEATS, noise
 from floorwright.advice.question import Question, read_question
 from floorwright.advice.result import write_advice
 from floorwright.advice.study import Study
@@ -16,11 +18,13 @@ from floorwright.runtime.solving.service import PlannerService
 from floorwright.v1 import advice_pb2 as pb
 from floorwright.v1 import search_pb2
 
-USUAL_TIME_LIMIT_S = 25
+USUAL_TIME_LIMIT_S = 20
 SEARCHING_SHARE = 0.8
 """The rest is for simulation."""
+TODAY_SHARE = 0.15
 MOST_BASKETS = 70
 """With prices, searches are made so short that about this many fit into the time."""
+LEVELS = 3
 SHORTEST_S, SHORTEST_S_PER_STEP = 0.1, 1e-4
 EVALUATION_S_PER_STEP = 1e-6
 
@@ -47,31 +51,37 @@ class AdviceService:
             limit_s = options.time_limit_s or (3600 if is_counted else USUAL_TIME_LIMIT_S)
             limit_s = min(limit_s, self._scheduler.limits.time_limit_s, max(0.1, call.deadline - began))
             reading_s = time.monotonic() - began
-            study = self._begin(question, options, limit_s, call)
+            study, searched_s = self._begin(question, options, limit_s, call)
             # As in any search, the time that the first worker takes to start and to compile is not charged.
-            spent_s = reading_s + study.today.result.summary.elapsed_s
-            until = min(time.monotonic() + limit_s - spent_s, call.deadline)
+            until = min(time.monotonic() + limit_s - reading_s - searched_s, call.deadline)
             findings = study.run(until - (0 if question.runs == 0 else 1 - SEARCHING_SHARE) * limit_s)
+            share = partial(self._scheduler.sharing, workers=study.trials.at_once)
+            confirm(study, findings, share, options.seed, until, call)
             advice = write_advice(study, findings)
         advice.seed, advice.elapsed_s = options.seed, time.monotonic() - began
         return pb.AdviseResponse(result=advice)
 
-    def _begin(self, question: Question, options: search_pb2.SolveOptions, limit_s: float, call: Call) -> Study:
-        """Schedules today's plant, which shows what the goal is."""
+    def _begin(
+        self, question: Question, options: search_pb2.SolveOptions, limit_s: float, call: Call
+    ) -> tuple[Study, float]:
+        """Schedules today's plant, which shows what the goal is. Also gives the seconds that it has searched."""
         cores = options.workers or self._scheduler.cores
         at_once = min(cores, self._scheduler.limits.searches)
         each = _each_search(question, options, SEARCHING_SHARE * limit_s * at_once)
-        each.workers = cores // at_once
+        each.workers, levels = cores // at_once, 1 if options.HasField("max_evaluations") else LEVELS
         has_due_times = any(order.HasField("due_h") for order in question.given.orders)
         goals = [pb.ADVICE_GOAL_ON_TIME] * has_due_times + [pb.ADVICE_GOAL_SOONER]
+        spent_s = 0.0
         for goal in [pb.ADVICE_GOAL_THROUGHPUT] if question.throughput_per_day else goals:
-            trials = Trials(self._scheduler, question.aimed(goal), question.offers, each, at_once, call)
-            today = question.nothing
-            while today not in trials.known or (len(trials[today].fresh) < REPEATS and not trials[today].is_optimal):
-                trials.run([Task(today)] * at_once)
+            trials = Trials(self._scheduler, question.aimed(goal), question.offers, each, at_once, levels, call)
+            today, searched_s = question.nothing, 0.0
+            while today not in trials.known or (noise(trials[today]) is None and searched_s < TODAY_SHARE * limit_s):
+                trials.run([Task(today)] * (at_once if today in trials.known else 1))
+                searched_s += trials.last_s
+            spent_s += searched_s
             if trials[today].value > TOLERANCE:
                 break
-        return Study(question, goal, trials)
+        return Study(question, goal, trials), spent_s
 
 
 def _each_search(question: Question, options: search_pb2.SolveOptions, searching_s: float) -> search_pb2.SolveOptions:

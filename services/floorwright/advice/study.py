@@ -6,7 +6,7 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from floorwright.advice.evidence import challenge, is_real, is_settled, judge, weakest
+from floorwright.advice.evidence import challenge, is_real, is_settled, judge, look_closer, weakest
 from floorwright.advice.front import FrontSearch, changed, one_less
 from floorwright.advice.hours import times_worked
 from floorwright.advice.offers import CREW, STATION, TOOL, VEHICLE, Basket, Offer
@@ -33,6 +33,7 @@ class Findings:
     """The front, or the ranking."""
     evidence: dict[Basket, pb.Evidence] = field(default_factory=dict)
     is_complete: bool = False
+    confirmations: dict[Basket, pb.Confirmation] = field(default_factory=dict)
 
 
 class Study:
@@ -58,38 +59,47 @@ class Study:
 
     def _find_front(self, explored_by: float, until: float) -> Findings:
         """Testing the front may improve a cheaper option, and so open the search again."""
-        self.trials.until, is_complete = explored_by, False
+        is_complete = self._explore(explored_by)
         with suppress(OutOfTime):
-            self.search.run()
-        self.trials.until = until
-        with suppress(OutOfTime):
-            while not is_complete:
+            while True:
+                self.trials.until = until
                 self._test_front()
                 known = len(self.trials.known)
-                self.trials.until = time.monotonic() + EXPLORING_SHARE * (until - time.monotonic())
-                with suppress(OutOfTime):
-                    self.search.run()
-                    is_complete = len(self.trials.known) == known
+                is_complete = self._explore(time.monotonic() + EXPLORING_SHARE * (until - time.monotonic()))
                 self.trials.until = until
-                if len(self.trials.known) == known:
+                if len(self.trials.known) == known and not look_closer(self.trials, self._doubts()):
                     break
         return self._front_findings(is_complete)
 
+    def _explore(self, until: float) -> bool:
+        self.trials.until = until
+        with suppress(OutOfTime):
+            self.search.run()
+            return True
+        return False
+
     def _test_front(self) -> None:
+        """The best point first, as that is the advice."""
         while True:
             front = self._clear_front()
-            best = front[-1]
-            if challenge(self.trials, [(best, self.today)]):
+            best, pairs = front[-1], [(dearer, cheaper) for cheaper, dearer in itertools.pairwise(front)]
+            if any(basket not in self.trials.known for basket in self._rivals(best)):
+                self.trials.meet(self._rivals(best))
                 continue
-            if self.goal != pb.ADVICE_GOAL_SOONER:
-                if any(basket not in self.trials.known for basket in one_less(best.basket)):
-                    self.trials.meet(one_less(best.basket))
-                    continue
-                if challenge(self.trials, [(best, self.trials[basket]) for basket in one_less(best.basket)]):
-                    continue
-            pairs = [(dearer, cheaper) for cheaper, dearer in itertools.pairwise(front)]
-            if not challenge(self.trials, pairs[-1:]) and not challenge(self.trials, pairs):
+            first = [(best, self.today), *pairs[-1:], *((best, self.trials[basket]) for basket in self._rivals(best))]
+            if not challenge(self.trials, first) and not challenge(self.trials, pairs):
                 return
+
+    def _rivals(self, best: Trial) -> list[Basket]:
+        return [] if self.goal == pb.ADVICE_GOAL_SOONER else one_less(best.basket)
+
+    def _doubts(self) -> list[tuple[Trial, Trial]]:
+        kept = self._clear_front()
+        rivals = (self.trials[basket] for basket in self._rivals(kept[-1]) if basket in self.trials.known)
+        doubts = [(kept[-1], rival) for rival in rivals]
+        for trial in self.search.front()[:0:-1]:
+            doubts.append((trial, next(point for point in kept[::-1] if point.value > trial.value)))
+        return doubts
 
     def _clear_front(self) -> list[Trial]:
         """The front without the points that have been tested, and found to be no better than noise.
@@ -129,6 +139,8 @@ class Study:
             # The order among those that gain must not rest on one search each.
             trials.run([Task(b) for b in baskets if is_real(judge(trials[b], today)) and not trials[b].is_optimal])
             self._test_against_today(baskets)
+            while look_closer(trials, [(trials[basket], today) for basket in baskets]):
+                self._test_against_today(baskets)
             if len(offers) > 1 and not any(is_real(judge(trials[basket], today)) for basket in baskets):
                 self._test_against_today([together := self.search.trim((1,) * len(offers))])
         ranked = [trials[basket] for basket in baskets if basket in trials.known]

@@ -15,6 +15,7 @@ from floorwright.runtime.solving.service import PlannerService
 from floorwright.v1 import plant_pb2, schedule_pb2, scheduling_pb2, search_pb2
 
 TOLERANCE = 1e-6
+DEEPER = 3
 
 
 class OutOfTime(Exception):
@@ -32,8 +33,8 @@ class Trial:
     """No schedule has a lower one. Infinite if there is none."""
     result: scheduling_pb2.ScheduleResult = field(default_factory=scheduling_pb2.ScheduleResult)
     models: dict[str, str] = field(default_factory=dict)
-    fresh: list[float] = field(default_factory=list)
-    """What each search came to that started from nothing."""
+    fresh: dict[int, list[float]] = field(default_factory=dict)
+    """By level: what each search came to that started from nothing."""
     starts: set[tuple[Basket, float]] = field(default_factory=set)
     """The schedules, by basket and value, from which the other searches started."""
     searches: int = 0
@@ -46,6 +47,8 @@ class Trial:
 class Task(NamedTuple):
     basket: Basket
     start: Trial | None = None
+    level: int = 0
+    """Each level searches `DEEPER` times as long as the one before."""
 
 
 def contains(more: Basket, less: Basket) -> bool:
@@ -62,23 +65,28 @@ class Trials:
         offers: Sequence[Offer],
         options: search_pb2.SolveOptions,
         at_once: int,
+        levels: int,
         call: Call,
     ) -> None:
         self.plant, self.offers, self.options, self.at_once = plant, offers, options, at_once
+        self.levels = levels
+        self.last_s = 0.0
+        """How long the last round of searches took, without starting or compiling."""
         self.known: dict[Basket, Trial] = {}
         self.until = math.inf
         """No search begins that is likely to end after this, on the clock of `time.monotonic`."""
         self.warnings: dict[str, None] = {}
         self._scheduler, self._call = scheduler, call
         self._round_s = 0.0
+        """The same, for a round of the first level."""
 
     def __getitem__(self, basket: Basket) -> Trial:
         return self.known[basket]
 
-    def check_time(self) -> None:
+    def check_time(self, level: int = 0) -> None:
         if self._call.cancelled.is_set():
             raise Cancelled("the call was cancelled")
-        if time.monotonic() + self._round_s > self.until:
+        if time.monotonic() + self._round_s * DEEPER**level > self.until:
             raise OutOfTime
 
     def meet(self, baskets: Sequence[Basket]) -> None:
@@ -93,10 +101,10 @@ class Trials:
 
     def run(self, tasks: Sequence[Task]) -> None:
         for first in range(0, len(tasks), self.at_once):
-            self.check_time()
-            began, batch = time.monotonic(), tasks[first : first + self.at_once]
+            batch = tasks[first : first + self.at_once]
+            self.check_time(level := max(task.level for task in batch))
             trials = [self.known.setdefault(task.basket, Trial(task.basket)) for task in batch]
-            requests = [self._request(trial, task.start) for trial, task in zip(trials, batch, strict=True)]
+            requests = [self._request(trial, task) for trial, task in zip(trials, batch, strict=True)]
             stop = Call(self._call.deadline, self._call.cancelled)
             with ThreadPoolExecutor(len(batch)) as threads:
                 try:
@@ -104,21 +112,23 @@ class Trials:
                 except KeyboardInterrupt:
                     stop.cancelled.set()
                     raise
-            for trial, request, result in zip(trials, requests, results, strict=True):
-                self._record(trial, result, is_fresh=not request.HasField("warm_start"))
-            # The quicker of the last two, since a worker's first search includes its start.
-            took_s = time.monotonic() - began
-            self._round_s = min(took_s, 2 * self._round_s + 0.1)
+            for trial, task, result in zip(trials, batch, results, strict=True):
+                self._record(trial, task, result)
+            self.last_s = max(result.summary.elapsed_s for result in results)
+            self._round_s = self.last_s / DEEPER**level
 
-    def _request(self, trial: Trial, start: Trial | None) -> scheduling_pb2.SolveScheduleRequest:
+    def _request(self, trial: Trial, task: Task) -> scheduling_pb2.SolveScheduleRequest:
         equipped = equip(self.plant, self.offers, trial.basket)
         request = scheduling_pb2.SolveScheduleRequest(problem={"plant": equipped.plant}, options=self.options)
         request.options.seed = (self.options.seed + 7919 * trial.searches) % 2**32
-        if (left_s := self.until - time.monotonic()) < (self.options.time_limit_s or math.inf):
-            request.options.time_limit_s = max(left_s, 0.1)
+        if self.options.HasField("max_evaluations"):
+            request.options.max_evaluations *= DEEPER**task.level
+        limit_s = min(self.options.time_limit_s * DEEPER**task.level or math.inf, self.until - time.monotonic())
+        if limit_s < math.inf:
+            request.options.time_limit_s = max(limit_s, 0.1)
         trial.searches += 1
         trial.models = equipped.models
-        if start:
+        if start := task.start:
             trial.starts.add((start.basket, start.value))
             request.warm_start.CopyFrom(_carried_over(start, equipped))
         return request
@@ -130,14 +140,14 @@ class Trials:
         result: scheduling_pb2.ScheduleResult = question.incumbent.result()
         return result
 
-    def _record(self, trial: Trial, result: scheduling_pb2.ScheduleResult, is_fresh: bool) -> None:
+    def _record(self, trial: Trial, task: Task, result: scheduling_pb2.ScheduleResult) -> None:
         summary = result.summary
         value = summary.objective if summary.HasField("objective") else math.inf
         trial.bound = (
             math.inf if summary.status == search_pb2.STATUS_INFEASIBLE else max(trial.bound, summary.lower_bound)
         )
-        if is_fresh:
-            trial.fresh.append(value)
+        if not task.start:
+            trial.fresh.setdefault(task.level, []).append(value)
         if value < trial.value - TOLERANCE or trial.value == math.inf:
             trial.value, trial.result = value, result
         self.warnings.update(dict.fromkeys(text for text in summary.warnings if text.startswith("algorithm")))

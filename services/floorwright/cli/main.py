@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from floorwright.cli import (
+    advise,
     audit,
     backup,
     connect,
@@ -43,6 +44,7 @@ for command in (
     plant_files.check,
     storage.storage,
     fleet.fleet,
+    advise.advise,
     up.up,
     serve.serve,
     ready.ready,

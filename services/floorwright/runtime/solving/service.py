@@ -4,7 +4,7 @@ import logging
 import os
 import time
 from collections import Counter
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import AbstractContextManager, closing
 from dataclasses import dataclass, replace
 from typing import Any, cast
@@ -20,6 +20,7 @@ from floorwright.runtime.solving.first_run import ImpatientSearch
 from floorwright.runtime.solving.incumbent import Incumbent
 from floorwright.runtime.solving.islands import Islands, Venue
 from floorwright.runtime.solving.search import PREPARE_TIMEOUT_S, Search
+from floorwright.runtime.solving.sharing import Sharing
 from floorwright.runtime.workers.channel import Job, Kind
 from floorwright.runtime.workers.pool import Duty, WorkerPool
 from floorwright.v1 import search_pb2
@@ -121,6 +122,10 @@ class PlannerService:
             algorithms=[entry.message() for entry in catalogue.of(self.planner.name)],
             failures=[search_pb2.PluginFailure(plugin=name, error=why) for name, why in catalogue.failures.items()],
         )
+
+    def sharing(self, function: Callable[[Any], Any], workers: int) -> Sharing:
+        """For work beside a search. The caller holds a place in a lane."""
+        return Sharing(function, self._pool, self._cluster, workers)
 
     def warm_up(self) -> None:
         """Prepares the ranked algorithms in one worker, which fills the kernel cache for the others."""
