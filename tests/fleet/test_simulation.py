@@ -119,10 +119,15 @@ def test_the_compiled_driving_agrees_with_the_interface_for_real_vehicles():
     assert ends == pytest.approx({carry.task: carry.end_s for carry in trace.carries})
 
 
+@pytest.mark.parametrize("stoppages", [False, True])
 @pytest.mark.parametrize("seed", [0, 2, 3, 4, 5, 7, 8, 9, 10, 14])
-def test_the_compiled_simulation_agrees_with_simpy_move_for_move(seed, monkeypatch):
+def test_the_compiled_simulation_agrees_with_simpy_move_for_move(seed, stoppages, monkeypatch):
     plant, mix = plants.random_map(seed)
-    plants.shaken(plants.add_flows(plant, (20 + 20 * (seed % 3)) * mix[0], seed), breakdowns=False)
+    plants.shaken(plants.add_flows(plant, (20 + 20 * (seed % 3)) * mix[0], seed), breakdowns=stoppages)
+    if stoppages:
+        plant.vehicles[0].battery.runtime_h, plant.vehicles[0].battery.charge_h = 0.8, 0.1
+        for node in plant.guide_path.nodes:
+            node.charger = bool(node.stations)
     if seed % 2:
         plant.vehicles.add(id="tug", speed_m_per_s=1.7, stations=[station.id for station in plant.stations[1:]])
         mix = (*mix, 1)
@@ -134,7 +139,10 @@ def test_the_compiled_simulation_agrees_with_simpy_move_for_move(seed, monkeypat
     assert len(trace.carries) > 20
     assert sorted(trace.carries) == sorted(expected.carries)
     assert np.array_equal(trace.moves, expected.moves)
-    assert (compiled.served, compiled.delivered, compiled.trouble) == (outcome.served, outcome.delivered, "")
+    assert trace.recalls == expected.recalls
+    for name in ("served", "delivered", "trouble", "peak_chargers"):
+        assert getattr(compiled, name) == getattr(outcome, name)
+    assert compiled.peak_chargers if stoppages else not compiled.trouble
     assert (compiled.waited_s, *compiled.time) == pytest.approx((outcome.waited_s, *outcome.time))
 
 

@@ -21,8 +21,14 @@ from floorwright.traffic.traffic import Traffic
 from floorwright.traffic.ways import Mask
 
 JOB = record("leg", "called", "needed", "vehicle", "riding", "pick", "drop", "end")
-CREW = record("job", "done_at", "handled_ms", "free", "row")
+CREW = np.dtype(
+    record("job", "began", "done_at", "handled_ms", "free", "row").descr
+    + record("down", "charging", "ran_low", "worked_ms", "drained_ms").descr
+    + [(field, "f8") for field in ("charge", "low", "runtime_s")]
+)
 """By vehicle. `row` is a list that happens to fit: the vehicle of each row of the costs."""
+HEADS_THERE, ARRIVED, CHARGES = 1, 2, 3
+"""The values of `charging` beside 0."""
 RULES = np.dtype([("patience_s", float), ("under_way", np.int64), ("by_depot", np.int64), ("sent", np.int64)])
 """`under_way` is whether a vehicle takes tasks while it drives. `sent` counts the tasks given out."""
 
@@ -87,8 +93,7 @@ def make_office(traffic: Traffic, shift: Shift, zero_s: float) -> Office:
 @merged
 def dispatch(graph: Graph, routes: Routes, desk: Desk, office: Office, called: int, now: int) -> None:
     for v in range(len(office.crews)):
-        resting = routes.vehicles[v].at == routes.vehicles[v].last
-        office.crews[v].free = office.crews[v].job == NONE and (office.rules[0].under_way != 0 or resting)
+        office.crews[v].free = is_idle(routes, office, v) and office.crews[v].charge > office.crews[v].low
     again = True
     while again:
         tasks = _list_offered(office, called)
@@ -108,6 +113,17 @@ def dispatch(graph: Graph, routes: Routes, desk: Desk, office: Office, called: i
                     return
                 assigned, refused = assigned or sent, refused or not sent
         again = refused or (assigned and undecided > 0)
+
+
+@inlined
+def is_idle(routes: Routes, office: Office, v: int) -> bool:
+    crew, resting = office.crews[v], routes.vehicles[v].at == routes.vehicles[v].last
+    return bool(crew.job == NONE and crew.down + crew.charging == 0 and (office.rules[0].under_way != 0 or resting))
+
+
+@inlined
+def _will_come_free(crew: Records) -> bool:
+    return bool(crew.job != NONE and crew.down == 0 and crew.charge > crew.low)
 
 
 @inlined
@@ -137,7 +153,7 @@ def _choose(routes: Routes, office: Office, tasks: int, now: int) -> None:
     crews, costs, now_s = office.crews, office.costs, now / MS
     rows, busy, longest_s = 0, 0, 0.0
     for v in range(len(crews)):
-        busy += crews[v].job != NONE
+        busy += _will_come_free(crews[v])
         if crews[v].free:
             _fill_row(routes, office, rows, v, tasks, now)
             for column in range(tasks if rows < tasks else 0):
@@ -145,7 +161,7 @@ def _choose(routes: Routes, office: Office, tasks: int, now: int) -> None:
             rows += 1
     free, overdue = rows, office.due_s[office.offered[0]] + office.rules[0].patience_s < now_s
     for v in range(len(crews) if tasks <= free + busy and not overdue else 0):
-        if crews[v].job != NONE and (_fill_row(routes, office, rows, v, tasks, now) < longest_s or tasks > free):
+        if _will_come_free(crews[v]) and (_fill_row(routes, office, rows, v, tasks, now) < longest_s or tasks > free):
             for column in range(tasks):
                 costs[rows, column] += max(0.0, now_s - office.due_s[office.offered[column]] - GRACE_S)
             rows += 1

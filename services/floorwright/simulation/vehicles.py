@@ -1,7 +1,7 @@
 """The life of one simulated vehicle: driving, handling, charging and breaking down."""
 
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -33,6 +33,7 @@ def draw_factors(seed: Sequence[int], variation: float, size: int) -> Floats:
 class SimulatedVehicle:
     def __init__(self, floor: "Floor", number: int, pool: int, ordinal: int) -> None:
         self.floor, self.env, self.number, self.pool = floor, floor.env, number, pool
+        self.ordinal = ordinal
         self.kind = floor.ways.pools[pool].kind
         self.state = floor.dispatcher.vehicles[number]
         self.used_ms = [0] * len(TimeUse._fields)
@@ -46,7 +47,7 @@ class SimulatedVehicle:
             draw = np.random.default_rng([*floor.shift.seed, CHARGE, pool, ordinal])
             self.state.charge = draw.uniform(battery.low, battery.high)
         if self.kind.breakdowns:
-            self.env.process(self.break_down(self.kind.breakdowns, [*floor.shift.seed, BREAKDOWNS, pool, ordinal]))
+            self.env.process(self.break_down(self.kind.breakdowns))
 
     def start(self, process: Process) -> None:
         self.activity = self.env.process(self.unless_recalled(process))
@@ -109,11 +110,20 @@ class SimulatedVehicle:
             if left := left - done:
                 yield self.repaired
 
-    def break_down(self, breakdowns: Breakdowns, seed: Sequence[int]) -> Process:
-        floor, draw = self.floor, np.random.default_rng(seed)
-        while True:
-            yield self.env.timeout(math.ceil(draw.exponential(breakdowns.mean_up_s) * MS))
-            repair = math.ceil(draw.exponential(breakdowns.mean_repair_s) * MS)
+    def breakdowns(self) -> Iterator[tuple[int, int]]:
+        """For how long it works, and for how long it is then down."""
+        if own := self.kind.breakdowns:
+            draw = np.random.default_rng([*self.floor.shift.seed, BREAKDOWNS, self.pool, self.ordinal])
+            while True:
+                yield (
+                    math.ceil(draw.exponential(own.mean_up_s) * MS),
+                    math.ceil(draw.exponential(own.mean_repair_s) * MS),
+                )
+
+    def break_down(self, breakdowns: Breakdowns) -> Process:
+        floor = self.floor
+        for up, repair in self.breakdowns():
+            yield self.env.timeout(up)
             self.used_ms[DOWN] += floor.measured(floor.now, floor.now + repair)
             task = self.state.task
             floor.dispatcher.suspend(self.number, floor.now_s, floor.now_s + breakdowns.mean_repair_s)

@@ -76,7 +76,7 @@ class Dispatcher:
             if not self.vehicles[vehicle].loaded and self.movement.may_be_called(vehicle):
                 if not self.needs_charge(vehicle):
                     free.append(vehicle)
-                elif self._send_to_charge(vehicle, now_s):
+                elif self.send_to_charge(vehicle, now_s):
                     sent.append(vehicle)
         while free and self.waiting and self._offer(free, sent, now_s):
             pass
@@ -224,7 +224,7 @@ class Dispatcher:
         stop = Stop(Action.DROP, state.task.destination, self._ways.pools[state.pool].kind.handling_s, state.task.lane)
         return self.movement.send(vehicle, [stop], now_s)
 
-    def _send_to_charge(self, vehicle: int, now_s: float) -> bool:
+    def send_to_charge(self, vehicle: int, now_s: float) -> bool:
         state = self.vehicles[vehicle]
         battery = self._ways.pools[state.pool].kind.battery
         assert battery
