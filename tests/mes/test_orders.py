@@ -173,9 +173,17 @@ def test_a_new_name_with_a_control_character_is_rejected(submit):
     assert "control character U+0007" in submit("order,step,station,hours\nC,c\aut,saw,1\n").reason
 
 
-def test_the_receipt_says_that_a_table_s_running_steps_and_actual_times_are_not_passed_on(submit):
-    notes = submit(
-        "order,step,station,hours,status,actual end\nB,10,saw,1,Done,2027-02-26 10:00\nB,20,booth,1,In progress,\n"
-    ).notes
-    assert any('actual times of these steps are not passed on: "B: 10"' in note for note in notes)
-    assert any('planned as open, with what is left of them: "B: 20"' in note for note in notes)
+def test_a_table_s_running_steps_and_actual_times_count_as_reports_once(site, submit):
+    head, rig = "order,step,station,hours,status,actual start,actual end\n", site.rig
+    seen = lambda: [(s.step, s.station, s.start_h, s.end_h, s.status) for s in rig.actuals("B")]  # noqa: E731
+    rig.say("saw-1", "started", 4, "A-1", "cut")
+    rig.tick(5)
+    table = head + "B,10,booth,1,Done,2027-03-01 01:00,2027-03-01 02:30\nB,20,saw,2,In progress,2027-03-01 04:30,\n"
+    table += "B,30,booth,1,Open,,\n"
+    assert [submit(table).status for _ in range(2)] == ["accepted", "unchanged"]
+    assert seen() == [("10", "booth", 1, 2.5, 3), ("20", "saw-2", 4.5, 6.5, 2)]
+    assert rig.actuals("A-1")[0].status == 2
+    rig.tick(7)
+    only_open = head + "B,30,booth,1.5,In progress,,\n"
+    assert [submit(only_open).status for _ in range(2)] == ["accepted", "unchanged"]
+    assert [(step, status) for step, *_, status in seen()] == [("10", 3), ("20", 3), ("30", 2)]

@@ -14,7 +14,7 @@ from floorwright.v1.plan_pb2 import STEP_STATUS_FINISHED
 from floorwright.v1.plant_pb2 import Plant
 from floorwright.v1.production_pb2 import Order, Step
 from floorwright.v1.twin_pb2 import PutPlantRequest
-from tests.twin.rig import Rig, hour, instant, workshop
+from tests.twin.rig import START_US, Rig, hour, instant, workshop
 
 picks = st.integers(0, 99)
 
@@ -59,7 +59,11 @@ def _quantity(plant, pick):
         order.quantity = 1 + pick % 4
 
 
-EDITS = _add_step, _drop_step, _swap_steps, _count, _duration, _shift, _quantity
+def _later_start(plant, pick):
+    plant.start_time.FromMicroseconds(START_US + pick % 3 * 86_400 * 10**6)
+
+
+EDITS = _later_start, _add_step, _drop_step, _swap_steps, _count, _duration, _shift, _quantity
 
 
 class Life(RuleBasedStateMachine):

@@ -74,12 +74,14 @@ def load_running_plant(path: Path, settings: "Settings", data: Path | None) -> "
     plant, start_us = file.plant, 0
     zone = find_zone(plant.time_zone)
     today = datetime.now(zone).replace(hour=0, minute=0, second=0, microsecond=0)
-    if plant.HasField("start_time") and plant.start_time.ToDatetime(zone) == today:
+    if "start_time" not in file.places and plant.start_time.ToDatetime(zone) == today:
         with suppress(InvalidInput, StoreFailed), open_named_store(settings, data, plant.id, read_only=True) as store:
             start_us = History(store, plant.id or "plant").start_us()
     if start_us not in (0, plant.start_time.ToMicroseconds()):
-        with assuming(Conventions(start_time=write_time(start_us))):
-            file = read_plant_file(path, any_names=True)
+        with suppress(InvalidInput), assuming(Conventions(start_time=write_time(start_us))):
+            earlier = read_plant_file(path, any_names=True)
+            build_plant(earlier.plant)  # it cannot be if it tells of work that was done since
+            file = earlier
     if faults := list(unprintable_names(plant)):
         with suppress(InvalidInput, StoreFailed), open_named_store(settings, data, plant.id, read_only=True) as store:
             facts = History(store, plant.id or "plant").restore()[0]

@@ -9,9 +9,9 @@ from google.protobuf.message import Message
 
 from floorwright.model.errors import InvalidInput
 from floorwright.twin.decide.edits import Edit, edit_by_call, edit_by_file, refuse_lost_facts
+from floorwright.twin.decide.order_progress import progress_events
 from floorwright.twin.decide.orders import Decision, decide_orders
 from floorwright.twin.decide.retraction import describe_retraction, retract
-from floorwright.twin.decide.step_reports import complete_report
 from floorwright.twin.state.audit import answering
 from floorwright.twin.state.snapshot import Snapshot
 from floorwright.twin.twin import Twin
@@ -55,7 +55,7 @@ class Editor:
             if request.version not in (0, snapshot.book.version):
                 fault = f"the plant is at version {snapshot.book.version}, not {request.version}"
                 raise InvalidInput.at("version", f"{fault}; get it again, and repeat your edit")
-            return self._edit(edit_by_call(snapshot, request.plant, request.move_loads))
+            return self._edit(edit_by_call(snapshot, request.plant, request.move_loads, self._twin.clock.wall_us()))
 
         return decide(self._twin.snapshot).result if request.preview else self._commit(decide)
 
@@ -64,7 +64,8 @@ class Editor:
         try:
             file = read()
             with answering("plant file"):
-                edit = self._commit(lambda snapshot: self._edit(edit_by_file(snapshot, file)))
+                wall_us = self._twin.clock.wall_us()
+                edit = self._commit(lambda snapshot: self._edit(edit_by_file(snapshot, file, wall_us)))
         except InvalidInput as error:
             faults = "; ".join(map(str, error.faults[:5]))
             text = f"the plant file was not taken in, and version {self._twin.book.version} stays in force: {faults}"
@@ -98,11 +99,14 @@ class Editor:
         for decision in decisions:
             if order := decision.change:
                 change.events.append((Event(order=order), decision.what, None if order.cancelled else order.order))
+        reports = progress_events(after, (told for decision in decisions for told in decision.told))
+        change.events += ((event, "", None) for event in reports)
+        news = {after.book.order_of[event.step.load].id for event in reports}
         for decision in decisions:
-            change.events += ((event, "", None) for event in _completed(decision, after))
+            decision.is_news = decision.name in news
         changed = [decision for decision in decisions if decision.change]
         change.causes = [d.what for d in changed] if len(changed) <= 20 else [f"{len(changed):,} orders were changed"]
-        known = (book.orders[decision.name] for decision in changed if decision.name in book.orders)
+        known = (book.orders[decision.name] for decision in decisions if decision.name in book.orders)
         change.loads = [part for order in known for load in order.loads for part in book.parts_of[load]]
         return change
 
@@ -141,21 +145,6 @@ class Editor:
         assert stored
         self.causes += stored.causes
         return stored.result
-
-
-def _completed(decision: Decision, after: Snapshot) -> list[Event]:
-    """The reports that came with an order, each on the station that it names, or else the first that can do it."""
-    book, events = after.book, []
-    for given in decision.reports:
-        report = given.step
-        parts = book.parts_of.get(report.load, [report.load])
-        steps = (step for part in parts for step in book.route_of.get(part, ()) if step.id == report.step)
-        if (step := next(steps, None)) and book.station_name(report.station) not in book.plant.station_index:
-            report.station = book.plant.stations[min(step.durations_s)].id
-        for own in complete_report(report, book, lambda: after) if step else ():
-            if (own.step, own.action) not in after.facts.steps.get(own.load, ()):
-                events.append(Event(source=given.source, time_us=given.time_us, step=own))
-    return events
 
 
 def _overruled(edit: Edit) -> str:

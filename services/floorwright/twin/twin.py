@@ -11,7 +11,7 @@ from floorwright.model.instants import SECOND_US
 from floorwright.runtime.store import Store, StoreFailed
 from floorwright.runtime.store.records import Records
 from floorwright.twin.config import Config
-from floorwright.twin.decide.edits import with_start
+from floorwright.twin.decide.later_start import later_by_s, with_start
 from floorwright.twin.loop import Loop
 from floorwright.twin.state.audit import entry_for, entry_for_plan
 from floorwright.twin.state.book import Book
@@ -174,14 +174,12 @@ class Twin:
         return Revision(plan) if plan else None
 
     def _check_store(self) -> None:
-        try:
-            with_start(self.plant_file, self._stored)
-        except InvalidInput as error:
-            raise InvalidInput.at("--data", error.faults[0].message) from None
         if self.facts.plant:
             return
         lead = "this store is of an earlier release, and does not fit the plant file"
         cure = "start once with the file that it was last used with, and then edit that"
+        if later_by_s(self.plant_file, self._stored):
+            raise InvalidInput.at("--data", f"{lead}: the start_time has changed; {cure}")
         try:
             book = self.book
         except InvalidInput as error:

@@ -35,11 +35,11 @@ _TOGETHER = (
 class Steps:
     """A table of steps, with what reads it."""
 
-    def __init__(self, table: Table, plant: Plant, makes_stations: bool, is_live: bool) -> None:
+    def __init__(self, table: Table, plant: Plant, makes_stations: bool) -> None:
         self.table, self.times = table, TimeReader(table)
         self.stations = Stations(plant, table, makes_stations)
         self.routes = RouteWriter(table, self.times, self.stations, bool(plant.setups))
-        self.progress = ProgressWriter(self.times, self.stations, is_live)
+        self.progress = ProgressWriter(self.times, self.stations)
 
 
 class Book:
@@ -59,7 +59,7 @@ class Book:
         counted = any(table.header.has("quantity") for table in self.heads) or bool(self._listed)
         makes_stations = not (plant.stations or self._is_live)
         tables = [Table(header, step_columns(), counted) for header in steps]
-        self.steps = {table: Steps(table, plant, makes_stations, self._is_live) for table in tables}
+        self.steps = {table: Steps(table, plant, makes_stations) for table in tables}
         for head, table in itertools.product(self.heads, tables):
             _join_by_shared_names(head, table)
         for table in (*self.heads, *tables):

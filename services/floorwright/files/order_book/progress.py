@@ -18,10 +18,8 @@ _WAITING = (
 
 
 class ProgressWriter:
-    """With `is_live`, the plan began some time ago, and what is on a station now is for the floor to report."""
-
-    def __init__(self, times: TimeReader, stations: Stations, is_live: bool) -> None:
-        self._times, self._stations, self._is_live = times, stations, is_live
+    def __init__(self, times: TimeReader, stations: Stations) -> None:
+        self._times, self._stations = times, stations
 
     def write(self, job: Job, steps: list[Operation], ordered: float, order: pb.Order, path: str) -> None:
         count = pieces = math.ceil(ordered)
@@ -43,8 +41,6 @@ class ProgressWriter:
             is_behind, name = not behind.isdisjoint(before(steps, position)), f"{job.name}: {step.id}"
             if is_behind or step.state is not State.FINISHED:
                 behind.add(step)
-            if self._is_live:
-                _tell_what_the_floor_reports(job, step)
             place = f"{path}.progress[{len(order.progress)}]"
             entry = order.progress.add(step=step.id, pieces_scrapped=lost)
             if step.state is State.FINISHED:
@@ -68,7 +64,7 @@ class ProgressWriter:
         row, entry.state = step.rows[0], pb.PROGRESS_STATE_FINISHED
         if is_behind:
             job.remark(row, "these steps are finished, and earlier ones are still planned", f"{job.name}: {step.id}")
-        elif not self._is_live and job.moment("actual_end", row):
+        elif job.moment("actual_end", row):
             names = self._stations.of(job, row)
             if len(names) == 1 or job.cell("settle_h", row) or job.cell("max_wait_h", row):
                 entry.station = self._stations.first_of(names)
@@ -85,7 +81,7 @@ class ProgressWriter:
             else:
                 job.remark(row, "the time that is left counts only in an order of one lot, and is not read here", name)
         pin = job.cell("pinned", row)
-        if step.state is State.RUNNING and not self._is_live:
+        if step.state is State.RUNNING:
             names = [station for own in step.rows for station in self._stations.of(job, own)]
             if is_behind or not (station := self._stations.occupy(names)):
                 job.remark(row, _WAITING, name)
@@ -100,11 +96,3 @@ class ProgressWriter:
             entry.station = self._stations.first_of(names) if len(names) == 1 else ""
             if key in headings:
                 job.put(entry, headings[key], row, path)
-
-
-def _tell_what_the_floor_reports(job: Job, step: Operation) -> None:
-    row, name, cure = step.rows[0], f"{job.name}: {step.id}", "the floor reports what runs, and when"
-    if step.state is State.RUNNING:
-        job.remark(row, f"steps in progress are planned as open, with what is left of them; {cure}", name)
-    if job.moment("actual_start", row) or job.moment("actual_end", row):
-        job.remark(row, f"the actual times of these steps are not passed on; {cure}", name)

@@ -5,12 +5,15 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from floorwright.model.errors import Fault, InvalidInput
+from floorwright.model.instants import write_time
 from floorwright.model.names import unprintable_names
 from floorwright.model.plant import Plant, build_plant
 from floorwright.model.routes import MAIN
 from floorwright.model.validation import Faults, within
+from floorwright.twin.decide.later_start import catch_up, later_by_s, with_start
 from floorwright.twin.decide.merging import differences, merge
-from floorwright.twin.decide.orders import begun_loads, describe_change, is_same, revise
+from floorwright.twin.decide.order_progress import Told, progress_events, take_timed_progress
+from floorwright.twin.decide.orders import begun_loads, describe_change, is_same, restate, revise
 from floorwright.twin.state.order_parts import pieces_of, route_taken
 from floorwright.twin.state.places import last_place
 from floorwright.twin.state.positions import Ground
@@ -39,42 +42,32 @@ def file_of(snapshot: Snapshot) -> plant_pb2.Plant:
     return version.file if version.HasField("file") else version.plant
 
 
-def with_start(plant: plant_pb2.Plant, snapshot: Snapshot) -> plant_pb2.Plant:
-    """A copy. Raises InvalidInput if it is another plant, or has another hour 0."""
-    start_us = snapshot.facts.start_us
-    if (plant.id or "plant") != snapshot.plant_id:
-        raise InvalidInput.at("id", f'the twin follows "{snapshot.plant_id}"; another plant needs a twin of its own')
-    if plant.HasField("start_time") and plant.start_time.seconds != start_us // 10**6:
-        cure = "set it back, or start afresh with another --data"
-        raise InvalidInput.at("start_time", f"the plant's start_time has changed since this data was begun; {cure}")
-    (copy := plant_pb2.Plant()).CopyFrom(plant)
-    copy.start_time.FromMicroseconds(start_us)
-    return copy
-
-
-def edit_by_file(snapshot: Snapshot, given: plant_pb2.Plant) -> Edit:
+def edit_by_file(snapshot: Snapshot, given: plant_pb2.Plant, wall_us: int) -> Edit:
     """Raises InvalidInput."""
     file, last = with_start(given, snapshot), file_of(snapshot)
-    if file == last:
-        return Edit(snapshot)
-    editing = _Editing(snapshot)
-    description, editing.edit.overruled = merge(last, snapshot.book.description, file)
     old = {order.id: order for order in last.orders}
+    has_news = any(order.progress and order.progress != old.get(order.id, order).progress for order in file.orders)
+    editing = _Editing(snapshot, given, wall_us, has_news)
+    if file == last:
+        return editing.edit
+    description, editing.edit.overruled = merge(last, snapshot.book.description, file)
+    editing.describe(description)
     for order in file.orders:
-        if old.pop(order.id, None) != order:
-            editing.put(order, from_file=True)
+        if (earlier := old.pop(order.id, None)) != order or editing.has_other_route(order):
+            editing.put(order, from_file=True, earlier=earlier)
     for name in old:
         editing.remove(name)
     return editing.finish(description, file, ())
 
 
-def edit_by_call(snapshot: Snapshot, given: plant_pb2.Plant, moved: Collection[str]) -> Edit:
+def edit_by_call(snapshot: Snapshot, given: plant_pb2.Plant, moved: Collection[str], wall_us: int) -> Edit:
     """What `GetPlant` shows beside the description may come back with it. Raises InvalidInput."""
-    book, editing = snapshot.book, _Editing(snapshot)
+    book = snapshot.book
     with within("plant"):
         if names := list(unprintable_names(given, book.whole)):
             raise InvalidInput(names)
-        description = with_start(given, snapshot)
+        description, editing = with_start(given, snapshot), _Editing(snapshot, given, wall_us)
+    editing.describe(description)
     shown = {order.id: order for order in book.whole.orders}
     for order in description.orders:
         if shown.get(order.id) != order:
@@ -107,37 +100,64 @@ def _without_added_capacity(plant: plant_pb2.Plant, snapshot: Snapshot) -> None:
 
 
 class _Editing:
-    def __init__(self, snapshot: Snapshot) -> None:
-        self.edit = Edit(snapshot)
+    def __init__(self, snapshot: Snapshot, given: plant_pb2.Plant, wall_us: int, has_news: bool = False) -> None:
+        self._is_export = has_news or later_by_s(given, snapshot) > 0
+        """Whether it is a later list of the work in progress, and not only an edit."""
+        ticks = catch_up(given, snapshot, wall_us)
+        snapshot = snapshot.imagine(ticks) if ticks else snapshot
+        self.edit = Edit(snapshot, ticks, effects=[f"plant time moves on to {write_time(t.time_us)}" for t in ticks])
+        self._told: list[Told] = []
         self._snapshot, self._book = snapshot, snapshot.book
         self._orders: dict[str, OrderChange] = {}
         """Those that need an event."""
         self._faults = Faults()
 
-    def put(self, order: Order, from_file: bool) -> None:
+    def describe(self, description: plant_pb2.Plant) -> None:
+        """Before the first order."""
+        self._description = description
+        self._products = {**self._book.products, **{product.id: product for product in description.products}}
+
+    def has_other_route(self, order: Order) -> bool:
+        return self._is_export and self._products.get(order.product) != self._book.products.get(order.product)
+
+    def put(self, order: Order, from_file: bool, earlier: Order | None = None) -> None:
+        """`earlier` is the order as the file last gave it."""
+        try:
+            self._put(order, from_file, earlier)
+        except InvalidInput as error:
+            self._faults.add("orders", f'order "{order.id}": {error.faults[0].message}')
+
+    def _put(self, order: Order, from_file: bool, earlier: Order | None) -> None:
         book, edit = self._book, self.edit
         before = book.orders.get(order.id)
         if order.id in book.archived:
             edit.effects.append(f"order {order.id} is long over, and is not made again")
         elif before is None:
             edit.changes.append(f"order {order.id} was added")
-            if not from_file:
-                self._orders[order.id] = change = revise(self._snapshot, order)
-                self._bring_product(change)
+            change = self._revise(order, from_file)
+            if not from_file or change.order != order:
+                self._orders[order.id] = change
         elif from_file and not before.from_file:
-            edit.overruled += [f"order {order.id}"] * (before.order != order or before.cancelled)
+            is_edited = _bare(order) not in (_bare(earlier or Order()), _bare(before.order))
+            edit.overruled += [f"order {order.id}"] * (is_edited or (before.cancelled and not self._is_export))
+            if not before.cancelled and (self._is_export or order.progress):  # how far it has come is still news
+                own = _bare(before.order)
+                own.product = order.product if self._is_export else own.product
+                own.progress.extend(order.progress)
+                self._orders[order.id] = self._revise(own, False)
         else:
-            try:
-                change = revise(self._snapshot, order)
-            except InvalidInput as error:
-                return self._faults.add("orders", error.faults[0].message)
-            change.from_file = from_file
-            self._bring_product(change)
-            self._orders[order.id] = change
+            self._orders[order.id] = change = self._revise(order, from_file)
             edit.changes += [] if is_same(before, change) else [describe_change(before, change)]
             if not order.loads and sum(pieces_of(change).values()) > (order.quantity or 1):
                 edit.effects.append(f"order {order.id} keeps {_some(change.loads)}, which have begun")
-        return None
+
+    def _revise(self, order: Order, from_file: bool) -> OrderChange:
+        is_restated = self._is_export and order.id in self._book.orders and order.product in self._products
+        change = restate(self._snapshot, order, self._products) if is_restated else revise(self._snapshot, order)
+        change.from_file = from_file
+        self._bring_product(change)
+        self._told += take_timed_progress(self._snapshot, change, self._products, self._description)
+        return change
 
     def _bring_product(self, change: OrderChange) -> None:
         name = change.order.product
@@ -145,18 +165,21 @@ class _Editing:
             change.product.CopyFrom(self._book.products[name])
 
     def remove(self, name: str) -> None:
-        """A finished order stays on record, and one that has not begun is cancelled."""
+        """A finished order stays on record. Another is cancelled, if it has not begun or an export has closed it."""
         before, snapshot = self._book.orders.get(name), self._snapshot
         if before is None:
             return
-        if not before.from_file:
+        if not (before.from_file or self._is_export):
             self.edit.overruled += [] if before.cancelled else [f"order {name}"]
             return
         parts = [part for load in before.loads for part in self._book.parts_of[load]]
         is_over = before.cancelled or all(map(snapshot.situation.is_finished, parts))
         if not is_over and (begun := [part for part in parts if part in snapshot.facts.steps]):
-            cure = "keep it in the file, or cancel it first"
-            self._faults.add("orders", f'order "{name}" was removed, but {_some(begun)} of it has begun; {cure}')
+            if self._is_export:
+                self.edit.effects.append(f"order {name} is no longer listed, so the rest of it is not planned")
+            else:
+                cure = "keep it in the file, or cancel it first"
+                self._faults.add("orders", f'order "{name}" was removed, but {_some(begun)} of it has begun; {cure}')
         (change := OrderChange()).CopyFrom(before)
         change.cancelled |= not is_over
         self._orders[name] = change
@@ -179,7 +202,7 @@ class _Editing:
                 version.file.CopyFrom(file)
             edit.events.append(Event(plant=version))
         edit.events += (Event(order=change) for change in self._orders.values())
-        edit.after = snapshot.imagine(edit.events)
+        edit.after = snapshot.imagine(event for event in edit.events if not event.HasField("tick"))
         try:
             _ = edit.after.book
         except InvalidInput as error:
@@ -188,7 +211,11 @@ class _Editing:
         for change in (change for name, change in self._orders.items() if name not in edit.after.book.orders):
             self._faults.lookup("orders", "product", change.order.product, edit.after.book.products)
         self._faults.raise_any()
-        refuse_lost_facts(snapshot, edit.after)
+        if reports := progress_events(edit.after, self._told):
+            edit.events += reports
+            edit.after = edit.after.imagine(reports)
+            edit.effects.append(f"{len(reports):,} starts, finishes and counts are taken as reports")
+        refuse_lost_facts(snapshot, edit.after, may_pass=self._is_export)
         newly = [names for names in edit.after.situation.aside if names not in snapshot.situation.aside]
         edit.effects += [f"no station is left for {_some([f'step {s} of {load}' for load, s in newly])}"] * bool(newly)
         return edit
@@ -269,14 +296,17 @@ class _Editing:
                 yield KeptRoute(loads=loads, products=group.products, route=group.route)
 
 
-def refuse_lost_facts(before: Snapshot, after: Snapshot) -> None:
-    """Raises InvalidInput unless every load that the floor has told of has done the same steps in both states."""
+def refuse_lost_facts(before: Snapshot, after: Snapshot, *, may_pass: bool = False) -> None:
+    """Raises InvalidInput unless every load that the floor has told of has done the same steps in both states or,
+    if it `may_pass`, has gone on along its route."""
     faults, old, new = Faults(), before.situation, after.situation
     for load in sorted(before.facts.steps.keys() & old.actuals.keys()):
         reported = {step for step, _ in before.facts.steps[load]}
         was, now = (
             [s.id for s in each.book.route_of.get(load, ())[: len(each.actuals.get(load, ()))]] for each in (old, new)
         )
+        if may_pass and now[: len(was)] == was:
+            continue
         if lost := next(
             (step for step in was if step not in now and (step in reported or not new.book.record.stated)), None
         ):
@@ -284,6 +314,12 @@ def refuse_lost_facts(before: Snapshot, after: Snapshot) -> None:
         elif new_step := next((step for step in now if step not in was and not new.book.stated(load, step)), None):
             faults.add("", f'load "{load}" has gone past the place of step "{new_step}", which would count as done')
     faults.raise_any()
+
+
+def _bare(order: Order) -> Order:
+    (copy := Order()).CopyFrom(order)
+    copy.ClearField("progress")
+    return copy
 
 
 def _some(names: Collection[str]) -> str:

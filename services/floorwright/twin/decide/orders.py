@@ -1,8 +1,8 @@
 """Adds, changes and cancels orders. Each function says what should be recorded, and changes nothing itself."""
 
 import re
-from collections import Counter
-from collections.abc import Container, Iterator, Sequence
+from collections import ChainMap, Counter
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -12,13 +12,13 @@ from floorwright.model.orders import loads_of
 from floorwright.model.plant import build_plant
 from floorwright.model.validation import Faults
 from floorwright.model.work import MAX_STEPS
-from floorwright.twin.decide.order_progress import take_timed_progress
+from floorwright.twin.decide.order_progress import SOURCE, Told, take_timed_progress
 from floorwright.twin.state.order_parts import pieces_of, route_taken
-from floorwright.twin.state.products import with_components
+from floorwright.twin.state.products import shape, steps_of, ways_of, with_components
 from floorwright.twin.state.snapshot import Snapshot
 from floorwright.v1 import plant_pb2
 from floorwright.v1.events_pb2 import Event, KeptRoute, OrderChange
-from floorwright.v1.production_pb2 import Order, Product
+from floorwright.v1.production_pb2 import PROGRESS_STATE_FINISHED, Order, Product
 from floorwright.v1.twin_pb2 import OrderEntry
 
 CHECKED_TOGETHER = 1000
@@ -34,12 +34,14 @@ class Decision:
     change: OrderChange | None = None
     """None if the order stays as it is."""
     what: str = ""
-    reports: list[Event] = field(default_factory=list)
+    told: list[Told] = field(default_factory=list)
     """The steps that it gives as started or finished at a certain time."""
+    is_news: bool = False
+    """Whether the twin did not know all that."""
     refusal: InvalidInput | None = None
 
     def refuse(self, error: InvalidInput) -> None:
-        self.change, self.reports, self.refusal = None, [], error
+        self.change, self.told, self.refusal = None, [], error
 
 
 def decide_orders(snapshot: Snapshot, entries: Sequence[OrderEntry]) -> tuple[list[Decision], Snapshot]:
@@ -89,6 +91,36 @@ def revise(snapshot: Snapshot, order: Order) -> OrderChange:
     following = [load for load in begun if load not in on_kept]
     if following and (route or "main") != (route_taken(change, snapshot.facts, book.products) or "main"):
         change.kept.add(loads=following, products=with_components(order.product, book.products), route=route)
+    return change
+
+
+def restate(snapshot: Snapshot, order: Order, products: Mapping[str, Product]) -> OrderChange:
+    """For an order that a list gives again with its route, under whichever product id. Raises InvalidInput.
+
+    Many lists hold only the open steps. So those at the head of a begun load's route that are no longer listed are
+    finished, unless the floor has reported them.
+    """
+    book, before = snapshot.book, snapshot.book.orders[order.id]
+    (same := Order()).CopyFrom(order)
+    same.product = old = before.order.product
+    change, route = revise(snapshot, same), route_taken(before, snapshot.facts, book.products)
+    change.order.product = order.product
+    on_kept = {load for kept in change.kept for load in kept.loads}
+    following = [load for load in begun_loads(snapshot, before) if load not in on_kept]
+    if following and shape(old, route, book.products) != shape(order.product, route, products):
+        change.kept.add(loads=following, products=with_components(old, book.products), route=route)
+    listed = list(steps_of(products[order.product]))
+    for kept in change.kept:
+        steps = steps_of(ways_of(kept.products[0])[kept.route or "main"])
+        for step in steps.values() if old != order.product else ():
+            step.family = step.family or old
+        kept.products[0].id = order.product
+        gone = list(steps)[: -len(listed)] if list(steps)[-len(listed) :] == listed else []
+        for load in kept.loads:
+            known = snapshot.facts.steps.get(load, {})
+            reported = {name for (name, _), fact in known.items() if fact.event.source != SOURCE}
+            for name in (name for name in gone if name not in reported):
+                change.order.progress.add(load=load, step=name, state=PROGRESS_STATE_FINISHED)
     return change
 
 
@@ -194,13 +226,18 @@ class _Round:
             )
         if not order.id.strip():
             raise InvalidInput.at("order.id", "the order has no id; give it one")
-        change, before = revise(self._snapshot, order), book.orders.get(order.id, OrderChange())
+        before = book.orders.get(order.id, OrderChange())
+        goes_on = product is not None and self._goes_on(before, product)
+        if product is not None and goes_on and product.id == order.product:
+            change = restate(self._snapshot, order, ChainMap({product.id: product}, self._products))
+        else:
+            change = revise(self._snapshot, order)
         for name in unprintable_names(order, before.order):
             faults.add(f"order.{name.place}", name.message)
         for name in unprintable_names(product, self._products.get(product.id)) if product is not None else ():
             faults.add(f"product.{name.place}", name.message)
         if product is not None:
-            self._check_product(before, order, product)
+            self._check_product(before, order, product, goes_on)
         elif sum(len(kept.loads) for kept in change.kept) < len(change.loads):
             faults.lookup("order.product", "product", order.product, self._products)
         if clash := next((load for load in change.loads if self._owners.get(load, order.id) != order.id), None):
@@ -215,19 +252,27 @@ class _Round:
             self._products[product.id] = self._fitted[product.id] = product
         if made and made.id not in self._described:
             change.product.CopyFrom(made)
-        decision.reports = take_timed_progress(self._snapshot, change, self._fitted)
+        decision.told = take_timed_progress(self._snapshot, change, self._fitted)
         self._users[order.product] += order.product != before.order.product
         self._owners.update(dict.fromkeys(change.loads, order.id))
         self._steps = steps
         return change
 
-    def _check_product(self, before: OrderChange, order: Order, product: Product) -> None:
+    def _goes_on(self, before: OrderChange, product: Product) -> bool:
+        """Whether it is the route of an order that has begun, or the rest of it, perhaps with other durations."""
+        old = self._products.get(before.order.product)
+        if old is None or product.id not in (old.id, f"{old.id} ({before.order.id})"):
+            return False
+        listed = list(steps_of(product))
+        return list(steps_of(old))[-len(listed) :] == listed and bool(begun_loads(self._snapshot, before))
+
+    def _check_product(self, before: OrderChange, order: Order, product: Product, goes_on: bool) -> None:
         if product.id != order.product:
             cure = "make them agree"
             raise InvalidInput.at("product.id", f'the order is for "{order.product}", not "{product.id}"; {cure}')
         if self._products.get(product.id, product) != product:
             others = self._users[product.id] - (before.order.product == product.id)
-            if others or product.id in self._described or begun_loads(self._snapshot, before):
+            if others or product.id in self._described or (begun_loads(self._snapshot, before) and not goes_on):
                 fault = f'product "{product.id}" is in use with another route'
                 raise InvalidInput.at("product", f"{fault}; give the new route a new product id")
 
@@ -243,6 +288,8 @@ class _Round:
                 order = trial.orders.add()
                 order.CopyFrom(change.order)
                 order.ClearField("after")
+                if change.kept:  # its progress may be that of steps which the product no longer has
+                    order.ClearField("progress")
                 if order.progress:  # which names the loads as the twin does
                     _name_loads(order, change)
             try:

@@ -291,4 +291,4 @@ def _outcome(decision: Decision, snapshot: Snapshot) -> EntryOutcome:
     if decision.refusal:
         return EntryOutcome(faults=[str(fault) for fault in decision.refusal.faults])
     order = write_order(snapshot.situation, decision.name)
-    return EntryOutcome(order=order, changed=bool(decision.change or decision.reports))
+    return EntryOutcome(order=order, changed=bool(decision.change or decision.is_news))
