@@ -5,7 +5,7 @@ Slow imports stand in the methods that need them, so that a new client's worker 
 
 import threading
 import weakref
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Iterable, Mapping
 from contextlib import ExitStack
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Protocol, Self, TypedDict, Unpack, cast
@@ -47,6 +47,7 @@ class _Service(Protocol):
     def stream(self, request: Any, call: Call) -> Generator[Any]: ...
     def evaluate(self, request: Any, call: Call) -> Any: ...
     def list(self, request: Any, call: Call) -> Any: ...
+    def ask(self, method: Any, request: Any, call: Call) -> Any: ...
 
 
 class PlannerClient:
@@ -123,6 +124,17 @@ class PlannerClient:
         return self._service.planner.request_type(verb)(problem=problem, **fields)
 
 
+class LayoutClient(PlannerClient):
+    def evaluate_arrangement(self, plant: "plant_pb2.Plant", placements: Iterable[Any] = ()) -> Any:
+        """The `Layout` of the stations where they stand, or where `placements` put them: its lanes, the driven distance
+        in its `terms`, and every clash in its `findings`. It makes no search."""
+        from floorwright.v1 import layout_pb2
+
+        method = self._service.planner.service.methods_by_name["EvaluateArrangement"]
+        request = layout_pb2.EvaluateArrangementRequest(plant=plant, placements=placements)
+        return self._service.ask(method, request, Call()).layout
+
+
 class Client:
     """`server` is "HOST:PORT" for all planners, or such addresses by planner name; commas separate replicas.
     Planners that are given no address run in this process, with their algorithms in worker processes that end when the
@@ -152,8 +164,8 @@ class Client:
         return OperationsClient(self._addresses, self._remote)
 
     @property
-    def layout(self) -> PlannerClient:
-        return self._planner("layout")
+    def layout(self) -> LayoutClient:
+        return LayoutClient(self._planner("layout")._service, self)
 
     @property
     def scheduling(self) -> PlannerClient:

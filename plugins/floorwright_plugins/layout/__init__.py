@@ -63,6 +63,13 @@ def _engines() -> list[Algorithm]:
             rank=10,
         ),
         _algorithm(
+            "free-annealing",
+            "Anneals the positions of stations that may stand anywhere, and lets the lanes choose among its layouts.",
+            ("free.annealing:solve", "free.annealing"),
+            {"free", *RULES},
+            rank=10,
+        ),
+        _algorithm(
             "loop-search",
             "Judges each layout of an AGV loop by its schedule: all of them if they are few, or else by annealing.",
             ("loop.search:solve", "loop.search"),

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from floorwright.sdk import Floats, inner_kernel
-from floorwright.sdk.layout import LocationsProblem, RowsProblem
+from floorwright.sdk.layout import FreeProblem, LocationsProblem, RowsProblem
 
 SLACK_M = 1e-7
 """Less than the service allows for rounding, so that what passes here passes there."""
 
 
-def pair_table(problem: LocationsProblem | RowsProblem) -> Floats:
+def pair_table(problem: FreeProblem | LocationsProblem | RowsProblem) -> Floats:
     """Rows of first station, second station, least and greatest distance."""
     rows = [(pair.first, pair.second, pair.min_m, pair.max_m) for pair in problem.floor.pairs]
     return np.array(rows, float).reshape(-1, 4)

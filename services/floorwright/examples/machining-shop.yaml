@@ -8,6 +8,7 @@ description: 22 machines in a hall of 42 m by 30 m
 
 floor:
   arrangement: ARRANGEMENT_MULTI_ROW
+  cost_model: COST_MODEL_CENTRES # the paper's, with its transfer stations
   length_m: 42
   width_m: 30
   clearance_m: 2

@@ -4,6 +4,7 @@ import copy
 from collections.abc import Mapping
 from typing import Any
 
+from floorwright.layout.guide.hall import digest_of
 from floorwright.layout.yard.resize import with_workstations
 from floorwright.model.plant import build_plant
 from floorwright.v1 import layout_pb2, plant_pb2
@@ -12,6 +13,8 @@ from floorwright.v1 import layout_pb2, plant_pb2
 def choose(plant: plant_pb2.Plant, result: layout_pb2.LayoutResult) -> layout_pb2.Layout:
     """The cheapest layout, or the best in its trials. In a yard, the size that is nearest to the plant's own."""
     layouts = result.front.layouts
+    if recommended := next((layout for layout in layouts if layout.recommended), None):
+        return recommended
     if layouts[0].workstations:
         own = sum(station.count or 1 for station in plant.stations)
         return min(layouts, key=lambda layout: abs(layout.workstations - own))
@@ -32,7 +35,7 @@ def apply_layout(plant: plant_pb2.Plant, layout: layout_pb2.Layout) -> plant_pb2
                 station.length_m, station.width_m = station.width_m, station.length_m
     if layout.HasField("guide_path") and not plant.storage.yards:  # with yards, vehicles range freely
         placed.guide_path.CopyFrom(layout.guide_path)
-        for edge in placed.guide_path.edges if plant.travel.scheduled else ():
+        for edge in placed.guide_path.edges if plant.travel.scheduled and not _is_own(plant) else ():
             edge.ClearField("segment")  # a scheduled trip is made by one vehicle all the way
     else:
         _serve_new_tenants(plant, placed)
@@ -42,6 +45,10 @@ def apply_layout(plant: plant_pb2.Plant, layout: layout_pb2.Layout) -> plant_pb2
     if placed.floor.HasField("conveyor"):
         placed.floor.conveyor.shortcuts[:] = layout.shortcuts
     return placed
+
+
+def _is_own(plant: plant_pb2.Plant) -> bool:
+    return bool(plant.guide_path.nodes) and plant.guide_path.digest != digest_of(plant.guide_path)
 
 
 def _sized(plant: plant_pb2.Plant, layout: layout_pb2.Layout) -> plant_pb2.Plant:

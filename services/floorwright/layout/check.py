@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from floorwright.layout.findings import Finding
 from floorwright.layout.problem import Flags, FloorProblem
 from floorwright.model.geometry import SAME_PLACE_M, TOLERANCE_M, gap_m, show_metres, wall_gap_m
 from floorwright.model.units import Floats
@@ -31,23 +32,25 @@ def _walls(problem: FloorProblem, centre: Floats, size: Floats) -> Iterator[Viol
     if problem.floor.hall_m:
         lacking = problem.floor.clearance_m - wall_gap_m(centre, size, problem.floor.hall_m)
         for station in np.argsort(-lacking)[: np.count_nonzero(lacking > TOLERANCE_M)]:
-            yield Violation("wall", f"{problem.name(station)} is {show_metres(lacking[station])} too close to a wall")
+            fault = f"{problem.name(station)} is {show_metres(lacking[station])} too close to a wall"
+            yield _about(problem, centre, "wall", fault, station)
 
 
 def _clearance(problem: FloorProblem, centre: Floats, size: Floats) -> Iterator[Violation]:
     lacking = problem.floor.clearance_m - gap_m(centre[:, None], size[:, None], centre, size)
     for first, second in np.argwhere(np.triu(lacking > TOLERANCE_M, 1)):
         pair = f"{problem.name(first)} and {problem.name(second)}"
-        yield Violation("clearance", f"{pair} are {show_metres(lacking[first, second])} too close")
+        yield _about(
+            problem, centre, "clearance", f"{pair} are {show_metres(lacking[first, second])} too close", first, second
+        )
 
 
 def _clear_areas(problem: FloorProblem, centre: Floats, size: Floats) -> Iterator[Violation]:
     for area in problem.floor.keep_clear:
         depth = -gap_m(centre, size, np.array(area.centre_m), np.array(area.size_m))
         for station in np.flatnonzero(depth > TOLERANCE_M):
-            yield Violation(
-                "keep-clear", f'{problem.name(station)} reaches {show_metres(depth[station])} into "{area.id}"'
-            )
+            fault = f'{problem.name(station)} reaches {show_metres(depth[station])} into "{area.id}"'
+            yield _about(problem, centre, "keep-clear", fault, station)
 
 
 def _pairs(problem: FloorProblem, centre: Floats) -> Iterator[Violation]:
@@ -55,16 +58,23 @@ def _pairs(problem: FloorProblem, centre: Floats) -> Iterator[Violation]:
         distance = math.dist(centre[pair.first], centre[pair.second])
         names = f"{problem.name(pair.first)} and {problem.name(pair.second)}"
         if distance < pair.min_m - TOLERANCE_M:
-            yield Violation("apart", f"{names} are {show_metres(pair.min_m - distance)} too close for their pair rule")
+            fault = f"{names} are {show_metres(pair.min_m - distance)} too close for their pair rule"
+            yield _about(problem, centre, "apart", fault, pair.first, pair.second)
         if distance > pair.max_m + TOLERANCE_M:
-            yield Violation("near", f"{names} are {show_metres(distance - pair.max_m)} too far apart")
+            fault = f"{names} are {show_metres(distance - pair.max_m)} too far apart"
+            yield _about(problem, centre, "near", fault, pair.first, pair.second)
 
 
 def _moves(problem: FloorProblem, centre: Floats, turned: Flags) -> Iterator[Violation]:
     away = np.flatnonzero(moved(problem, centre, turned)).tolist()
     for station in sorted(set(np.flatnonzero(turned).tolist()) - problem.floor.rotatable):
-        yield Violation("rotation", f"{problem.name(station)} is turned, but is not rotatable")
+        yield _about(problem, centre, "rotation", f"{problem.name(station)} is turned, but is not rotatable", station)
     for station in sorted(problem.floor.fixed.intersection(away)):
-        yield Violation("fixed", f"{problem.name(station)} is fixed, but has moved")
+        yield _about(problem, centre, "fixed", f"{problem.name(station)} is fixed, but has moved", station)
     if problem.max_moves is not None and len(away) > problem.max_moves:
         yield Violation("max-moves", f"{len(away)} stations move, and at most {problem.max_moves} may")
+
+
+def _about(problem: FloorProblem, centre: Floats, rule: str, message: str, *stations: int | np.integer) -> Finding:
+    names = tuple(problem.plant.stations[station].id for station in stations)
+    return Finding(rule, message, names, tuple(centre[list(stations)].mean(axis=0).tolist()))

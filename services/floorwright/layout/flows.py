@@ -19,6 +19,12 @@ def flow_matrices(plant: Plant) -> tuple[Floats, Floats]:
     return loads, cost
 
 
+def empty_trips(loads_per_h: Floats) -> Floats:
+    """A vehicle that has put a load down goes to the call that has waited longest. So the empty trips from a station
+    are shared among all stations by how many loads they send."""
+    return np.asarray(np.outer(loads_per_h.sum(axis=0), loads_per_h.sum(axis=1)) / (loads_per_h.sum() or 1))
+
+
 def _from_routes(plant: Plant) -> Floats:
     """Loads count, not pieces, and a component ends at its assembly. A step that several stations can do is shared
     evenly among them."""

@@ -1,23 +1,23 @@
 """The layout service's planner. It hands each problem to the question of its arrangement."""
 
 from collections.abc import Iterable, Sequence, Set
-from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
+from floorwright.layout.arrangement import evaluate_arrangement
 from floorwright.layout.conveyor.question import ConveyorQuestion
+from floorwright.layout.free.question import FreeQuestion
 from floorwright.layout.locations.question import LocationsQuestion
 from floorwright.layout.loop.question import LoopQuestion
-from floorwright.layout.problem import FloorProblem
-from floorwright.layout.question import Question
+from floorwright.layout.problem import FloorProblem, clear_of_yards
+from floorwright.layout.question import FloorQuestion, Question
 from floorwright.layout.rows.question import RowsQuestion
 from floorwright.layout.samples import samples
 from floorwright.layout.yard.problem import YardProblem, obstacles
 from floorwright.layout.yard.question import YardQuestion
-from floorwright.model.floor import Area
 from floorwright.model.plant import Plant, build_plant
 from floorwright.model.validation import within
 from floorwright.runtime.planner import Planner, Verdict
-from floorwright.v1 import layout_pb2, plant_pb2
+from floorwright.v1 import floor_pb2, layout_pb2, plant_pb2
 
 Problem = YardProblem | FloorProblem
 
@@ -25,6 +25,7 @@ QUESTIONS: dict[str, Question[Any, Any]] = {
     "yard": YardQuestion(),
     "locations": LocationsQuestion(),
     **dict.fromkeys(("single-row", "double-row", "multi-row", "tandem"), RowsQuestion()),
+    "free": FreeQuestion(),
     "agv-loop": LoopQuestion(),
     "conveyor-loop": ConveyorQuestion(),
 }
@@ -46,15 +47,12 @@ def _arrangement(plant: Plant) -> str:
     return plant.floor.arrangement or ("yard" if plant.storage and not plant.floor.locations else "locations")
 
 
-def _clear_of_yards(plant: Plant) -> Plant:
-    """Rows may cover neither a yard nor the road around it, which is one slot wide."""
-    if (storage := plant.storage) is None:
-        return plant
-    areas = []
-    for yard in storage.yards:
-        west, south, east, north = storage.box_m(yard, 1)
-        areas.append(Area(yard.id, ((west + east) / 2, (south + north) / 2), (east - west, north - south)))
-    return replace(plant, floor=replace(plant.floor, keep_clear=(*plant.floor.keep_clear, *areas)))
+def _stands_otherwise(question: FloorQuestion[Any, Any], problem: FloorProblem) -> bool:
+    """Whether only a few stations may move, and today's are not in the rows or on the grid that is asked for."""
+    few = problem.max_moves is not None and problem.max_moves < problem.stations
+    open_floor = problem.floor.hall_m and not problem.floor.locations and problem.arrangement != "free"
+    placed = all(station.position_m for station in problem.plant.stations)
+    return bool(few and open_floor and placed and question.today(problem) is None)
 
 
 def _question(problem: Problem) -> Question[Any, Any]:
@@ -64,12 +62,20 @@ def _question(problem: Problem) -> Question[Any, Any]:
 class LayoutPlanner(Planner[Problem, Sequence[Any]]):
     name = "layout"
     service = layout_pb2.DESCRIPTOR.services_by_name["LayoutService"]
+    further_calls: ClassVar = {"EvaluateArrangement": evaluate_arrangement}
 
     def read_problem(self, message: layout_pb2.LayoutProblem) -> Any:
         with within("plant"):
             plant = build_plant(message.plant)
         question = QUESTIONS[_arrangement(plant)]
-        return question.read_problem(message, _clear_of_yards(plant) if isinstance(question, RowsQuestion) else plant)
+        in_hall = isinstance(question, RowsQuestion | FreeQuestion)
+        problem = question.read_problem(message, clear_of_yards(plant) if in_hall else plant)
+        if isinstance(question, FloorQuestion) and _stands_otherwise(question, problem):
+            freed = layout_pb2.LayoutProblem()
+            freed.CopyFrom(message)
+            freed.plant.floor.arrangement = floor_pb2.ARRANGEMENT_FREE
+            return self.read_problem(freed)
+        return problem
 
     def read_solution(self, problem: Problem, message: layout_pb2.LayoutFront) -> Sequence[Any]:
         return _question(problem).read_solution(problem, message)

@@ -2,17 +2,26 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 from weakref import WeakKeyDictionary
 
-from floorwright.layout.problem import FloorProblem
+import numpy as np
+
+from floorwright.layout.arrangement import describe_standing
+from floorwright.layout.findings import write_finding
+from floorwright.layout.guide.hall import vehicle_width_m
+from floorwright.layout.problem import MAX_DRIVEN_STATIONS, FloorProblem
+from floorwright.layout.standing import Standing, survey_of, write_survey
 from floorwright.layout.trials import Run, rank_by_trials
 from floorwright.model.errors import InvalidInput
 from floorwright.model.floor import enum_value
 from floorwright.model.plant import Plant
 from floorwright.model.validation import within
-from floorwright.runtime.planner import Verdict, Violation
+from floorwright.runtime.planner import MAX_VIOLATIONS, Verdict, Violation
 from floorwright.v1 import floor_pb2, layout_pb2
+
+if TYPE_CHECKING:
+    from floorwright.layout.guide.survey import Survey
 
 P = TypeVar("P")
 F = TypeVar("F", bound=FloorProblem)
@@ -61,6 +70,9 @@ class FloorQuestion(Question[F, L]):
         """The terms that are minimised, the main one first."""
 
     @abstractmethod
+    def standing(self, problem: F, layout: L) -> Standing: ...
+
+    @abstractmethod
     def violations(self, problem: F, layout: L) -> Iterator[Violation]: ...
 
     @abstractmethod
@@ -76,6 +88,10 @@ class FloorQuestion(Question[F, L]):
     @abstractmethod
     def trial(self, problem: F, layout: L) -> Run: ...
 
+    def survey(self, problem: F, layout: L) -> "Survey | None":
+        """Its lanes; None where it gets none, or only those that `write_layout` draws."""
+        return survey_of(problem, self.standing(problem, layout)) if has_lanes(problem) else None
+
     def score(self, problem: F, terms: Sequence[Terms]) -> float:
         return min(each[self.objectives(problem)[0]] for each in terms)
 
@@ -85,12 +101,14 @@ class FloorQuestion(Question[F, L]):
         verdict = Verdict.rejecting(found for layout in solution for found in self.violations(problem, layout))
         if verdict.violations:
             return verdict
-        terms = [self.terms(problem, layout) for layout in solution]
+        if not (drivable := self._drivable(problem, solution)):
+            return Verdict.rejecting(self._clashes(problem, solution[0]))
+        terms = [self._judged(problem, layout) for layout in drivable]
         return Verdict(self.score(problem, terms), min(terms, key=lambda each: self._point(problem, each)))
 
     def write_result(self, problem: F, solution: Sequence[L]) -> layout_pb2.LayoutResult:
         result = layout_pb2.LayoutResult(arrangement=enum_value(floor_pb2.Arrangement, problem.arrangement))
-        described = [(self._describe(problem, layout), layout) for layout in solution]
+        described = [(self._describe(problem, layout), layout) for layout in self._drivable(problem, solution)]
         described.sort(key=lambda pair: self._point(problem, pair[0].terms))
         points = [self._point(problem, message.terms) for message, _ in described]
         for (message, _), point in zip(described, points, strict=True):
@@ -100,17 +118,59 @@ class FloorQuestion(Question[F, L]):
             self._todays[problem] = self.today(problem)
         if (today := self._todays[problem]) is not None:
             result.today.CopyFrom(self._describe(problem, today))
-            result.today.terms["violations"] = sum(1 for _ in self.violations(problem, today))
+            broken = list(self.violations(problem, today))
+            result.today.findings.extend(map(write_finding, broken[:MAX_VIOLATIONS]))
+            result.today.terms["violations"] = len(broken) + len(self._clashes(problem, today))
             described.append((result.today, today))
+        elif problem.driven and not np.isnan(problem.today_m).any():
+            result.today.CopyFrom(
+                describe_standing(problem, Standing(problem.today_m, np.zeros(problem.stations, bool)))
+            )
         if problem.trials:
             rank_by_trials(problem.trials, [(message, self.trial(problem, layout)) for message, layout in described])
+        best = min(front, key=lambda each: (any(not found.note for found in each.findings), each.trial.rank))
+        best.recommended = True
+        result.summary.warnings.extend(_warnings(problem, best, len(solution) - len(front)))
         result.front.layouts.extend(front)
         return result
+
+    def _clashes(self, problem: F, layout: L) -> Sequence[Violation]:
+        return found.clashes if problem.driven and (found := self.survey(problem, layout)) else ()
+
+    def _drivable(self, problem: F, solution: Sequence[L]) -> list[L]:
+        """An algorithm need not know of lanes, so a layout with no room for them does not spoil the others."""
+        return [layout for layout in solution if not self._clashes(problem, layout)]
+
+    def _judged(self, problem: F, layout: L) -> Terms:
+        found = self.survey(problem, layout) if problem.driven else None
+        return {**self.terms(problem, layout), **(found.terms if found else {})}
 
     def _describe(self, problem: F, layout: L) -> layout_pb2.Layout:
         message = self.write_layout(problem, layout)
         message.terms.update(self.terms(problem, layout))
+        if found := self.survey(problem, layout):
+            write_survey(found, message)
         return message
 
     def _point(self, problem: F, terms: Terms) -> tuple[float, ...]:
         return tuple(float(terms.get(name, "inf")) for name in self.objectives(problem))
+
+
+def has_lanes(problem: FloorProblem) -> bool:
+    """Whether there are vehicles with a width, and a real floor for them to drive on."""
+    plant = problem.plant
+    wanted = plant.vehicles or plant.guide_path or problem.arrangement != "locations"
+    possible = vehicle_width_m(plant) and not plant.floor.distances_m and problem.stations <= MAX_DRIVEN_STATIONS
+    return problem.driven or bool(wanted and possible)
+
+
+def _warnings(problem: FloorProblem, best: layout_pb2.Layout, left_out: int) -> Iterator[str]:
+    if clash := next((found.message for found in best.findings if not found.note), ""):
+        yield f"the layout has no guide path, as {clash}; widen floor.aisle_m or floor.clearance_m"
+    yield from (found.message for found in best.findings if found.note and found.rule != "segments")
+    if left_out:
+        yield f"{left_out} of the layouts are left out, as they have no room for lanes"
+    if problem.driven and not np.array_equal(problem.loads_per_h, problem.handling_per_m):
+        yield "the driven distance counts each flow's loads_per_h, and not its cost_per_m"
+    if problem.driven and not all(kind.width_m for kind in problem.plant.vehicles):
+        yield f"lanes are laid for vehicles that are {vehicle_width_m(problem.plant):g} m wide; give the real width_m"

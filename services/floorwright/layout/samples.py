@@ -21,7 +21,7 @@ def samples() -> Iterator[layout_pb2.LayoutProblem]:
     travelling = yard()
     travelling.travel, travelling.plant.orders[1].release_h = True, 9
     yield travelling
-    for arrangement in (*ROW_ARRANGEMENTS, *LOCATION_ARRANGEMENTS):
+    for arrangement in (*ROW_ARRANGEMENTS, *LOCATION_ARRANGEMENTS, "free"):
         yield shop(arrangement)
         yield with_rules(shop(arrangement))
 

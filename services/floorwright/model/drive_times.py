@@ -30,6 +30,11 @@ def with_ramps(cruise_s: Floats, ramp_s: float) -> Floats:
     return np.where(cruise_s >= ramp_s, cruise_s + ramp_s, 2 * np.sqrt(cruise_s * ramp_s))
 
 
+def lane_trip_s(kind: VehicleType, length_m: ArrayLike) -> Floats:
+    """From standing to standing along lanes with no speed limit. For a trip with a load, pass `kind.carrying()`."""
+    return with_ramps(along_lane_s(kind, length_m), kind.ramp_s)
+
+
 def slowest(kinds: Sequence[VehicleType]) -> VehicleType:
     """A vehicle whose speeds and handling time all of these can keep to."""
     kinds = kinds or [DEFAULT_VEHICLE]

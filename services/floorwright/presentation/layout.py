@@ -7,7 +7,7 @@ from floorwright.presentation.results import Table, preview
 
 FIGURES = (
     *("flow_time_h", "cost", "travelling_wip", "queueing_wip", "shortcuts", "peak_utilization"),
-    *("handling_cost", "area_m2", "moves"),
+    *("driven_m_per_h", "empty_m_per_h", "handling_cost", "area_m2", "moves"),
 )
 
 
@@ -19,9 +19,9 @@ def headline(result: Any) -> str:
             f"{len(layouts)} sizes of the yard, {sum(not layout.dominated for layout in layouts)} on the front; "
             f"the fastest takes {fastest.terms['makespan_h']:,.6g} h with {fastest.workstations} workstations."
         )
-    name = next(name for name in FIGURES if name in best.terms)
+    name = next(name for name in _figures(result) if name in best.terms)
     text = f"{_figure(best, name)}"
-    if best.segments and "area_m2" in best.terms:
+    if len(layouts) > 1 and _weighs_area(result):
         smallest = min(layout.terms["area_m2"] for layout in layouts)
         text += f" in {best.terms['area_m2']:,.1f} m2; the smallest of {len(layouts)} layouts takes {smallest:,.1f} m2"
     if result.today.terms.get(name):
@@ -39,7 +39,9 @@ def choices_text(result: Any) -> Iterator[str]:
     named = [*enumerate(layouts, 1), *([("today", result.today)] if result.HasField("today") else [])]
     if layouts[0].workstations or (len(named) == 1 and not layouts[0].HasField("trial")):
         return
-    names = [name for name in FIGURES if name in layouts[0].terms and (name != "moves" or result.HasField("today"))]
+    names = [
+        name for name in _figures(result) if name in layouts[0].terms and (name != "moves" or result.HasField("today"))
+    ]
     rows = [(number, *(each.terms.get(name) for name in names), *_trial(each)) for number, each in named]
     trial = ("rank", "throughput_per_h", "lead_time_min") if layouts[0].HasField("trial") else ()
     yield from ("", *preview(Table(("layout", *names, *trial), rows)), "")
@@ -77,6 +79,19 @@ def comparison_table(runs: Sequence[tuple[Any, Any]]) -> Table:
     )
 
 
+def _figures(result: Any) -> list[str]:
+    """What picked the layout comes first. Where that is driving, the handling cost is left out."""
+    if "driven_m_per_h" in result.summary.terms:
+        return [name for name in FIGURES if name != "handling_cost"]
+    return sorted((name for name in FIGURES if name != "empty_m_per_h"), key=lambda name: name == "driven_m_per_h")
+
+
+def _weighs_area(result: Any) -> bool:
+    from floorwright.v1 import floor_pb2
+
+    return result.arrangement in (floor_pb2.ARRANGEMENT_MULTI_ROW, floor_pb2.ARRANGEMENT_TANDEM)
+
+
 def _placements(number: int, layout: Any) -> Iterator[tuple[object, ...]]:
     for each in layout.placements:
         kind = "transfer" if each.transfer else "station"
@@ -94,6 +109,10 @@ def _figure(layout: Any, name: str) -> str:
         return f"The longest flow time is {value} h under {floor_pb2.PriorityRule.Name(layout.rule).rpartition('_')[2]}"
     if "shortcuts" in layout.terms:
         return f"Work in progress and the price of {len(layout.shortcuts)} shortcuts come to {value} loads"
+    if layout.terms.get("driven_m_per_h") == layout.terms[name]:
+        return (
+            f"Vehicles drive {value} m an hour ({layout.terms['empty_m_per_h'] / (layout.terms[name] or 1):.0%} empty)"
+        )
     return f"Handling costs {value} flow-metres"
 
 

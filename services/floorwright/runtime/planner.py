@@ -48,6 +48,8 @@ class Planner(ABC, Generic[P, S]):
     short only estimates. Such a planner has no islands or rounds, and begins afresh after a crash."""
     tidy_s: ClassVar[float] = 0
     """How long an algorithm may go on after it has reached the lower bound, to choose among equally good solutions."""
+    further_calls: ClassVar[Mapping[str, Callable[[Any], Any]]] = {}
+    """The service's other RPCs by name. Each answers a request at once, with no search."""
 
     @abstractmethod
     def read_problem(self, message: Any) -> P: ...

@@ -9,12 +9,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from floorwright.sdk import Budget, Parameters
-from floorwright.sdk.layout import RowLayout, RowsProblem
+from floorwright.sdk.layout import RowLayout, RowsProblem, vehicle_width_m
 from floorwright_plugins.layout.chance import dice_from
 from floorwright_plugins.layout.rounds import Find, Turn, cooling, in_rounds, stage_moves
 from floorwright_plugins.layout.rows import plan as lines
 from floorwright_plugins.layout.rows.corridor import known_layouts
 from floorwright_plugins.layout.rows.costs import evaluate
+from floorwright_plugins.layout.rows.driven import DrivenFront
 from floorwright_plugins.layout.rows.front import Front, find_of
 from floorwright_plugins.layout.rows.moves import Harvest, Heat, anneal, new_harvest
 from floorwright_plugins.layout.rows.plan import Hall, Plan, copy_of, empty_hall, hall_of, new_plan
@@ -28,15 +29,20 @@ REVISITS = 0.6
 
 
 def solve(problem: RowsProblem, budget: Budget, parameters: Parameters) -> Iterator[list[RowLayout]]:
-    hall, count, front = hall_of(problem), problem.stations, Front(problem)
+    hall, count = hall_of(problem), problem.stations
+    front = DrivenFront(problem) if problem.driven and problem.arrangement != "tandem" else Front(problem)
     known = [_plan_like(hall, layout) for layout in known_layouts(problem, budget)]
-    front.add([find_of(plan, evaluate(hall, plan)) for plan in known])
+    for plan in known:
+        front.add([find_of(plan, evaluate(hall, plan))])
     least_area = float((hall.size + np.array([hall.clearance, hall.aisle])).prod(axis=1).sum()) or 1
     unit = _typical_change(hall, np.random.default_rng(budget.seed))
     most = min(SWEEPS * count**2, 150_000_000 // count ** (1 if hall.metric == lines.CHAIN else 1.6))
 
+    plain, most = hall, min(most, 600 * count**1.5) if problem.driven else most
+
     def run(turn: Turn) -> tuple[int, list[Find[Plan]]]:
-        rng, hot = turn.rng, HOT * unit * (5 ** turn.rng.random() if hall.ruled else 1)
+        rng, hot = turn.rng, HOT * unit * (5 ** turn.rng.random() if plain.ruled else 1)
+        hall = _with_room(problem, plain, rng) if isinstance(front, DrivenFront) else plain
         if front.finds and rng.random() < REVISITS:
             plan, hot = copy_of(front.finds[rng.integers(len(front.finds))].layout), hot * rng.uniform(0.1, 0.6)
         elif known and (problem.max_moves is not None or rng.random() < 0.2):
@@ -54,7 +60,8 @@ def solve(problem: RowsProblem, budget: Budget, parameters: Parameters) -> Itera
         return made, [find_of(plan, cost), *_undominated(harvest)]
 
     for harvests in in_rounds(budget, run):
-        front.add([find for finds in harvests for find in finds])
+        for finds in harvests:
+            front.add(finds)
         yield from front.news()
     yield from front.last_resort()
 
@@ -64,6 +71,14 @@ def prepare() -> None:
     plan = new_plan(hall, np.zeros(1, np.int64))
     evaluate(hall, plan)
     anneal(hall, plan, new_harvest(plan, 1.0), Heat(1.0, 1.0, 1.0), 0, np.ones(1, np.uint64))
+
+
+def _with_room(problem: RowsProblem, hall: Hall, rng: np.random.Generator) -> Hall:
+    """Some runs leave room for a lane between any two stations, and some widen the aisles to pass columns."""
+    lane_m = vehicle_width_m(problem.plant) + 0.2
+    clearance = max(hall.clearance, lane_m) if rng.random() < 0.3 else hall.clearance
+    wider = round(lane_m * rng.random(), 1) if len(hall.clear) and rng.random() < 0.2 else 0.0
+    return hall._replace(clearance=clearance, aisle=max(hall.aisle, clearance) + wider)
 
 
 def _undominated(harvest: Harvest) -> Iterator[Find[Plan]]:

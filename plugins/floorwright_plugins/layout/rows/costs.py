@@ -11,10 +11,11 @@ from floorwright_plugins.layout.rows.plan import (
     BALANCE,
     BREAK,
     CHAIN,
-    CORRIDOR,
     EARLIER,
     FIGURES,
     LATER,
+    LOOPS,
+    OPEN,
     ORDER,
     POSITION,
     STIRRED,
@@ -103,12 +104,12 @@ def _recount(hall: Hall, plan: Plan, before: Plan) -> None:
 def _cost(hall: Hall, plan: Plan) -> float:
     if hall.metric == CHAIN:
         return _chain_cost(hall, plan)
-    if hall.metric != CORRIDOR:
+    if hall.metric == LOOPS:
         return _loops_cost(hall, plan)
-    total = 0.0
+    total, x, y, across = 0.0, plan.real[X], plan.real[Y], 1.0 if hall.metric == OPEN else 0.0
     for station in range(len(hall.size)):
         for other in range(station):
-            total += hall.weight[station, other] * abs(plan.real[X, station] - plan.real[X, other])
+            total += hall.weight[station, other] * (abs(x[station] - x[other]) + across * abs(y[station] - y[other]))
     return total
 
 

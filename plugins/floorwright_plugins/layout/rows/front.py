@@ -22,8 +22,8 @@ def area_of(find: Find[Plan]) -> float:
 class Front:
     """Where area does not count, it is the best few plans."""
 
-    def __init__(self, problem: RowsProblem) -> None:
-        self._problem = problem
+    def __init__(self, problem: RowsProblem, most: int = MAX_OFFERED) -> None:
+        self._problem, self._most = problem, most
         self._shortlist: Shortlist[Plan] = Shortlist()
         self._score = 0.0
         self.finds: list[Find[Plan]] = []
@@ -57,7 +57,7 @@ class Front:
     def _thinned(self) -> list[Find[Plan]]:
         """Drops the plans that add least to the hypervolume, never the two ends."""
         finds = list(self.finds)
-        while len(finds) > MAX_OFFERED:
+        while len(finds) > self._most:
             cost, area = np.array([(find.cost, area_of(find)) for find in finds]).T
             del finds[1 + int(np.argmin(-np.diff(cost)[:-1] * np.diff(area)[1:]))]
         return finds

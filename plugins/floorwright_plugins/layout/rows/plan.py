@@ -32,7 +32,7 @@ FIGURES = 12
 ORIGIN, LEEWAY, SPINE, WEST, AREA, BREACH = range(6)
 REAL_LINES = 13
 
-CHAIN, CORRIDOR, LOOPS = range(3)
+CHAIN, CORRIDOR, LOOPS, OPEN = range(4)
 MOVE_BREACH_M = 30.0
 """How much one move too many counts as, beside metres of overlap: so much that a run seldom makes one."""
 
@@ -81,8 +81,8 @@ def hall_of(problem: RowsProblem) -> Hall:
         float(floor.aisle_m),
         floor.hall_m is not None,
         bool(problem.features & {"fixed", "keep-clear", "max-moves", "pairs"}),
-        problem.arrangement == "multi-row",
-        {"tandem": LOOPS, "double-row": CORRIDOR}.get(problem.arrangement, CHAIN),
+        problem.chooses_transfers,
+        {"tandem": LOOPS, "double-row": CORRIDOR}.get(problem.arrangement, OPEN if problem.driven else CHAIN),
         problem.max_rows,
         problem.stations if problem.max_moves is None else problem.max_moves,
     )

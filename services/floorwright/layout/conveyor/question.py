@@ -11,6 +11,7 @@ from floorwright.layout.lanes import Lanes, Point
 from floorwright.layout.locations import placing
 from floorwright.layout.locations.problem import first_fit
 from floorwright.layout.question import FloorQuestion, Terms
+from floorwright.layout.standing import Standing
 from floorwright.layout.trials import Run, Trials
 from floorwright.model.errors import Infeasible
 from floorwright.model.plant import Plant
@@ -35,6 +36,12 @@ class ConveyorQuestion(FloorQuestion[ConveyorProblem, ConveyorLayout]):
 
     def objectives(self, problem: ConveyorProblem) -> tuple[str, ...]:
         return ("cost",)
+
+    def standing(self, problem: ConveyorProblem, layout: ConveyorLayout) -> Standing:
+        return placing.standing_in(problem, layout.location)
+
+    def survey(self, problem: ConveyorProblem, layout: ConveyorLayout) -> None:
+        return None
 
     def violations(self, problem: ConveyorProblem, layout: ConveyorLayout) -> Iterator[Violation]:
         if layout.shortcut.shape != (problem.locations,) or layout.shortcut.dtype != bool:

@@ -9,6 +9,7 @@ from floorwright.layout.lanes import Lanes, Point
 from floorwright.layout.locations.problem import LocationsProblem
 from floorwright.layout.placements import station_placements
 from floorwright.layout.problem import Flags
+from floorwright.layout.standing import Standing
 from floorwright.model.geometry import SAME_PLACE_M, TOLERANCE_M, rectilinear_m, show_metres
 from floorwright.model.units import Floats, Ints
 from floorwright.model.validation import Faults
@@ -53,9 +54,13 @@ def location_violations(problem: LocationsProblem, location: Ints) -> Iterator[V
 def location_terms(problem: LocationsProblem, location: Ints, distance_m: Floats) -> dict[str, float]:
     """`distance_m` is between locations, by the way that loads take."""
     return {
-        "handling_cost": float((problem.cost_per_m * distance_m[np.ix_(location, location)]).sum()),
+        "handling_cost": float((problem.handling_per_m * distance_m[np.ix_(location, location)]).sum()),
         "moves": int(moved(problem, problem.centre_m[location], _turned(problem, location)).sum()),
     }
+
+
+def standing_in(problem: LocationsProblem, location: Ints) -> Standing:
+    return Standing(problem.centre_m[location], _turned(problem, location))
 
 
 def write_locations(problem: LocationsProblem, location: Ints) -> layout_pb2.Layout:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from floorwright.layout.guide.hall import vehicle_width_m
 from floorwright.layout.problem import Flags, FloorProblem, read_floor_problem
 from floorwright.model.errors import Infeasible, InvalidInput
 from floorwright.model.floor import Area
@@ -157,7 +158,8 @@ def _default_locations(problem: FloorProblem) -> tuple[Area, ...]:
     if np.isnan(problem.today_m).any() or len(set(spots)) < len(spots) or np.ptp(problem.size_m, axis=0).any():
         size = problem.size_m.max(axis=0)
         size[size == 0] = 1
-        pitch = size + floor.clearance_m
+        between_m = max(floor.clearance_m, vehicle_width_m(problem.plant)) if problem.driven else floor.clearance_m
+        pitch = size + np.array([between_m, max(between_m, floor.aisle_m)])
         columns = math.ceil(math.sqrt(problem.stations))
         shape = [columns, math.ceil(problem.stations / columns)]
         if floor.hall_m:

@@ -7,6 +7,7 @@ import numpy as np
 from floorwright.layout.locations import placing
 from floorwright.layout.locations.problem import Assignment, LocationsProblem, first_fit, read_problem
 from floorwright.layout.question import FloorQuestion, Terms
+from floorwright.layout.standing import Standing
 from floorwright.layout.trials import Run
 from floorwright.model.plant import Plant
 from floorwright.runtime.planner import Violation
@@ -15,7 +16,7 @@ from floorwright.v1 import layout_pb2
 
 class LocationsQuestion(FloorQuestion[LocationsProblem, Assignment]):
     def read_problem(self, message: layout_pb2.LayoutProblem, plant: Plant) -> LocationsProblem:
-        return read_problem(message, plant, {"placement_costs"})
+        return read_problem(message, plant, {"placement_costs", "aisle_m"})
 
     def read_layout(self, problem: LocationsProblem, message: layout_pb2.Layout) -> Assignment:
         return Assignment(placing.read_locations(problem, message))
@@ -23,13 +24,18 @@ class LocationsQuestion(FloorQuestion[LocationsProblem, Assignment]):
     def objectives(self, problem: LocationsProblem) -> tuple[str, ...]:
         return ("cost",)
 
+    def standing(self, problem: LocationsProblem, layout: Assignment) -> Standing:
+        return placing.standing_in(problem, layout.location)
+
     def violations(self, problem: LocationsProblem, layout: Assignment) -> Iterator[Violation]:
         return placing.location_violations(problem, layout.location)
 
     def terms(self, problem: LocationsProblem, layout: Assignment) -> Terms:
         terms = placing.location_terms(problem, layout.location, problem.distance_m)
         placement = float(problem.placement_cost[np.arange(problem.stations), layout.location].sum())
-        return {"cost": terms["handling_cost"] + placement, **terms}
+        found = self.survey(problem, layout) if problem.driven else None
+        carrying = found.terms["driven_m_per_h"] if found and found.driving else terms["handling_cost"]
+        return {"cost": carrying + placement, **terms}
 
     def write_layout(self, problem: LocationsProblem, layout: Assignment) -> layout_pb2.Layout:
         return placing.write_locations(problem, layout.location)
@@ -43,9 +49,11 @@ class LocationsQuestion(FloorQuestion[LocationsProblem, Assignment]):
 
         return one_zone_trial(problem, problem.distance_m[np.ix_(layout.location, layout.location)])
 
-    def lower_bound(self, problem: LocationsProblem) -> float:
+    def lower_bound(self, problem: LocationsProblem) -> float | None:
         """The heaviest flows over the shortest distances, and each station in its cheapest location."""
         first_fit(problem)
+        if problem.driven:
+            return None
         flows = np.sort(problem.cost_per_m[~np.eye(problem.stations, dtype=bool)])[::-1]
         distances = np.sort(problem.distance_m[~np.eye(problem.locations, dtype=bool)])
         return float(flows @ distances[: len(flows)] + problem.placement_cost.min(axis=1).sum())

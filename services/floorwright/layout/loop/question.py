@@ -11,6 +11,7 @@ from floorwright.layout.locations import placing
 from floorwright.layout.locations.problem import first_fit
 from floorwright.layout.loop.problem import WAREHOUSE, LoopLayout, LoopProblem, read_problem
 from floorwright.layout.question import FloorQuestion, Terms
+from floorwright.layout.standing import Standing
 from floorwright.layout.trials import Run, Trials
 from floorwright.model.floor import enum_value, enum_word
 from floorwright.model.plant import Plant
@@ -34,6 +35,12 @@ class LoopQuestion(FloorQuestion[LoopProblem, LoopLayout]):
 
     def objectives(self, problem: LoopProblem) -> tuple[str, ...]:
         return ("flow_time_h",)
+
+    def standing(self, problem: LoopProblem, layout: LoopLayout) -> Standing:
+        return placing.standing_in(problem, layout.location)
+
+    def survey(self, problem: LoopProblem, layout: LoopLayout) -> None:
+        return None
 
     def violations(self, problem: LoopProblem, layout: LoopLayout) -> Iterator[Violation]:
         yield from placing.location_violations(problem, layout.location)

@@ -5,22 +5,23 @@ from itertools import pairwise
 
 import numpy as np
 
-from floorwright.layout.lanes import Lanes
+from floorwright.layout.lanes import Lanes, Point
 from floorwright.layout.rows.paths import Paths, gap_centres_m
 from floorwright.layout.rows.problem import RowLayout, RowsProblem
 from floorwright.model.geometry import TOLERANCE_M
 from floorwright.v1 import layout_pb2, transport_pb2
 
 
-def guide_path(problem: RowsProblem, layout: RowLayout, paths: Paths) -> transport_pb2.GuidePath:
+def guide_path(problem: RowsProblem, layout: RowLayout, paths: Paths, width_m: float) -> transport_pb2.GuidePath:
     """The lanes run in the aisles, so their lengths differ a little from the distances between centres."""
-    aisles = _Aisles(problem, layout, paths)
+    aisles = _Aisles(problem, layout, paths, width_m)
     {"multi-row": aisles.wind, "tandem": aisles.loop}.get(problem.arrangement, aisles.straight)()
     return aisles.lanes.path
 
 
 class _Aisles:
-    def __init__(self, problem: RowsProblem, layout: RowLayout, paths: Paths) -> None:
+    def __init__(self, problem: RowsProblem, layout: RowLayout, paths: Paths, width_m: float) -> None:
+        self.width_m = width_m
         self.lanes, self.floor, self.paths = Lanes(), problem.floor, paths
         self.row, self.transfer, self.x_m = layout.row, layout.transfer, layout.path_m[:, 0]
         self.names = [problem.plant.stations[station].id for station in layout.order]
@@ -28,7 +29,7 @@ class _Aisles:
         half = problem.sizes_m(layout.turned)[layout.order] / 2
         self.first = first = np.flatnonzero(np.diff(self.row, prepend=-1))
         west, south = np.minimum.reduceat(layout.path_m - half, first).T
-        margin = self.floor.clearance_m / 2
+        margin = max(self.floor.clearance_m, width_m) / 2
         self.west, self.east = west - margin, np.maximum.reduceat(self.x_m + half[:, 0], first) + margin
         self.lane_y: list[float] = (south - np.append(np.full(len(first) - 1, self.floor.aisle_m / 2), margin)).tolist()
 
@@ -55,21 +56,29 @@ class _Aisles:
             self.lanes.serve((x_m, self.lane_y[row]), name)
 
     def loop(self) -> None:
-        """A ring in the aisle between the two rows of each loop, and the outer path in the west margin."""
+        """A ring in the aisle between the two rows of each loop, or one lane where two have no room, and the outer
+        path in the west margin."""
         west, quarter = float(self.west.min()), self.floor.aisle_m / 4
         for zone, y_m in enumerate(self.lane_y[::2]):
             inside = np.flatnonzero(self.paths.zone == zone).tolist()
             spread = quarter if self.row[inside[-1]] % 2 else 0
             stops = [(float(self.x_m[at]), y_m + (-spread if self.row[at] % 2 else spread)) for at in inside]
+            if self.floor.aisle_m < 2 * self.width_m or not spread:
+                stops = [(x_m, y_m) for x_m, _ in stops]
+                self._close(zone, [(west, y_m), *sorted(stops)], inside, stops)
+                continue
             near, far = west + self.floor.clearance_m / 4, float(self.east[2 * zone : 2 * zone + 2].max())
             out = [stop for at, stop in zip(inside, stops, strict=True) if not self.row[at] % 2]
             back = [(far, y_m + spread), (far, y_m - spread), *stops[len(out) :], (near, y_m - spread), (near, y_m)]
             ring = [(west, y_m), (near, y_m), (near, y_m + spread), *out, *(back if len(out) < len(stops) else [])]
-            self.lanes.join(ring, segment=str(zone + 1))
-            self.lanes.node((west, y_m)).bypass = True
-            for at, stop in zip(inside, stops, strict=True):
-                self.lanes.serve(stop, self.names[at])
+            self._close(zone, ring, inside, stops)
         self.lanes.join([(west, y_m) for y_m in self.lane_y[::2]], segment=str(self.paths.zones))
+
+    def _close(self, zone: int, ring: list[Point], inside: list[int], stops: list[Point]) -> None:
+        self.lanes.join(ring, segment=str(zone + 1))
+        self.lanes.node(ring[0]).bypass = True
+        for at, stop in zip(inside, stops, strict=True):
+            self.lanes.serve(stop, self.names[at])
 
     def _crossings(self) -> Iterator[tuple[int, float, int]]:
         """Row, x and zone of each lane across a row: where the path turns, and through the last gap of the row
@@ -83,7 +92,7 @@ class _Aisles:
             )
             gaps = self.gap_x_m[((self.row[:-1] == row) & (self.row[1:] == row) & (self.paths.zone[:-1] == zone))]
             shared = [x_m for x_m in gaps.tolist() if self._zone(row - 1, x_m) == zone]
-            if shared and self.floor.clearance_m:
+            if shared and self.floor.clearance_m and self.floor.clearance_m >= self.width_m:
                 yield row, shared[-1], zone
 
     def _zone(self, row: int, x_m: float) -> int:

@@ -57,6 +57,8 @@ def _transfers(problem: RowsProblem, layout: RowLayout) -> Iterator[Violation]:
         where = f"the transfer station after {problem.name(layout.order[position])}"
         if problem.arrangement != "multi-row":
             yield Violation("transfer", f"{where} has no place in the {problem.arrangement} arrangement")
+        elif problem.floor.max_segments == 1:
+            yield Violation("transfer", f"{where} is against floor.max_segments, which is 1")
         elif not within_row[position]:
             yield Violation("transfer", f"{where} is not between two stations of one row")
         elif position and layout.transfer[position - 1]:

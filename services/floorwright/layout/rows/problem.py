@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from floorwright.layout.guide.hall import vehicle_width_m
 from floorwright.layout.problem import Flags, FloorProblem, read_floor_problem
 from floorwright.model.errors import Infeasible, InvalidInput
 from floorwright.model.geometry import TOLERANCE_M, show_metres
@@ -30,6 +31,11 @@ class RowsProblem(FloorProblem):
     def weighs_area(self) -> bool:
         """Whether the solution is a front of handling cost against area."""
         return self.arrangement not in ROW_LIMITS
+
+    @property
+    def chooses_transfers(self) -> bool:
+        """Whether a layout says where its transfer stations stand. Where driving counts, the service places any."""
+        return self.arrangement == "multi-row" and not self.driven and self.floor.max_segments != 1
 
     def front_score(self, cost: Floats, area_m2: Floats) -> float:
         """Minus the hypervolume of a front, taken over reciprocals so that every layout counts with no reference point.
@@ -69,7 +75,11 @@ class RowLayout:
 
 
 def read_problem(message: layout_pb2.LayoutProblem, plant: Plant) -> RowsProblem:
+    plant = replace(plant, floor=replace(plant.floor, aisle_m=max(plant.floor.aisle_m, vehicle_width_m(plant))))
     base, floor = read_floor_problem(message, plant, {"aisle_m"}), plant.floor
+    if floor.max_segments and (base.arrangement == "tandem" or (floor.max_segments > 1 and not base.driven)):
+        fault = "the segments of this arrangement follow from its paper's model; remove the limit"
+        raise InvalidInput.at("plant.floor.max_segments", fault)
     if floor.hall_m is None and base.arrangement not in ROW_LIMITS:
         raise InvalidInput.at("plant.floor.length_m", "the rows need a hall; give its length_m and width_m")
     for axis, field in enumerate(("length_m", "width_m")[: 1 if base.arrangement == "single-row" else 2]):

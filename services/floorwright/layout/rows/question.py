@@ -2,22 +2,27 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from floorwright.layout.check import moved
+from floorwright.layout.guide.hall import vehicle_width_m
 from floorwright.layout.placements import station_placements
-from floorwright.layout.question import FloorQuestion, Terms
+from floorwright.layout.question import FloorQuestion, Terms, has_lanes
 from floorwright.layout.rows import aisles
 from floorwright.layout.rows.check import violations
 from floorwright.layout.rows.paths import best_transfers, find_paths, gap_centres_m
 from floorwright.layout.rows.problem import RowLayout, RowsProblem, read_problem, require_room
+from floorwright.layout.standing import Standing, extent_terms, open_handling_cost, survey_of
 from floorwright.layout.trials import Run
 from floorwright.model.geometry import SAME_PLACE_M, TOLERANCE_M
 from floorwright.model.plant import Plant
 from floorwright.model.validation import Faults
 from floorwright.runtime.planner import Violation
-from floorwright.v1 import layout_pb2
+from floorwright.v1 import layout_pb2, transport_pb2
+
+if TYPE_CHECKING:
+    from floorwright.layout.guide.survey import Survey
 
 
 class RowsQuestion(FloorQuestion[RowsProblem, RowLayout]):
@@ -35,28 +40,36 @@ class RowsQuestion(FloorQuestion[RowsProblem, RowLayout]):
         return layout
 
     def objectives(self, problem: RowsProblem) -> tuple[str, ...]:
-        return ("handling_cost", "area_m2") if problem.weighs_area else ("handling_cost",)
+        cost = "driven_m_per_h" if problem.driven else "handling_cost"
+        return (cost, "area_m2") if problem.weighs_area else (cost,)
+
+    def standing(self, problem: RowsProblem, layout: RowLayout) -> Standing:
+        return Standing(layout.centre_m, layout.turned)
+
+    def survey(self, problem: RowsProblem, layout: RowLayout) -> "Survey | None":
+        if not has_lanes(problem):
+            return None
+        return survey_of(problem, self.standing(problem, layout), self._pattern(problem, layout))
+
+    def _pattern(self, problem: RowsProblem, layout: RowLayout) -> transport_pb2.GuidePath | None:
+        if not _follows_paper(problem, layout):
+            return None
+        return aisles.guide_path(problem, layout, find_paths(problem, layout), vehicle_width_m(problem.plant))
 
     def violations(self, problem: RowsProblem, layout: RowLayout) -> Iterator[Violation]:
         return violations(problem, layout)
 
     def terms(self, problem: RowsProblem, layout: RowLayout) -> Terms:
-        half = problem.sizes_m(layout.turned) / 2
-        extent = (layout.centre_m + half).max(axis=0) - (layout.centre_m - half).min(axis=0)
-        length, width = (extent + 2 * problem.floor.clearance_m).tolist()
-        cost = problem.cost_per_m[np.ix_(layout.order, layout.order)] * find_paths(problem, layout).distance_m()
-        return {
-            "handling_cost": round(float(cost.sum()), 6),
-            "area_m2": round(length * width, 6),
-            "length_m": round(length, 6),
-            "width_m": round(width, 6),
-            "moves": int(moved(problem, layout.centre_m, layout.turned).sum()),
-        }
+        standing = self.standing(problem, layout)
+        if problem.weighs_area and not _follows_paper(problem, layout):
+            return {"handling_cost": open_handling_cost(problem, standing), **extent_terms(problem, standing)}
+        cost = problem.handling_per_m[np.ix_(layout.order, layout.order)] * find_paths(problem, layout).distance_m()
+        return {"handling_cost": round(float(cost.sum()), 6), **extent_terms(problem, standing)}
 
     def score(self, problem: RowsProblem, terms: Sequence[Terms]) -> float:
         if not problem.weighs_area:
             return super().score(problem, terms)
-        return problem.front_score(*np.array([(each["handling_cost"], each["area_m2"]) for each in terms]).T)
+        return problem.front_score(*np.array([self._point(problem, each) for each in terms]).T)
 
     def write_layout(self, problem: RowsProblem, layout: RowLayout) -> layout_pb2.Layout:
         paths, count, row = find_paths(problem, layout), problem.stations, (layout.row + 1).tolist()
@@ -66,7 +79,7 @@ class RowsQuestion(FloorQuestion[RowsProblem, RowLayout]):
             prefix += "T"
         names += [f"{prefix}{number}" for number in range(1, len(paths.point_m) - count + 1)]
         points, zone = np.round(paths.point_m, 9).tolist(), paths.zone.tolist()
-        message = layout_pb2.Layout(guide_path=aisles.guide_path(problem, layout, paths))
+        message = layout_pb2.Layout(guide_path=None if has_lanes(problem) else self._pattern(problem, layout))
 
         def place(point: int, in_row: int = 0) -> None:
             placement = layout_pb2.Placement(id=names[point], x_m=points[point][0], y_m=points[point][1])
@@ -80,7 +93,7 @@ class RowsQuestion(FloorQuestion[RowsProblem, RowLayout]):
             place(position, row[position])
             if layout.transfer[position]:
                 place(count + zone[position], row[position])
-        if problem.weighs_area:
+        if problem.weighs_area and _follows_paper(problem, layout):
             message.segments.extend(aisles.segments(problem, layout, paths, names))
         return message
 
@@ -104,7 +117,7 @@ class RowsQuestion(FloorQuestion[RowsProblem, RowLayout]):
     def lower_bound(self, problem: RowsProblem) -> float | None:
         """In one row, no two stations are closer than side by side."""
         require_room(problem)
-        if problem.arrangement != "single-row":
+        if problem.arrangement != "single-row" or problem.driven:
             return None
         length = problem.size_m[:, 0] if not problem.floor.rotatable else problem.size_m.min(axis=1)
         return float((problem.cost_per_m * ((length[:, None] + length) / 2 + problem.floor.clearance_m)).sum())
@@ -124,7 +137,12 @@ def todays_rows(problem: RowsProblem) -> RowLayout | None:
         return None
     order = np.lexsort((np.where(row % 2, -today[:, 0], today[:, 0]), row))
     layout = RowLayout(order, today, np.zeros(count, bool), np.zeros(count, bool))
-    return replace(layout, transfer=best_transfers(problem, layout)) if problem.arrangement == "multi-row" else layout
+    return replace(layout, transfer=best_transfers(problem, layout)) if problem.chooses_transfers else layout
+
+
+def _follows_paper(problem: RowsProblem, layout: RowLayout) -> bool:
+    """Whether its lanes are those of the arrangement's paper. Transfer stations that a layout brings are kept."""
+    return not problem.driven or problem.arrangement == "tandem" or bool(layout.transfer.any())
 
 
 def _read_transfers(problem: RowsProblem, message: layout_pb2.Layout, layout: RowLayout) -> None:

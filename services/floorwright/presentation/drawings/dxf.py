@@ -6,6 +6,7 @@ from floorwright.presentation.drawings.shapes import layout_shapes
 from floorwright.v1 import layout_pb2, plant_pb2
 
 LAYER_COLOURS = {"hall": 7, "slot": 9, "clear": 1, "empty": 9, "station": 5, "fixed": 8, "transfer": 30, "path": 3}
+LAYER_COLOURS |= {"door": 2, "pick-up": 5, "parking": 3, "charger": 2}
 
 
 def layout_dxf(plant: plant_pb2.Plant, layout: layout_pb2.Layout) -> str:

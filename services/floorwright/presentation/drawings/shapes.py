@@ -1,7 +1,7 @@
 """A layout as shapes in metres, with y pointing north. Both formats draw these."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,8 @@ class Lane:
     end: Point
     one_way: bool
     segment: int
+    width_m: float = 0
+    """Of the vehicles, where it was laid for them."""
 
 
 @dataclass(frozen=True)
@@ -54,14 +56,40 @@ def layout_shapes(message: plant_pb2.Plant, layout: layout_pb2.Layout) -> Shapes
     if layout.workstations and plant.storage:
         return Shapes(list(_yards(plant.storage)), [], list(_workstations(plant, plant.storage)))
     mark = _mark_m(layout)
-    ground = [Box("clear", area.centre_m, area.size_m, area.id) for area in plant.floor.keep_clear]
+    ground = [
+        Box("door" if area.drivable else "clear", area.centre_m, area.size_m, area.id)
+        for area in plant.floor.keep_clear
+    ]
     if plant.storage:
         ground += _yards(plant.storage)
     if hall := plant.floor.hall_m:
         ground.insert(0, Box("hall", (hall[0] / 2, hall[1] / 2), hall))
-    return Shapes(
-        ground, list(path_lanes(plant)), [*_empty_locations(plant, layout, mark), *_placed(plant, layout, mark)]
-    )
+    width_m = layout.terms.get("vehicle_width_m", 0)
+    lanes = [replace(lane, width_m=width_m) for lane in path_lanes(plant)]
+    boxes = [*_empty_locations(plant, layout, mark), *_placed(plant, layout, mark), *_stops(plant, layout, width_m)]
+    return Shapes(ground, lanes, boxes)
+
+
+def _stops(plant: Plant, layout: layout_pb2.Layout, width_m: float) -> Iterator[Box]:
+    """Parking places, chargers and pick-up points, each of the last with a bar that leads to its station."""
+    if not (path := plant.guide_path) or not width_m:
+        return
+    drawn = any(placement.transfer for placement in layout.placements)
+    for number, node in enumerate(path.nodes):
+        here = node.x_m, node.y_m
+        for station in (plant.stations[each] for each in node.stations):
+            centre, half = np.array(station.position_m), np.array([station.length_m, station.width_m]) / 2
+            way = np.clip(here, centre - half, centre + half) - here
+            if np.abs(way).min() < 0.01:
+                (x_m, y_m), (along, across) = (here + way / 2).tolist(), np.maximum(np.abs(way), width_m / 12).tolist()
+                yield Box("pick-up", (x_m, y_m), (along, across))
+        if node.stations:
+            yield Box("pick-up", here, (0.4 * width_m, 0.4 * width_m))
+        if node.charger or node.parking:
+            layer = "charger" if node.charger else "parking"
+            yield Box(layer, here, (width_m, width_m), layer[0].upper())
+        elif number in path.transfers and not drawn:
+            yield Box("transfer", here, (width_m, width_m), "T")
 
 
 def _mark_m(layout: layout_pb2.Layout) -> float:

@@ -15,6 +15,10 @@ FILL_AND_LINE = {
     "hall": ("#fafafa", "#444444"),
     "slot": ("#fafafa", "#c4c4c4"),
     "clear": ("#f6d5d0", "#c0392b"),
+    "door": ("#fdf6dd", "#b59a3c"),
+    "pick-up": ("#1f5a96", "#1f5a96"),
+    "parking": ("#ffffff", "#00785a"),
+    "charger": ("#ffe98a", "#00785a"),
     "empty": ("#ffffff", "#b0b0b0"),
     "station": ("#d5e5f6", "#1f5a96"),
     "fixed": ("#d9d9d9", "#333333"),
@@ -29,6 +33,7 @@ def layout_svg(plant: plant_pb2.Plant, layout: layout_pb2.Layout) -> str:
     page = Page([*corners, *(point for lane in shapes.lanes for point in (lane.start, lane.end))])
     parts = [
         *map(page.box, shapes.ground),
+        *(page.strip(lane) for lane in shapes.lanes if lane.width_m),
         *map(page.lane, shapes.lanes),
         *map(page.box, shapes.boxes),
         page.scale_bar(),
@@ -71,6 +76,12 @@ class Page:
         where = f'x="{x:.1f}" y="{y + 0.35 * height:.1f}" font-size="{height:.1f}" text-anchor="middle"'
         label = svg_text(box.label)
         return f'{rect}><title>{label}</title></rect><text {where} fill="#111111">{label}</text>'
+
+    def strip(self, lane: Lane) -> str:
+        """The ground that a vehicle sweeps."""
+        (x1, y1), (x2, y2) = self.at(lane.start), self.at(lane.end)
+        stroke = f'stroke="#d9efe7" stroke-width="{lane.width_m * self.scale:.1f}" stroke-linecap="square"'
+        return f'<path d="M{x1:.1f} {y1:.1f}L{x2:.1f} {y2:.1f}" {stroke}/>'
 
     def lane(self, lane: Lane) -> str:
         (x1, y1), (x2, y2) = self.at(lane.start), self.at(lane.end)

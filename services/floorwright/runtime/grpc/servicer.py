@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import grpc
@@ -27,9 +28,12 @@ Behaviour = Callable[[Any, Call], Any]
 
 
 def add_planner(server: Server, service: PlannerService, operations: Operations) -> None:
-    """Each method is found by the verb that its name begins with."""
+    """Each method is found by the verb that its name begins with, or else by its whole name."""
     searches: dict[str, Behaviour] = {"Solve": service.solve, "Stream": service.stream, "Start": operations.start}
-    add_service(server, service.planner.service, searches | {"Evaluate": service.evaluate, "List": service.list})
+    methods = service.planner.service.methods_by_name
+    others: dict[str, Behaviour] = {"Evaluate": service.evaluate, "List": service.list}
+    others |= {name: partial(service.ask, methods[name]) for name in service.planner.further_calls}
+    add_service(server, service.planner.service, searches | others)
     readers: dict[str, Behaviour] = {"Get": operations.get, "List": operations.list, "Wait": operations.wait}
     add_service(server, OPERATIONS, readers | {"Cancel": operations.cancel, "Delete": operations.delete})
 

@@ -116,6 +116,11 @@ class PlannerService:
             result.summary.violations.add(rule=violation.rule, message=violation.message)
         return self.planner.response_type("Evaluate")(result=result)
 
+    def ask(self, method: Any, request: Any, call: Call) -> Any:
+        """One of the planner's further calls."""
+        with self.lanes.checks.place(call):
+            return self.planner.further_calls[method.name](request)
+
     def list(self, request: Any, call: Call) -> Any:
         catalogue = self._pool.catalogue()
         return self.planner.response_type("List")(

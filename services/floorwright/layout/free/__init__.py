@@ -1,0 +1,1 @@
+"""Stations at any position in the hall."""

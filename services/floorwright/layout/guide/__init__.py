@@ -1,0 +1,1 @@
+"""The guide path of a hall: lanes, pick-up points, parking places and chargers. `survey` is the way in."""
