@@ -49,7 +49,7 @@ class OpenTcs(JsonServer):
     """`stops` is the key under which an order lists its stops: the deprecated one, or the one that replaces it."""
 
     def __init__(self, locations, stops="driveOrders"):
-        self.orders, self.locations, self._stops, self._goals = {}, locations, stops, {}
+        self.orders, self.locations, self._stops, self.goals = {}, locations, stops, {}
         super().__init__()
 
     def answer(self, method, path, headers, body):
@@ -76,7 +76,7 @@ class OpenTcs(JsonServer):
             return 404, [f"Could not find location '{unknown[0]}'."]
         if name in self.orders:
             return 409, [f"Transport order '{name}' already exists."]
-        self._goals[name] = [stop["locationName"] for stop in stops]
+        self.goals[name] = [stop["locationName"] for stop in stops]
         if self._stops == "driveOrders":
             ends = ({"destination": s["locationName"], "operation": s["operation"], "properties": {}} for s in stops)
             stops = [
@@ -96,7 +96,7 @@ class OpenTcs(JsonServer):
 
     def open_order(self, to):
         still_open = (order for order in list(self.orders.values()) if order["state"] not in ("FINISHED", "FAILED"))
-        return next((order for order in still_open if self._goals[order["name"]][1] == to), None)
+        return next((order for order in still_open if self.goals[order["name"]][1] == to), None)
 
     def pick(self, order):
         order.update(state="BEING_PROCESSED", processingVehicle="Vehicle-01")

@@ -34,7 +34,7 @@ def delivered(floor, load):
     return floor.until(lambda: floor.recorded[load] == floor.really(load) == floor.goals[load], 200)
 
 
-@pytest.mark.parametrize("seed", [*range(24)])
+@pytest.mark.parametrize("seed", [*range(24), 165])
 def test_a_fleet_with_random_habits_never_collides_misplaces_stalls_unseen_or_floods(seed):
     assert play(seed).is_done
 

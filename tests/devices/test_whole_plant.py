@@ -15,6 +15,7 @@ from floorwright.v1.plant_pb2 import Plant
 from tests.devices.opentcs import JsonServer, OpenTcs
 from tests.devices.plc import Plc
 from tests.devices.test_opcua import ABORTED, COMPLETE, EXECUTE, IDLE, alerts, live_twin, steps
+from tests.devices.yard_floor import small_yard
 from tests.twin.outside import Peer, eventually
 
 pytestmark = pytest.mark.system
@@ -95,6 +96,26 @@ def test_work_gets_done_through_a_breakdown_a_failed_trip_and_lost_connections(m
         assert all(load.finished for load in twin.api.state().loads)
         assert [order["state"] for order in fleet.orders.values()] == ["FAILED", "FINISHED", "FAILED", "FINISHED"]
         assert not twin.twin.journal.unreadable
+
+
+def test_opentcs_digs_a_load_out_of_a_yard(mosquitto, tmp_path):
+    slots = [f"{yard}:{row}:{column}" for yard in ("bay", "hall") for row in range(1, 5) for column in range(1, 5)]
+    plant = small_yard(1)
+    plant.id, plant.storage.stock[0].leave_h = "doors", 0.001
+    with ExitStack() as stack:
+        fleet = stack.enter_context(OpenTcs([*slots, "dock", "saw-1", "saw-2", "booth"]))
+        twin = stack.enter_context(live_twin(mosquitto, tmp_path, plant))
+        connect(stack, twin, mosquitto, tmp_path, "opentcs", fleet.url)
+
+        def order_from(place):
+            return next((o for o in list(fleet.orders.values()) if fleet.goals[o["name"]][0] == place), None)
+
+        front = eventually(lambda: order_from("hall:1:2"), 60)
+        assert not order_from("hall:3:2")
+        fleet.pick(front)
+        fleet.drop(front)
+        wanted = eventually(lambda: order_from("hall:3:2"), 60)
+        assert (fleet.goals[wanted["name"]][1], twin.twin.journal.unreadable) == ("dock", 0)
 
 
 class Obliging(JsonServer):

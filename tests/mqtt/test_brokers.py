@@ -146,10 +146,16 @@ def test_a_primary_host_is_online_only_while_the_twin_listens(mosquitto):
     assert node.seen[topic][1]["timestamp"] == born["timestamp"]
 
 
-def test_a_second_twin_with_another_store_stands_back(mosquitto, tmp_path):
-    def twin(folder):
-        return closing(LiveTwin(workshop(), build_config(Configuration(forecast={"interval_s": 0})), tmp_path / folder))
+@pytest.mark.parametrize("has_run", [False, True])
+def test_a_second_twin_with_another_store_stands_back(mosquitto, tmp_path, has_run):
+    plant = workshop()
+    plant.start_time.GetCurrentTime()
 
+    def twin(folder):
+        return closing(LiveTwin(plant, build_config(Configuration(forecast={"interval_s": 0})), tmp_path / folder))
+
+    if has_run:  # on another broker, and with the same hour 0
+        Rig(plant, tmp_path / "copy").close()
     with Peer(mosquitto.address, "floorwright/v1/shop/status") as peer, twin("plant") as first, twin("copy") as second:
         first.start(mosquitto.address, None)
         peer.wait("floorwright/v1/shop/status")

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import secrets
 import threading
 import time
 from collections.abc import Callable
@@ -20,6 +21,7 @@ from floorwright.twin import metrics
 from floorwright.twin.config import Config
 from floorwright.twin.decide.edits import file_of
 from floorwright.twin.edge.api import Api
+from floorwright.twin.edge.kept_values import KeptValues
 from floorwright.twin.edge.opcua import open_feeds
 from floorwright.twin.edge.outbox import farewell, is_of_another_store
 from floorwright.twin.edge.runner import Runner
@@ -72,6 +74,7 @@ class ActiveTwin:
         self.runner = runner = Runner(twin, planners, lambda message: self.link.send(message), ProcessWorkers())
         self.api = Api(runner, self._hurry)
         self._client_id = runner.topics.client_id("twin")
+        runner.outbox.store_id = _store_id(twin)
         topics, will = runner.intake.topics, farewell(runner.topics, "it has lost touch")
         self.link = Link(
             broker,
@@ -191,7 +194,7 @@ class ActiveTwin:
         """Two twins with one client id would take the session from each other, and each store half of the events."""
         topic, start = self.runner.topics.status, self.twin.snapshot.facts.start
         held = read_retained(self._broker, f"{self._client_id}-reader", topic, BROKER_WAIT_S, self._lasts)
-        if is_of_another_store(held, start.time_us if start else None):
+        if is_of_another_store(held, start.time_us if start else None, self.runner.outbox.store_id):
             cure = f"stop it, or give this one another mqtt.prefix. If none runs, clear the retained message on {topic}"
             fault = f'a twin of plant "{self.twin.plant_id}" with another store is online; {cure}'
             raise InvalidInput.at(f"the MQTT broker at {self._broker}", fault)
@@ -302,6 +305,13 @@ class ActiveTwin:
         thread = threading.Thread(target=run, name=turn.__name__, daemon=True)
         thread.start()
         return thread
+
+
+def _store_id(twin: Twin) -> str:
+    """Two stores of one plant file may have the same hour 0."""
+    kept = KeptValues(twin, "store")
+    kept.put("id", kept.get("id") or secrets.token_hex(8))
+    return str(kept["id"])
 
 
 def _floor_of(twin: Twin) -> object:

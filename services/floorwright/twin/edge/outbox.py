@@ -25,6 +25,8 @@ class Outbox:
         self._twin = twin
         self._topics = topics
         self._send = send
+        self.store_id = ""
+        """Published with the status, so that a twin with another store stands back."""
         self._revision = 0
         self._moves: Plan | None = None
         self._status: Document = {}
@@ -86,7 +88,8 @@ class Outbox:
         status = {"online": True, "revision": self._revision, "replanning": replanning, "tick": tick or None}
         if status != self._status:
             self._status, started = status, write_time(self._twin.snapshot.facts.start_us)
-            self._retain(self._topics.status, {**status, "time": write_time(time_us), "started": started})
+            store = {"store": self.store_id} if self.store_id else {}
+            self._retain(self._topics.status, {**status, "time": write_time(time_us), "started": started, **store})
 
     @property
     def _position(self) -> int:
@@ -99,12 +102,12 @@ class Outbox:
         self._send(Outgoing(topic, encode(document), retain=True))
 
 
-def is_of_another_store(status: bytes | None, start_us: int | None) -> bool:
-    """Whether a status says that a twin is online whose plant did not start when this store's did, if it has."""
+def is_of_another_store(status: bytes | None, start_us: int | None, store_id: str = "") -> bool:
+    """Whether a status says that a twin is online whose store has another id, or another hour 0."""
     try:
         fields = read_json(status or b"")
         ours = start_us is not None and fields.get("started", write_time(start_us)) == write_time(start_us)
-        return fields["online"] is True and not ours
+        return fields["online"] is True and not (ours and fields.get("store", store_id) == store_id)
     except (ValueError, TypeError, KeyError, AttributeError):
         return False
 

@@ -90,7 +90,7 @@ class YardRequests:
         if before and (before["from"], before["to"]) == (origin, move.destination):
             return before | {"status": status}
         start_us = self._twin.snapshot.facts.start_us
-        ready, due = (write_time(start_us + at_s * SECOND_US) for at_s in (now_s, now_s + max(0, move.due_in_s)))
+        ready, due = (write_time(start_us + at_s * SECOND_US) for at_s in (now_s, now_s + max(0, round(move.due_in_s))))
         return _entry(f"{move.load}@{origin}", move.load, origin, move.destination, ready, due) | {"status": status}
 
     def _later(self, queue: MoveQueue) -> Iterator[Document]:
