@@ -74,6 +74,22 @@ def test_an_order_that_is_long_over_leaves_the_state_and_is_not_made_again(rig_o
     assert [step["order"] for step in rig.plan["steps"]] == ["B", "B"]
 
 
+def test_an_archived_id_leaves_memory_and_is_refused_until_its_own_retention_is_over(rig_of):
+    rig = rig_of(workshop(1), retention={"orders_h": 24})
+    for name, time_h in (("B", 30), ("C", 300)):
+        rig.api.put_order(Order(id=name, product="door"))
+        rig.api.cancel_order(name)
+        rig.tick(time_h)
+        rig.restart()
+        assert not rig.twin.facts.orders
+        with pytest.raises(InvalidInput, match="archived"):
+            rig.api.put_order(Order(id=name, product="door"))
+    assert rig.api.put_order(Order(id="B", product="door", after=["C"]))[1]
+    rig.plant.orders.add(id="C", product="door")
+    rig.restart()
+    assert set(rig.twin.book.orders) == {"A", "B"}
+
+
 def test_a_past_state_counts_in_what_was_learned_of_it_later(rig):
     rig.say("saw-2", "down", 1)
     rig.say("saw-2", "up", 3)

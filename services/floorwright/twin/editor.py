@@ -55,17 +55,22 @@ class Editor:
             if request.version not in (0, snapshot.book.version):
                 fault = f"the plant is at version {snapshot.book.version}, not {request.version}"
                 raise InvalidInput.at("version", f"{fault}; get it again, and repeat your edit")
+            snapshot = self._twin.recalling(snapshot, request.plant.orders)
             return self._edit(edit_by_call(snapshot, request.plant, request.move_loads, self._twin.clock.wall_us()))
 
         return decide(self._twin.snapshot).result if request.preview else self._commit(decide)
 
     def take_file(self, read: Callable[[], plant_pb2.Plant]) -> None:
         """A file that cannot be taken in stops nothing: the plant stays as it is, with an alert."""
+
+        def decide(snapshot: Snapshot) -> Change[Edit]:
+            twin = self._twin
+            return self._edit(edit_by_file(twin.recalling(snapshot, file.orders), file, twin.clock.wall_us()))
+
         try:
             file = read()
             with answering("plant file"):
-                wall_us = self._twin.clock.wall_us()
-                edit = self._commit(lambda snapshot: self._edit(edit_by_file(snapshot, file, wall_us)))
+                edit = self._commit(decide)
         except InvalidInput as error:
             faults = "; ".join(map(str, error.faults[:5]))
             text = f"the plant file was not taken in, and version {self._twin.book.version} stays in force: {faults}"
@@ -94,7 +99,7 @@ class Editor:
         self._commit(lambda snapshot: Change(None, snapshot.imagine([event]), [(event, what, None)], [what], ()))
 
     def _orders(self, snapshot: Snapshot, entries: Sequence[OrderEntry]) -> Change[list[Decision]]:
-        decisions, after = decide_orders(snapshot, entries)
+        decisions, after = decide_orders(self._twin.recalling(snapshot, (e.order for e in entries)), entries)
         book, change = snapshot.book, Change(decisions, after)
         for decision in decisions:
             if order := decision.change:

@@ -202,7 +202,7 @@ class Replanner:
                 self.causes.append(f"step {pace.step} takes {pace.factor:.0%} of its nominal time")
         for change in orders_to_archive(snapshot):
             events.append(Event(order=change))
-            self.causes.append(f"order {change.order.id} was archived")
+            self.causes += [f"order {change.order.id} was archived"] * bool(change.loads)
         if not events:
             return snapshot
         self._twin.store(events, snapshot.imagine(events).book)

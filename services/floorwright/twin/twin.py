@@ -22,6 +22,7 @@ from floorwright.twin.state.snapshot import Snapshot
 from floorwright.v1 import events_pb2, plant_pb2
 from floorwright.v1.events_pb2 import Event
 from floorwright.v1.plan_pb2 import Plan
+from floorwright.v1.production_pb2 import Order
 
 T = TypeVar("T")
 
@@ -80,6 +81,14 @@ class Twin:
     @property
     def book(self) -> Book:
         return self._stored.book
+
+    def recalling(self, snapshot: Snapshot, orders: Iterable[Order]) -> Snapshot:
+        """With the ids, back from the store, of the archived orders that these are or follow. Any thread may ask."""
+        book = snapshot.book
+        named = {name for order in orders for name in (order.id, *order.after)}
+        found = self.journal.history.archived_among(named - book.orders.keys() - book.archived.keys())
+        events = [Event(order={"order": Order(id=name), "archived": True}) for name in found]
+        return snapshot.imagine(events) if events else snapshot
 
     def write(self, change: Callable[[], T], book: Book | None = None) -> T:
         """Runs the change on the writer, and stores what it adds in one transaction. `book` is the order book that

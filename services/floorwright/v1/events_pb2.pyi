@@ -186,7 +186,7 @@ class PlantStart(_message.Message):
     def __init__(self, plant: _Optional[str] = ...) -> None: ...
 
 class OrderChange(_message.Message):
-    __slots__ = ("order", "loads", "cancelled", "product", "archived", "pieces", "kept", "from_file")
+    __slots__ = ("order", "loads", "cancelled", "product", "archived", "pieces", "kept", "from_file", "filed")
     ORDER_FIELD_NUMBER: _ClassVar[int]
     LOADS_FIELD_NUMBER: _ClassVar[int]
     CANCELLED_FIELD_NUMBER: _ClassVar[int]
@@ -195,6 +195,7 @@ class OrderChange(_message.Message):
     PIECES_FIELD_NUMBER: _ClassVar[int]
     KEPT_FIELD_NUMBER: _ClassVar[int]
     FROM_FILE_FIELD_NUMBER: _ClassVar[int]
+    FILED_FIELD_NUMBER: _ClassVar[int]
     order: _production_pb2.Order
     loads: _containers.RepeatedScalarFieldContainer[str]
     cancelled: bool
@@ -203,7 +204,8 @@ class OrderChange(_message.Message):
     pieces: _containers.RepeatedScalarFieldContainer[int]
     kept: _containers.RepeatedCompositeFieldContainer[KeptRoute]
     from_file: bool
-    def __init__(self, order: _Optional[_Union[_production_pb2.Order, _Mapping]] = ..., loads: _Optional[_Iterable[str]] = ..., cancelled: _Optional[bool] = ..., product: _Optional[_Union[_production_pb2.Product, _Mapping]] = ..., archived: _Optional[bool] = ..., pieces: _Optional[_Iterable[int]] = ..., kept: _Optional[_Iterable[_Union[KeptRoute, _Mapping]]] = ..., from_file: _Optional[bool] = ...) -> None: ...
+    filed: bool
+    def __init__(self, order: _Optional[_Union[_production_pb2.Order, _Mapping]] = ..., loads: _Optional[_Iterable[str]] = ..., cancelled: _Optional[bool] = ..., product: _Optional[_Union[_production_pb2.Product, _Mapping]] = ..., archived: _Optional[bool] = ..., pieces: _Optional[_Iterable[int]] = ..., kept: _Optional[_Iterable[_Union[KeptRoute, _Mapping]]] = ..., from_file: _Optional[bool] = ..., filed: _Optional[bool] = ...) -> None: ...
 
 class KeptRoute(_message.Message):
     __slots__ = ("loads", "products", "route")

@@ -132,6 +132,7 @@ class _Editing:
         before = book.orders.get(order.id)
         if order.id in book.archived:
             edit.effects.append(f"order {order.id} is long over, and is not made again")
+            edit.events += [Event(order=book.archived[order.id])] * from_file
         elif before is None:
             edit.changes.append(f"order {order.id} was added")
             change = self._revise(order, from_file)

@@ -142,13 +142,18 @@ def orders_to_archive(snapshot: Snapshot) -> Iterator[OrderChange]:
     """Each with only its id, and all the loads whose events are to be forgotten."""
     facts, book = snapshot.facts, snapshot.book
     limit_s = facts.now_s - snapshot.config.kept_orders_s
+    listed = {order.id for order in book.description.orders} if limit_s > 0 else book.archived.keys()
+    for name in sorted(name for name in book.archived if name not in listed and name in facts.orders):
+        yield OrderChange(order=Order(id=name), archived=True, filed=True)
     for name, change in book.orders.items() if limit_s > 0 else ():
         # An edit of the plant touches finished orders too, and must not keep them in the state.
         is_old = name not in facts.orders or facts.seconds(facts.orders[name].time_us) < limit_s
         if is_old or (not change.cancelled and change.loads[0] in snapshot.situation.actuals):
             loads = [part for load in change.loads for part in book.parts_of[load]]
             if all(_is_over(snapshot, load, change.cancelled, limit_s) for load in loads):
-                yield OrderChange(order=Order(id=name), loads=loads, cancelled=change.cancelled, archived=True)
+                over = OrderChange(order=Order(id=name), loads=loads, cancelled=change.cancelled, archived=True)
+                over.filed = name not in listed
+                yield over
 
 
 def _is_over(snapshot: Snapshot, load: str, cancelled: bool, by_s: int) -> bool:

@@ -182,7 +182,7 @@ class Api:
         search_s = twin.config.search_s if search_s is None else faults.number("search_s", search_s, 0, MAX_SEARCH_S)
         faults.raise_any()
         with self._imagining:
-            snapshot = self._planned()
+            snapshot = twin.recalling(self._planned(), scenario.orders)
             with within("scenario"):
                 trial = self._try(snapshot, scenario, search_s, "a what-if was adopted: ")
             result = self._workers.run(outcome, snapshot, trial)

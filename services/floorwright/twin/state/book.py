@@ -89,7 +89,7 @@ class Book:
     orders: Mapping[str, OrderChange]
     """By id, cancelled ones included."""
     archived: Mapping[str, OrderChange]
-    """Remembered only so that an order which is sent again is not made again."""
+    """Those that the plant file still lists, so that they are not made again. The store has the ids of the others."""
     products: Mapping[str, Product]
     """Those of the description, and those that orders have brought."""
     whole: plant_pb2.Plant

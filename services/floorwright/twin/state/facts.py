@@ -196,6 +196,8 @@ class Facts:
             if change.archived:
                 self._forget(set(change.loads))
                 self.routes.pop(change.order.id, None)
+            if change.filed:
+                del self.orders[change.order.id]
             self._changed(True, book=True)
 
     def _forget(self, loads: set[str]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import LargeBinary, Select, Table, func, literal, select
 
 from floorwright.runtime.store import Store
-from floorwright.runtime.store.tables import audit, consumers, events, plans, snapshots, unreadable
+from floorwright.runtime.store.tables import audit, consumers, events, plans, records, snapshots, unreadable
 from floorwright.twin.state.facts import Facts
 from floorwright.v1.events_pb2 import Event
 from floorwright.v1.plan_pb2 import Plan
@@ -16,6 +16,12 @@ PAGE = 5000
 SEARCH_PAGE = 200
 LARGEST = 2**62
 """A number from a request is held to this, since the columns have a sign."""
+ARCHIVED = "floorwright/archived"
+"""The kind of record that holds the id of an archived order."""
+
+
+def archive_name(order: str) -> str:
+    return order.replace("\0", "\\0")  # PostgreSQL has no text with it
 
 
 class Forgotten(LookupError):
@@ -104,6 +110,13 @@ class History:
             entries.append(AuditEntry.FromString(body))
             entries[-1].revision = followed or 0
         return entries
+
+    def archived_among(self, orders: Collection[str]) -> list[str]:
+        names, found = [archive_name(order) for order in orders], set[str]()
+        query = self._select(records.c.name).where(records.c.kind == ARCHIVED)
+        for first in range(0, len(names), PAGE):
+            found.update(name for (name,) in self._store.rows(query.where(records.c.name.in_(names[first:][:PAGE]))))
+        return [order for order in orders if archive_name(order) in found]
 
     def positions(self) -> dict[str, int]:
         return dict(map(tuple, self._store.rows(self._select(consumers.c.name, consumers.c.sequence))))

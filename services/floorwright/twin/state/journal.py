@@ -8,16 +8,19 @@ from itertools import groupby
 
 from sqlalchemy import ColumnElement, Connection, Table, delete, func, select, update
 
+from floorwright.model.instants import SECOND_US
 from floorwright.runtime.store import Store, StoreFailed, tables
 from floorwright.twin import metrics
 from floorwright.twin.config import Config
-from floorwright.twin.state.history import History
+from floorwright.twin.state.history import ARCHIVED, History, archive_name
 from floorwright.twin.state.plans import heading
 from floorwright.v1.events_pb2 import PLAN_ACTION_PUBLISHED, Event
 from floorwright.v1.plan_pb2 import Plan
 from floorwright.v1.twin_state_pb2 import AuditEntry, UnreadableMessage
 
 SNAPSHOT_EVERY = 50_000
+IDS_OUTLAST_ORDERS = 10
+"""The id of an archived order is refused for this many times `retention.orders_h`."""
 _OWN_TIME = frozenset({"step", "station", "sighting", "tick"})
 """Other events are filed under the plant time of their arrival: a vehicle's clock need not be the plant's."""
 
@@ -32,6 +35,7 @@ class _Unstored:
     unreadable: list[UnreadableMessage] = field(default_factory=list)
     audit: list[AuditEntry] = field(default_factory=list)
     consumers: set[str] = field(default_factory=set)
+    archived: list[str] = field(default_factory=list)
 
 
 class Journal:
@@ -61,6 +65,8 @@ class Journal:
         time_us = event.time_us if kind in _OWN_TIME else self.facts.now_us
         if kind == "retraction":  # so that no past state has the one without the other
             time_us = min(time_us, event.retraction.event.time_us)
+        elif kind == "order" and event.order.filed:
+            self._unstored.archived.append(event.order.order.id)
         self._unstored.events.append((self._plant_id, self.sequence, time_us, kind, body))
 
     def add_plan(self, plan: Plan) -> None:
@@ -129,6 +135,8 @@ class Journal:
             for name in unstored.consumers:
                 row = {"plant": self._plant_id, "name": name, "sequence": self.positions[name]}
                 self._store.put(connection, tables.consumers, **row)
+            if unstored.archived:
+                self._write_archived(connection, unstored.archived)
             if is_due:
                 self._write_snapshot(connection, snapshot)
         self._snapshot_at = self.sequence if is_due else self._snapshot_at
@@ -142,6 +150,14 @@ class Journal:
         in_force = published.event.plan.revision if published else 0
         old = table.c.revision <= max(plans) - self._config.kept_plans
         self._delete(connection, table, old, table.c.revision != in_force)
+
+    def _write_archived(self, connection: Connection, names: list[str]) -> None:
+        table, now_us = tables.records, self.facts.now_us
+        row = {"plant": self._plant_id, "kind": ARCHIVED, "time_us": now_us, "body": b""}
+        adding = self._store.insert(table).on_conflict_do_nothing()
+        connection.execute(adding, [{**row, "name": archive_name(name)} for name in names])
+        oldest_us = now_us - IDS_OUTLAST_ORDERS * self._config.kept_orders_s * SECOND_US
+        self._delete(connection, table, table.c.kind == ARCHIVED, table.c.time_us < oldest_us)
 
     def _write_unreadable(self, connection: Connection, messages: list[UnreadableMessage]) -> None:
         table = tables.unreadable
