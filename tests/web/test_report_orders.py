@@ -5,6 +5,7 @@ import re
 import pytest
 
 import floorwright
+from floorwright.presentation.plan import results_of
 from floorwright.presentation.times import PlantTimes
 from floorwright.v1.plant_pb2 import Plant
 from floorwright.web.drawings.time_axis import TimeAxis, time_marks
@@ -53,6 +54,17 @@ def test_an_order_that_cannot_be_on_time_and_a_plan_that_ignores_due_dates_each_
     page = report(client, one_press([{"id": "rush", "due_h": 1}], objective={"makespan": 1}))
     cures = page.xpath("//ol/li/b/text()")
     assert cures[:2] == ["Plan again for the due dates.", "Release the work sooner, or split it into smaller lots."]
+
+
+def test_a_whole_plan_adds_its_simulation_and_each_orders_chance(client):
+    plant = one_press([{"id": "tight", "due_h": 4}, {"id": "easy", "due_h": 100}])
+    plan = client.plan(plant, max_evaluations=50, workers=1)
+    page = read(report_html(plant, build_sections(plant, results_of(plan), check=plan.check), [], 0, ""))
+    words = page.xpath("//section")[0].text_content()
+    assert "A simulation of stations keeps to the plan." in words
+    assert re.search(r"at risk.*: tight \(\d\d %\)\.", words)
+    assert "Leave time in hand for tight." in words
+    assert [row[6] for row in rows(page, "All orders")][1] == "100 %"
 
 
 def test_no_table_is_cut_however_long(client):

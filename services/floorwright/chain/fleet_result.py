@@ -80,7 +80,7 @@ def _size(trial: Trial, will_do: bool) -> fleet_pb2.FleetSize:
 
 
 def _explanation(sizer: Sizer, chosen: Trial) -> str:
-    enough = f"No larger fleet that was tried improves the objective by more than {TOLERANCE:.0%}."
+    enough = f"No larger fleet that was tried improves the plan by more than {TOLERANCE:.0%}."
     fewer, own = sizer.tried.get(chosen.vehicles - 1), chosen.orders
     if fewer is None or not fewer.is_complete:
         return enough

@@ -18,6 +18,7 @@ def write_report(
     laid_out: "Plant | None" = None,
     chosen: Any = None,
     notes: Sequence[str] = (),
+    check: Any = None,
 ) -> None:
     """With no path it does nothing, and imports nothing. See `build_sections` for the other arguments."""
     if path is None:
@@ -25,5 +26,5 @@ def write_report(
     from floorwright.files import write_whole
     from floorwright.web.reports.page import build_sections, report_html
 
-    sections, seed = build_sections(plant, results, laid_out, chosen), next(iter(results.values())).summary.seed
+    sections, seed = build_sections(plant, results, laid_out, chosen, check), next(iter(results.values())).summary.seed
     write_whole(path, report_html(plant, sections, notes, seed, shlex.join(["floorwright", *sys.argv[1:]])))

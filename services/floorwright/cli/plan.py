@@ -93,7 +93,9 @@ def plan(
         _write_workbook(output, answer)
     if plant_path:
         _write_plant(plant_path, answer)
-    write_report(page, source.plant, results_of(answer), laid_out=answer.plant, notes=notes_of(answer))
+    write_report(
+        page, source.plant, results_of(answer), laid_out=answer.plant, notes=notes_of(answer), check=answer.check
+    )
     if answer.failure:
         with source.locating(), naming_flags():
             raise answer.failure

@@ -19,7 +19,7 @@ def headline(result: Any) -> str:
             f"{len(layouts)} sizes of the yard, {sum(not layout.dominated for layout in layouts)} on the front; "
             f"the fastest takes {fastest.terms['makespan_h']:,.6g} h with {fastest.workstations} workstations."
         )
-    name = next(name for name in _figures(result) if name in best.terms)
+    name = next(name for name in deciding_figures(result) if name in best.terms)
     text = f"{_figure(best, name)}"
     if len(layouts) > 1 and _weighs_area(result):
         smallest = min(layout.terms["area_m2"] for layout in layouts)
@@ -40,7 +40,9 @@ def choices_text(result: Any) -> Iterator[str]:
     if layouts[0].workstations or (len(named) == 1 and not layouts[0].HasField("trial")):
         return
     names = [
-        name for name in _figures(result) if name in layouts[0].terms and (name != "moves" or result.HasField("today"))
+        name
+        for name in deciding_figures(result)
+        if name in layouts[0].terms and (name != "moves" or result.HasField("today"))
     ]
     rows = [(number, *(each.terms.get(name) for name in names), *_trial(each)) for number, each in named]
     trial = ("rank", "throughput_per_h", "lead_time_min") if layouts[0].HasField("trial") else ()
@@ -79,7 +81,7 @@ def comparison_table(runs: Sequence[tuple[Any, Any]]) -> Table:
     )
 
 
-def _figures(result: Any) -> list[str]:
+def deciding_figures(result: Any) -> list[str]:
     """What picked the layout comes first. Where that is driving, the handling cost is left out."""
     if "driven_m_per_h" in result.summary.terms:
         return [name for name in FIGURES if name != "handling_cost"]

@@ -36,7 +36,7 @@ def results_of(answer: "PlantPlan") -> dict[str, Any]:
 
 
 def notes_of(answer: "PlantPlan") -> list[str]:
-    return [*answer.notes, *checks_of(answer), *answer.left_out.values()]
+    return [*answer.notes, *answer.left_out.values()]
 
 
 def checks_of(answer: "PlantPlan") -> list[str]:

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Mapping
 
-_UNITS = {"_per_h": "an hour", "_h": "h", "_s": "s", "_m2": "m²", "_m": "m", "_kg": "kg"}
+_UNITS = {"_m_per_h": "m an hour", "_per_h": "an hour", "_h": "h", "_s": "s", "_m2": "m²", "_m": "m", "_kg": "kg"}
 _NAMES = {"area": "floor area", "travelling_wip": "loads travelling", "queueing_wip": "loads queueing"}
 _NAMES |= {"setup_time": "set-up time", "shift_utilization": "utilization in shifts", "overwait": "over longest waits"}
 _NAMES |= {"tardiness_cost": "lateness", "earliness_cost": "earliness"}
+_NAMES |= {"empty": "driven empty", "loaded": "driven loaded", "lane": "lanes", "busy_vehicles": "vehicles kept busy"}
 _COSTS = {"tardiness_cost": "weighted h", "earliness_cost": "weighted h", "handling_cost": "flow-metres"}
 """Hours of each load times its order's weight; and each flow times its distance."""
 

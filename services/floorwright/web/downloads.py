@@ -1,21 +1,20 @@
 """What a finished run shows and gives: its sections, any point of its fronts, its moves, and its files."""
 
 import shlex
-import tempfile
-from pathlib import Path
 from typing import Any
 
 from starlette.responses import JSONResponse, Response
 
-from floorwright.files import write_plant
 from floorwright.layout.apply import apply_layout, choose
 from floorwright.model.plant import build_plant
 from floorwright.presentation.plan import TABLES
 from floorwright.presentation.results import as_dict, table_csv
 from floorwright.presentation.times import PlantTimes
 from floorwright.twin.state.places import place_name
+from floorwright.v1.plant_pb2 import Plant
 from floorwright.v1.scheduling_pb2 import ScheduleResult
 from floorwright.web.api import Ask
+from floorwright.web.arranging import plant_yaml
 from floorwright.web.drawings.ways import Ways
 from floorwright.web.reports import layout, schedule
 from floorwright.web.reports.page import build_sections, drawing_html, report_html, sections_html
@@ -23,7 +22,7 @@ from floorwright.web.runs import Run
 
 
 def sections(run: Run, ask: Ask) -> dict[str, Any]:
-    built = build_sections(run.question.source.plant, run.results, run.laid_out)
+    built = build_sections(run.question.source.plant, run.results, run.laid_out, check=run.check)
     return {"html": sections_html(built), "notes": run.notes}
 
 
@@ -58,7 +57,7 @@ def report(run: Run, ask: Ask) -> Response:
     words = ["floorwright", question.command, question.source.path.name, f"--seed={question.seed}"]
     words += [f"--algorithm={question.algorithm}"] * (question.algorithm != "auto" and question.command != "plan")
     words += [f"--time-limit={question.time_limit_s:g}"] if question.time_limit_s else []
-    built = build_sections(plant, run.results, run.laid_out)
+    built = build_sections(plant, run.results, run.laid_out, check=run.check)
     return _file(report_html(plant, built, run.notes, question.seed, shlex.join(words)), "text/html")
 
 
@@ -66,14 +65,15 @@ def result(run: Run, ask: Ask) -> Response:
     return JSONResponse({part: as_dict(found) for part, found in run.results.items()})
 
 
-def laid_out(run: Run, ask: Ask) -> Response:
+def chosen_plant(run: Run, ask: Ask) -> Plant:
     """The plant with the layout that was clicked, or else the recommended one."""
     plant, found = run.question.source.plant, _result(run, "layout")
     layouts = found.front.layouts
-    chosen = layouts[_index(ask, layouts)] if ask.text("index") else choose(plant, found)
-    with tempfile.TemporaryDirectory(prefix="floorwright-download-") as folder:
-        write_plant(apply_layout(plant, chosen), path := Path(folder) / "plant.yaml")
-        return _file(path.read_text(encoding="utf-8"), "application/yaml")
+    return apply_layout(plant, layouts[_index(ask, layouts)] if ask.text("index") else choose(plant, found))
+
+
+def laid_out(run: Run, ask: Ask) -> Response:
+    return _file(plant_yaml(chosen_plant(run, ask)), "application/yaml")
 
 
 def table(run: Run, ask: Ask) -> Response:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from starlette.routing import Route
 
@@ -16,6 +16,7 @@ from floorwright.web.api import Ask
 
 if TYPE_CHECKING:
     from floorwright.files import PlantFile
+    from floorwright.v1.plant_pb2 import Plant
     from floorwright.web.runs import Run
 
 KEPT = 8
@@ -60,6 +61,12 @@ class Planning:
     def close(self) -> None:
         for run in list(self._runs.values()):
             run.stop()
+
+    def plant_of(self, ask: Ask) -> "Plant":
+        """One that is open, or that of a run with the layout that is shown."""
+        if ask.text("run"):
+            return cast("Plant", self._show("chosen_plant", ask))
+        return _find(self._plants, ask.text("plant"), "plant").plant
 
     def _choices(self, ask: Ask) -> dict[str, Any]:
         from floorwright.client import Client

@@ -11,12 +11,14 @@ from starlette.responses import FileResponse, HTMLResponse
 from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
 
+from floorwright.client import Client
 from floorwright.runtime.http.guard import Door
 from floorwright.runtime.http.server import WebServer
 from floorwright.runtime.security.access import Access
 from floorwright.runtime.security.visits import ANYONE, current_caller
 from floorwright.twin.client import TwinClient
 from floorwright.web import api
+from floorwright.web.arranging import Arranging
 from floorwright.web.demo_floor import DemoFloor
 from floorwright.web.live import Live
 from floorwright.web.page import WEB, room_page
@@ -56,6 +58,7 @@ class Room(ExitStack):
             *live.routes(),
             *Work(twin).routes(),
             *planning.routes(),
+            *Arranging(planning.plant_of, self.enter_context(Client(addresses.planners))).routes(),
             *(DemoFloor(twin, addresses.demo_broker).routes() if addresses.demo_broker else ()),
         ]
         key = "" if access.has_users or access.tls.client_ca_file else secrets.token_urlsafe(18)

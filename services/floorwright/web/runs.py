@@ -35,6 +35,7 @@ class Run:
         self.laid_out = question.source.plant
         self.results: dict[str, Any] = {}
         self.notes: list[str] = []
+        self.check: Any = None
         self.error = ""
         self.done = False
         self.stage = ""
@@ -90,6 +91,7 @@ class Run:
         )
         self.laid_out, self.results = answer.plant, results_of(answer)
         self.notes += notes_of(answer)
+        self.check = answer.check
 
     def _problem(self, planner: str) -> dict[str, Any]:
         plant, question = self.question.source.plant, self.question

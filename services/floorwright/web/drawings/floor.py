@@ -26,6 +26,7 @@ WIDE = 2.2
 """The control room gives a floor that is this many times as wide as high its whole width."""
 MOST_SPREAD = 400
 """With more names than this, each stays inside its box."""
+_SMALL = ("transfer", "parking", "charger")
 _UNLABELLED = ("slot", "blocked")
 
 
@@ -49,7 +50,8 @@ def floor_svg(plant: Plant, strokes: Sequence[Stroke] = (), heat: Mapping[str, f
 def floor_shapes(plant: Plant) -> tuple[Shapes, bool]:
     """With whether any station stands where it does only for want of a position."""
     boxes, unplaced = _stations(plant)
-    ground = [Box("clear", area.centre_m, area.size_m, area.id) for area in plant.floor.keep_clear]
+    areas = plant.floor.keep_clear
+    ground = [Box("door" if area.drivable else "clear", area.centre_m, area.size_m, area.id) for area in areas]
     if hall := plant.floor.hall_m:
         ground.insert(0, Box("hall", (hall[0] / 2, hall[1] / 2), hall))
     if plant.storage:
@@ -137,6 +139,7 @@ def _draw(shapes: Shapes, strokes: Sequence[Stroke], heat: Mapping[str, float], 
     note = f'<text x="{MARGIN}" y="{page.height - MARGIN:.0f}">Not to scale: stations lack positions</text>'
     parts = [
         *(_box(page, box, heat.get(box.label, 0)) for box in shapes.ground if box.layer != "caption"),
+        *(page.strip(lane) for lane in shapes.lanes if lane.width_m),
         *map(page.lane, shapes.lanes),
         *(_box(page, box, 0) for box in shapes.boxes),
         *(_stroke(page, stroke, heaviest) for stroke in strokes),
@@ -157,16 +160,20 @@ def _box(page: Page, box: Box, heat: float) -> str:
 
 def _labels(page: Page, boxes: Sequence[Box]) -> Iterator[str]:
     """A name may reach out of its box, as far as half the way to the next. A column's is left to its tooltip."""
-    boxes = [b for b in boxes if b.label and (b.layer != "clear" or b.text_height * page.scale >= SMALLEST_LABEL)]
+    boxes = [
+        b
+        for b in boxes
+        if b.label and (b.layer not in ("clear", "door") or b.text_height * page.scale >= SMALLEST_LABEL)
+    ]
     largest = LARGEST_LABEL * (0.6 if page.width > WIDE * page.height else 1)
     at = np.array([page.at(box.centre) for box in boxes]).reshape(-1, 2)
     heights = np.array([box.text_height * page.scale for box in boxes])
     if 0 < len(boxes) <= MOST_SPREAD:
         letters, (across, down) = np.array([len(box.label) for box in boxes]), np.abs(at[:, None] - at).T
         clear = np.maximum(2.9 * across / (letters[:, None] + letters), down / 1.2)
-        clear[:, [box.layer == "transfer" for box in boxes]] *= 1.6  # their own names stay small
+        clear[:, [box.layer in _SMALL for box in boxes]] *= 1.6  # their own names stay small
         np.fill_diagonal(clear, np.inf)
-        wanted = [0.9 * largest * (box.layer != "transfer") for box in boxes]
+        wanted = [0.9 * largest * (box.layer not in _SMALL) for box in boxes]
         to_edge = 3.2 * np.minimum(at[:, 0], page.width - at[:, 0]) / letters
         heights = np.maximum(heights, np.min([wanted, clear.min(axis=1), to_edge], axis=0))
     for box, (x, y), height in zip(boxes, at.tolist(), np.minimum(heights, largest).tolist(), strict=True):

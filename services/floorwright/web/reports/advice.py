@@ -32,7 +32,7 @@ def _front(advice: Advice, chosen: int) -> list[Drawing]:
     if len(options) < 2:
         return []
     is_weighted = any(abs(option.tardiness_cost - option.late_h) > 1e-6 for option in options)
-    name = "Done after (h)" if not on_time else "Tardiness cost" if is_weighted else "Late (h)"
+    name = "Done after (h)" if not on_time else "Lateness (weighted h)" if is_weighted else "Late (h)"
     marks = [Mark(option.cost, option.tardiness_cost if on_time else option.makespan_h) for option in options]
     chart = front_chart(marks, ("Cost", name), "purchases", chosen - (len(advice.front) - len(options)))
     return [Drawing("What each sum of money achieves.", chart)]

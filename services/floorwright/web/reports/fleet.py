@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from floorwright.model.plant import Plant, build_plant
 from floorwright.model.site import build_site
 from floorwright.model.units import show_duration
-from floorwright.presentation.fleet import TIME_USES, headline, is_for_orders, orders_table
+from floorwright.presentation.fleet import TIME_USES, headline, is_for_orders
+from floorwright.presentation.times import PlantTimes, elapsed
 from floorwright.presentation.wording import count, number
 from floorwright.traffic.yard_path import yard_path
 from floorwright.v1 import plant_pb2
@@ -30,7 +31,7 @@ def section(message: plant_pb2.Plant, result: FleetResult) -> Section:
         [f"Use {count(sizing.vehicles, 'vehicle')}.{doubt}", sizing.explanation, *rest],
         shown,
         list(_drawings(plant, sizing)),
-        [*_mix(sizing), *_orders(result), *([_sizes(sizing)] if sizing.curve else [])],
+        [*_mix(sizing), *_orders(sizing, PlantTimes.of(message)), *([_sizes(sizing)] if sizing.curve else [])],
         list(_assumptions(plant, sizing)),
     )
 
@@ -71,10 +72,23 @@ def _mix(sizing: FleetSizing) -> Iterator[Listing]:
         yield Listing("The fleet", ("Type", "Segment", "Vehicles"), rows)
 
 
-def _orders(result: FleetResult) -> Iterator[Listing]:
-    if (table := orders_table(result)).rows:
-        rows = [tuple(map(str, row)) for row in table.rows]
-        yield Listing("The orders with each size", tuple(name.capitalize() for name in table.columns), rows)
+def _orders(sizing: FleetSizing, times: PlantTimes) -> Iterator[Listing]:
+    planned = {size.vehicles: size.orders for size in sizing.curve if size.HasField("orders")}
+    rows = [
+        (
+            f"{vehicles}{' (planned)' * (vehicles == sizing.vehicles)}",
+            f"{own.late_orders:,}",
+            elapsed(own.late_h) if own.late_h else "none",
+            times.at(own.makespan_h),
+            f"{own.throughput_per_h:,.2f}",
+        )
+        for vehicles, own in planned.items()
+    ]
+    if rows:
+        columns = "Vehicles", "Late orders", "Late in all", "Last order complete", "Loads an hour"
+        yield Listing(
+            "The orders with each size", columns, rows, [n for n, v in enumerate(planned) if v == sizing.vehicles]
+        )
 
 
 def _sizes(sizing: FleetSizing) -> Listing:

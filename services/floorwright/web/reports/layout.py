@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from floorwright.layout.apply import choose
-from floorwright.presentation.layout import FIGURES, headline
-from floorwright.presentation.wording import count, figures, heading, in_unit, number
+from floorwright.presentation.layout import deciding_figures, headline
+from floorwright.presentation.wording import count, figure, heading, in_unit, label, number
 from floorwright.v1 import floor_pb2
 from floorwright.v1.layout_pb2 import Layout, LayoutResult
 from floorwright.v1.plant_pb2 import Plant
@@ -14,8 +14,9 @@ from floorwright.web.drawings.floor import MAX_FLOWS, layout_svg
 from floorwright.web.reports.section import Drawing, Listing, Section
 
 YARD_FIGURES = ("makespan_h", "utilization", "storage_slots")
-FIRST = (*YARD_FIGURES, *(name for name in FIGURES if name != "moves"))
+FURTHER = ("lane_m", "length_m", "width_m")
 _RENAMED = {"Moves": "Stations moved"}
+_STOPS = {"pick-up": "Pick-up point", "parking": "Parking place", "charger": "Charger"}
 
 
 def section(plant: Plant, result: LayoutResult, chosen: Layout | None = None) -> Section:
@@ -28,26 +29,28 @@ def section(plant: Plant, result: LayoutResult, chosen: Layout | None = None) ->
     return Section(
         "Layout",
         [_recommendation(result, index), headline(result).replace(" m2", " m²")],
-        [(_RENAMED.get(name, name), value) for name, value in figures(chosen.terms, FIRST)],
+        _figures(result, chosen),
         drawings,
-        listings,
+        [*_findings(result, chosen), *listings],
         list(_assumptions(plant, result)),
     )
 
 
 def drawing(plant: Plant, result: LayoutResult, index: int) -> Drawing:
     layout = result.front.layouts[index]
-    terms = _terms(layout, 3)
+    terms = _terms(result, layout)
     if layout.workstations:
         legend = [("station", "Workstation"), ("slot", "Storage slot")]
         caption = f"With {count(layout.workstations, 'workstation')}: {terms}."
         return Drawing(caption, layout_svg(plant, layout), "layout", legend)
     legend = [("flow", f"Flow, wider where heavier (the {MAX_FLOWS} heaviest at most)")]
     if segments := {edge.segment for edge in layout.guide_path.edges}:
-        legend.append(("lane", "Path, with a colour for each segment" if len(segments) > 1 else "Path"))
+        legend.append(("lane", "Lane, with a colour for each segment" if len(segments) > 1 else "Lane"))
     legend += [("shortcut", "Shortcut")] * bool(layout.shortcuts)
     legend += [("transfer", "Transfer station")] * any(each.transfer for each in layout.placements)
-    return Drawing(f"Layout {index + 1}: {terms}.", layout_svg(plant, layout), "layout", legend)
+    drawn = layout_svg(plant, layout)
+    legend += [(layer, words) for layer, words in _STOPS.items() if f'class="{layer}"' in drawn]
+    return Drawing(f"Layout {index + 1}: {terms}.", drawn, "layout", legend)
 
 
 def _recommendation(result: LayoutResult, index: int) -> str:
@@ -59,18 +62,45 @@ def _recommendation(result: LayoutResult, index: int) -> str:
         )
     shortcuts = [" to ".join(segment.stops) for segment in layout.segments if segment.shortcut]
     crossings = f" Build shortcuts from location {', '.join(shortcuts)}." * bool(shortcuts)
-    return f"Place the stations as in layout {index + 1}, drawn below: {_terms(layout, 2)}.{crossings}"
+    return f"Place the stations as in layout {index + 1}, drawn below: {_terms(result, layout)}.{crossings}"
 
 
-def _terms(layout: Layout, most: int) -> str:
-    return ", ".join(f"{name.lower()} {value}" for name, value in figures(layout.terms, FIRST)[:most])
+def _names(result: LayoutResult) -> list[str]:
+    """The terms that tell its layouts apart. A total "cost" has a unit only by its kind, so its parts stand for it."""
+    first = result.front.layouts[0]
+    names = YARD_FIGURES if first.workstations else deciding_figures(result)
+    hidden = {"cost", *(() if result.HasField("today") else ["moves"])}
+    return [name for name in names if name in first.terms and name not in hidden]
+
+
+def _figures(result: LayoutResult, layout: Layout) -> list[tuple[str, str]]:
+    names = [name for name in (*_names(result), *FURTHER) if name in layout.terms]
+    shown = [(_RENAMED.get(label(name), label(name)), figure(name, layout.terms[name])) for name in names]
+    placing = layout.terms.get("cost", 0) - layout.terms.get("handling_cost", 0)
+    if "cost" in layout.terms and "shortcuts" not in layout.terms and placing > 1e-9:
+        shown.append(("Placement costs", figure("handling_cost", placing)))
+    return shown
+
+
+def _terms(result: LayoutResult, layout: Layout) -> str:
+    return ", ".join(f"{name.lower()} {value}" for name, value in _figures(result, layout)[:2])
+
+
+def _findings(result: LayoutResult, chosen: Layout) -> Iterator[Listing]:
+    rows = [
+        (name, "Note" if finding.note else "Clash", f"{finding.message[:1].upper()}{finding.message[1:]}")
+        for name, layout in (("Chosen", chosen), ("Today", result.today))
+        for finding in layout.findings
+    ]
+    if rows:
+        yield Listing("Clashes and notes", ("Layout", "Kind", "Finding"), rows)
 
 
 def _front(result: LayoutResult, chosen: int) -> Iterator[Drawing]:
     layouts = result.front.layouts
     if len(layouts) < 2:
         return
-    y = next(name for name in (*FIGURES, "makespan_h") if name in layouts[0].terms)
+    y = next(iter(_names(result)))
     today, rest, x_name = None, None, "Layout"
     across: list[float] = list(range(1, len(layouts) + 1))
     if layouts[0].workstations:
@@ -88,7 +118,7 @@ def _front(result: LayoutResult, chosen: int) -> Iterator[Drawing]:
 def _choices(result: LayoutResult, chosen: int) -> Listing:
     layouts = result.front.layouts
     is_yard = bool(layouts[0].workstations)
-    names = [name for name in (YARD_FIGURES if is_yard else FIGURES) if name in layouts[0].terms]
+    names = _names(result)
     named = [
         (f"{layouts[i].workstations or i + 1}{' (chosen)' * (i == chosen)}", layouts[i]) for i in range(len(layouts))
     ]

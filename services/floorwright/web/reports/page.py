@@ -9,6 +9,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from floorwright.chain import JointCheck
 from floorwright.presentation.results import describe_summary
 from floorwright.v1.plant_pb2 import Plant
 from floorwright.web.reports import fleet, layout, orders, schedule, stacks, storage
@@ -32,12 +33,16 @@ _SECTIONS: dict[str, Callable[[Plant, Any], Section]] = {
 
 
 def build_sections(
-    plant: Plant, results: Mapping[str, Any], laid_out: Plant | None = None, chosen: Any = None
+    plant: Plant,
+    results: Mapping[str, Any],
+    laid_out: Plant | None = None,
+    chosen: Any = None,
+    check: JointCheck | None = None,
 ) -> list[Section]:
     """`results` are by "layout", "schedule", "storage" and "fleet". All but the first are for the plant `laid_out`."""
     sections: list[Section] = []
     if (planned := results.get("schedule")) and planned.orders:
-        sections += orders.sections(laid_out or plant, planned, {})
+        sections += orders.sections(laid_out or plant, planned, check)
     for name, result in results.items():
         name = "stacks" if "stacks_used" in result.summary.terms else name
         section = (

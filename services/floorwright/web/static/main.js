@@ -12,6 +12,7 @@ import "./live.js";
 import "./work_list.js";
 import "./print.js";
 import "./planning.js";
+import "./layout.js";
 
 function connection({ locked, trouble, busy, caller, state, pastH }) {
   if (locked) return ["", "Signed out"];

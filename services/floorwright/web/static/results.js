@@ -3,6 +3,7 @@
 import { download, get } from "./api.js";
 import { acting, byId, drawn, html, muted } from "./dom.js";
 import { Player } from "./player.js";
+import { address } from "./views.js";
 
 export async function showResults(run, parts) {
   const { html: sections, notes } = await get(`runs/${run}/sections`);
@@ -14,6 +15,7 @@ export async function showResults(run, parts) {
     button("result.json", "JSON"),
     ...parts.map((part) => button(`${part}.csv`, `${part}.csv`, picked[part])),
     parts.includes("layout") && button("plant.yaml", "Plant with the layout shown", picked.layout),
+    parts.includes("layout") && html("button", { onclick: () => (location.hash = address("layout", { run, ...picked.layout })) }, "Adjust the layout shown"),
   ];
   const downloads = html("section", { class: "card" }, html("div", { class: "row" }, html("b", {}, "Download"), files), notes.map((note) => muted(note)));
   results.replaceChildren(downloads, drawn(sections));
