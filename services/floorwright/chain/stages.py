@@ -301,9 +301,8 @@ class _Chain:
         plan.check = check_jointly(trial, variation, runs, self.trials.options.get("seed") or 0)
         plan.simulated_makespan_h = None if len(behind) else plan.check.makespan_h
         if trial.found and (cost := trial.schedule.summary.objective - trial.found.summary.objective) > 1e-6:
-            plan.notes.append(
-                f"Steps were put back to when the vehicles can serve them, which adds {cost:,.4g} to the objective."
-            )
+            loss = f"{share:.0%}" if (share := cost / trial.schedule.summary.objective) >= 0.01 else "less than 1%"
+            plan.notes.append(f"Steps were put back to when the vehicles can serve them. The plan loses {loss} by it.")
 
     def name_what_is_left_out(self, keep_fleet: bool) -> None:
         plan, plant, whys = self.plan, self.plan.plant, {}
