@@ -44,7 +44,7 @@ def small_question(seed):
     return problem
 
 
-def edited_by_hand(problem, counts):
+def edited_by_hand(problem, counts, term):
     """As a user would: higher counts, and a later end of the shift."""
     plant, end = copy.deepcopy(problem.plant), 14
     for offer, count in zip(problem.offers, counts, strict=True):
@@ -52,16 +52,19 @@ def edited_by_hand(problem, counts):
         for entry in (*plant.stations, *plant.tools, *plant.crews, *plant.vehicles):
             entry.count += count * (entry.id == offer.id)
     plant.calendars[0].shifts[0].end = f"{end % 24:02}:00"
-    setattr(plant.objective, "makespan" if problem.throughput_per_day else "tardiness", 1)
+    setattr(plant.objective, term, 1)
     return plant
 
 
-def enumerated_front(client, problem):
-    """Pairs of cost and proved optimum, up to the first that meets the goal."""
+def enumerated_front(client, problem, term=None):
+    """Pairs of cost and proved optimum, up to the first that meets the goal. If nothing is late, of the makespan."""
+    term = term or ("makespan" if problem.throughput_per_day else "tardiness")
     points, target = [], 24 * 5 / problem.throughput_per_day if problem.throughput_per_day else 0
     for counts in itertools.product(*(range(offer.most + 1) for offer in problem.offers)):
-        summary = client.scheduling.solve(edited_by_hand(problem, counts), algorithm="cp-sat", workers=1).summary
+        summary = client.scheduling.solve(edited_by_hand(problem, counts, term), algorithm="cp-sat", workers=1).summary
         assert summary.status == search_pb2.STATUS_OPTIMAL
+        if not (summary.objective or any(counts)):
+            return enumerated_front(client, problem, "makespan")
         prices = (offer.price * (PERIOD_DAYS if offer.kind else 1) for offer in problem.offers)
         points.append((sum(map(float.__mul__, prices, map(float, counts))), round(summary.objective, 4)))
     front = []

@@ -37,14 +37,14 @@ def priced(problem, **prices):
     return problem
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.system) for seed in (1, 2, 3))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.system) for seed in (2, 4, 10, 11, 15))])
 def test_the_front_of_a_small_plant_equals_enumeration(client, seed):
     problem = small_question(seed)
     advice = client.advise(problem, **QUICK)
     assert advice.complete
     assert front_of(advice) == enumerated_front(client, problem)
     assert len(advice.front) > 1
-    assert advice.recommended == advice.front[-1]
+    assert (advice.recommended, advice.recommended.evidence) == (advice.front[-1], pb.EVIDENCE_PROVED)
 
 
 def test_things_that_help_only_together_are_found_with_prices_and_without(client):

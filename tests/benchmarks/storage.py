@@ -1,4 +1,4 @@
-"""Storage benchmarks: `python -m tests.benchmarks.storage [PART...]`, with the parts pbu, puzzle, relocation, large."""
+"""Storage benchmarks: `python -m tests.benchmarks.storage [PART...]`; see `main` for the parts."""
 
 import csv
 import gc
@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from pathlib import Path
 
 import floorwright
@@ -18,6 +19,7 @@ from floorwright.storage.planner import PLANNER
 from floorwright.v1 import search_pb2
 from tests.outside import SHARED
 from tests.storage.bays import caserta_like
+from tests.storage.crowded import crowded_plant, crowded_yard, outcome, outcome_by_search
 from tests.storage.yards import algorithm, gue_kim, plan, retrieval, slots
 
 WORKSTATIONS = (4, 6, 13, 30)
@@ -138,8 +140,30 @@ def large(client):
     )
 
 
+def crowded(client):
+    found = [outcome(crowded_yard(seed)) for seed in range(200)]
+    same = sum(found[seed] == outcome_by_search(crowded_yard(seed).plant.storage) for seed in range(0, 200, 2))
+    counts = Counter(found)
+    yield (
+        "200 made-up yards of stock, 80% to 92% full",
+        "a plan wherever one exists, or a proof",
+        f"{counts['on time']} on time, {counts['late']} late, {counts['no plan']} proved to have no plan; "
+        f"{same} of the 100 small ones as exhaustive search says",
+    )
+    counts.clear()
+    for seed in range(60):
+        message = crowded_plant(seed)
+        message.schedule.CopyFrom(client.scheduling.solve(message.plant, algorithm="dispatch").schedule)
+        counts[outcome(message)] += 1
+    yield (
+        "60 made-up schedules that fill a yard as far",
+        "a plan",
+        f"{counts['on time']} on time, {counts['late']} late",
+    )
+
+
 def main(names):
-    parts = {part.__name__: part for part in (pbu, puzzle, relocation, large)}
+    parts = {part.__name__: part for part in (pbu, puzzle, relocation, large, crowded)}
     with floorwright.Client() as client:
         rows = [row for name in names or parts for row in parts[name](client)]
     print("\n| Work | Target | Measured |\n| --- | --- | --- |")

@@ -46,7 +46,8 @@ def _named(entries: Any, name: str) -> Any:
 def _add_station(plant: plant_pb2.Plant, name: str) -> tuple[str, str]:
     """A new entry and not a higher count, which would rename a single station and share its maintenance."""
     entry, taken = _named(plant.stations, name), {station.id for station in plant.stations}
-    model = f"{name}-{entry.count}" if entry.HasField("count") else name
+    members = [f"{name}-{number + 1}" for number in range(entry.count)] or [name]
+    model = members[-1]
     new = next(free for number in itertools.count(1) if (free := f"{name}-new-{number}") not in taken)
     station = _copy_into(plant.stations, entry, id=new)
     station.ClearField("count")
@@ -66,21 +67,26 @@ def _add_station(plant: plant_pb2.Plant, name: str) -> tuple[str, str]:
             served.append(new)
     is_placed = station.HasField("x_m") or plant.guide_path.nodes or plant.storage.yards
     if plant.travel.times or (plant.travel.scheduled and not is_placed):
-        _copy_travel_times(plant.travel, names, name, new)
+        _copy_travel_times(plant.travel, name, members, new)
     return new, model
 
 
-def _copy_travel_times(travel: production_pb2.Travel, names: set[str], group: str, new: str) -> None:
-    """It stands beside its model."""
-    listed = [time for time in travel.times if names & {time.origin, time.destination}]
-    for time in listed:
-        if time.origin in names:
+def _copy_travel_times(travel: production_pb2.Travel, group: str, members: list[str], new: str) -> None:
+    """It stands beside the last of the members."""
+    for time in list(travel.times):
+        if time.origin in (group, members[-1]):
             _copy_into(travel.times, time, origin=new)
-        if time.destination in names:
+        if time.destination in (group, members[-1]):
             _copy_into(travel.times, time, destination=new)
-    is_member = [{end == group or end.rpartition("-")[0] == group for end in (t.origin, t.destination)} for t in listed]
-    if {True} not in is_member:
-        travel.times.add(origin=group, destination=new, duration_h=0)
+    timed = {
+        end
+        for time in travel.times
+        for end in (time.origin, time.destination)
+        if new in (time.origin, time.destination)
+    }
+    for member in members if group not in timed else ():
+        if member not in timed:
+            travel.times.add(origin=member, destination=new, duration_h=0)
 
 
 def _copy_into(entries: Any, entry: Any, **changes: str) -> Any:

@@ -10,13 +10,14 @@ from floorwright.advice.evidence import REPEATS, noise
 from floorwright.advice.question import Question, read_question
 from floorwright.advice.result import write_advice
 from floorwright.advice.study import Study
-from floorwright.advice.trials import TOLERANCE, Task, Trials
+from floorwright.advice.trials import EXACT, TOLERANCE, Task, Trials
 from floorwright.model.errors import InvalidInput
 from floorwright.model.validation import within
 from floorwright.runtime.solving.call import Call
 from floorwright.runtime.solving.service import PlannerService
 from floorwright.v1 import advice_pb2 as pb
 from floorwright.v1 import search_pb2
+from floorwright.v1.scheduling_pb2 import SolveScheduleRequest
 
 USUAL_TIME_LIMIT_S = 20
 SEARCHING_SHARE = 0.8
@@ -25,6 +26,7 @@ TODAY_SHARE = 0.15
 MOST_BASKETS = 70
 """With prices, searches are made so short that about this many fit into the time."""
 LEVELS = 3
+PROVED_STEPS = 30
 SHORTEST_S, SHORTEST_S_PER_STEP = 0.1, 1e-4
 EVALUATION_S_PER_STEP = 1e-6
 
@@ -71,9 +73,13 @@ class AdviceService:
         each.workers, levels = cores // at_once, 1 if options.HasField("max_evaluations") else LEVELS
         has_due_times = any(order.HasField("due_h") for order in question.given.orders)
         goals = [pb.ADVICE_GOAL_ON_TIME] * has_due_times + [pb.ADVICE_GOAL_SOONER]
-        spent_s = 0.0
+        spent_s, is_small = (
+            0.0,
+            question.steps <= PROVED_STEPS and options.algorithm in ("", "auto") and not options.parameters,
+        )
         for goal in [pb.ADVICE_GOAL_THROUGHPUT] if question.throughput_per_day else goals:
             trials = Trials(self._scheduler, question.aimed(goal), question.offers, each, at_once, levels, call)
+            trials.is_proving = is_small and self._has_exact(trials)
             today, searched_s = question.nothing, 0.0
             while today not in trials.known or (noise(trials[today]) is None and searched_s < TODAY_SHARE * limit_s):
                 trials.run([Task(today)] * (at_once if today in trials.known else 1))
@@ -82,6 +88,14 @@ class AdviceService:
             if trials[today].value > TOLERANCE:
                 break
         return Study(question, goal, trials), spent_s
+
+    def _has_exact(self, trials: Trials) -> bool:
+        """Whether it is installed, and supports the plant."""
+        try:
+            self._scheduler.read(SolveScheduleRequest(problem={"plant": trials.plant}, options={"algorithm": EXACT}))
+        except InvalidInput:
+            return False
+        return True
 
 
 def _each_search(question: Question, options: search_pb2.SolveOptions, searching_s: float) -> search_pb2.SolveOptions:

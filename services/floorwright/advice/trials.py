@@ -16,6 +16,7 @@ from floorwright.v1 import plant_pb2, schedule_pb2, scheduling_pb2, search_pb2
 
 TOLERANCE = 1e-6
 DEEPER = 3
+EXACT, PROOF_EVALUATIONS = "cp-sat", 300
 
 
 class OutOfTime(Exception):
@@ -70,6 +71,9 @@ class Trials:
     ) -> None:
         self.plant, self.offers, self.options, self.at_once = plant, offers, options, at_once
         self.levels = levels
+        self.is_proving = False
+        """Whether the exact algorithm is tried first. That ends once it has failed on a third of the baskets."""
+        self._unproved: list[float] = []
         self.last_s = 0.0
         """How long the last round of searches took, without starting or compiling."""
         self.known: dict[Basket, Trial] = {}
@@ -114,6 +118,7 @@ class Trials:
                     raise
             for trial, task, result in zip(trials, batch, results, strict=True):
                 self._record(trial, task, result)
+            self.is_proving &= len(self._unproved) <= 1 + len(self.known) // 3
             self.last_s = max(result.summary.elapsed_s for result in results)
             self._round_s = self.last_s / DEEPER**level
 
@@ -134,6 +139,22 @@ class Trials:
         return request
 
     def _search(self, request: scheduling_pb2.SolveScheduleRequest, call: Call) -> scheduling_pb2.ScheduleResult:
+        """A small plant is solved exactly, since the search can miss its optimum."""
+        if not self.is_proving:
+            return self._solve(request, call)
+        exact = copy.deepcopy(request)
+        exact.options.algorithm, exact.options.max_evaluations = EXACT, PROOF_EVALUATIONS
+        proof = self._solve(exact, call)
+        if proof.summary.status in (search_pb2.STATUS_OPTIMAL, search_pb2.STATUS_INFEASIBLE):
+            return proof
+        self._unproved.append(proof.summary.elapsed_s)
+        result = self._solve(request, call)
+        best = min(result, proof, key=_value)
+        best.summary.lower_bound = max(result.summary.lower_bound, proof.summary.lower_bound)
+        best.summary.elapsed_s = result.summary.elapsed_s + proof.summary.elapsed_s
+        return best
+
+    def _solve(self, request: scheduling_pb2.SolveScheduleRequest, call: Call) -> scheduling_pb2.ScheduleResult:
         question = self._scheduler.read(request)
         for _ in self._scheduler.search(question, call):
             pass
@@ -142,7 +163,7 @@ class Trials:
 
     def _record(self, trial: Trial, task: Task, result: scheduling_pb2.ScheduleResult) -> None:
         summary = result.summary
-        value = summary.objective if summary.HasField("objective") else math.inf
+        value = _value(result)
         trial.bound = (
             math.inf if summary.status == search_pb2.STATUS_INFEASIBLE else max(trial.bound, summary.lower_bound)
         )
@@ -151,6 +172,10 @@ class Trials:
         if value < trial.value - TOLERANCE or trial.value == math.inf:
             trial.value, trial.result = value, result
         self.warnings.update(dict.fromkeys(text for text in summary.warnings if text.startswith("algorithm")))
+
+
+def _value(result: scheduling_pb2.ScheduleResult) -> float:
+    return result.summary.objective if result.summary.HasField("objective") else math.inf
 
 
 def _carried_over(start: Trial, equipped: Equipped) -> schedule_pb2.Schedule:
