@@ -146,37 +146,49 @@ def _time_breakdown(peer, station, time_h):
 
 
 def intake_and_restart(folder, options):
-    plant = pbu_yard(folder)
-    chunks = _traffic(build_plant(plant))
+    ours = _intake(folder / "ours", options.events)
+    rate = f"{ours['per_s']:,.0f} events/s against {ours['bare_per_s']:,.0f}: {ours['per_s'] / ours['bare_per_s']:.0%}"
+    cpu, ready = f"{ours['cpu_us']:.0f} µs", f"{ours['ready_s']:.1f} s"
+    if options.release:
+        python, root = options.release
+        old = _intake(folder / "release", options.events, python=python, env=environment_of(root))
+        rate += f"; the release: {old['per_s']:,.0f} events/s"
+        cpu += f"; the release: {old['cpu_us']:.0f} µs"
+        ready += f"; the release: {old['ready_s']:.1f} s"
+    yield "durable intake", "at least 60% of a bare paho subscriber, and no worse than the release", rate
+    yield "the twin's CPU time for an event", "no worse than the release", cpu
+    memory = f"{ours['early_mb']:.0f} MB after a fifth, {ours['last_mb']:.0f} MB at the end"
+    yield f"memory over {options.events:,} events", "level", memory
+    yield f"restart with {ours['stored']:,} events in the journal", "ready within 5 s, and no worse", ready
+
+
+def _intake(folder, events, **checkout):
+    folder.mkdir()
+    chunks = _traffic(build_plant(pbu_yard(folder)))
     with Mosquitto(folder / "broker") as broker:
         bare_per_s = _bare_rate(broker, chunks)
         arguments = ("serve", "twin", "--plant", "plant.yaml", "--broker", broker.address, "--listen", "127.0.0.1:0")
-        with Command(*arguments, "--data", "data", cwd=folder) as twin:
+        with Command(*arguments, "--data", "data", cwd=folder, **checkout) as twin:
             twin.address()
             with Peer(broker.address, TOPICS.status) as peer:
                 peer.wait(TOPICS.status, lambda status: status.get("replanning") is False)
             process, memory_mb, busy_s = psutil.Process(twin.process.pid), [], 0
+            idle_s = sum(process.cpu_times()[:2])
             with closing(sqlite3.connect(folder / "data" / "store.sqlite")) as store:
-                for _ in range(options.events // CHUNK):
+                for _ in range(events // CHUNK):
                     before = _stored(store)
                     busy_s += _blast(broker, next(chunks), lambda before=before: _stored(store) >= before + CHUNK)
                     memory_mb.append(process.memory_info().rss / 2**20)
-                stored = _stored(store)
+                stored, cpu_s = _stored(store), sum(process.cpu_times()[:2]) - idle_s
             twin.kill()
         began = time.monotonic()
-        with Command(*arguments, "--data", "data", cwd=folder) as twin:
+        with Command(*arguments, "--data", "data", cwd=folder, **checkout) as twin:
             assert twin.address()
             ready_s = time.monotonic() - began
         bare_per_s = (bare_per_s + _bare_rate(broker, chunks)) / 2
-    per_s, early_mb = options.events / busy_s, memory_mb[len(memory_mb) // 5 - 1]
-    rate = f"{per_s:,.0f} events/s against {bare_per_s:,.0f}: {per_s / bare_per_s:.0%}"
-    yield "durable intake", "at least 60% of a bare paho subscriber", rate
-    yield (
-        f"memory over {options.events:,} events",
-        "level",
-        f"{early_mb:.0f} MB after a fifth, {memory_mb[-1]:.0f} MB at the end",
-    )
-    yield f"restart with {stored:,} events in the journal", "ready within 5 s", f"{ready_s:.1f} s"
+    rates = {"per_s": events / busy_s, "bare_per_s": bare_per_s, "cpu_us": 1e6 * cpu_s / events}
+    memory = {"early_mb": memory_mb[max(0, len(memory_mb) // 5 - 1)], "last_mb": memory_mb[-1]}
+    return {**rates, **memory, "stored": stored, "ready_s": ready_s}
 
 
 def _stored(store):

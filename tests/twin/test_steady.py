@@ -26,6 +26,17 @@ def test_a_step_that_ends_early_moves_nothing_but_times(rig_of):
     assert lists().items() <= before.items()
 
 
+def test_a_plan_that_is_written_from_its_arrays_reads_as_one_that_is_written_from_the_store(rig_of):
+    rig = rig_of(workshop(6, lot_size=2), replanning={"search_s": 0})
+    rig.say("saw-1", "started", 0, "A-1", "cut")
+    for station in ("saw-2", "booth"):
+        rig.say(station, "down", 0.1)
+        before = dict(rig.retained)
+        rig.restart()
+        assert rig.retained == before
+    assert rig.plan["blocked"]
+
+
 def test_a_load_that_comes_while_its_station_overruns_waits_there_and_is_not_lost(rig_of):
     plant = with_a_yard(2)
     plant.products[0].route[0].settle_h = 0

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, Self
 
-from sqlalchemy import Connection, Engine, Executable, Table, insert
+from sqlalchemy import Compiled, Connection, Engine, Executable, Table, insert
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import DBAPIError, IntegrityError
 
@@ -25,6 +25,8 @@ class Store:
         """For messages; it holds no password."""
         self.folder = folder
         """None for PostgreSQL."""
+        self._statements: dict[tuple[str, ...], Compiled] = {}
+        """By table and columns. SQLAlchemy would compile these anew each time, which takes longer than the write."""
         # SQLite has one writer at a time, and the others poll for their turn; threads can queue instead.
         self._turn: AbstractContextManager[object] = threading.Lock() if folder else nullcontext()
 
@@ -67,16 +69,23 @@ class Store:
 
     def put(self, connection: Connection, table: Table, **row: object) -> None:
         """Adds a row, or changes the one with its primary key."""
-        adding = self.insert(table).values(row)
-        changes = {name: adding.excluded[name] for name in row if name not in table.primary_key}
-        connection.execute(adding.on_conflict_do_update(index_elements=list(table.primary_key), set_=changes))
+        if (key := (table.name, *row)) not in self._statements:
+            adding = self.insert(table)
+            changes = {name: adding.excluded[name] for name in row if name not in table.primary_key}
+            putting = adding.on_conflict_do_update(index_elements=list(table.primary_key), set_=changes)
+            self._statements[key] = putting.compile(connection, column_keys=list(row))
+        statement = self._statements[key]
+        in_order = getattr(statement, "positiontup", None)
+        connection.exec_driver_sql(str(statement), tuple(row[name] for name in in_order) if in_order else row)
 
     def append(self, connection: Connection, table: Table, rows: Sequence[Sequence[object]]) -> None:
         """Adds whole rows in one statement. Building parameters for each would take longer than storing it."""
         if not rows:
             return
         if self.folder:
-            connection.exec_driver_sql(str(insert(table).compile(connection)), list(map(tuple, rows)))
+            if (key := (table.name,)) not in self._statements:
+                self._statements[key] = insert(table).compile(connection)
+            connection.exec_driver_sql(str(self._statements[key]), list(map(tuple, rows)))
             return
         arrays = ", ".join(f"%b::{column.type.compile(connection.dialect)}[]" for column in table.c)
         names = ", ".join(f'"{column.name}"' for column in table.c)

@@ -71,7 +71,7 @@ class AlongPlan:
         turn_s = plan.start_s if turn_s is None else turn_s
         ahead_s = np.where(plan.placed & ~hurried, np.minimum(call_s, turn_s) - progress.now_s, 0)
         patient_s = progress.now_s + (patience * ahead_s).astype(np.int64)
-        self._earliest_s: list[int] = np.where(timed, call_s, patient_s if patience else 0).tolist()
+        self.all_earliest_s: list[int] = np.where(timed, call_s, patient_s if patience else 0).tolist()
         turn_s = np.where(plan.placed, turn_s, _latest_start_s(plant, plan))
         keys = [plan.end_s, turn_s]
         if freedom in (Freedom.DUE, Freedom.DUE_HELP):
@@ -93,7 +93,7 @@ class AlongPlan:
         self._queued: set[int] = set()
 
     def earliest_s(self, step: int) -> int:
-        return self._earliest_s[step]
+        return self.all_earliest_s[step]
 
     def candidates(self, waiting: Set[int], free: Set[int]) -> Iterator[tuple[int, int]]:
         if len(waiting) > len(self._queued):
@@ -136,6 +136,8 @@ class AlongPlan:
             return []
         durations = self._work.route_step(step).durations_s
         able = [station for station in free if station in durations and not self._frozen[station]]
+        if len(able) < 2 and not helping:
+            return able
         if helping:
             able = [station for station in able if durations[station] <= SLOWEST_HELP * durations[planned]]
         return sorted(able, key=lambda station: (station != planned, durations[station], station))

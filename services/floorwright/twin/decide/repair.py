@@ -20,6 +20,7 @@ SMALL_STEPS = 300
 """With no more than this left to do, trying every kind of repair takes a few hundredths of a second."""
 MOVED_SHARE = 0.05
 """Of the open steps, a repair gives at most this share another station, beyond those that have to move."""
+LARGE_GAIN = 0.1
 HASTE = 0.05
 """An hour of slack that is given away costs this share of an hour of lateness: a failure may yet use up the rest."""
 
@@ -86,7 +87,7 @@ def repair(
 ) -> Candidate | None:
     """The gentlest repair that works. If `thorough`, or little is left to do, a bolder one that is worth its changes.
 
-    It may always move `least_moved` steps, however few are open.
+    For a large gain it may move `least_moved` steps, however few are open.
     """
     plant, progress = situation.plant, situation.progress
     frozen_until_s = situation.now_s + config.frozen_s if config.frozen_s else 0
@@ -101,10 +102,12 @@ def repair(
     best = best or along(Freedom.KEEP)
     if best and (thorough or open_steps <= SMALL_STEPS):
         best = tighten(situation, best, config)
-        helps = max(least_moved, int(MOVED_SHARE * open_steps))
+        helps, min_gain = int(MOVED_SHARE * open_steps), config.min_gain
+        if helps < least_moved:
+            helps, min_gain = least_moved, max(min_gain, LARGE_GAIN)
         by_due_time = plant.objective.tardiness and open_steps <= SMALL_STEPS
         for freedom in (Freedom.HELP, Freedom.DUE_HELP) if by_due_time else (Freedom.HELP,):
-            if (found := along(freedom, helps)) and _is_worth_moving(situation, best, found, config.min_gain):
+            if (found := along(freedom, helps)) and _is_worth_moving(situation, best, found, min_gain):
                 best = found
     best = best or along(Freedom.HELP, NEVER) or along(Freedom.LOOSE) or along(Freedom.DUE)
     if best is None and config.frozen_s:

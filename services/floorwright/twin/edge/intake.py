@@ -112,7 +112,7 @@ class Intake:
                 raise ValueError(f"the payload has {len(message.payload):,} bytes; the limit is {MAX_PAYLOAD_BYTES:,}")
             self._known.was_asked = False
             for number, event in enumerate(route.decode(message)):
-                if event.HasField("sighting") and event.source in self._dispatched:
+                if self._dispatched and event.HasField("sighting") and event.source in self._dispatched:
                     continue  # the master control says where such a vehicle's load is
                 is_inferred = self._known.was_asked and event.HasField("step")
                 sent = (

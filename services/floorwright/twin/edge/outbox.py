@@ -1,13 +1,15 @@
 """Publishes what the store holds. Nothing goes out before it is stored, and nothing stored fails to go out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+
+import numpy as np
 
 from floorwright.model.instants import write_time
 from floorwright.mqtt.link import Outgoing
 from floorwright.mqtt.topics import Topics
 from floorwright.plugin_api.decoding import read_json
-from floorwright.twin.edge.payloads import Document, PlanText, alert_document, encode, moves_document
+from floorwright.twin.edge.payloads import Columns, Document, PlanText, alert_document, encode, moves_document
 from floorwright.twin.state.plans import has_only_times
 from floorwright.twin.state.snapshot import Snapshot
 from floorwright.twin.twin import Twin
@@ -28,6 +30,7 @@ class Outbox:
         self.store_id = ""
         """Published with the status, so that a twin with another store stands back."""
         self._revision = 0
+        self._names: tuple[object, Sequence[str]] | None = None
         self._moves: Plan | None = None
         self._status: Document = {}
         self._stations = list(twin.book.plant.station_index) if twin.facts.start else []
@@ -42,14 +45,28 @@ class Outbox:
         plan, book = snapshot.in_force.plan if snapshot.in_force else None, snapshot.book
         if plan and plan.revision != self._revision:
             self._revision = plan.revision
-            products = {name: change.order.product for name, change in book.orders.items()}
-            text = PlanText(plan, products, _pieces(snapshot), has_only_times(book.plant))
+            text = self._write(snapshot)
             self._send(Outgoing(topics.plan, text.whole(), retain=True))
             lists = text.work_lists([*self._stations, *book.plant.station_index])
             lists |= {old: lists[new] for old, new in book.renamed_stations.items() if new in lists}
             self._stations = list(book.plant.station_index)
             for station, work in lists.items():
                 self._send(Outgoing(topics.work_list(station), work, retain=True))
+
+    def _write(self, snapshot: Snapshot) -> PlanText:
+        """A repair that keeps the steps of the last plan is written from its arrays."""
+        assert snapshot.in_force
+        book, pieces, plan = snapshot.book, _pieces(snapshot), snapshot.in_force.plan
+        planned, columns = snapshot.in_force.own_arrays(), None
+        key = planned and planned[0], book, pieces
+        if planned and self._names and self._names[0] == key:
+            _, schedule, statuses = planned
+            stations = np.array(list(book.plant.station_index), object)[schedule.station].tolist()
+            columns = Columns(self._names[1], stations, statuses, np.array([schedule.start_s, schedule.end_s]))
+        products = {} if columns else {name: change.order.product for name, change in book.orders.items()}
+        text = PlanText(plan, products, pieces, has_only_times(book.plant), columns)
+        self._names = (key, text.columns.names) if planned else None
+        return text
 
     def flush_moves(self) -> None:
         """Any thread may call this one, so that thousands of moves can be written beside a repair."""

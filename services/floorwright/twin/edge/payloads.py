@@ -1,15 +1,15 @@
 """What the twin publishes, as JSON."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from google.protobuf.json_format import MessageToDict
 
 from floorwright.model.instants import SECOND_US, write_time, write_times
-from floorwright.model.units import HOUR, seconds
+from floorwright.model.units import HOUR, Ints, seconds
 from floorwright.twin.state.places import place_name
 from floorwright.twin.state.plans import BLOCKED, FINISHED, PLANNED, RUNNING
 from floorwright.v1 import moves_pb2
@@ -25,41 +25,49 @@ def encode(document: Mapping[str, Any]) -> bytes:
     return json.dumps(document, separators=(",", ":")).encode()
 
 
+class Columns(NamedTuple):
+    """Of all the steps of a plan."""
+
+    names: Sequence[str]
+    """As text: the fields that say which step it is. They stay the same from one revision to the next."""
+    stations: Sequence[str]
+    statuses: Ints
+    times_s: Ints
+    """A row of starts and a row of ends."""
+
+
 class PlanText:
     """A plan and its work lists. Each step is written once, as text, since a large plan would otherwise take longer
     to encode than to repair."""
 
     def __init__(
-        self, plan: Plan, products: Mapping[str, str], pieces: Mapping[str, int], only_times: bool = False
+        self,
+        plan: Plan,
+        products: Mapping[str, str],
+        pieces: Mapping[str, int],
+        only_times: bool = False,
+        columns: Columns | None = None,
     ) -> None:
         """`products` holds the product of each order, and `pieces` the pieces of each load that is a lot. With
-        `only_times`, no step has a trip, a set-up, people or a time to leave."""
+        `only_times`, no step has a trip, a set-up, people or a time to leave. `columns` spare it reading the steps."""
         self._plan, self._start_us = plan, plan.start_time.ToMicroseconds()
-        self._steps: list[str] = []
-        self._stations: list[str] = []
-        self._blocked: list[str] = []
-        statuses, entries, quoted = list(plan.statuses), list(plan.schedule.steps), cache(json.dumps)
-        listed = np.flatnonzero(np.array(statuses) != FINISHED)
-        times_h = np.array([[entry.start_h for entry in entries], [entry.end_h for entry in entries]])
-        times_s = np.round(times_h[:, listed] * HOUR).astype(np.int64)
-        order = np.lexsort(times_s[::-1])
-        distinct_s, places = np.unique(times_s[:, order], return_inverse=True)
-        times = write_times(self._start_us, distinct_s)
-        owners = {name: f'"parent_order":{quoted(name)},"product":{quoted(made)}' for name, made in products.items()}
-        for number, start, end in zip(listed[order].tolist(), *places.reshape(2, -1).tolist(), strict=True):
-            entry, status = entries[number], statuses[number]
-            load, station = entry.load, entry.station
-            owner = owners.get(entry.order) or f'"parent_order":{quoted(entry.order)},"product":null'
-            owner = f'{owner},"pieces":{pieces[load]}' if load in pieces else owner
-            if status == BLOCKED:
-                self._blocked.append(f'{{"order":{quoted(load)},"step":{quoted(entry.step)},{owner}}}')
-                continue
-            self._stations.append(station)
-            self._steps.append(
-                f'{{"order":{quoted(load)},"step":{quoted(entry.step)},{owner},"station":{quoted(station)},'
-                f'"start":"{times[start]}","end":"{times[end]}","status":"{_STATUS[status]}"'
-                f"{'' if only_times else self._further(entry)}}}"
-            )
+        self.columns = names, stations, statuses, times_s = columns or _read_columns(plan, products, pieces)
+        listed = np.flatnonzero(statuses != FINISHED)
+        listed = listed[np.lexsort(times_s[::-1, listed])]
+        is_blocked = statuses[listed] == BLOCKED
+        self._blocked = [f"{{{names[number]}}}" for number in listed[is_blocked].tolist()]
+        listed = listed[~is_blocked]
+        distinct_s, places = np.unique(times_s[:, listed], return_inverse=True)
+        times, numbers = write_times(self._start_us, distinct_s), listed.tolist()
+        self._stations = [stations[number] for number in numbers]
+        quoted = {station: json.dumps(station) for station in set(self._stations)}
+        further = [""] * len(numbers) if only_times else [self._further(plan.schedule.steps[n]) for n in numbers]
+        rows = numbers, self._stations, *places.reshape(2, -1).tolist(), statuses[listed].tolist(), further
+        self._steps = [
+            f'{{{names[number]},"station":{quoted[station]},"start":"{times[start]}","end":"{times[end]}",'
+            f'"status":"{_STATUS[status]}"{rest}}}'
+            for number, station, start, end, status, rest in zip(*rows, strict=True)
+        ]
 
     def whole(self) -> bytes:
         plan, instant = self._plan, self._instant
@@ -106,6 +114,19 @@ class PlanText:
         if entry.HasField("delivery_h"):
             fields["delivery_vehicle"], fields["delivery"] = entry.delivery_vehicle, self._instant(entry.delivery_h)
         return f",{encode(fields).decode()[1:-1]}" if fields else ""
+
+
+def _read_columns(plan: Plan, products: Mapping[str, str], pieces: Mapping[str, int]) -> Columns:
+    entries, quoted, names = list(plan.schedule.steps), cache(json.dumps), []
+    owners = {name: f'"parent_order":{quoted(name)},"product":{quoted(made)}' for name, made in products.items()}
+    for entry in entries:
+        load = entry.load
+        owner = owners.get(entry.order) or f'"parent_order":{quoted(entry.order)},"product":null'
+        owner = f'{owner},"pieces":{pieces[load]}' if load in pieces else owner
+        names.append(f'"order":{quoted(load)},"step":{quoted(entry.step)},{owner}')
+    times_h = np.array([[entry.start_h for entry in entries], [entry.end_h for entry in entries]])
+    times_s = np.round(times_h * HOUR).astype(np.int64)
+    return Columns(names, [entry.station for entry in entries], np.array(plan.statuses, np.int64), times_s)
 
 
 def _with_lists(head: Mapping[str, Any], **lists: list[str]) -> bytes:

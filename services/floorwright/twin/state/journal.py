@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from sqlalchemy import ColumnElement, Connection, Table, delete, func, select, update
+from sqlalchemy import ColumnElement, Connection, Table, bindparam, delete, func, select, update
 
 from floorwright.model.instants import SECOND_US
 from floorwright.runtime.store import Store, StoreFailed, tables
@@ -23,6 +23,8 @@ IDS_OUTLAST_ORDERS = 10
 """The id of an archived order is refused for this many times `retention.orders_h`."""
 _OWN_TIME = frozenset({"step", "station", "sighting", "tick"})
 """Other events are filed under the plant time of their arrival: a vehicle's clock need not be the plant's."""
+_FOLLOWED = update(tables.audit).where(tables.audit.c.plant == bindparam("own"), tables.audit.c.revision.is_(None))
+"""Gives the entries that wait for one their revision."""
 
 Fence = Callable[[Connection], None]
 """Called first in each transaction. Raises StoreFailed if this twin may not write."""
@@ -148,8 +150,8 @@ class Journal:
             self._store.put(connection, table, plant=self._plant_id, revision=revision, **bodies)
         published = self.facts.plans.get(PLAN_ACTION_PUBLISHED)
         in_force = published.event.plan.revision if published else 0
-        old = table.c.revision <= max(plans) - self._config.kept_plans
-        self._delete(connection, table, old, table.c.revision != in_force)
+        if (last_old := max(plans) - self._config.kept_plans) > 0:
+            self._delete(connection, table, table.c.revision <= last_old, table.c.revision != in_force)
 
     def _write_archived(self, connection: Connection, names: list[str]) -> None:
         table, now_us = tables.records, self.facts.now_us
@@ -168,8 +170,7 @@ class Journal:
     def _write_audit(self, connection: Connection, entries: list[AuditEntry], is_new_revision: bool) -> None:
         table = tables.audit
         if is_new_revision:
-            waiting = update(table).where(table.c.plant == self._plant_id, table.c.revision.is_(None))
-            connection.execute(waiting.values(revision=entries[0].revision))
+            connection.execute(_FOLLOWED, {"own": self._plant_id, "revision": entries[0].revision})
         rows = [
             (self._plant_id, each.number, each.time.ToMicroseconds(), each.revision or None, each.SerializeToString())
             for each in entries

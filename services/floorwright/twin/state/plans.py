@@ -39,6 +39,7 @@ class Revision:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self._laid_out: tuple[Book, Schedule, Ints] | None = None
+        self._own: tuple[Book, Schedule, Ints] | None = None
 
     def __reduce__(self) -> tuple[object, ...]:
         return Revision, (self.plan,)
@@ -50,8 +51,12 @@ class Revision:
     def with_moves(self, plan: Plan) -> "Revision":
         """For a plan that differs in its moves alone."""
         other = Revision(plan)
-        other._laid_out = self._laid_out
+        other._laid_out, other._own = self._laid_out, self._own
         return other
+
+    def own_arrays(self) -> tuple[Book, Schedule, Ints] | None:
+        """The book, schedule and statuses that it was made from, if they give each of its unfinished steps."""
+        return self._own
 
     def schedule(self, book: Book) -> Schedule:
         """Steps that the plan lacks, has as blocked, or has on a station that cannot do them, are unplaced."""
@@ -119,6 +124,7 @@ class Revision:
             plan.terms.update(candidate.verdict.terms)
         revision = cls(plan)
         revision._laid_out = book, schedule.only(~blocked), statuses
+        revision._own = None if book.remains.left_out else (book, schedule, statuses)
         return revision
 
 
