@@ -1,7 +1,9 @@
 """Seeded, disturbed runs of the emulated floor, with the twin in the same process."""
 
 import json
+import math
 import random
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,6 +15,7 @@ from floorwright.simulation import ByPriority, FollowSchedule
 from floorwright.v1.plan_pb2 import Plan
 from floorwright.v1.plant_pb2 import Plant
 from tests.benchmarks.generated_plants import generated
+from tests.outside import ROOT
 from tests.twin.rig import START_US, ClosedLoop, Rig
 
 FIRST_EVALUATIONS = 200_000
@@ -53,7 +56,47 @@ def two_shifts():
     return generated(7, steps=100), {"variation": 0.2, "failure_h": 200, "repair_h": 6}, 2
 
 
-PLANTS = {"job-shop": job_shop, "precast-line": precast_line, "two-shifts": two_shifts}
+def pods():
+    """Made up: 72 bathroom pods that cure in two yards."""
+    return floorwright.load_plant(ROOT / "tests/twin/pods.yaml"), {"variation": 0.2, "failure_h": 300, "repair_h": 6}, 8
+
+
+def precast_works():
+    return floorwright.load_example("precast-works"), {"variation": 0.2, "failure_h": 300, "repair_h": 6}, 4
+
+
+PLANTS = {
+    "job-shop": job_shop,
+    "precast-line": precast_line,
+    "two-shifts": two_shifts,
+    "pods": pods,
+    "precast-works": precast_works,
+}
+
+
+class ApparentTardinessCost(ByPriority):
+    """Vepsalainen and Morton (1987). The work left counts `allowance` times, for its waiting."""
+
+    clock = None
+
+    def __init__(self, look_ahead, allowance, plant, plan, progress):
+        due_s, left_s, own_s, rate = _figures(plant)
+        self._latest_s = (due_s - own_s - allowance * (left_s - own_s)).tolist()
+        self._worth, self._scale_s = np.log(rate / np.maximum(own_s, 1)).tolist(), look_ahead * own_s.mean()
+        super().__init__(plant, [math.inf] * plant.work.steps)
+
+    def candidates(self, waiting, free):
+        for step in waiting:
+            self._priority[step] = max(self._latest_s[step] - self.clock.now_s, 0) / self._scale_s - self._worth[step]
+        return super().candidates(waiting, free)
+
+
+def _figures(plant):
+    """By step: when its load is needed, the time left in its route, its own time, and the cost of an hour late."""
+    work = plant.work
+    own_s = work.shortest_s + work.settle_s
+    left_s = np.cumsum(own_s)[work.last_step][work.step_load] - np.cumsum(own_s) + own_s
+    return work.needed_s[work.step_load], left_s, work.shortest_s, work.tardiness_per_h[work.step_load]
 
 
 def eager(plant, plan, progress):
@@ -65,14 +108,7 @@ def rules():
     """Each picks the next step whenever a station comes free, knowing which stations are down."""
 
     def by(key):
-        def rule(plant, plan, progress):
-            work = plant.work
-            own_s = work.shortest_s + work.settle_s
-            left_s = np.cumsum(own_s)[work.last_step][work.step_load] - np.cumsum(own_s) + own_s
-            due_s, rate = work.due_s[work.step_load], work.tardiness_per_h[work.step_load]
-            return ByPriority(plant, key(due_s, left_s, work.shortest_s, rate).tolist())
-
-        return rule
+        return lambda plant, plan, progress: ByPriority(plant, key(*_figures(plant)).tolist())
 
     return {
         "earliest due": by(lambda due, left, own, rate: due),
@@ -80,6 +116,7 @@ def rules():
         "weighted due": by(lambda due, left, own, rate: due / rate),
         "weighted shortest": by(lambda due, left, own, rate: own / rate),
         "weighted least work left": by(lambda due, left, own, rate: left / rate),
+        **{f"ATC k={k} b={b}": partial(ApparentTardinessCost, k, b) for k in (1, 3) for b in (1, 2)},
     }
 
 
@@ -91,7 +128,10 @@ def counted(client):
             problem, **options | {"time_limit_s": None, "max_evaluations": EVALUATIONS, "workers": 1}
         )
 
-    return SimpleNamespace(scheduling=SimpleNamespace(solve=solve))
+    def move(problem, **options):
+        return client.storage.solve(problem, **options | {"time_limit_s": None, "max_evaluations": 1})
+
+    return SimpleNamespace(scheduling=SimpleNamespace(solve=solve), storage=SimpleNamespace(solve=move))
 
 
 def disturbed(folder, options):
@@ -104,7 +144,8 @@ def disturbed(folder, options):
                 run["seed"]: run for run in map(json.loads, results.read_text().splitlines()) if run["plant"] == name
             }
             plant, noise, tick_h = PLANTS[name]()
-            plant.start_time.FromMicroseconds(START_US)
+            if name in ("job-shop", "precast-line", "two-shifts"):
+                plant.start_time.FromMicroseconds(START_US)
             first = Plan(schedule=client.scheduling.solve(plant, max_evaluations=FIRST_EVALUATIONS, workers=1).schedule)
             for seed in sorted(set(seeds) - runs.keys()):
                 rigs = [Rig(plant, folder / f"{name}-{seed}-{n}", counted(client), first) for n in range(2)]
@@ -125,7 +166,10 @@ def _run(rig, deaf_rig, noise, tick_h):
         live.run(tick_h, share * makespan_h)
         forecasts.append(rig.api.forecast(fresh=True))
     costs["twin"] = _cost(live.run(tick_h, 5000))
-    done_h = {load: time_s / HOUR for load, time_s in live.floor.completions_s().items()}
+    done_h, work = {}, live.floor.plant.work
+    for load, time_s in live.floor.completions_s().items():
+        order = work.load_orders[work.load_index[load]]
+        done_h[order] = max(time_s / HOUR, done_h.get(order, 0))
     changes = [plan.changes for plan in rig.twin.journal.history.plan_headings(10_000)[:-1]]
     rig.close()
     deaf_rig.close()
@@ -154,12 +198,12 @@ def _rows(name, runs, steps):
     best = min(means, key=means.get)
     revisions, reassigned, retimed = np.mean([run["moved"] for run in runs], axis=0)
     measured = (
-        f"{ours:,.0f}: {1 - ours / shifted:.0%} below shifting ({shifted:,.0f}), "
-        f"{1 - ours / means[best]:.0%} below the best rule ({best}, {means[best]:,.0f}); "
+        f"{ours:,.0f}: {1 - ours / max(shifted, 1e-9):.0%} below shifting ({shifted:,.0f}), "
+        f"{1 - ours / max(means[best], 1e-9):.0%} below the best rule ({best}, {means[best]:,.0f}); "
         f"{revisions:.0f} revisions a run, each moving {reassigned / revisions:.1f} of {steps} steps "
         f"to another station and {retimed / revisions:.0f} in time"
     )
-    yield f"tardiness, {len(runs)} runs of `{name}`", "25% below shifting the plan, and below dispatch rules", measured
+    yield f"tardiness, {len(runs)} runs of `{name}`", "25% below shifting the plan, and below the best rule", measured
     orders, ends = (np.bincount([side for run in runs for side in run[key]], minlength=3) for key in ("orders", "ends"))
     print(name, "below, inside and above the intervals:", orders, ends)
     measured = (

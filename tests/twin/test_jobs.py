@@ -12,10 +12,10 @@ import pytest
 from floorwright import InvalidInput, OverLimit
 from floorwright.runtime.solving.call import Call, Cancelled, serving
 from floorwright.twin.decide.scenario import imagine
-from floorwright.twin.jobs.forecast import forecast_in_force
+from floorwright.twin.jobs.forecast import scored_forecast
 from floorwright.twin.jobs.limit import OneAtATime
 from floorwright.twin.jobs.workers import ProcessWorkers
-from floorwright.v1.forecast_pb2 import Scenario
+from floorwright.v1.forecast_pb2 import PastForecasts, Scenario
 
 
 def test_callers_beyond_the_queue_are_refused():
@@ -49,7 +49,8 @@ def test_a_worker_answers_as_the_twin_would_and_is_killed_when_its_caller_has_go
     rig, call = rig_of(forecast={"runs": 3}), Call()
     rig.say("saw-1", "started", 0, "A-1", "cut")
     with closing(ProcessWorkers()) as workers:
-        assert workers.run(forecast_in_force, rig.twin.snapshot) == forecast_in_force(rig.twin.snapshot)
+        asked = rig.twin.snapshot, (), PastForecasts()
+        assert workers.run(scored_forecast, *asked) == scored_forecast(*asked)
         with pytest.raises(InvalidInput, match="did you mean"):
             workers.run(imagine, rig.twin.snapshot, Scenario(outages=[{"station": "sow-1"}]))
         worker = workers.run(os.getpid)

@@ -1,6 +1,8 @@
 """How large an input may be. Each limit is far above a real plant, and is checked before the cost is paid."""
 
 MAX_FILE_BYTES = 100_000_000
+MAX_LOG_BYTES = 1_000_000_000
+"""Of a log of past reports, which is read row by row."""
 MAX_UNPACKED_BYTES = 500_000_000
 """Of a workbook, which is a zip archive."""
 MAX_DEPTH = 50

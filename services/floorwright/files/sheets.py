@@ -46,11 +46,16 @@ def read_sheets(path: Path, reading: Reading, data: bytes | None = None) -> list
         from floorwright.files.workbook import read_workbook
 
         return read_workbook(data, str(path), reading)
-    text = unfence(decode(data, str(path), reading.conventions.encoding)).replace("\0", "").rstrip("\x1a")
-    separator = _separator(text)
-    if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
-        separator, text = declared[1], text[declared.end() :]
+    text, separator = table_text(data, str(path), reading)
     return [Sheet(path.stem, str(path), _rows(text, separator, str(path)), Values(reading, separator == ","))]
+
+
+def table_text(data: bytes, place: str, reading: Reading) -> tuple[str, str]:
+    """The text of a CSV file, and what separates its cells."""
+    text = unfence(decode(data, place, reading.conventions.encoding)).replace("\0", "").rstrip("\x1a")
+    if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
+        return text[declared.end() :], declared[1]
+    return text, _separator(text)
 
 
 def is_workbook(path: Path, data: bytes) -> bool:

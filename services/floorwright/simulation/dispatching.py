@@ -52,6 +52,8 @@ class DispatchedShop(Shop):
         self._rule = rule
         self._foreseen: bool = getattr(rule, "foreseen", False)
         """Whether the choices stand for plans to come, which the stations will know in time to set up ahead."""
+        if hasattr(rule, "clock"):  # its priorities change with the time
+            rule.clock = self.clock
         self._runs = Runs.of(work, started, self.bound_to)
         self._dead_ends = None
         if self.changeovers and self.changeovers.strict:

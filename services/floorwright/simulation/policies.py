@@ -57,3 +57,21 @@ class ByPriority:
             for _, station in sorted((durations[station], station) for station in durations.keys() & free):
                 if step in waiting:
                     yield step, station
+
+
+class FirstCome:
+    """The load that has waited longest goes first, on the fastest free station."""
+
+    def __init__(self, plant: Plant) -> None:
+        kinds = plant.work.route_steps
+        fastest = [sorted(kind.durations_s, key=kind.durations_s.__getitem__) for kind in kinds]
+        self._stations = [fastest[kind] for kind in plant.work.step_kind.tolist()]
+
+    def earliest_s(self, step: int) -> int:
+        return 0
+
+    def candidates(self, waiting: Set[int], free: Set[int]) -> Iterator[tuple[int, int]]:
+        for step in list(waiting):
+            for station in self._stations[step]:
+                if station in free and step in waiting:
+                    yield step, station

@@ -31,7 +31,7 @@ def simulate(
 
     `pace[step]` multiplies the step's duration; drawing it beforehand gives common random numbers. Unlike the outages
     of `progress`, `failures` come as a surprise. A longest wait that holding steps back cannot keep is exceeded.
-    A load is ready for a step `delays_s[step]` later than it could be; below 0, the step overlaps the one before.
+    A load is ready for a step after `delays_s[step]` of working time; below 0, the step overlaps the one before.
     """
     plant, held = with_travel_times(plant), HoldBacks()
     progress = progress or Progress.none(plant)

@@ -159,8 +159,9 @@ class Shop(ABC):
                 self._send_on(onward, settled_s)
 
     def _send_on(self, step: int, ready_s: int) -> None:
-        delays_s = self.setting.delays_s
-        self.approach(step, ready_s + delays_s[step] if delays_s else ready_s)
+        if delays_s := self.setting.delays_s:
+            ready_s = self.calendars.delayed_s(self.kinds[step], ready_s, delays_s[step])
+        self.approach(step, ready_s)
 
     def _stays(self, blocking: Blocking, step: int) -> bool:
         return blocking.limits(self.station[step]) and blocking.left_s[step] in (UNSET, NEVER)

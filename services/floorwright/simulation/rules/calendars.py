@@ -67,6 +67,13 @@ class Calendars:
             self._with_teams[station, team] = own if same else Hours(StationClock(calendar, own.clock.down_s))
         return self._with_teams[station, team]
 
+    def delayed_s(self, kind: RouteStep, ready_s: int, delay_s: int) -> int:
+        """A delay passes in the hours of the step's first station."""
+        calendar = self._plant.stations[next(iter(kind.durations_s))].calendar
+        if calendar is None or delay_s <= 0:
+            return ready_s + delay_s
+        return StationClock(calendar, ()).span(max(0, ready_s), delay_s, Attendance.PAUSABLE, False)[1]
+
     def settled_s(self, kind: RouteStep, station: int, end_s: int) -> int:
         return self.stations[station].clock.settled(kind, end_s)
 

@@ -13,10 +13,12 @@ from floorwright.twin.decide.preview import evaluate_pin
 from floorwright.twin.decide.repair import refit
 from floorwright.twin.decide.scenario import check_pin, describe_pin, imagine
 from floorwright.twin.edge.floor_reports import FloorReports, is_of_the_floor
+from floorwright.twin.edge.past_forecasts import keep_past, read_past
 from floorwright.twin.edge.runner import Runner
 from floorwright.twin.edge.station_work import StationWork
-from floorwright.twin.jobs.forecast import forecast_in_force
+from floorwright.twin.jobs.forecast import scored_forecast
 from floorwright.twin.jobs.limit import OneAtATime
+from floorwright.twin.jobs.score import score
 from floorwright.twin.jobs.search import NoPlan
 from floorwright.twin.jobs.what_if import Trial, outcome, plan_trial, preview_edit
 from floorwright.twin.state.audit import answering
@@ -46,7 +48,7 @@ class NotFound(LookupError):
 
 class _Rolling(NamedTuple):
     began_s: float
-    version: int
+    version: tuple[int, int]
     forecast: Forecast
 
 
@@ -105,9 +107,12 @@ class Api:
             if last and last.began_s > asked_s:
                 return last.forecast
             began_s, snapshot = time.monotonic(), self._planned()
-            version = snapshot.facts.version
+            version = snapshot.facts.version, len(self.revision().plan.storage_plan.moves)
             if last is None or (last.version, last.forecast.revision) != (version, self.revision().number):
-                made = self._workers.run(forecast_in_force, snapshot, self._replanner.alternatives)
+                past = read_past(self.records)
+                made, kept = self._workers.run(scored_forecast, snapshot, self._replanner.alternatives, past)
+                if kept != past:
+                    keep_past(self.records, kept)
                 self._rolling = last = _Rolling(began_s, version, made)
             return last.forecast
 
@@ -185,7 +190,9 @@ class Api:
             snapshot = twin.recalling(self._planned(), scenario.orders)
             with within("scenario"):
                 trial = self._try(snapshot, scenario, search_s, "a what-if was adopted: ")
-            result = self._workers.run(outcome, snapshot, trial)
+            result = self._workers.run(
+                outcome, snapshot, trial, score(read_past(self.records), snapshot.facts.now_s / 3600)
+            )
             result.id = secrets.token_hex(8)
             self._trials[result.id] = trial
             for name in list(self._trials)[:-KEPT_TRIALS]:

@@ -7,14 +7,19 @@ from enum import Enum, auto
 import numpy as np
 from numpy.random import Generator
 
+from floorwright.model.plant import Plant
 from floorwright.model.progress import Outage, Progress
 from floorwright.model.schedule import Schedule
 from floorwright.model.units import NEVER, Floats, Ints
 from floorwright.model.working_time import end_of_work_s, time_worked_s
-from floorwright.simulation import FollowSchedule, Policy, simulate
+from floorwright.simulation import ByPriority, FollowSchedule, Policy, simulate
+from floorwright.simulation.policies import FirstCome
 from floorwright.twin.decide.along_plan import AlongPlan, Freedom
 from floorwright.twin.decide.repair import HASTE
-from floorwright.twin.state.learning import learn_failures, learn_timings
+from floorwright.twin.jobs.arrivals import Arrivals
+from floorwright.twin.jobs.habits import Habits
+from floorwright.twin.state.failures import learn_failures
+from floorwright.twin.state.learning import learn_timings
 from floorwright.twin.state.situation import Situation
 
 REDRAWS = 32
@@ -22,6 +27,8 @@ REORDERING = 3
 """Later revisions move a load forward or back in the queue by about this many times the spread of durations."""
 CLEAR_GAIN = 0.01
 """The twin keeps its plan unless another is better by more than luck, which it cannot foresee, would make it."""
+PILOTS = 3
+"""Runs that find out how far ahead orders and failures have to be drawn."""
 MAX_FAILURES = 300
 """To expect in one run. Stations that fail more often are given fewer and longer stops, for the same time lost."""
 
@@ -43,66 +50,102 @@ COURSES = (Course.MENDED, Course.REORDERED, Course.LISTS, Course.BY_DUE_TIME, Co
 class Futures:
     """Each run draws the rates themselves as well as each step's luck, so few samples give wide intervals."""
 
-    def __init__(self, situation: Situation, plan: Schedule, alternatives: Sequence[Schedule] = ()) -> None:
-        self.situation, self.plan = situation, plan
-        self._alternatives = [each for each in alternatives if self._is_complete(each)] or [plan]
+    def __init__(self, situation: Situation, plan: Schedule | None, alternatives: Sequence[Schedule] = ()) -> None:
+        """With no `plan`, each station takes the load that has waited longest."""
+        self.situation, self._is_planned = situation, plan is not None
+        self.plan = plan or Schedule.empty(situation.plant.work.steps)
+        self._alternatives = [each for each in alternatives if self._is_complete(each)] or [self.plan]
         self.timings = learn_timings(situation)
         self.failures = learn_failures(situation)
-        book = situation.book
+        self._running = np.flatnonzero(situation.progress.started.placed & ~situation.finished).tolist()
+        self._arrivals: Arrivals | None = None
+        self._lay_out()
+        self._end_s = int(self.plan.end_s.max(initial=situation.now_s))
+        if self._habits.has_delays or not self._is_planned:
+            ends_s = np.concatenate([self.run(0, run) for run in range(PILOTS)])
+            self._end_s = int(np.quantile(np.append(ends_s[ends_s < NEVER], self._end_s), 0.9))
+        if situation.book.message.uncertainty.arrivals and self._end_s > situation.now_s:
+            self._arrivals = Arrivals(situation, self._end_s)
+            self._lay_out()
+
+    def _lay_out(self) -> None:
+        book, arrivals, progress = self.situation.book, self._arrivals, self.situation.progress
         numbers = {kind: number for number, kind in enumerate(self.timings.kinds)}
-        timings = [book.record.timing(*names) for names in book.step_names]
+        timings = [*(book.record.timing(*names) for names in book.step_names), *(arrivals.timings if arrivals else ())]
         self._step_kind = np.array([numbers[timing.kind] for timing in timings], np.int64)
         self._to_nominal = 1 / np.array([timing.factor for timing in timings])
         """Undoes a learned duration that the plant has taken on."""
-        self._running = np.flatnonzero(situation.progress.started.placed & ~situation.finished).tolist()
+        so_far_h = np.zeros(len(timings))
+        for names, entry in book.record.stated.items():
+            if entry.delayed_h and names in book.step_index:
+                so_far_h[book.step_index[names]] = entry.delayed_h
+        state = (arrivals.plant, arrivals.progress(progress)) if arrivals else (book.plant, progress)
+        self._habits = Habits(*state, book.message.uncertainty, [timing.stated for timing in timings], so_far_h)
 
     def run(self, seed: int, run: int) -> Ints:
         """When each load is complete; NEVER if it is blocked."""
         plant = self.situation.plant
         # A stream for each purpose keeps the draws of a step the same when a what-if adds others.
-        rates, luck, faults, rest = (np.random.default_rng([seed, run, stream]) for stream in range(4))
+        rates, luck, faults, rest, extras = (np.random.default_rng([seed, run, stream]) for stream in range(5))
         mean, spread = (belief[self._step_kind] for belief in self.timings.draw(rates))
-        pace = np.exp(mean + spread * luck.normal(size=plant.work.steps)) * self._to_nominal
-        repair_s = self.failures.draw_repair_s(self.situation.now_s, faults)
-        situation = self._with_returns(run, repair_s, faults)
-        failures = list(self._failures(repair_s, faults))
+        pace = np.exp(mean + spread * luck.normal(size=len(mean))) * self._to_nominal
+        pace = self._habits.with_extras(pace, extras)
+        per_s, repairs_s = self.failures.draw(faults)
+        situation = self._with_returns(run, repairs_s, faults)
+        failures = list(self._failures(per_s, repairs_s, faults))
         progress = self._with_ends(situation.progress, mean, spread, rest)
-        runs = (
-            simulate(plant, policy, progress, pace.tolist(), failures)
-            for policy in self._policies(progress, run, float(spread.mean()) if len(spread) else 0, rest)
-        )
-        done = None
-        for each in runs:
-            if each.placed.all() and (done is None or self._cost(each) < (1 - CLEAR_GAIN) * self._cost(done)):
-                done = each
-        if done is None:
-            done = simulate(
-                plant, AlongPlan(plant, progress, self.plan, Freedom.LOOSE), progress, pace.tolist(), failures
-            )
+        if self._habits.has_delays or self._arrivals or not self._is_planned:
+            delays_s = self._habits.delays_s(pace, seed, run).tolist() if self._habits.has_delays else None
+            done = self._unplanned(progress, pace, failures, delays_s, extras)
+        else:
+            policies = self._policies(progress, run, float(spread.mean()) if len(spread) else 0, rest)
+            done = self._best(policies, progress, pace.tolist(), failures)
         last = plant.work.last_step
         reached = done.placed[last] & (done.end_s[last] < situation.blocked_from_s)
         return np.where(reached, done.completion_s(plant), NEVER)
 
-    def _with_returns(self, run: int, repair_s: float, random: Generator) -> Situation:
-        """Stations that gave no expected end come back as others have. If none ever has, they may be gone for good."""
-        situation, down = self.situation, self.failures.open_since_s
-        returns_s = {station: situation.now_s + 1 + round(random.exponential(repair_s)) for station in down}
-        gone = run % 4 in (0, 3) and not len(self.failures.repairs_s)
-        return situation if gone or not down else replace(situation, returns_s=returns_s)
+    def _best(
+        self, policies: Iterator[Policy], progress: Progress, pace: list[float], failures: list[Outage]
+    ) -> Schedule:
+        plant, done = self.situation.plant, None
+        for each in (simulate(plant, policy, progress, pace, failures) for policy in policies):
+            if each.placed.all() and (done is None or self._cost(each) < (1 - CLEAR_GAIN) * self._cost(done)):
+                done = each
+        return done or simulate(plant, AlongPlan(plant, progress, self.plan, Freedom.LOOSE), progress, pace, failures)
 
-    def _failures(self, repair_s: float, random: Generator) -> Iterator[Outage]:
-        """By the clock, whether or not the station is at work, and for twice as long as the plan lasts."""
-        now_s, seen = self.situation.now_s, int(self.failures.counts.sum())
-        if not seen:
-            return
-        until_s = 2 * int(self.plan.end_s.max(initial=now_s)) - now_s
-        rates = self.failures.per_s * random.gamma(seen + 0.5) / seen
-        coarser = max(1, float(((until_s - now_s) / (1 / rates + repair_s)).sum()) / MAX_FAILURES)
-        rates, repair_s = rates / coarser, repair_s * coarser
-        for station, own in enumerate(random.spawn(len(rates))):
+    def _unplanned(
+        self, progress: Progress, pace: Floats, failures: list[Outage], delays_s: list[int] | None, random: Generator
+    ) -> Schedule:
+        """Loads that are held up, or not yet known, leave of a plan only its order of urgency."""
+        plant, plan = self.situation.plant, self.plan
+        if arrivals := self._arrivals:
+            plant, plan, progress = arrivals.draw(random), arrivals.padded(plan), arrivals.progress(progress)
+        return simulate(plant, self._rule(plant, plan), progress, pace.tolist(), failures, delays_s)
+
+    def _rule(self, plant: Plant, plan: Schedule) -> Policy:
+        if not self._is_planned:
+            return FirstCome(plant)
+        unplanned_s = np.maximum(plant.work.release_s[plant.work.step_load], self.situation.now_s)
+        return ByPriority(plant, np.where(plan.placed, plan.start_s, unplanned_s).tolist())
+
+    def _with_returns(self, run: int, repairs_s: Floats, random: Generator) -> Situation:
+        """Stations that gave no expected end come back as others have. If none ever has, and the plant states no time
+        for a repair, they may be gone for good."""
+        situation, down = self.situation, self.failures.open_since_s
+        returns_s = {station: situation.now_s + 1 + round(random.exponential(repairs_s[station])) for station in down}
+        if run % 4 in (0, 3):
+            returns_s = {station: at_s for station, at_s in returns_s.items() if self.failures.repair_s[station] > 0}
+        return replace(situation, returns_s=returns_s) if returns_s else situation
+
+    def _failures(self, per_s: Floats, repairs_s: Floats, random: Generator) -> Iterator[Outage]:
+        """By the clock, whether or not the station is at work, and for twice as long as the work should last."""
+        now_s = self.situation.now_s
+        until_s = 2 * self._end_s - now_s
+        coarser = max(1, float(((until_s - now_s) * per_s / (1 + per_s * repairs_s)).sum()) / MAX_FAILURES)
+        for station, own in enumerate(random.spawn(len(per_s)) if per_s.any() else ()):
             up_s = now_s
-            while (down_s := up_s + 1 + round(own.exponential(1 / rates[station]))) < until_s:
-                up_s = down_s + 1 + round(own.exponential(repair_s))
+            while per_s[station] and (down_s := up_s + 1 + round(own.exponential(coarser / per_s[station]))) < until_s:
+                up_s = down_s + 1 + round(own.exponential(repairs_s[station] * coarser))
                 yield Outage(station, down_s, up_s)
 
     def _with_ends(self, progress: Progress, mean: Floats, spread: Floats, random: Generator) -> Progress:

@@ -6,13 +6,13 @@ from floorwright.model.errors import InvalidInput
 from floorwright.twin.decide.aside import mend
 from floorwright.twin.decide.repair import repair
 from floorwright.twin.decide.scenario import imagine
-from floorwright.twin.jobs.forecast import forecast, forecast_in_force
+from floorwright.twin.jobs.forecast import forecast
 from floorwright.twin.jobs.planners import Planners
 from floorwright.twin.jobs.search import Answer, NoPlan, Question, Search, ask
 from floorwright.twin.jobs.workers import Workers
 from floorwright.twin.state.plans import Revision, compare, count_changes
 from floorwright.twin.state.snapshot import Snapshot
-from floorwright.v1.forecast_pb2 import Scenario, WhatIfResult
+from floorwright.v1.forecast_pb2 import ForecastScore, Scenario, WhatIfResult
 from floorwright.v1.twin_pb2 import PutPlantResponse
 
 PIN_SEARCH_S = 2
@@ -41,14 +41,18 @@ def plan_trial(
     return Trial(scenario, best)
 
 
-def outcome(snapshot: Snapshot, trial: Trial) -> WhatIfResult:
+def outcome(snapshot: Snapshot, trial: Trial, earned: ForecastScore | None = None) -> WhatIfResult:
     assert snapshot.in_force
-    situation = imagine(snapshot, trial.scenario).situation
+    situation, real, runs = (
+        imagine(snapshot, trial.scenario).situation,
+        snapshot.situation,
+        snapshot.config.forecast_runs,
+    )
     return WhatIfResult(
         plan=trial.revision.plan,
         difference=compare(snapshot.in_force, trial.revision),
-        forecast=forecast(situation, trial.revision, snapshot.config.forecast_runs),
-        baseline=forecast_in_force(snapshot),
+        forecast=forecast(situation, trial.revision, runs, earned=earned, real=real),
+        baseline=forecast(real, snapshot.in_force, runs, earned=earned),
     )
 
 

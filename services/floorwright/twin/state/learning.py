@@ -1,4 +1,4 @@
-"""Learns durations and failure rates from the state, starting from the plant file's figures."""
+"""Learns durations from the state, starting from the plant file's figures."""
 
 import math
 from collections import Counter
@@ -10,9 +10,10 @@ import numpy as np
 
 from floorwright.model.plant import Plant
 from floorwright.model.steps import RouteStep
-from floorwright.model.units import HOUR, NEVER, Floats, Ints
+from floorwright.model.units import Floats
 from floorwright.model.working_time import time_worked_s
-from floorwright.twin.state.facts import MAX_STATION_REPORTS, Facts
+from floorwright.twin.state.facts import Facts
+from floorwright.twin.state.failures import learn_failures
 from floorwright.twin.state.products import Kind
 from floorwright.v1.events_pb2 import Pace
 
@@ -27,13 +28,9 @@ KIND_SAMPLES = (0.5, 2, 8, 32)
 """That one kind of step keeps the plant's pace weighs as much as one of these. The events show which."""
 KIND_FREEDOM = 8
 """The plant's spread weighs as much as this many of a kind's own steps."""
-PRIOR_REPAIR_S = 8 * HOUR
-REPAIR_SPREAD = 1.5
-"""Before any repair, the mean time for one is lognormal with that median and this spread: from 40 minutes to 4 days."""
-LEAST_WATCHED_S = 48 * HOUR
-"""Of all stations together. A failure in the first minutes does not show that they fail every few minutes."""
-PRIOR_FAILURES = 4
-"""The plant's common rate weighs as much as this many of a station's own failures."""
+STATED_SAMPLES = 20
+"""A variation that the plant states, and the duration of a step that states one, weigh as much as this many steps."""
+LEAST_VARIANCE = 1e-10
 PLAUSIBLE = 4
 """A step that took more than this many times its nominal duration, or less than its inverse, was misreported."""
 MIN_SAMPLES = 12
@@ -51,6 +48,8 @@ class Timing:
     variance: float
     prior_samples: float
     """What the plant's pace weighs against `samples`."""
+    stated: bool = False
+    """Whether the step states its own variation. It then owes nothing to the plant's pace."""
 
     @property
     def factor(self) -> float:
@@ -76,52 +75,41 @@ class Timings:
 
     def draw(self, random: np.random.Generator) -> tuple[Floats, Floats]:
         """A mean and a standard deviation for each kind that the samples allow."""
-        rows = [(t.samples, t.mean, t.variance, t.prior_samples) for t in self.kinds.values()]
-        samples, mean, variance, prior = np.array(rows).reshape(-1, 4).T
-        plant_freedom, freedom = KIND_FREEDOM + samples.sum(), KIND_FREEDOM + samples
-        borrowed = (plant_freedom / random.chisquare(plant_freedom)) ** (KIND_FREEDOM / freedom)
+        rows = [(t.samples, t.mean, t.variance, t.prior_samples, t.stated) for t in self.kinds.values()]
+        samples, mean, variance, prior, stated = np.array(rows).reshape(-1, 5).T
+        plant_freedom, freedom = KIND_FREEDOM + samples.sum(), np.where(stated, prior, KIND_FREEDOM) + samples
+        borrowed = (plant_freedom / random.chisquare(plant_freedom)) ** (KIND_FREEDOM / freedom * (1 - stated))
         spread = np.sqrt(variance * borrowed * (freedom - 2) / random.chisquare(freedom))
-        shared = random.normal() * prior / (prior + samples) / math.sqrt(self.pace_samples)
+        shared = random.normal() * (1 - stated) * prior / (prior + samples) / math.sqrt(self.pace_samples)
         return mean + spread * (shared + random.normal(size=len(mean)) / np.sqrt(prior + samples)), spread
-
-
-@dataclass(frozen=True)
-class Failures:
-    counts: Ints
-    """By station, as is the next."""
-    per_s: Floats
-    repairs_s: Ints
-    """Of every stop that is over, or has an expected end."""
-    open_since_s: dict[int, int]
-    """By station, for those that have failed and gave no expected end."""
-
-    def draw_repair_s(self, now_s: int, random: np.random.Generator) -> float:
-        """A mean time to repair that the repairs seen allow, and the time that open stops have lasted so far."""
-        total_s = self.repairs_s.sum() + sum(now_s - since_s for since_s in self.open_since_s.values())
-        logs = np.linspace(-3, 2, 200) * REPAIR_SPREAD * 2
-        means_s = PRIOR_REPAIR_S * np.exp(logs)
-        belief = -((logs / REPAIR_SPREAD) ** 2) / 2 - len(self.repairs_s) * logs - total_s / means_s
-        weights = np.exp(belief - belief.max())
-        return float(random.choice(means_s, p=weights / weights.sum()))
 
 
 def learn_timings(situation: "Situation") -> Timings:
     """For every kind of step in the plant."""
-    kinds = sorted({timing.kind for timing in situation.book.record.timings.values()})
+    timings, common = situation.book.record.timings.values(), situation.book.message.uncertainty
+    kinds = sorted({timing.kind for timing in timings})
+    stated = {own.kind: _variance(own.stated.variation) for own in timings if own.stated.HasField("variation")}
+    guess, guesses = (
+        (_variance(common.variation), STATED_SAMPLES) if common.HasField("variation") else (PRIOR_SPREAD**2, 1)
+    )
     numbers = {kind: number for number, kind in enumerate(kinds)}
     timed = np.array([(numbers[kind], math.log(ratio)) for kind, ratio in situation.timed]).reshape(-1, 2)
     own, logs = timed[:, 0].astype(np.int64), timed[:, 1]
     counts = np.bincount(own, minlength=len(kinds))
     centres = np.bincount(own, logs, len(kinds)) / np.maximum(counts, 1)
     squares = np.bincount(own, (logs - centres[own]) ** 2, len(kinds))
+    seen = dict(zip(kinds, zip(counts.tolist(), centres.tolist(), squares.tolist(), strict=True), strict=True))
+    is_pooled = np.array([kind not in stated for kind in kinds], np.bool_)
+    counts, squares = counts * is_pooled, squares * is_pooled
+    freedom = guesses + int(counts.sum())
 
     def fit(prior: float) -> tuple[float, float, float, Floats]:
         """The log likelihood, the plant's pace and variance, and what each kind's centre weighs in the pace."""
         weights = counts * prior / (counts + prior)
         pace = float(weights @ centres / (weights.sum() + PLANT_SAMPLES))
-        scatter = PRIOR_SPREAD**2 + squares.sum() + weights @ (centres - pace) ** 2 + PLANT_SAMPLES * pace**2
+        scatter = guesses * guess + squares.sum() + weights @ (centres - pace) ** 2 + PLANT_SAMPLES * pace**2
         volume = np.log1p(counts / prior).sum() + math.log1p(weights.sum() / PLANT_SAMPLES)
-        return -(volume + (1 + len(logs)) * math.log(scatter)) / 2, pace, scatter / (1 + len(logs)), weights
+        return -(volume + freedom * math.log(scatter)) / 2, pace, scatter / freedom, weights
 
     likelihoods = np.array([fit(prior)[0] for prior in KIND_SAMPLES])
     prior = math.exp(np.average(np.log(KIND_SAMPLES), weights=np.exp(likelihoods - likelihoods.max())))
@@ -131,7 +119,18 @@ def learn_timings(situation: "Situation") -> Timings:
     pace -= pooled / 2 * PLANT_SAMPLES / pace_samples  # a nominal duration is a mean, not a median
     means = (counts * centres + prior * pace) / (counts + prior)
     beliefs = zip(counts.tolist(), means.tolist(), variances.tolist(), strict=True)
-    return Timings({kind: Timing(*belief, prior) for kind, belief in zip(kinds, beliefs, strict=True)}, pace_samples)
+    found = {kind: Timing(*belief, prior) for kind, belief in zip(kinds, beliefs, strict=True)}
+    return Timings(found | {kind: _from_stated(own, *seen[kind]) for kind, own in stated.items()}, pace_samples)
+
+
+def _variance(variation: float) -> float:
+    return max(math.log1p(variation**2), LEAST_VARIANCE)
+
+
+def _from_stated(variance: float, count: int, centre: float, squares: float) -> Timing:
+    usual, samples = -variance / 2, STATED_SAMPLES + count
+    scatter = STATED_SAMPLES * variance + squares + count * STATED_SAMPLES / samples * (centre - usual) ** 2
+    return Timing(count, (count * centre + STATED_SAMPLES * usual) / samples, scatter / samples, STATED_SAMPLES, True)
 
 
 def time_steps(situation: "Situation") -> Iterator[tuple[Kind, float]]:
@@ -180,42 +179,6 @@ def paces_to_adopt(situation: "Situation", facts: Facts) -> list[Pace]:
     return paces
 
 
-def learn_failures(situation: "Situation") -> Failures:
-    stations, now_s = len(situation.plant.stations), situation.now_s
-    counts, up_s, repairs_s = np.zeros(stations, np.int64), np.full(stations, float(now_s)), []
-    open_since_s = {}
-    for station, stops in situation.stops.items():
-        failures = [stop for stop in stops if stop.report.event.source]  # the twin's own come from what-ifs
-        if len(stops) >= MAX_STATION_REPORTS // 2:  # older reports have been dropped
-            up_s[station] -= stops[0].start_s
-        counts[station] = len(failures)
-        up_s[station] -= sum(min(stop.end_s, now_s) - stop.start_s for stop in failures)
-        repairs_s += [stop.end_s - stop.start_s for stop in failures if stop.end_s < NEVER]
-        if failures and failures[-1].end_s == NEVER:
-            open_since_s[station] = failures[-1].start_s
-    up_s = np.maximum(up_s, 1)
-    common = counts.sum() / max(up_s.sum(), LEAST_WATCHED_S)
-    per_s = (counts + PRIOR_FAILURES) / (up_s + PRIOR_FAILURES / common) if common else np.zeros(stations)
-    return Failures(counts, per_s, np.array(repairs_s, np.int64), open_since_s)
-
-
-def late_returns_s(situation: "Situation", planned_too: bool) -> dict[int, int]:
-    """By when each station that is down with no expected end is very likely back. A long stop is likely to go on.
-
-    With `planned_too`, also for those that a what-if has stopped for good.
-    """
-    now_s = situation.now_s
-    since_s = {
-        station: stops[-1].start_s
-        for station, stops in situation.stops.items()
-        if stops and stops[-1].end_s == NEVER and (planned_too or stops[-1].report.event.source)
-    }
-    repairs_s = learn_failures(situation).repairs_s
-    # One repair in twenty takes three times the mean, which a few quick ones do not vouch for.
-    long_s = round(3 * (repairs_s.sum() + PRIOR_REPAIR_S) / (len(repairs_s) + 1))
-    return {station: max(now_s, down_s) + max(long_s, now_s - down_s, 1) for station, down_s in since_s.items()}
-
-
 def learn_hedge(situation: "Situation") -> float:
     """The share of the time to a due date that a plan should keep in hand, given how this plant has strayed so far.
 
@@ -225,5 +188,5 @@ def learn_hedge(situation: "Situation") -> float:
     if len(logs) < MIN_HEDGE_SAMPLES:
         return 0
     failures = learn_failures(situation)
-    lost = failures.per_s.mean() * failures.repairs_s.mean() if len(failures.repairs_s) else 0
+    lost = np.nan_to_num(failures.per_s * failures.repair_s).mean()
     return min(MAX_HEDGE, float(np.std(logs) / 2 + lost))

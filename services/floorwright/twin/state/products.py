@@ -8,6 +8,7 @@ from floorwright.model.routes import MAIN
 from floorwright.model.units import seconds
 from floorwright.v1 import plant_pb2
 from floorwright.v1.production_pb2 import Alternative, Product, Route, Step
+from floorwright.v1.uncertainty_pb2 import StepUncertainty
 
 Kind = tuple[str, int]
 """Steps with the same id and nominal duration for one piece are taken to be the same work, whatever their product."""
@@ -23,6 +24,7 @@ class StepTiming(NamedTuple):
     """By which a learned duration has been multiplied."""
     piece_s: float
     """What each piece adds."""
+    stated: StepUncertainty = StepUncertainty()
 
 
 def marked(name: str, number: int) -> str:
@@ -151,7 +153,7 @@ def apply_paces(products: Iterable[Product], factors: Mapping[Kind, float]) -> d
                 load_h, piece_h = min(map(_hours(step), step.alternatives or [Alternative()]), key=sum)
                 kind = name, seconds(load_h + piece_h)
                 factor = factors.get(kind, 1)
-                timings[product.id, route, name] = StepTiming(kind, factor, piece_h * factor * 3600)
+                timings[product.id, route, name] = StepTiming(kind, factor, piece_h * factor * 3600, step.uncertainty)
                 parts: list[Step | Alternative] = [step, *step.alternatives] if factor != 1 else []
                 for part in parts:
                     if part.HasField("duration_h"):

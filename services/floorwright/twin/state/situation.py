@@ -18,7 +18,8 @@ from floorwright.simulation.trips import with_planned_trips
 from floorwright.twin.state.actuals import Actual, Actuals, Count
 from floorwright.twin.state.book import Book, StepName
 from floorwright.twin.state.facts import Fact, Facts
-from floorwright.twin.state.learning import late_returns_s, learn_hedge, time_steps
+from floorwright.twin.state.failures import late_returns_s
+from floorwright.twin.state.learning import learn_hedge, time_steps
 from floorwright.twin.state.load_reports import Stated
 from floorwright.twin.state.products import Kind
 from floorwright.twin.state.remains import read_aside, read_remains

@@ -1,0 +1,101 @@
+"""Turns the texts of a log's columns into times and numbers."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta, tzinfo
+
+import numpy as np
+
+from floorwright.files.conventions import Conventions
+from floorwright.files.dates import DATE_ORDERS, SERIAL_DAYS, find_zone, from_serial, parse_date, possible_orders
+from floorwright.files.headers import as_number
+from floorwright.files.log.columns import EMPTY
+from floorwright.files.log.reports import Names, clock_s
+from floorwright.model.errors import InvalidInput
+from floorwright.model.units import Floats
+
+UNREADABLE = np.inf
+TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?", re.IGNORECASE)
+_DAY_AND_MONTH = re.compile(r"(\d\d?)[-/. ] ?(\d\d?)[-/. ]")
+
+
+class Times:
+    """Times with an offset are given the clocks of --time-zone, or else those of the first offset."""
+
+    def __init__(self, place: str, conventions: Conventions, texts: Iterable[str]) -> None:
+        self.zone_name = conventions.time_zone or ""
+        self.offsets: set[timedelta | None] = set()
+        try:
+            self._zone: tzinfo | None = find_zone(self.zone_name) if self.zone_name else None
+        except ValueError as error:
+            raise InvalidInput.at("--time-zone", str(error)) from None
+        self._order = conventions.date_order or _date_order(place, texts)
+
+    def read(self, column: Names) -> Floats:
+        """NaN for an empty cell."""
+        return np.array([self._time_s(text) for text in column.texts])[column.codes]
+
+    def _time_s(self, text: str) -> float:
+        if len(text) < 5 and (not text or text.lower() in EMPTY):
+            return np.nan
+        try:
+            moment = self._moment(text[:100])
+            if moment.tzinfo:
+                self.offsets.add(moment.utcoffset())
+                moment = moment.astimezone(self._zone or self._adopt(moment))
+        except (ValueError, OverflowError):
+            return UNREADABLE
+        return round(clock_s(moment))
+
+    def _moment(self, text: str) -> datetime:
+        with suppress(ValueError):
+            return datetime.fromisoformat(text)
+        if re.fullmatch(r"\d{5}([.,]\d+)?", text) and SERIAL_DAYS[0] <= int(text[:5]) < SERIAL_DAYS[1]:
+            return from_serial(float(text.replace(",", ".")))
+        return parse_date(text, self._order)
+
+    def _adopt(self, moment: datetime) -> tzinfo:
+        hours, rest = divmod(moment.utcoffset() or timedelta(), timedelta(hours=1))
+        is_named = hours and not rest and -12 <= hours <= 14
+        self.zone_name = f"Etc/GMT{-hours:+d}" if is_named else ""
+        self._zone = find_zone(self.zone_name) if is_named else UTC
+        return self._zone
+
+
+def with_dates(times: Names, dates: Names) -> Names:
+    """For a log that has the day in one column and the time of day in another."""
+    pairs, codes = np.unique(np.append(0, times.codes * len(dates.texts) + dates.codes), return_inverse=True)
+    texts = ((times.texts[pair // len(dates.texts)], dates.texts[pair % len(dates.texts)]) for pair in pairs.tolist())
+    joined = [
+        f"{re.sub(r'[ T]00:00(:00)?$', '', day)} {own}" if TIME_OF_DAY.fullmatch(own) else own for own, day in texts
+    ]
+    return Names(codes[1:], joined)
+
+
+def read_counts(column: Names) -> Floats:
+    """NaN for an empty cell. Pieces are whole, so 1,200 and 1.200 are the same."""
+
+    def count(text: str) -> float:
+        if not text or text.lower() in EMPTY:
+            return np.nan
+        number = as_number(
+            re.sub(r"[.,]", "", text) if re.fullmatch(r"[1-9]\d{0,2}([.,](?!000$)\d{3}|,000)+", text) else text
+        )
+        return number if number is not None and abs(number) <= 1e9 else UNREADABLE
+
+    return np.array([count(text) for text in column.texts])[column.codes]
+
+
+def _date_order(place: str, texts: Iterable[str]) -> str:
+    """A day above 12 tells whether the day comes first."""
+    doubtful = ""
+    for text in texts:
+        if found := _DAY_AND_MONTH.match(text):
+            first, second = int(found[1]), int(found[2])
+            if first > 12 or second > 12 or possible_orders(text) != DATE_ORDERS:
+                return "mdy" if second > 12 else "dmy"
+            doubtful = doubtful or (text if first != second else "")
+    if doubtful:
+        raise InvalidInput.at(place, f'"{doubtful}" can be read in two ways; set --date-order dmy or --date-order mdy')
+    return "dmy"

@@ -1,0 +1,1 @@
+"""Learns a plant from its past reports, and tests forecasts against them."""
