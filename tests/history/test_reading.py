@@ -12,10 +12,12 @@ from floorwright.model.errors import InvalidInput
 from tests.history.logs import HEADER, report, steady, write
 
 EIGHT = clock_s(datetime(2027, 3, 14, 8))
-XES = """<?xml version="1.0"?><log xmlns="http://www.xes-standard.org/"><global scope="event"><string key="x" value="y"/></global>
+XES = """<?xml version="1.0"?><log xmlns="http://www.xes-standard.org/">
+<global scope="event"><string key="x" value="y"/></global>
 <trace><string key="concept:name" value="A"/><string key="product" value="pin"/>{}</trace></log>"""
 EVENT = """<event><string key="concept:name" value="cut"/><string key="org:resource" value="saw"/>
-<string key="lifecycle:transition" value="{}"/><date key="time:timestamp" value="2027-03-14T{}:00:00.000+01:00"/></event>"""
+<string key="lifecycle:transition" value="{}"/>
+<date key="time:timestamp" value="2027-03-14T{}:00:00.000+01:00"/></event>"""
 
 
 def only_report(log):
@@ -28,8 +30,10 @@ def only_report(log):
     [
         "order,step,station,start,end\nA,cut,saw,2027-03-14 08:00,2027-03-14 10:00",
         "MES export\n\nAuftrag;Vorgang;Maschine;Beginn;Ende\r\nA;cut;saw;14.03.2027 08:00;14.03.2027 10:00\r\n",
-        "Case ID\tActivity\tResource\tStart Timestamp\tComplete Timestamp\nA\tcut\tsaw\t3/14/2027 8:00 AM\t3/14/2027 10:00 AM",
-        "Job,Operation,Work Center,Start Date,Start Time,End Date,End Time\nA,cut,saw,2027-03-14,08:00,2027-03-14,10:00",
+        "Case ID\tActivity\tResource\tStart Timestamp\tComplete Timestamp\n"
+        "A\tcut\tsaw\t3/14/2027 8:00 AM\t3/14/2027 10:00 AM",
+        "Job,Operation,Work Center,Start Date,Start Time,End Date,End Time\n"
+        "A,cut,saw,2027-03-14,08:00,2027-03-14,10:00",
         "order,step,station,date,start,end\nA,cut,saw,2027-03-14,08:00,10:00",
         "time,type,station,order,step\n2027-03-14T10:00:00Z,finished,saw,A,cut\n2027-03-14T08:00:00Z,started,saw,A,cut",
     ],

@@ -2,8 +2,8 @@
 
 From the end of one step to the end of the next, a load is worked on, or its station is closed, broken or full. All
 other time is its delay: it lay in a corner, was at a subcontractor, or nobody was there to do the work. It is measured
-in the station's working time, and scaled to the clock so that stations can be compared. Delays that are not over yet count
-too, as lower bounds (Kaplan and Meier 1958). Without them a short log would show only short ones.
+in the station's working time, and scaled to the clock so that stations can be compared. Delays that are not over yet
+count too, as lower bounds (Kaplan and Meier 1958). Without them a short log would show only short ones.
 """
 
 from dataclasses import dataclass
