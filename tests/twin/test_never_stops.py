@@ -122,3 +122,32 @@ def test_many_orders_are_one_transaction_and_one_revision_and_each_is_refused_by
     assert ("order.priority" in refused["bad"], "circle" in refused["Y"]) == (True, True)
     rig.runner.react()
     assert (rig.plan["revision"], len(rig.plan["steps"])) == (2, 602)
+
+
+def paint_shop(booths):
+    """Made up: white may never follow black on a booth. White is primed for 5 h first, so black is ready sooner."""
+    prime, paint = {"id": "prime", "duration_h": 5}, {"id": "paint", "duration_h": 1}
+    return Plant(
+        id="shop",
+        stations=[{"id": "bench", "capabilities": ["prime"]}, *({"id": b, "capabilities": ["paint"]} for b in booths)],
+        products=[{"id": "black", "route": [paint]}, {"id": "white", "route": [prime, paint]}],
+        orders=[{"id": "B", "product": "black", "quantity": 2}, {"id": "W", "product": "white"}],
+        setups=[{"station": "strict", "from_family": "black", "to_family": "white", "forbidden": True}],
+    )
+
+
+def test_a_step_that_a_forbidden_changeover_bars_is_set_aside_until_another_station_is_back(rig_of):
+    rig = rig_of(paint_shop(["strict", "free"]), replanning={"search_s": 0})
+    rig.say("strict", "started", 0, "B-1", "paint")
+    rig.say("free", "down", 0.1)
+    assert "forbidden on strict" in rig.alerts["set-aside", "W"].message
+    assert (rig.step("B-2", "paint")["station"], bool(rig.step("W", "prime"))) == ("strict", True)
+    rig.say("free", "up", 0.2)
+    assert (rig.step("W", "paint")["station"], rig.alerts) == ("free", {})
+
+
+def test_work_waits_for_a_step_that_it_would_bar(rig_of):
+    rig = rig_of(paint_shop(["strict", "free"]), replanning={"search_s": 0})
+    rig.say("free", "down", 0)
+    assert rig.step("W", "paint")["end"] <= min(rig.step(load, "paint")["start"] for load in ("B-1", "B-2"))
+    assert not rig.alerts

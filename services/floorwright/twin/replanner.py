@@ -45,6 +45,8 @@ class Replanner:
         self._twin, self._workers, self._moves = twin, workers, moves
         self._unrepaired = ""
         """Why the plan no longer holds, while no repair is found."""
+        self._search_failed = False
+        """Whether the search has given no plan either, since the last revision."""
         self._learned_from: object = None
         """How many steps were finished, and events retracted, when durations were last looked at."""
         self._proposed_for: set[str] = set()
@@ -77,6 +79,7 @@ class Replanner:
             thorough=any(trigger.opens_room for trigger in triggers),
             afresh=adds_means,
             least_moved=LEAST_MOVED * (adds_means and not will_search),
+            insist=self._search_failed or self.planners is None,
         )
         if mended.candidate:
             self.issue(mended.snapshot, mended.candidate, reason, events=mended.events)
@@ -115,7 +118,8 @@ class Replanner:
             found, offer = self._workers.run(search.weigh, asked, present, answer, any_gain)
         except NoPlan as error:
             twin.decider.call(self._alert, "planner" if question.has_plan else "no-plan", str(error))
-            return False
+            self._search_failed = bool(self._unrepaired)
+            return self._search_failed and twin.decider.call(self.review)
         return twin.decider.call(self._take, found, offer, present)
 
     def issue(
@@ -151,7 +155,7 @@ class Replanner:
         twin.write(record, snapshot.book)
         self.causes.clear()
         self._proposed_for = self._proposed_for | set(reason.split("; ")) if held else set()
-        self._unrepaired = ""
+        self._unrepaired, self._search_failed = "", False
         self.alerts.pop("no-plan", None)
         return revision
 

@@ -210,7 +210,7 @@ class TwinServicer(twin_pb2_grpc.TwinServiceServicer):
 
     def PutRecord(self, request: api.PutRecordRequest, context: Context) -> api.PutRecordResponse:
         with _statuses(context):
-            self._api.records.put(request.kind, request.name, request.body)
+            self._api.put_record(request.kind, request.name, request.body)
             return api.PutRecordResponse()
 
     def GetRecord(self, request: api.GetRecordRequest, context: Context) -> api.GetRecordResponse:
@@ -226,7 +226,7 @@ class TwinServicer(twin_pb2_grpc.TwinServiceServicer):
 
     def DeleteRecord(self, request: api.DeleteRecordRequest, context: Context) -> api.DeleteRecordResponse:
         with _statuses(context):
-            return api.DeleteRecordResponse(changed=self._api.records.delete(request.kind, request.name))
+            return api.DeleteRecordResponse(changed=self._api.delete_record(request.kind, request.name))
 
     def _watch(self, request: api.WatchChangesRequest, context: Context) -> Iterator[api.WatchChangesResponse]:
         watched = self._api
