@@ -1,6 +1,6 @@
 """The fleet targets: `python -m tests.benchmarks.fleet [PART ...]`. All parts take about six minutes.
 
-Only `opentcs` and `large` are timed. `--seeds FROM TO` runs a slice of `fresh` or `delays`.
+Only `opentcs`, `stoppages` and `large` are timed. `--seeds FROM TO` runs a slice of `fresh` or `delays`.
 """
 
 import argparse
@@ -157,6 +157,27 @@ def opentcs(client, options):
         )
 
 
+def stoppages(client, options):
+    """One worker, so that the ratio holds on any number of cores."""
+    client.fleet.solve(plants.opentcs(MAPS), max_evaluations=2, workers=1)
+    for loads_per_h in (60, 100):
+        plain, hindered = plants.opentcs(MAPS, loads_per_h), plants.opentcs(MAPS, loads_per_h)
+        kind = hindered.vehicles[0]
+        kind.battery.runtime_h, kind.battery.charge_h = 6, 0.5
+        kind.breakdowns.mean_up_h, kind.breakdowns.mean_repair_h = 20, 0.1
+        results = [client.fleet.solve(plant, seed=options.seed, workers=1) for plant in (plain, hindered)]
+        times_s = [result.summary.elapsed_s for result in results]
+        figures = (
+            f"{own.sizing.vehicles} vehicles from {own.summary.evaluations} runs in {own.summary.elapsed_s:.1f} s"
+            for own in results
+        )
+        yield (
+            f"openTCS map at {loads_per_h} loads an hour, with batteries and breakdowns",
+            "within 3 times the plain case",
+            "{:.1f} times: plain {}, against {}".format(times_s[1] / times_s[0], *figures),
+        )
+
+
 def large(client, options):
     warm_up()
     send, times_ms = Traffic.send, []
@@ -184,7 +205,7 @@ def large(client, options):
     Traffic.send = send
 
 
-PARTS = {part.__name__: part for part in (known, yard, fresh, delays, opentcs, large)}
+PARTS = {part.__name__: part for part in (known, yard, fresh, delays, opentcs, stoppages, large)}
 
 
 def main():

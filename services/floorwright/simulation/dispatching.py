@@ -12,6 +12,7 @@ from floorwright.model.units import HOUR, NEVER
 from floorwright.simulation.policies import DispatchRule
 from floorwright.simulation.rules.batches import Batches
 from floorwright.simulation.rules.runs import Runs
+from floorwright.simulation.rules.sequences import Sequences
 from floorwright.simulation.rules.setups import Changeovers, DeadEnds
 from floorwright.simulation.rules.transport import Transport, Trip
 from floorwright.simulation.safety import Promises, can_deadlock
@@ -55,13 +56,14 @@ class DispatchedShop(Shop):
         if hasattr(rule, "clock"):  # its priorities change with the time
             rule.clock = self.clock
         self._runs = Runs.of(work, started, self.bound_to)
-        self._dead_ends = None
+        self._dead_ends = self._sequences = None
         if self.changeovers and self.changeovers.strict:
+            self._sequences = Sequences(self, self.changeovers, getattr(rule, "planned", lambda: None)())
             self._dead_ends = DeadEnds(self.changeovers, map(self.kinds.__getitem__, np.flatnonzero(~started).tolist()))
         self._promises = Promises(self, self._runs, self._dead_ends) if can_deadlock(self, self._runs) else None
         self._way_out = self._promises.way_out()[::-1] if self._promises else []
         self._lasting = [outage for outage in self.progress.outages if outage.end_s - outage.start_s > FOR_GOOD_S]
-        self._reckless = False
+        self._insisting = self._reckless = False
         self._pins_on: dict[int, list[int]] = {}
         for step in sorted(self.pins, key=self.pins.__getitem__, reverse=True):
             self._pins_on.setdefault(self.bound_to[step], []).append(step)
@@ -81,6 +83,8 @@ class DispatchedShop(Shop):
         self._filling: dict[int, Booking] = {}
         self._leaving: set[int] = set()
         self._given = 0
+        if begin := getattr(rule, "begin", None):
+            begin(self._can_have)
         self._is_plain = not (
             self.changeovers
             or self.transport
@@ -124,10 +128,28 @@ class DispatchedShop(Shop):
             self._way_out.clear()
             if self._promises:
                 self._promises.refused.clear()
-            if not self._offer_all(now_s):
+            self._insisting = True
+            if not (self._offer_all(now_s) or self._follow_sequence(now_s)):
                 self._reckless = True
                 self._offer_all(now_s)
-                self._reckless = False
+            self._insisting = self._reckless = False
+
+    def _follow_sequence(self, now_s: int) -> bool:
+        """The guard against deadlock tries only simple ways, and may refuse the one that the changeovers leave."""
+        self._reckless = True
+        for step, station in self._sequences.next_moves() if self._sequences else ():
+            if self._try(step, station, now_s):
+                self.clock.look_again(now_s)
+                return True
+        return False
+
+    def _can_have(self, step: int) -> bool:
+        if step in self.pools.takes and not self.pools.can_supply(step):
+            return False
+        for team in self.kinds[step].teams:
+            if self.crews.can_staff(step, team):
+                return True
+        return not self.kinds[step].teams
 
     def _give_out_plainly(self, now_s: int) -> None:
         """The same as `_offer_all` where a step needs only a station, its hours and its tools, at twice the speed."""
@@ -147,7 +169,8 @@ class DispatchedShop(Shop):
 
     def _offer_all(self, now_s: int) -> bool:
         """Whether any step was given out."""
-        before = self._given
+        before, blocked = self._given, self._blocked()
+        self.free -= blocked  # or the rule would offer them every step of their queues
         while self._way_out and self._try(*self._way_out[-1], now_s):
             self._way_out.pop()
         for station, pins in self._pins_on.items():
@@ -159,7 +182,22 @@ class DispatchedShop(Shop):
         self._give_out(self._rule.candidates(self.waiting.keys(), self.free), now_s)
         while self._filling:
             self._close(*self._filling.popitem())
+        self.free |= blocked
         return self._given > before
+
+    def _blocked(self) -> set[int]:
+        """The free stations whose loads cannot make way, and have no step that waits to be done there."""
+        if not (blocking := self.blocking):
+            return set()
+        return {
+            station
+            for station, steps in blocking.occupants.items()
+            if station in self.free
+            and (len(steps) > blocking.room[blocking.buffer[station]] or not self._leaving.isdisjoint(steps))
+            and not any(
+                (own := self.onward[s]) in self.waiting and station in self.kinds[own].durations_s for s in steps
+            )
+        }
 
     def _give_out(self, pairs: Iterable[tuple[int, int]], now_s: int) -> None:
         """A step that was given out behind the rule's back leaves `waiting` only here, where the rule sees it go."""
@@ -283,6 +321,8 @@ class DispatchedShop(Shop):
             return False
         if self._dead_ends and self._dead_ends.is_one(self.kinds[step], station):
             return False
+        if self._sequences and not self._sequences.allows(step, station, self._insisting):
+            return False
         if self.transport and self._limits and self._is_too_far(step, station):
             return False
         gone = {outage.station for outage in self._lasting if outage.end_s > self.clock.now_s}
@@ -335,13 +375,15 @@ class DispatchedShop(Shop):
             self.clock.at(booking.set_up_s, self.crews.dismiss, setter)
 
     def _add(self, booking: Booking, step: int, station: int, trips: list[Trip]) -> None:
-        self._reckless, self._given = False, self._given + 1
+        self._insisting, self._reckless, self._given = False, False, self._given + 1
         if self._promises:
             self._promises.give_out(step, station, bool(booking.steps))
         if self._runs:
             self._runs.give_out(step, station)
         if self._dead_ends:
             self._dead_ends.note(self.kinds[step])
+        if self._sequences:
+            self._sequences.give_out(step, station)
         if self._batches:
             self._batches.give_out(step)
         if step in self.pins:

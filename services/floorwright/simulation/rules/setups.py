@@ -43,6 +43,16 @@ class Changeovers:
         cell = self._cell(station, before, after) if station in self.strict else None
         return bool(cell and self._setups.forbidden.item(cell))
 
+    def reached(self, station: int, family: int, to_come: set[int]) -> set[int]:
+        """The families that the station can get to, by way of others that are still to come."""
+        unreached, fringe = set(to_come), [family]
+        while fringe and unreached:
+            before = fringe.pop()
+            allowed = [after for after in unreached if not self.forbids(station, before, after)]
+            unreached.difference_update(allowed)
+            fringe += allowed
+        return to_come - unreached
+
     def fit(self, station: int, length_s: int, earliest_s: int) -> tuple[int, int]:
         """The earliest start and end of a set-up."""
         return self._calendars.of(station, self.setters[station]).fit(_SET_UP, length_s, earliest_s)
@@ -86,19 +96,11 @@ class DeadEnds:
         state = used_up, *(families[station] for station in strict)
         if state not in self._known:
             left = [key for key in self._left if key != used_up]
-            reached = {s: self._reached(s, families[s], {f for f, able in left if s in able}) for s in strict}
+            reached = {
+                s: self._changeovers.reached(s, families[s], {f for f, able in left if s in able}) for s in strict
+            }
             self._known[state] = sum(all(s in strict and f not in reached[s] for s in able) for f, able in left)
         return self._known[state]
-
-    def _reached(self, station: int, family: int, to_come: set[int]) -> set[int]:
-        """The families that the station can get to, by way of others that are still to come."""
-        unreached, fringe = set(to_come), [family]
-        while fringe and unreached:
-            before = fringe.pop()
-            allowed = [after for after in unreached if not self._changeovers.forbids(station, before, after)]
-            unreached.difference_update(allowed)
-            fringe += allowed
-        return to_come - unreached
 
     @staticmethod
     def _key(kind: RouteStep) -> tuple[int, frozenset[int]]:

@@ -1,7 +1,7 @@
 """The policy by which the simulation mends a plan."""
 
 from bisect import insort
-from collections.abc import Iterator, Reversible, Set
+from collections.abc import Callable, Iterator, Reversible, Set
 from enum import IntEnum
 from heapq import heappop, heappush
 
@@ -13,6 +13,7 @@ from floorwright.model.progress import Progress
 from floorwright.model.schedule import UNSET, Schedule
 from floorwright.model.units import NEVER, Ints
 from floorwright.model.work import NO_RUN
+from floorwright.simulation.policies import needs_of
 
 LOOK_AHEAD = 50
 """Of the steps in one queue that cannot start, as for want of a tool, only so many are tried at one instant. Or the
@@ -84,13 +85,23 @@ class AlongPlan:
             self._frozen[self._planned[step]].add(step)
         self._queues: dict[int, list[int]] = {}
         """The ranks of the waiting steps: by station for those that keep theirs, and for the rest by a number below 0
-        that stands for the stations which can do them."""
+        that stands for the stations which can do them, and what else they need."""
         able = [frozenset(kind.durations_s) for kind in plant.work.route_steps]
-        groups = {stations: ~number for number, stations in enumerate(dict.fromkeys(able))}
-        self.stations_of = {key: stations for stations, key in groups.items()}
-        group = np.array([groups[stations] for stations in able], np.int64)
-        self.homes: list[int] = np.where(kept, plan.station, group[plant.work.step_kind]).tolist()
+        groups: dict[tuple[frozenset[int], int], int] = {}
+        self.homes: list[int] = plan.station.tolist()
+        if len(loose := np.flatnonzero(~kept)):
+            needs = needs_of(plant)
+            for step, kind in zip(loose.tolist(), plant.work.step_kind[loose].tolist(), strict=True):
+                self.homes[step] = groups.setdefault((able[kind], needs[step]), ~len(groups))
+        self.stations_of = {key: stations for (stations, _), key in groups.items()}
         self._queued: set[int] = set()
+        self._can_have: Callable[[int], bool] = lambda step: True
+
+    def begin(self, can_have: Callable[[int], bool]) -> None:
+        self._can_have = can_have
+
+    def planned(self) -> tuple[list[int], list[int]]:
+        return self.ranks, self._planned
 
     def earliest_s(self, step: int) -> int:
         return self.all_earliest_s[step]
@@ -112,6 +123,8 @@ class AlongPlan:
         while heads and free and (self._helps or not helping):
             rank, home, place = heappop(heads)
             step, queue, own = self.steps[rank], self._queues[home], home >= 0 and not helping
+            if home < 0 and not (self._is_open(home, free) and self._can_have(step)):
+                continue
             for station in (home,) if own and home in free else self.choices(step, free, helping):
                 yield step, station
                 if step not in waiting:
