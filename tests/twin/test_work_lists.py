@@ -61,6 +61,7 @@ def test_the_list_has_product_quantity_due_time_set_up_and_what_a_load_waits_for
     own = tablet(lots())
     rows = [(i.product, i.pieces, i.due_h, i.setup_h, i.work_h) for i in own.list("lathe").next]
     assert rows == [("pin", 100, 10, 0.5, 1), ("pin", 100, 10, 0, 1), ("bolt", 50, 0, 0.5, 0.5)]
+    assert [item.released_h for item in own.list("lathe").next] == [0, 0, 5]
     first = own.list("oven").next[0]
     assert [(each.step, each.station) for each in first.waits_for] == [("turn", "lathe")]
     own.step("lathe", STARTED, first.load, "turn")

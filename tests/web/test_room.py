@@ -165,7 +165,7 @@ def test_an_uploaded_workbook_gets_a_plan_to_look_at_play_and_download(room, tmp
     download.value.save_as(tmp_path / "sized.yaml")
     assert floorwright.load_plant(tmp_path / "sized.yaml").stations[0].count == 2
     click(room, "Play the moves")
-    expect(room.locator(".player output")).not_to_have_text("0 h")
+    expect(room.locator(".player output")).not_to_have_text("hour 0")
     with room.expect_download() as download:
         click(room, "schedule.csv")
     assert len(download.value.path().read_text(encoding="utf-8").splitlines()) == 1 + 12

@@ -92,5 +92,6 @@ def _explanation(sizer: Sizer, chosen: Trial) -> str:
     elif other.makespan_h > own.makespan_h:
         loss = f"the work takes {other.makespan_h:,.5g} h, against {own.makespan_h:,.5g} h"
     else:
-        loss = f"the objective is {other.objective:,.6g}, against {own.objective:,.6g}"
+        share = 1 - own.objective / (other.objective or 1)
+        loss = f"orders are no later, but the plan does {share:.0%} worse on its other aims"
     return f"With one fewer, {loss}. {enough}"

@@ -6,7 +6,7 @@ _UNITS = {"_m_per_h": "m an hour", "_per_h": "an hour", "_h": "h", "_s": "s", "_
 _NAMES = {"area": "floor area", "travelling_wip": "loads travelling", "queueing_wip": "loads queueing"}
 _NAMES |= {"setup_time": "set-up time", "shift_utilization": "utilization in shifts", "overwait": "over longest waits"}
 _NAMES |= {"tardiness_cost": "lateness", "earliness_cost": "earliness"}
-_NAMES |= {"empty": "driven empty", "loaded": "driven loaded", "lane": "lanes", "busy_vehicles": "vehicles kept busy"}
+_NAMES |= {"driven": "driving", "empty": "of that empty", "lane": "lanes"}
 _COSTS = {"tardiness_cost": "weighted h", "earliness_cost": "weighted h", "handling_cost": "flow-metres"}
 """Hours of each load times its order's weight; and each flow times its distance."""
 

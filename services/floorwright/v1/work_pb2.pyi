@@ -45,7 +45,7 @@ class WorkList(_message.Message):
     def __init__(self, plant: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., time_zone: _Optional[str] = ..., now_h: _Optional[float] = ..., revision: _Optional[int] = ..., stations: _Optional[_Iterable[str]] = ..., station: _Optional[_Union[_twin_state_pb2.StationState, _Mapping]] = ..., batch_capacity: _Optional[int] = ..., running: _Optional[_Iterable[_Union[WorkItem, _Mapping]]] = ..., next: _Optional[_Iterable[_Union[WorkItem, _Mapping]]] = ..., more: _Optional[int] = ..., found: _Optional[_Iterable[_Union[WorkItem, _Mapping]]] = ..., taps: _Optional[_Iterable[_Union[Tap, _Mapping]]] = ..., stacks: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class WorkItem(_message.Message):
-    __slots__ = ("load", "step", "order", "product", "code", "pieces", "pieces_done", "pieces_scrapped", "due_h", "status", "station", "start_h", "end_h", "work_h", "setup_h", "place", "waits_for", "settles_until_h", "tools", "stacked")
+    __slots__ = ("load", "step", "order", "product", "code", "pieces", "pieces_done", "pieces_scrapped", "due_h", "status", "station", "start_h", "end_h", "work_h", "setup_h", "place", "waits_for", "settles_until_h", "tools", "stacked", "released_h")
     LOAD_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
     ORDER_FIELD_NUMBER: _ClassVar[int]
@@ -66,6 +66,7 @@ class WorkItem(_message.Message):
     SETTLES_UNTIL_H_FIELD_NUMBER: _ClassVar[int]
     TOOLS_FIELD_NUMBER: _ClassVar[int]
     STACKED_FIELD_NUMBER: _ClassVar[int]
+    RELEASED_H_FIELD_NUMBER: _ClassVar[int]
     load: str
     step: str
     order: str
@@ -86,7 +87,8 @@ class WorkItem(_message.Message):
     settles_until_h: float
     tools: _containers.RepeatedScalarFieldContainer[str]
     stacked: bool
-    def __init__(self, load: _Optional[str] = ..., step: _Optional[str] = ..., order: _Optional[str] = ..., product: _Optional[str] = ..., code: _Optional[str] = ..., pieces: _Optional[int] = ..., pieces_done: _Optional[int] = ..., pieces_scrapped: _Optional[int] = ..., due_h: _Optional[float] = ..., status: _Optional[_Union[_plan_pb2.StepStatus, str]] = ..., station: _Optional[str] = ..., start_h: _Optional[float] = ..., end_h: _Optional[float] = ..., work_h: _Optional[float] = ..., setup_h: _Optional[float] = ..., place: _Optional[str] = ..., waits_for: _Optional[_Iterable[_Union[WorkItem, _Mapping]]] = ..., settles_until_h: _Optional[float] = ..., tools: _Optional[_Iterable[str]] = ..., stacked: _Optional[bool] = ...) -> None: ...
+    released_h: float
+    def __init__(self, load: _Optional[str] = ..., step: _Optional[str] = ..., order: _Optional[str] = ..., product: _Optional[str] = ..., code: _Optional[str] = ..., pieces: _Optional[int] = ..., pieces_done: _Optional[int] = ..., pieces_scrapped: _Optional[int] = ..., due_h: _Optional[float] = ..., status: _Optional[_Union[_plan_pb2.StepStatus, str]] = ..., station: _Optional[str] = ..., start_h: _Optional[float] = ..., end_h: _Optional[float] = ..., work_h: _Optional[float] = ..., setup_h: _Optional[float] = ..., place: _Optional[str] = ..., waits_for: _Optional[_Iterable[_Union[WorkItem, _Mapping]]] = ..., settles_until_h: _Optional[float] = ..., tools: _Optional[_Iterable[str]] = ..., stacked: _Optional[bool] = ..., released_h: _Optional[float] = ...) -> None: ...
 
 class RouteCard(_message.Message):
     __slots__ = ("steps", "part_of")

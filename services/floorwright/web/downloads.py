@@ -43,6 +43,8 @@ def moves(run: Run, ask: Ask) -> dict[str, Any]:
         raise LookupError("the plant has no yard to play the moves in")
     ways = Ways(plant)
     return {
+        "start_ms": run.laid_out.start_time.ToMilliseconds(),
+        "time_zone": run.laid_out.time_zone or "UTC",
         "handling_s": ways.handling_s,
         "moves": [(move.load, move.start_s, move.end_s, ways.of(move)) for move in result.storage_plan.moves],
         "stays": [

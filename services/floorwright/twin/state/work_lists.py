@@ -197,6 +197,9 @@ class WorkLists:
                 item.waits_for.add(load=before.load, step=before.step, status=before.status, station=before.station)
         if ready_s > self._situation.now_s:
             item.settles_until_h = hours(ready_s)
+        released_s = max(self._work.release_s.item(self._work.step_load[step]), self._work.material_s.item(step))
+        if released_s > self._situation.now_s:
+            item.released_h = hours(released_s)
 
     def _place(self, load: str) -> str:
         place = last_place(self._situation, self.snapshot.facts, load)

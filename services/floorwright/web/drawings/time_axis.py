@@ -58,4 +58,11 @@ class TimeAxis:
         def is_worked(hour: float) -> bool:
             return not ((idle[:, 0] <= hour + 1) & (hour + 23 <= idle[:, 1])).any()
 
-        return [day for day, end in zip(days, ends, strict=True) if is_worked(day[0]) and end > self.share(day[0])]
+        worked = [day for day, end in zip(days, ends, strict=True) if is_worked(day[0]) and end > self.share(day[0])]
+        if len(worked) <= MOST or len(worked) > 2 * MOST:
+            return worked
+        months = [words.rpartition(" ")[2] for _, words in worked]  # with each month named once, every day has room
+        return [
+            (hour, words.removesuffix(f" {before}"))
+            for (hour, words), before in zip(worked, ["", *months], strict=False)
+        ]

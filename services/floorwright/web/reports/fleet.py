@@ -18,7 +18,11 @@ from floorwright.web.reports.section import Drawing, Listing, Section
 
 def section(message: plant_pb2.Plant, result: FleetResult) -> Section:
     plant, sizing = build_plant(message), result.sizing
-    _, *rest = headline(result).splitlines()
+    drawings = list(_drawings(plant, sizing))
+    told = FleetResult(sizing=sizing)
+    if any(drawing.legend for drawing in drawings):  # the drawing shows where vehicles wait better than edges' ids do
+        told.sizing.ClearField("congestion")
+    _, *rest = headline(told).splitlines()
     doubt = "" if sizing.curve else " This is an estimate, which promises no service level."
     shown = [("Vehicles", str(sizing.vehicles))]
     for size in sizing.curve:
@@ -30,7 +34,7 @@ def section(message: plant_pb2.Plant, result: FleetResult) -> Section:
         "Fleet",
         [f"Use {count(sizing.vehicles, 'vehicle')}.{doubt}", sizing.explanation, *rest],
         shown,
-        list(_drawings(plant, sizing)),
+        drawings,
         [*_mix(sizing), *_orders(sizing, PlantTimes.of(message)), *([_sizes(sizing)] if sizing.curve else [])],
         list(_assumptions(plant, sizing)),
     )
@@ -92,12 +96,13 @@ def _orders(sizing: FleetSizing, times: PlantTimes) -> Iterator[Listing]:
 
 
 def _sizes(sizing: FleetSizing) -> Listing:
-    columns = ("Vehicles", "Service level (%)", "Interval (%)", "Mean wait (s)")
+    varies = any(size.service_level.low < size.service_level.high for size in sizing.curve)
+    columns = ("Vehicles", "Service level (%)", *["Interval (%)"] * varies, "Mean wait (s)")
     rows = [
         (
             str(size.vehicles),
             f"{100 * size.service_level.mean:.1f}",
-            f"{100 * size.service_level.low:.1f} to {100 * size.service_level.high:.1f}",
+            *[f"{100 * size.service_level.low:.1f} to {100 * size.service_level.high:.1f}"] * varies,
             f"{size.mean_wait_s.mean:,.0f}",
             *(f"{100 * getattr(size.time, use):.0f}" for use in TIME_USES),
         )

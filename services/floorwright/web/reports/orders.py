@@ -107,7 +107,7 @@ def _table(plant: Plant, outcomes: list[OrderOutcome], check: JointCheck | None,
             row.append("" if chance.high_h is None else times.at(chance.high_h))
         rows.append(row + [""] * (8 - len(row)) * bool(chances))
     columns = ["Order", "Product", "Quantity", "Due", "Complete", "Slack"]
-    columns += ["Chance on time", "In 95 % of runs, complete by"] * bool(chances)
+    columns += ["Chance on time", "95 % sure by"] * bool(chances)
     late = {number for number, own in enumerate(outcomes) if own.slack_h < 0}
     return Listing("All orders, the least slack first", columns, rows, late)
 

@@ -118,7 +118,10 @@ def _assumptions(plant: Plant, times: PlantTimes) -> Iterator[str]:
     yield "Every step takes the time that the plant file gives, and no station breaks down."
     calendars = {f'calendar "{station.calendar.id}"' for station in plant.stations if station.calendar}
     yield f"Working hours follow {', '.join(sorted(calendars))}." if calendars else "Stations work around the clock."
-    yield "Trips between stations are scheduled too." if plant.travel else "Travel between stations takes no time."
+    if plant.travel:
+        yield "Trips between stations are scheduled too."
+    else:
+        yield "Moves are part of the storage plan." if plant.storage else "Travel between stations takes no time."
     if plant.max_work_in_progress:
         yield f"At most {plant.max_work_in_progress:,} loads are in progress at once."
     if times.dating:

@@ -1,6 +1,6 @@
 // Plays a storage plan's moves on the drawing of the yards. Time in which nothing moves is skipped.
 
-import { hours, html } from "./dom.js";
+import { html, number } from "./dom.js";
 import { Floor } from "./floor.js";
 
 const SPEEDS = [["20 s a second", 20], ["2 min a second", 120], ["10 h a second", 36_000]];
@@ -9,7 +9,10 @@ export class Player {
   #playing = false;
   #timeS = 0;
 
-  constructor(figure, { moves, stays, handling_s: handlingS }) {
+  constructor(figure, { moves, stays, handling_s: handlingS, start_ms: startMs, time_zone: timeZone }) {
+    // The plant that is planned need not be the running one, whose zone time.js has.
+    const dates = new Intl.DateTimeFormat("en-GB", { weekday: "short", day: "numeric", month: "short", hour: "2-digit", minute: "2-digit", timeZone });
+    this.when = (timeS) => (startMs ? dates.format(startMs + 1000 * timeS).replaceAll(",", "") : `hour ${number(timeS / 3600)}`);
     Object.assign(this, { figure, stays, handlingS, floor: new Floor(figure.querySelector("svg")) });
     this.moves = moves.map(([load, startS, endS, path]) => ({ load, startS, endS, path }));
     this.endS = this.moves.reduce((latest, { endS }) => Math.max(latest, endS), 0);
@@ -20,7 +23,7 @@ export class Player {
     this.speed = html("select", { "aria-label": "Speed" }, SPEEDS.map(([words, value]) => html("option", { value }, words)));
     const seek = () => this.#show(Number(this.slider.value));
     this.slider = html("input", { type: "range", max: this.endS, value: 0, "aria-label": "Time", oninput: seek });
-    this.time = html("output", { "aria-live": "off" }, hours(0));
+    this.time = html("output", { "aria-live": "off" }, this.when(0));
     this.floor.drawing.before(html("div", { class: "row player" }, this.button, this.speed, this.slider, this.time));
   }
 
@@ -43,7 +46,7 @@ export class Player {
 
   #show(timeS) {
     this.slider.value = this.#timeS = timeS;
-    this.time.textContent = hours(timeS / 3600);
+    this.time.textContent = this.when(timeS);
     this.figure.classList.add("playing");
     const standing = this.stays.filter(([, , startS, endS]) => startS <= timeS && (endS === null || timeS < endS));
     this.floor.mark(new Map(standing.map(([place, load]) => [place, ["taken", load]])));

@@ -15,7 +15,7 @@ import { obstacle, tapWords } from "./work_words.js";
 
 const REFRESH_MS = 2000;
 const PATIENCE_MS = 8000;
-const SECOND_TAP_MS = 500;
+const REST_MS = 600;
 const [view, choice, buttons] = [byId("view-work"), byId("work-station"), byId("work-buttons").elements];
 
 /** By station, the last list that came, and when. */
@@ -23,6 +23,7 @@ const fetched = new Map();
 let [wanted, firstStation, trouble, scanWords, asked, answered, restingUntil] = [null, "", "", "", 0, 0, 0];
 /** What the operator has picked, in place of what the plan has next. */
 let picks = [];
+let offered = "";
 
 async function refresh() {
   const [turn, station, askedMs] = [++asked, wanted, performance.now()];
@@ -91,6 +92,9 @@ function draw() {
   view.classList.toggle("unknown", !list);
   if (!list) return;
   const { picked, fits } = toStart(list);
+  const next = picked.map(keyOf).join();
+  if (offered && next && next !== offered && !picks.length) rest(); // a new plan must not swap the load under a finger
+  offered = next;
   setPresent(list.now_h);
   offer(choice, list.stations);
   if (document.activeElement !== choice) choice.value = list.station.station;
@@ -104,6 +108,11 @@ function draw() {
   const refused = tapsAt(list.station.station).filter(({ refusal }) => refusal);
   fill(byId("work-refused"), refused, () => refused.map((entry) => refusalNote(entry, dropTap)));
   showButtons(list, fits && picked.length > 0);
+}
+
+function rest() {
+  restingUntil = performance.now() + REST_MS;
+  setTimeout(draw, REST_MS + 20);
 }
 
 function showButtons({ station: { down }, running, taps }, canStart) {
@@ -167,8 +176,8 @@ for (const [name, action] of Object.entries(ACTIONS)) {
     const list = present();
     const told = await action(list);
     if (!told) return;
-    [scanWords, restingUntil] = ["", performance.now() + SECOND_TAP_MS]; // a glove may hit twice
-    setTimeout(draw, SECOND_TAP_MS + 20);
+    scanWords = "";
+    rest(); // a glove may hit twice
     makeTap(list.station.station, told);
   });
 }

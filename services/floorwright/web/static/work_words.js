@@ -13,7 +13,8 @@ export const setUp = ({ setup_h: setupH }) => (setupH ? duration(setupH) : "none
 export const near = (hour, nowH) => (day(hour) === day(nowH) ? timeOfDay(hour) : clock(hour));
 
 /** Why the step cannot start yet. Empty if it can. */
-export function obstacle({ load, waits_for: [before, ...others], settles_until_h: settlesH }, nowH) {
+export function obstacle({ load, waits_for: [before, ...others], settles_until_h: settlesH, released_h: releasedH }, nowH) {
+  if (!before && releasedH > nowH) return `Not released until ${near(releasedH, nowH)}`;
   if (!before) return settlesH > nowH ? `Settles until ${near(settlesH, nowH)}` : "";
   const what = `${before.step}${before.load === load ? "" : ` of ${before.load}`}${before.station ? ` on ${before.station}` : ""}`;
   return `Waits for ${what}${others.length ? " and more" : ""}`;
