@@ -135,7 +135,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
     parser.add_argument("--cuts", nargs="+", default=CUTS, metavar="DATE", help="of the real log")
-    parser.add_argument("--forecast-runs", type=int, default=200, help="for each cut")
+    parser.add_argument("--forecast-runs", type=int, default=100, help="for each cut")
     parser.add_argument("--rows", type=int, default=1_000_000)
     parser.add_argument("--runs", type=int, default=30, help="disturbed runs on each plant")
     parser.add_argument("--first-seed", type=int, default=1000, help="those below 1000 were used in design")

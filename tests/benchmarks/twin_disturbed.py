@@ -129,7 +129,7 @@ def counted(client):
         )
 
     def move(problem, **options):
-        return client.storage.solve(problem, **options | {"time_limit_s": None, "max_evaluations": 1})
+        raise ValueError("the emulated stations do not wait for vehicles, so the next hour's moves will do")
 
     return SimpleNamespace(scheduling=SimpleNamespace(solve=solve), storage=SimpleNamespace(solve=move))
 

@@ -5,6 +5,7 @@ import pytest
 from floorwright.emulator.noise import Noise
 from floorwright.model.errors import InvalidInput
 from floorwright.model.plant import build_plant
+from floorwright.presentation.score import describe_score
 from floorwright.twin.jobs.score import score
 from floorwright.twin.offline import forecast_plant
 from floorwright.v1.forecast_pb2 import PastForecasts, Scenario
@@ -106,5 +107,6 @@ def test_the_twin_scores_its_forecasts_and_keeps_the_score_over_a_restart(rig_of
     assert before.coverage < 0.7
     assert before.bias_h > 0
     assert before.widening > 1
+    assert describe_score(before).endswith("wider.")
     rig.restart()
     assert rig.api.forecast(fresh=True).score == before

@@ -49,7 +49,8 @@ def with_names(log: Log) -> Log:
 
     own = most_usual(log.order.codes, log.product.codes, len(log.order.texts))[log.order.codes]
     log.note((log.product.codes != own) & (log.product.codes > 0), "the order's other reports name another product")
-    return replace(log, step=step, station=station, product=Names(own, log.product.texts))
+    pieces = np.where(log.to_do, np.nan, log.pieces)
+    return replace(log, step=step, station=station, pieces=pieces, product=Names(own, log.product.texts))
 
 
 def with_times(log: Log, now_s: float) -> tuple[Log, Flags, Flags]:
@@ -74,7 +75,7 @@ def with_times(log: Log, now_s: float) -> tuple[Log, Flags, Flags]:
     )
     running = no_end & (now_s - start_s <= 2 * longest_s) & (is_down | (start_s == last_s))
     running &= (start_s == last_here_s) | (shared & ~is_down)
-    log.note(no_end & ~running, "the end is missing; the step counts as done, and is not used for times")
+    log.note(no_end & ~running, "the end is missing, so the time of its step is not used")
     exact = ~no_end & ~(no_start & has_starts)
     return replace(log, start_s=start_s, end_s=np.where(running, now_s, end_s)), exact, running
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from floorwright.model.plant import Plant, build_plant
 from floorwright.model.units import HOUR
+from floorwright.presentation.score import describe_score
 from floorwright.presentation.wording import change, figure, label, number
 from floorwright.runtime.security.visits import ANYONE
 from floorwright.v1 import plant_pb2
@@ -119,8 +120,8 @@ def forecast(outlook: Forecast) -> View:
         }
         for order in sorted(outlook.orders, key=lambda each: (each.on_time, not each.HasField("due_h")))[:MAX_LISTED]
     ]
-    more = len(outlook.orders) - len(orders)
-    return {"now_h": outlook.now_h, "revision": outlook.revision, "orders": orders, "more": more}
+    more, said = len(outlook.orders) - len(orders), describe_score(outlook.score)
+    return {"now_h": outlook.now_h, "revision": outlook.revision, "orders": orders, "more": more, "score": said}
 
 
 def _estimate(outlook: Any) -> str:

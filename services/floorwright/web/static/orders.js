@@ -34,7 +34,7 @@ async function refresh(revision) {
   redraw();
 }
 
-function list({ orders, more, outdated, now_h: nowH }) {
+function list({ orders, more, outdated, score, now_h: nowH }) {
   if (!orders.length) return muted("Every order is complete.");
   const rows = orders.map((order) => [
     html("button", { class: "link", onclick: () => findOrder(order.id) }, order.id),
@@ -50,5 +50,5 @@ function list({ orders, more, outdated, now_h: nowH }) {
     if (orders[index].reason) row.after(html("tr", { class: "reason" }, html("td", { colspan: 5, class: "muted" }, sentence(orders[index].reason))));
   });
   const rest = more ? ` ${more} orders at less risk are left out.` : "";
-  return [listing, muted(`Forecast at ${hours(nowH)}${outdated}.${rest}`)];
+  return [listing, muted(`Forecast at ${hours(nowH)}${outdated}.${rest} ${score}`)];
 }
