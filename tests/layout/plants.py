@@ -25,6 +25,18 @@ def solved(name, problem, evaluations=1, seed=0, **parameters):
     return [offer for offer in offers if not isinstance(offer, LowerBound)][-1]
 
 
+def best_result(plant, evaluations=1000, **fields):
+    """The checked result of the algorithm that `auto` picks."""
+    problem = problem_of(plant, **fields)
+    able = (each for each in ALGORITHMS.values() if problem.features <= each.features)
+    solution = solved(max(able, key=lambda each: each.rank).name, problem, evaluations)
+    verdict = PLANNER.check(problem, solution)
+    assert not verdict.violations
+    result = PLANNER.write_result(problem, solution)
+    result.summary.terms.update(verdict.terms)
+    return result
+
+
 def objective(problem, solution):
     verdict = PLANNER.check(problem, solution)
     assert not verdict.violations

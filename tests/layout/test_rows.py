@@ -70,7 +70,6 @@ def test_distances_follow_the_papers_equations_pair_by_pair(count, seed):
         stops = [path[first], *transfers, path[last]] if transfers else path[first : last + 1]
         length = np.abs(np.diff(stops, axis=0)).sum()
         assert paths.distance_m()[first, last] == pytest.approx(length)
-        assert sum(paths.drive_m[ends[1:]] for ends in paths.rides(last, first)) == pytest.approx(length)
 
 
 @given(st.integers(2, 8), seeds)

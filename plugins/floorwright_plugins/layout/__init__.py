@@ -31,6 +31,15 @@ def _engines() -> list[Algorithm]:
             rank=10,
         ),
         _algorithm(
+            "yard-mixes",
+            "Tries numbers of each kind of workstation in the simulated shop, with its shifts, tools and set-ups.",
+            ("yard.mixes:solve", "yard.mixes"),
+            {"yard-mix", "counts"},
+            [Parameter("tries", 300, "Most changes of a mix or of the order of the loads.", 0)],
+            rank=5,
+            time_limit_s=5,
+        ),
+        _algorithm(
             "locations-tabu",
             "Robust tabu search inside a small population, for stations in given locations.",
             ("locations.memetic:solve", "locations.memetic"),

@@ -33,6 +33,7 @@ Choose = Annotated[
 WritePlant = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the plant with the chosen layout.")]
 Svg = Annotated[Path | None, typer.Option("--svg", metavar="FILE", help="Draw the chosen layout as SVG.")]
 Dxf = Annotated[Path | None, typer.Option("--dxf", metavar="FILE", help="Draw the chosen layout as DXF.")]
+Lif = Annotated[Path | None, typer.Option("--lif", metavar="FILE", help="Write its guide path as VDMA LIF.")]
 
 FLAGS = {"max_moves": "--max-moves", "workstations": "--workstations", "travel": "--travel", "trials": "--simulate"}
 
@@ -65,9 +66,12 @@ def layout(
     write_plant: WritePlant = None,
     svg: Svg = None,
     dxf: Dxf = None,
+    lif: Lif = None,
 ) -> None:
     """Decide where things stand."""
-    kept = keeping(background, request_id, json, csv, output, page, simulate, compare, choose, write_plant, svg, dxf)
+    kept = keeping(
+        background, request_id, json, csv, output, page, simulate, compare, choose, write_plant, svg, dxf, lif
+    )
     options = SearchFlags(algorithm, time_limit, max_evaluations, seed, workers, parameter, islands, rounds, kept)
     with open_client("layout", server) as client:
         from floorwright.files.literature.layouts import FORMATS, read_layout_file
@@ -79,7 +83,7 @@ def layout(
         )
         if arrangement is not None:
             problem.plant.floor.arrangement = _arrangement(arrangement)
-        if compare and (simulate or choose or write_plant or svg or dxf or output or page):
+        if compare and (simulate or choose or write_plant or svg or dxf or lif or output or page):
             raise InvalidInput.at("--compare", "it chooses no layout to simulate, write or draw; use --csv or --json")
         if compare and kept:
             raise InvalidInput.at("--compare", "it makes 24 searches, which cannot share one --request-id")
@@ -100,8 +104,8 @@ def layout(
         output,
         source.plant,
     )
-    if write_plant or svg or dxf:
-        _write(problem.plant, _chosen(problem.plant, result, choose), write_plant, svg, dxf)
+    if write_plant or svg or dxf or lif:
+        _write(problem.plant, _chosen(problem.plant, result, choose), write_plant, svg, dxf, lif)
     if page:
         write_report(page, problem.plant, {"layout": result}, chosen=_chosen(problem.plant, result, choose))
 
@@ -171,9 +175,12 @@ def _chosen(plant: Any, result: Any, number: int | None) -> Any:
     return layouts[number]
 
 
-def _write(plant: Any, chosen: Any, plant_path: Path | None, svg: Path | None, dxf: Path | None) -> None:
+def _write(
+    plant: Any, chosen: Any, plant_path: Path | None, svg: Path | None, dxf: Path | None, lif: Path | None
+) -> None:
     from floorwright.files import write_plant, write_whole
     from floorwright.layout.apply import apply_layout
+    from floorwright.maps import lif_text
     from floorwright.presentation.drawings import layout_dxf, layout_svg
 
     if plant_path:
@@ -181,3 +188,5 @@ def _write(plant: Any, chosen: Any, plant_path: Path | None, svg: Path | None, d
     for path, draw in ((svg, layout_svg), (dxf, layout_dxf)):
         if path:
             write_whole(path, draw(plant, chosen))
+    if lif:
+        write_whole(lif, lif_text(apply_layout(plant, chosen)))

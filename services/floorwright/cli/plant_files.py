@@ -81,17 +81,26 @@ def validate(
 def convert(
     file: flags.PlantPath,
     target: Annotated[
-        Path, typer.Argument(help="A .yaml, .json or .xlsx file, or a new folder for CSV tables.", show_default=False)
+        Path,
+        typer.Argument(
+            help="A .yaml, .json or .xlsx file, a new folder for CSV tables, or a .lif file for the guide path.",
+            show_default=False,
+        ),
     ],
     force: Annotated[bool, typer.Option("--force", help="Replace the target file if it exists.")] = False,
 ) -> None:
     """Write a plant in another form."""
-    from floorwright.files import read_plant_file, write_plant
+    from floorwright.files import read_plant_file, write_plant, write_whole
 
     plant = read_plant_file(file, any_names=True).plant
     if target.is_file() and not force:
         raise InvalidInput.at(str(target), "the file exists; choose another name, or give --force to replace it")
-    write_plant(plant, target)
+    if target.name.lower().endswith((".lif", ".lif.json")):
+        from floorwright.maps import lif_text
+
+        write_whole(target, lif_text(plant))
+    else:
+        write_plant(plant, target)
     print(target)
 
 

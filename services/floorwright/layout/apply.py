@@ -6,19 +6,19 @@ from typing import Any
 
 from floorwright.layout.guide.hall import digest_of
 from floorwright.layout.yard.resize import with_workstations
+from floorwright.layout.yard.trades import trades_of, with_mix
 from floorwright.model.plant import build_plant
 from floorwright.v1 import layout_pb2, plant_pb2
 
 
 def choose(plant: plant_pb2.Plant, result: layout_pb2.LayoutResult) -> layout_pb2.Layout:
-    """The cheapest layout, or the best in its trials. In a yard, the size that is nearest to the plant's own."""
+    """The recommended layout. In a yard, the size that is nearest to the plant's own."""
     layouts = result.front.layouts
-    if recommended := next((layout for layout in layouts if layout.recommended), None):
-        return recommended
     if layouts[0].workstations:
-        own = sum(station.count or 1 for station in plant.stations)
+        built = build_plant(plant)
+        own = len(built.stations) - len(built.storage.roadside if built.storage else ())
         return min(layouts, key=lambda layout: abs(layout.workstations - own))
-    return min(layouts, key=lambda layout: layout.trial.rank or len(layouts) + 2)
+    return min(layouts, key=lambda layout: (not layout.recommended, layout.trial.rank or len(layouts) + 2))
 
 
 def apply_layout(plant: plant_pb2.Plant, layout: layout_pb2.Layout) -> plant_pb2.Plant:
@@ -52,6 +52,9 @@ def _is_own(plant: plant_pb2.Plant) -> bool:
 
 
 def _sized(plant: plant_pb2.Plant, layout: layout_pb2.Layout) -> plant_pb2.Plant:
+    if layout.station_counts:
+        trades = trades_of(plant, build_plant(plant))
+        return with_mix(plant, trades, [layout.station_counts.get(t.name, len(t.stations)) for t in trades])
     sized = with_workstations(plant, layout.workstations)
     storage = build_plant(plant).storage
     if storage and layout.placements:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from floorwright.runtime.planner import Violation
 from floorwright.v1 import layout_pb2
 
+LANE_RULES = frozenset({"lane", "pick-up", "unreachable", "parking", "charger"})
+
 
 @dataclass(frozen=True)
 class Finding(Violation):

@@ -1,5 +1,7 @@
 """Traffic between stations, from the from-to table or from routes and orders."""
 
+import math
+
 import numpy as np
 
 from floorwright.model.graph import SEQUENCE
@@ -23,6 +25,11 @@ def empty_trips(loads_per_h: Floats) -> Floats:
     """A vehicle that has put a load down goes to the call that has waited longest. So the empty trips from a station
     are shared among all stations by how many loads they send."""
     return np.asarray(np.outer(loads_per_h.sum(axis=0), loads_per_h.sum(axis=1)) / (loads_per_h.sum() or 1))
+
+
+def enough_vehicles(busy: float) -> int:
+    """A first guess from the mean number that are busy, with spare ones that grow as its root. Fleet sizing decides."""
+    return max(1, math.ceil(busy + 0.8 * math.sqrt(busy)))
 
 
 def _from_routes(plant: Plant) -> Floats:

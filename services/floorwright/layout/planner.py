@@ -12,6 +12,7 @@ from floorwright.layout.problem import FloorProblem, clear_of_yards
 from floorwright.layout.question import FloorQuestion, Question
 from floorwright.layout.rows.question import RowsQuestion
 from floorwright.layout.samples import samples
+from floorwright.layout.yard.mixes import MixQuestion
 from floorwright.layout.yard.problem import YardProblem, obstacles
 from floorwright.layout.yard.question import YardQuestion
 from floorwright.model.plant import Plant, build_plant
@@ -23,6 +24,7 @@ Problem = YardProblem | FloorProblem
 
 QUESTIONS: dict[str, Question[Any, Any]] = {
     "yard": YardQuestion(),
+    "yard-mix": MixQuestion(),
     "locations": LocationsQuestion(),
     **dict.fromkeys(("single-row", "double-row", "multi-row", "tandem"), RowsQuestion()),
     "free": FreeQuestion(),
@@ -56,7 +58,7 @@ def _stands_otherwise(question: FloorQuestion[Any, Any], problem: FloorProblem) 
 
 
 def _question(problem: Problem) -> Question[Any, Any]:
-    return QUESTIONS[_arrangement(problem.plant)]
+    return QUESTIONS["yard-mix" if "yard-mix" in problem.features else _arrangement(problem.plant)]
 
 
 class LayoutPlanner(Planner[Problem, Sequence[Any]]):

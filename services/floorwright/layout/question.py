@@ -1,5 +1,6 @@
 """What each arrangement supplies to the planner."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Generic, TypeVar
@@ -8,11 +9,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from floorwright.layout.arrangement import describe_standing
-from floorwright.layout.findings import write_finding
+from floorwright.layout.findings import LANE_RULES, write_finding
+from floorwright.layout.flows import enough_vehicles
 from floorwright.layout.guide.hall import vehicle_width_m
 from floorwright.layout.problem import MAX_DRIVEN_STATIONS, FloorProblem
 from floorwright.layout.standing import Standing, survey_of, write_survey
-from floorwright.layout.trials import Run, rank_by_trials
+from floorwright.layout.trials import Run, Trials, rank_by_trials
 from floorwright.model.errors import InvalidInput
 from floorwright.model.floor import enum_value
 from floorwright.model.plant import Plant
@@ -85,8 +87,9 @@ class FloorQuestion(Question[F, L]):
     @abstractmethod
     def today(self, problem: F) -> L | None: ...
 
-    @abstractmethod
-    def trial(self, problem: F, layout: L) -> Run: ...
+    def trial(self, problem: F, layout: L) -> Run | None:
+        """Its own model of a trial, in place of the plant with its vehicles."""
+        return None
 
     def survey(self, problem: F, layout: L) -> "Survey | None":
         """Its lanes; None where it gets none, or only those that `write_layout` draws."""
@@ -114,6 +117,7 @@ class FloorQuestion(Question[F, L]):
         for (message, _), point in zip(described, points, strict=True):
             message.dominated = any(other != point and all(map(float.__le__, other, point)) for other in points)
         front = [message for message, _ in described]
+        as_it_stands = result.today
         if problem not in self._todays:
             self._todays[problem] = self.today(problem)
         if (today := self._todays[problem]) is not None:
@@ -121,14 +125,18 @@ class FloorQuestion(Question[F, L]):
             broken = list(self.violations(problem, today))
             result.today.findings.extend(map(write_finding, broken[:MAX_VIOLATIONS]))
             result.today.terms["violations"] = len(broken) + len(self._clashes(problem, today))
-            described.append((result.today, today))
+            described.append((as_it_stands, today))
         elif problem.driven and not np.isnan(problem.today_m).any():
             result.today.CopyFrom(
                 describe_standing(problem, Standing(problem.today_m, np.zeros(problem.stations, bool)))
             )
         if problem.trials:
-            rank_by_trials(problem.trials, [(message, self.trial(problem, layout)) for message, layout in described])
-        best = min(front, key=lambda each: (any(not found.note for found in each.findings), each.trial.rank))
+            own = {id(message): self.trial(problem, layout) for message, layout in described}
+            entrants = [*front, *([as_it_stands] if as_it_stands.placements else [])]
+            _try_out(problem, problem.trials, [(each, own.get(id(each))) for each in entrants])
+        best = min(
+            front, key=lambda each: (any(not found.note for found in each.findings), each.trial.rank or math.inf)
+        )
         best.recommended = True
         result.summary.warnings.extend(_warnings(problem, best, len(solution) - len(front)))
         result.front.layouts.extend(front)
@@ -162,6 +170,15 @@ def has_lanes(problem: FloorProblem) -> bool:
     wanted = plant.vehicles or plant.guide_path or problem.arrangement != "locations"
     possible = vehicle_width_m(plant) and not plant.floor.distances_m and problem.stations <= MAX_DRIVEN_STATIONS
     return problem.driven or bool(wanted and possible)
+
+
+def _try_out(problem: FloorProblem, trials: Trials, entrants: Sequence[tuple[layout_pb2.Layout, Run | None]]) -> None:
+    """All get the same fleet. A layout whose lanes cannot be driven has no trial."""
+    from floorwright.layout.traffic import layout_trial  # Numba is slow to import
+
+    vehicles = enough_vehicles(entrants[0][0].terms["busy_vehicles"]) if problem.driven else 1
+    drivable = [(each, own) for each, own in entrants if own or not LANE_RULES & {f.rule for f in each.findings}]
+    rank_by_trials(trials, [(each, own or layout_trial(problem, each, vehicles)) for each, own in drivable])
 
 
 def _warnings(problem: FloorProblem, best: layout_pb2.Layout, left_out: int) -> Iterator[str]:

@@ -16,14 +16,23 @@ LOCATION_ARRANGEMENTS = ("locations", "agv-loop", "conveyor-loop")
 
 
 def samples() -> Iterator[layout_pb2.LayoutProblem]:
-    """A yard without and with travel; then each arrangement, plain and with every rule at once."""
+    """A yard without and with travel, and with shifts; each arrangement, plain and with every rule; and two halls
+    that are judged by what their vehicles drive."""
     yield yard()
     travelling = yard()
     travelling.travel, travelling.plant.orders[1].release_h = True, 9
     yield travelling
+    by_day = yard()
+    by_day.plant.calendars.add(id="day").shifts.add(start="00:00", end="16:00")
+    by_day.plant.stations.add(id="tiler", capabilities=["tile"], calendar="day")
+    yield by_day
     for arrangement in (*ROW_ARRANGEMENTS, *LOCATION_ARRANGEMENTS, "free"):
         yield shop(arrangement)
         yield with_rules(shop(arrangement))
+    for arrangement in ("multi-row", "free"):
+        driven = shop(arrangement)
+        driven.plant.vehicles.add(id="agv", width_m=0.8)
+        yield driven
 
 
 def shop(arrangement: str) -> layout_pb2.LayoutProblem:

@@ -120,8 +120,10 @@ def _own_path(problem: FloorProblem, standing: Standing) -> "Start | None":
     same = np.abs(problem.today_m[:, None] - standing.centre_m).max(axis=2) <= SAME_PLACE_M
     same[np.ix_(~away, ~away)] &= np.eye(np.count_nonzero(~away), dtype=bool)
     heirs = {names[old]: names[new] for old, new in np.argwhere(same & ~standing.turned).tolist()}
-    path, settled = transport_pb2.GuidePath(), frozenset(heirs.values())
+    path, inherit = transport_pb2.GuidePath(), frozenset(heirs.values())
     path.CopyFrom(given)
     for node in path.nodes:
-        node.stations[:] = [heirs.get(name, name) for name in node.stations if name in heirs or name not in settled]
-    return Start(path, True, settled & {name for node in path.nodes for name in node.stations})
+        node.stations[:] = [heirs.get(name, name) for name in node.stations if name in heirs or name not in inherit]
+    size, index = problem.size_m, problem.plant.station_index
+    alike = {new for old, new in heirs.items() if (size[index[old]] == size[index[new]]).all()}
+    return Start(path, True, alike & {name for node in path.nodes for name in node.stations})

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from floorwright.layout.fields import timing_fields, vehicle_fields
 from floorwright.model.plant import Plant
-from floorwright.model.units import Floats
+from floorwright.model.units import Floats, Ints
 from floorwright.model.validation import Faults
 from floorwright.v1 import layout_pb2
 
@@ -45,16 +44,24 @@ def read_trials(message: layout_pb2.LayoutProblem, plant: Plant, loads_per_h: Fl
     )
     if not loads_per_h.any():
         faults.add("plant.flows", "no flow has any loads_per_h, so there is nothing to simulate; give them")
-    if len(plant.vehicles) > 1:
-        faults.add("plant.vehicles", "layouts are simulated with one vehicle type; keep one")
     if trials.replications * max(trials.loads, plant.work.steps) > MAX_TRIAL_STEPS:
         faults.add("trials", f"the replications come to over {MAX_TRIAL_STEPS:,} loads or steps; ask for fewer")
-    if not plant.floor.conveyor:
-        if not plant.flows and (plant.max_work_in_progress or plant.work.loads) < plant.work.loads:
-            faults.add("plant.max_work_in_progress", "trials cannot honour a cap; run them on a copy without it")
-        for path in (*vehicle_fields(message.plant), *(() if plant.flows else timing_fields(message.plant))):
-            faults.add(path, "trials cannot honour this field; run them on a copy of the plant without it")
     return trials
+
+
+def arrivals(loads_per_h: Floats, count: int, rng: np.random.Generator) -> tuple[Floats, Ints, Ints]:
+    """A Poisson stream of loads: their hours, origins and destinations."""
+    total = loads_per_h.sum()
+    origins, destinations = np.divmod(
+        rng.choice(loads_per_h.size, count, p=loads_per_h.ravel() / total), len(loads_per_h)
+    )
+    return np.cumsum(rng.exponential(1 / total, count)), origins, destinations
+
+
+def paces(plant: Plant, trials: Trials, rng: np.random.Generator) -> Floats:
+    """A lognormal factor with mean 1 for the time of each step."""
+    spread = np.sqrt(np.log1p(trials.variation**2))
+    return rng.lognormal(-(spread**2) / 2, spread, plant.work.steps)
 
 
 def rank_by_trials(trials: Trials, entrants: Sequence[tuple[layout_pb2.Layout, Run]]) -> None:

@@ -6,11 +6,12 @@ from pathlib import Path
 
 from floorwright.files import PlantFile, read_text
 from floorwright.maps.lif import read_lif
+from floorwright.maps.lif_writing import lif_text
 from floorwright.maps.opentcs import read_opentcs
 from floorwright.maps.stations import add_station, station_id
 from floorwright.model.errors import InvalidInput
 
-__all__ = ["READERS", "add_station", "map_format", "read_map", "station_id"]
+__all__ = ["READERS", "add_station", "lif_text", "map_format", "read_map", "station_id"]
 
 READERS: Mapping[str, Callable[[Path], PlantFile]] = {"opentcs": read_opentcs, "lif": read_lif}
 

@@ -21,6 +21,8 @@ Entry = Mapping[str, Any]
 
 SHORTEST_M = 0.01
 """For an edge between two nodes at one point, as in a lift."""
+PARKING = "Parking place"
+"""The format has no field for it, so a node's description begins with this."""
 CURVE_POINTS = 200
 USES = {
     (True, True): transport_pb2.EDGE_USE_UNSPECIFIED,
@@ -79,6 +81,7 @@ class _Layouts:
         x_m, y_m = (self.number(f"{place}.nodePosition", position, axis) for axis in "xy")
         node = nodes.add(id=self.name(place, entry, "nodeId"), x_m=x_m, y_m=y_m)
         node.map_id = self.name(place, entry, "mapId") if entry.get("mapId") else ""
+        node.parking = str(entry.get("nodeDescription")).startswith(PARKING)
         self.nodes[node.id], self.admitted[node.id] = node, set()
         for inner, properties in self.entries(f"{place}.", entry, "vehicleTypeNodeProperties"):
             self.admitted[node.id].add(vehicle := self.vehicle(inner, properties))

@@ -5,6 +5,7 @@ Which way it drives is for `traffic.ways` to say. The fleet's checker has its ow
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,3 +41,19 @@ def slowest(kinds: Sequence[VehicleType]) -> VehicleType:
     kinds = kinds or [DEFAULT_VEHICLE]
     speeds = min(kind.speed_m_per_s for kind in kinds), min(kind.sideways_speed_m_per_s for kind in kinds)
     return VehicleType("slowest", None, *speeds, max(kind.handling_s for kind in kinds))
+
+
+def laden_or_not(kinds: Sequence[VehicleType]) -> list[VehicleType]:
+    """For moves that are planned hop by hop: each type empty and loaded, with starting and braking as handling."""
+    gaits = [*kinds, *(kind.carrying() for kind in kinds)]
+    return [replace(gait, handling_s=gait.handling_s + gait.ramp_s / 2) for gait in gaits]
+
+
+def with_handling_s(kind: VehicleType, drive_s: ArrayLike) -> Floats:
+    """Picking up, the drive and putting down."""
+    return np.asarray(np.add(drive_s, 2 * kind.handling_s))
+
+
+def whole_s(times_s: ArrayLike) -> Floats:
+    """As plans count them: rounded up, but not for the error of a division such as 3.6 / 0.6."""
+    return np.asarray(np.ceil(np.subtract(times_s, 1e-6)))

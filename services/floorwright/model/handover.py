@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from floorwright.model.drive_times import across_floor_s
+from floorwright.model.drive_times import across_floor_s, with_handling_s, with_ramps
 from floorwright.model.stations import Station
 from floorwright.model.vehicles import DEFAULT_VEHICLE, VehicleType
 from floorwright.model.work import Work
@@ -25,7 +25,8 @@ def usual_handover_s(storage: Storage, stations: Sequence[Station], fleet: Seque
     length_m, width_m = (max(axis) - min(axis) for axis in zip(*points, strict=True))
     kinds = [kind.carrying() for kind in fleet] or [DEFAULT_VEHICLE]
     exchange_s = TRIPS * max(
-        across_floor_s(kind, (length_m, width_m)).item() + 2 * kind.handling_s + kind.ramp_s for kind in kinds
+        with_handling_s(kind, with_ramps(across_floor_s(kind, (length_m, width_m)), kind.ramp_s)).item()
+        for kind in kinds
     )
     counts = [kind.count or math.inf for kind in kinds]
     lengths_s = (time_s for step in work.route_steps for time_s in step.durations_s.values() if time_s)

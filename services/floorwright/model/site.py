@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from floorwright.model.drive_times import across_floor_s, slowest
+from floorwright.model.drive_times import across_floor_s, slowest, whole_s
 from floorwright.model.errors import InvalidInput
 from floorwright.model.roads import road_times_s
 from floorwright.model.stations import Station
@@ -216,8 +216,7 @@ def _neighbours(storage: Storage, first: Ints, usable: NDArray[np.bool_]) -> Int
 
 
 def _whole(times_s: Floats) -> Ints:
-    """Rounded up, but not for the error of a division such as 3.6 / 0.6."""
-    return np.asarray(np.clip(np.ceil(times_s - 1e-6), 1, NO_ROAD_S), np.int64)
+    return np.asarray(np.clip(whole_s(times_s), 1, NO_ROAD_S), np.int64)
 
 
 def _positions(places: Ints, size: int) -> Ints:

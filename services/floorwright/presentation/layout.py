@@ -18,6 +18,7 @@ def headline(result: Any) -> str:
         return (
             f"{len(layouts)} sizes of the yard, {sum(not layout.dominated for layout in layouts)} on the front; "
             f"the fastest takes {fastest.terms['makespan_h']:,.6g} h with {fastest.workstations} workstations."
+            f"{_recommended_size(layouts)}"
         )
     name = next(name for name in deciding_figures(result) if name in best.terms)
     text = f"{_figure(best, name)}"
@@ -30,7 +31,23 @@ def headline(result: Any) -> str:
         text += f" by moving {best.terms['moves']:.0f} of the stations"
     if result.today.terms.get("violations"):
         text += f". Today's layout breaks the rules in {result.today.terms['violations']:.0f} places"
+    for number, layout in enumerate(layouts, 1):
+        if layout.recommended and layout.trial.rank:
+            kept = f"today's layout, which did better than layout {number}"
+            text += f". Recommended: {kept if result.today.trial.rank == 1 else f'layout {number}, which did best'}"
+            text += " in simulation"
     return f"{text}."
+
+
+def _recommended_size(layouts: Sequence[Any]) -> str:
+    for layout in (layout for layout in layouts if layout.recommended and layout.findings):
+        mix = f" ({_mix(layout)})" if len(layout.station_counts) > 1 else ""
+        return f" Recommended: {layout.workstations} workstations{mix}; {layout.findings[0].message}."
+    return ""
+
+
+def _mix(layout: Any) -> str:
+    return ", ".join(f"{count} {name}" for name, count in sorted(layout.station_counts.items()))
 
 
 def choices_text(result: Any) -> Iterator[str]:
@@ -54,7 +71,10 @@ def table(result: Any, format_name: str = "plant") -> Table:
     if layouts[0].workstations:
         terms = ("storage_slots", "makespan_h", "utilization", "makespan_bound_h")
         sizes = [(each.workstations, *(each.terms[name] for name in terms), int(each.dominated)) for each in layouts]
-        return Table(("workstations", *terms, "dominated"), sizes)
+        if not layouts[0].station_counts:
+            return Table(("workstations", *terms, "dominated"), sizes)
+        more = [(*row, each.terms["late_h"], _mix(each)) for row, each in zip(sizes, layouts, strict=True)]
+        return Table(("workstations", *terms, "dominated", "late_h", "mix"), more)
     if format_name == "plant":
         rows = [row for number, layout in enumerate(layouts, 1) for row in _placements(number, layout)]
         return Table(("layout", "kind", "id", "x", "y", "row", "location", "turned"), rows)

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from floorwright.model.drive_times import laden_or_not
 from floorwright.model.errors import InvalidInput
 from floorwright.model.graph import NO_STEP
 from floorwright.model.moves import Places
@@ -119,8 +120,7 @@ def pose_yard_problem(
 
 def moving_site(plant: Plant, storage: Storage) -> Site:
     """With times that every vehicle can keep, laden or not. Speeding up and braking count as handling."""
-    kinds = [replace(kind, handling_s=kind.handling_s + kind.ramp_s / 2) for kind in plant.vehicles]
-    return build_site(storage, plant.stations, [*kinds, *(kind.carrying() for kind in kinds)])
+    return build_site(storage, plant.stations, laden_or_not(plant.vehicles))
 
 
 def _check_site(plant: Plant, site: Site, schedule: Schedule) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from floorwright.model.drive_times import with_ramps
+from floorwright.model.drive_times import laden_or_not, with_ramps
 from floorwright.model.errors import InvalidInput
 from floorwright.model.moves import Move, read_moves
 from floorwright.model.plant import Plant
@@ -20,7 +20,7 @@ from floorwright.v1 import moves_pb2
 def from_moves(plant: Plant, yards: Yards, plan: moves_pb2.StoragePlan) -> tuple[Timetable, list[moves_pb2.Move]]:
     """The tasks, and the move that each stands for. A move may shift inside the window that the storage planner gave
     it. In a plan without windows, its own start and end are the window."""
-    site = build_site(yards.site.storage, plant.stations, plant.vehicles)  # with the times that the plan was made for
+    site = build_site(yards.site.storage, plant.stations, laden_or_not(plant.vehicles))  # as the plan was timed
     listed = read_moves(site, list(dict.fromkeys(move.load for move in plan.moves)), plan)
     _check_moves(site, listed, plan)
     sequence = one_at_a_time(site, listed, _hops_s(site, listed))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from floorwright.model.drive_times import whole_s
 from floorwright.model.errors import InvalidInput
 from floorwright.model.plant import Plant
 from floorwright.model.travel import UNKNOWN
@@ -25,7 +26,7 @@ def with_travel_times(plant: Plant) -> Plant:
     origins, ends = ways.station_place[stations][:, None], ways.station_place[stations]
     driven_s = ways.drive_s(travel.vehicle_type, False, origins, ends), ways.carry_s(travel.vehicle_type, origins, ends)
     empty_s, loaded_s = (
-        np.where(known_s == UNKNOWN, np.ceil(found_s - 1e-9), known_s)
+        np.where(known_s == UNKNOWN, whole_s(found_s), known_s)
         for known_s, found_s in zip((travel.empty_s, travel.loaded_s), driven_s, strict=True)
     )
     for pair in np.argwhere(np.maximum(empty_s, loaded_s) > MAX_HOURS * HOUR)[:1]:

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from floorwright.model.drive_times import with_ramps
+from floorwright.model.drive_times import with_handling_s, with_ramps
 from floorwright.model.plant import Plant
 from floorwright.model.units import Floats, Ints
 from floorwright.model.vehicles import DEFAULT_VEHICLE, VehicleType
@@ -72,7 +72,7 @@ class Ways(ABC):
 
     def carry_s(self, pool: int, origins: ArrayLike, ends: ArrayLike) -> Floats:
         """Picking up, driving and putting down."""
-        return self.drive_s(pool, True, origins, ends) + 2 * self.pools[pool].kind.handling_s
+        return with_handling_s(self.pools[pool].kind, self.drive_s(pool, True, origins, ends))
 
     def between_s(self, pool: int, drops: ArrayLike, picks: ArrayLike) -> Floats:
         """The empty drive from the end of one task to the start of the next, as the traffic control has it."""

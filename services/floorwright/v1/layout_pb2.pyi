@@ -57,7 +57,7 @@ class LayoutFront(_message.Message):
     def __init__(self, layouts: _Optional[_Iterable[_Union[Layout, _Mapping]]] = ...) -> None: ...
 
 class Layout(_message.Message):
-    __slots__ = ("terms", "dominated", "workstations", "placements", "shortcuts", "rule", "segments", "guide_path", "schedule", "trips", "trial", "findings", "recommended")
+    __slots__ = ("terms", "dominated", "workstations", "placements", "shortcuts", "rule", "segments", "guide_path", "schedule", "trips", "trial", "findings", "recommended", "station_counts")
     class TermsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -65,6 +65,13 @@ class Layout(_message.Message):
         key: str
         value: float
         def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    class StationCountsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
     TERMS_FIELD_NUMBER: _ClassVar[int]
     DOMINATED_FIELD_NUMBER: _ClassVar[int]
     WORKSTATIONS_FIELD_NUMBER: _ClassVar[int]
@@ -78,6 +85,7 @@ class Layout(_message.Message):
     TRIAL_FIELD_NUMBER: _ClassVar[int]
     FINDINGS_FIELD_NUMBER: _ClassVar[int]
     RECOMMENDED_FIELD_NUMBER: _ClassVar[int]
+    STATION_COUNTS_FIELD_NUMBER: _ClassVar[int]
     terms: _containers.ScalarMap[str, float]
     dominated: bool
     workstations: int
@@ -91,7 +99,8 @@ class Layout(_message.Message):
     trial: TrialOutcome
     findings: _containers.RepeatedCompositeFieldContainer[LayoutFinding]
     recommended: bool
-    def __init__(self, terms: _Optional[_Mapping[str, float]] = ..., dominated: _Optional[bool] = ..., workstations: _Optional[int] = ..., placements: _Optional[_Iterable[_Union[Placement, _Mapping]]] = ..., shortcuts: _Optional[_Iterable[str]] = ..., rule: _Optional[_Union[_floor_pb2.PriorityRule, str]] = ..., segments: _Optional[_Iterable[_Union[Segment, _Mapping]]] = ..., guide_path: _Optional[_Union[_transport_pb2.GuidePath, _Mapping]] = ..., schedule: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ..., trips: _Optional[_Iterable[_Union[LoopTrip, _Mapping]]] = ..., trial: _Optional[_Union[TrialOutcome, _Mapping]] = ..., findings: _Optional[_Iterable[_Union[LayoutFinding, _Mapping]]] = ..., recommended: _Optional[bool] = ...) -> None: ...
+    station_counts: _containers.ScalarMap[str, int]
+    def __init__(self, terms: _Optional[_Mapping[str, float]] = ..., dominated: _Optional[bool] = ..., workstations: _Optional[int] = ..., placements: _Optional[_Iterable[_Union[Placement, _Mapping]]] = ..., shortcuts: _Optional[_Iterable[str]] = ..., rule: _Optional[_Union[_floor_pb2.PriorityRule, str]] = ..., segments: _Optional[_Iterable[_Union[Segment, _Mapping]]] = ..., guide_path: _Optional[_Union[_transport_pb2.GuidePath, _Mapping]] = ..., schedule: _Optional[_Union[_schedule_pb2.Schedule, _Mapping]] = ..., trips: _Optional[_Iterable[_Union[LoopTrip, _Mapping]]] = ..., trial: _Optional[_Union[TrialOutcome, _Mapping]] = ..., findings: _Optional[_Iterable[_Union[LayoutFinding, _Mapping]]] = ..., recommended: _Optional[bool] = ..., station_counts: _Optional[_Mapping[str, int]] = ...) -> None: ...
 
 class LayoutFinding(_message.Message):
     __slots__ = ("rule", "message", "stations", "x_m", "y_m", "note")

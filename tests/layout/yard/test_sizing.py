@@ -84,11 +84,3 @@ def test_unlike_stations_pose_no_yard_question():
     assert not poses_question(message.plant)
     with pytest.raises(InvalidInput):
         PLANNER.read_problem(message)
-
-
-def test_a_calendar_is_refused_and_not_ignored():
-    message = samples.yard()
-    message.plant.calendars.add(id="days").shifts.add(start="08:00", end="16:00")
-    message.plant.stations[0].calendar = "days"
-    with pytest.raises(InvalidInput, match=r"stations\[0\].calendar: yard sizing cannot honour"):
-        PLANNER.read_problem(message)

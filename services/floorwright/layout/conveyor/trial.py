@@ -7,7 +7,7 @@ import numpy as np
 
 from floorwright.layout.conveyor.loading import load_conveyor
 from floorwright.layout.conveyor.problem import ConveyorLayout, ConveyorProblem
-from floorwright.layout.traffic import arrivals
+from floorwright.layout.trials import arrivals
 from floorwright.simulation.conveyor import Stretch, run_conveyor
 
 WARM_UP = 0.1

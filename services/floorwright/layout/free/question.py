@@ -9,9 +9,8 @@ from floorwright.layout.free.problem import FreeLayout, FreeProblem, read_proble
 from floorwright.layout.placements import station_placements
 from floorwright.layout.question import FloorQuestion, Terms
 from floorwright.layout.standing import Standing, extent_terms, open_handling_cost, write_standing
-from floorwright.layout.trials import Run
 from floorwright.model.errors import Infeasible
-from floorwright.model.geometry import TOLERANCE_M, rectilinear_m, show_metres
+from floorwright.model.geometry import TOLERANCE_M, show_metres
 from floorwright.model.plant import Plant
 from floorwright.runtime.planner import Violation
 from floorwright.v1 import layout_pb2
@@ -56,11 +55,6 @@ class FreeQuestion(FloorQuestion[FreeProblem, FreeLayout]):
         return (
             None if np.isnan(problem.today_m).any() else FreeLayout(problem.today_m, np.zeros(problem.stations, bool))
         )
-
-    def trial(self, problem: FreeProblem, layout: FreeLayout) -> Run:
-        from floorwright.layout.traffic import one_zone_trial
-
-        return one_zone_trial(problem, rectilinear_m(layout.centre_m[:, None], layout.centre_m))
 
     def lower_bound(self, problem: FreeProblem) -> None:
         clearance = problem.floor.clearance_m

@@ -20,8 +20,8 @@ def path_findings(hall: Hall, path: transport_pb2.GuidePath, settled: Set[str] =
     """The `settled` stations are served where their user has said, however far from them that is."""
     home = _home(path)
     yield from _room(hall, path)
-    yield from _stations(hall, path, home, settled)
-    if home and hall.plant.vehicles:
+    yield from (unserved := list(_stations(hall, path, home, settled)))
+    if all(found.rule != "unreachable" for found in unserved) and hall.plant.vehicles:
         yield from _bays(hall, path, home)
 
 

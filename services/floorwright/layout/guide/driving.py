@@ -1,6 +1,5 @@
 """How far vehicles drive on a guide path to carry the flows. Empty trips stay in their segment."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -8,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra, floyd_warshall
 
-from floorwright.layout.flows import empty_trips
+from floorwright.layout.flows import empty_trips, enough_vehicles
 from floorwright.layout.guide.draft import Draft
 from floorwright.model.drive_times import lane_trip_s
 from floorwright.model.plant import Plant
@@ -31,8 +30,7 @@ class Driving:
 
     @property
     def vehicles(self) -> dict[str, int]:
-        """A first guess by segment, with spare vehicles that grow as the root of the work. Fleet sizing decides."""
-        return {segment: max(1, math.ceil(busy + 0.8 * math.sqrt(busy))) for segment, busy in self.busy.items()}
+        return {segment: enough_vehicles(busy) for segment, busy in self.busy.items()}
 
 
 def driving_on(plant: Plant, draft: Draft, loads_per_h: Floats) -> Driving | None:

@@ -9,8 +9,8 @@ import shapely
 
 from floorwright.layout.guide.draft import Draft, curved
 from floorwright.layout.guide.grid import Grid
-from floorwright.layout.guide.hall import Hall, Point, apart_m, grown, spanning
-from floorwright.layout.guide.shapes import edge_lines, too_near
+from floorwright.layout.guide.hall import Hall, Point, grown, spanning
+from floorwright.layout.guide.shapes import box_shapes, edge_lines, too_near
 from floorwright.model.geometry import SAME_PLACE_M
 from floorwright.model.units import Floats, Ints
 from floorwright.v1.transport_pb2 import Edge
@@ -152,12 +152,10 @@ def _unserved(hall: Hall, draft: Draft, settled: Set[str]) -> list[int]:
     """Takes each station that has moved off the nodes that no longer stand beside it."""
     index = hall.plant.station_index
     for node in draft.nodes.values():
-        here = np.tile((node.x_m, node.y_m), 2)
-        node.stations[:] = [
-            name
-            for name in node.stations
-            if name in settled or apart_m(here, hall.stations[index[name]]) <= hall.reach_m
-        ]
+        boxes = hall.stations[[index[name] for name in node.stations]]
+        away_m = shapely.distance(box_shapes(boxes), shapely.Point(node.x_m, node.y_m))
+        beside = zip(list(node.stations), away_m <= hall.reach_m + SAME_PLACE_M, strict=True)
+        node.stations[:] = [name for name, near in beside if near or name in settled]
     served = {name for node in draft.nodes.values() for name in node.stations}
     return [station for name, station in index.items() if name not in served]
 

@@ -8,7 +8,6 @@ from floorwright.layout.locations import placing
 from floorwright.layout.locations.problem import Assignment, LocationsProblem, first_fit, read_problem
 from floorwright.layout.question import FloorQuestion, Terms
 from floorwright.layout.standing import Standing
-from floorwright.layout.trials import Run
 from floorwright.model.plant import Plant
 from floorwright.runtime.planner import Violation
 from floorwright.v1 import layout_pb2
@@ -43,11 +42,6 @@ class LocationsQuestion(FloorQuestion[LocationsProblem, Assignment]):
     def today(self, problem: LocationsProblem) -> Assignment | None:
         location = placing.todays_locations(problem)
         return None if location is None else Assignment(location)
-
-    def trial(self, problem: LocationsProblem, layout: Assignment) -> Run:
-        from floorwright.layout.traffic import one_zone_trial
-
-        return one_zone_trial(problem, problem.distance_m[np.ix_(layout.location, layout.location)])
 
     def lower_bound(self, problem: LocationsProblem) -> float | None:
         """The heaviest flows over the shortest distances, and each station in its cheapest location."""

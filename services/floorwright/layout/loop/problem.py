@@ -7,7 +7,7 @@ import numpy as np
 from floorwright.layout.fields import timing_fields, vehicle_fields
 from floorwright.layout.locations import problem as locations
 from floorwright.layout.locations.placing import round_the_loop
-from floorwright.layout.traffic import fleet_size, vehicle_network
+from floorwright.model.drive_times import lane_trip_s, slowest
 from floorwright.model.plant import Plant
 from floorwright.model.units import Floats, Ints
 from floorwright.model.validation import Faults
@@ -47,14 +47,14 @@ def read_problem(message: layout_pb2.LayoutProblem, plant: Plant) -> LoopProblem
     position = np.cumsum(legs) - legs
     ahead = position - position[:, None] + legs.sum() * np.tri(len(legs), k=-1)
     loop_m = np.minimum(ahead, ahead.T) if loop.two_way else ahead
-    network = vehicle_network(plant, loop_m, [])
+    kind = slowest(plant.vehicles)
     kind_station = np.array([min(step.durations_s) for step in plant.work.route_steps], np.int64)
     return LoopProblem(
         **vars(base),
         loop_m=loop_m,
-        drive_s=network.drive_s,
-        handling_s=network.handling_s,
-        vehicles=fleet_size(plant),
+        drive_s=np.rint(lane_trip_s(kind, loop_m)).astype(np.int64),
+        handling_s=round(kind.handling_s),
+        vehicles=(plant.vehicles[0].count if plant.vehicles else None) or 1,
         step_station=kind_station[plant.work.step_kind],
         rules=(loop.rule,) if loop.rule else RULES,
     )

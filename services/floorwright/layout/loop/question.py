@@ -1,18 +1,18 @@
 """The AGV loop. The service runs each layout through the SimPy model itself, so no schedule is taken on trust."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from floorwright.layout import traffic
 from floorwright.layout.lanes import Lanes
 from floorwright.layout.locations import placing
 from floorwright.layout.locations.problem import first_fit
 from floorwright.layout.loop.problem import WAREHOUSE, LoopLayout, LoopProblem, read_problem
-from floorwright.layout.question import FloorQuestion, Terms
-from floorwright.layout.standing import Standing
-from floorwright.layout.trials import Run, Trials
+from floorwright.layout.question import FloorQuestion, Terms, has_lanes
+from floorwright.layout.standing import Standing, hall_of, survey_of
+from floorwright.layout.trials import Run, Trials, paces
 from floorwright.model.floor import enum_value, enum_word
 from floorwright.model.plant import Plant
 from floorwright.model.schedule import Schedule, write_schedule
@@ -21,6 +21,9 @@ from floorwright.model.validation import Faults
 from floorwright.runtime.planner import Violation
 from floorwright.simulation.handling import Journey, Network, Ride, Stay, Timing, Zone, run_journeys
 from floorwright.v1 import floor_pb2, layout_pb2, transport_pb2
+
+if TYPE_CHECKING:
+    from floorwright.layout.guide.survey import Survey
 
 
 class LoopQuestion(FloorQuestion[LoopProblem, LoopLayout]):
@@ -39,8 +42,17 @@ class LoopQuestion(FloorQuestion[LoopProblem, LoopLayout]):
     def standing(self, problem: LoopProblem, layout: LoopLayout) -> Standing:
         return placing.standing_in(problem, layout.location)
 
-    def survey(self, problem: LoopProblem, layout: LoopLayout) -> None:
-        return None
+    def survey(self, problem: LoopProblem, layout: LoopLayout) -> "Survey | None":
+        if not has_lanes(problem):
+            return None
+        from floorwright.layout.guide.ring import lay_ring  # SciPy and Shapely are slow to import
+
+        standing, order = self.standing(problem, layout), np.argsort(layout.location).tolist()
+        legs_m = np.add.reduceat(placing.round_the_loop(problem), [WAREHOUSE, *layout.location[order]]).tolist()
+        (x_m, y_m), loop = problem.centre_m[WAREHOUSE].tolist(), problem.floor.agv_loop
+        if ring := lay_ring(hall_of(problem, standing), (x_m, y_m), order, legs_m, loop.two_way):
+            ring.control = enum_value(transport_pb2.TrafficControl, loop.control)
+        return survey_of(problem, standing, ring)
 
     def violations(self, problem: LoopProblem, layout: LoopLayout) -> Iterator[Violation]:
         yield from placing.location_violations(problem, layout.location)
@@ -51,7 +63,7 @@ class LoopQuestion(FloorQuestion[LoopProblem, LoopLayout]):
 
     def terms(self, problem: LoopProblem, layout: LoopLayout) -> Terms:
         journeys, timings = simulate_loop(problem, layout)
-        done = np.array(list(map(traffic.completion_s, journeys, timings)))
+        done = np.array(list(map(_completion_s, journeys, timings)))
         flow = done - problem.plant.work.release_s
         rides = [leg for journey in journeys for leg in journey.legs if isinstance(leg, Ride)]
         return {
@@ -85,13 +97,13 @@ class LoopQuestion(FloorQuestion[LoopProblem, LoopLayout]):
 
     def trial(self, problem: LoopProblem, layout: LoopLayout) -> Run:
         def run(trials: Trials, rng: np.random.Generator) -> tuple[float, float]:
-            pace = iter(traffic.paces(problem.plant, trials, rng).tolist())
+            pace = iter(paces(problem.plant, trials, rng).tolist())
 
             def paced(leg: Stay | Ride) -> Stay | Ride:
                 return replace(leg, duration_s=round(leg.duration_s * next(pace))) if isinstance(leg, Stay) else leg
 
             journeys = [replace(each, legs=list(map(paced, each.legs))) for each in _journeys(problem, layout)]
-            return traffic.performance(journeys, run_journeys(_network(problem), journeys))
+            return _performance(journeys, run_journeys(_network(problem), journeys))
 
         return run
 
@@ -105,6 +117,18 @@ class LoopQuestion(FloorQuestion[LoopProblem, LoopLayout]):
 def simulate_loop(problem: LoopProblem, layout: LoopLayout) -> tuple[list[Journey], list[list[Timing]]]:
     journeys = _journeys(problem, layout)
     return journeys, run_journeys(_network(problem), journeys)
+
+
+def _completion_s(journey: Journey, timings: Sequence[Timing]) -> int:
+    last = journey.legs[-1]
+    return timings[-1].end_s + (last.settle_s if isinstance(last, Stay) else 0)
+
+
+def _performance(journeys: Sequence[Journey], timings: Sequence[Sequence[Timing]]) -> tuple[float, float]:
+    """Loads an hour, and the mean lead time in hours."""
+    done = np.array(list(map(_completion_s, journeys, timings)))
+    released = np.array([journey.release_s for journey in journeys])
+    return len(done) * HOUR / max(1, done.max() - released.min()), (done - released).mean() / HOUR
 
 
 def _network(problem: LoopProblem) -> Network:

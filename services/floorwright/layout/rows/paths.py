@@ -1,7 +1,6 @@
 """The ways that loads take through a layout in rows. Stations are known here by their position along the path."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -43,20 +42,6 @@ class Paths:
         leaving, arriving = self.drive_m[here, count + out] - along[out], self.drive_m[here, count + into] + along[into]
         onward = np.triu(leaving[:, None] + arriving, 1)
         return np.where(zone[:, None] == zone, direct, onward + onward.T)
-
-    def rides(self, origin: int, destination: int) -> list[tuple[int, int, int]]:
-        """Zone, first point and last point of each ride."""
-        count, first, last = len(self.zone), int(self.zone[origin]), int(self.zone[destination])
-        if first == last:
-            return [(first, origin, destination)]
-        if self.looped:
-            zones, transfers = [first, self.zones - 1, last], [first, last]
-        else:
-            step = 1 if last > first else -1
-            zones = list(range(first, last + step, step))
-            transfers = [min(pair) for pair in pairwise(zones)]
-        stops = [origin, *(count + transfer for transfer in transfers), destination]
-        return [(zone, *ends) for zone, ends in zip(zones, pairwise(stops), strict=True)]
 
 
 def find_paths(problem: RowsProblem, layout: RowLayout) -> Paths:

@@ -14,7 +14,6 @@ from floorwright.layout.rows.check import violations
 from floorwright.layout.rows.paths import best_transfers, find_paths, gap_centres_m
 from floorwright.layout.rows.problem import RowLayout, RowsProblem, read_problem, require_room
 from floorwright.layout.standing import Standing, extent_terms, open_handling_cost, survey_of
-from floorwright.layout.trials import Run
 from floorwright.model.geometry import SAME_PLACE_M, TOLERANCE_M
 from floorwright.model.plant import Plant
 from floorwright.model.validation import Faults
@@ -99,20 +98,6 @@ class RowsQuestion(FloorQuestion[RowsProblem, RowLayout]):
 
     def today(self, problem: RowsProblem) -> RowLayout | None:
         return todays_rows(problem)
-
-    def trial(self, problem: RowsProblem, layout: RowLayout) -> Run:
-        """The fleet is shared evenly among the segments, and each gets at least one vehicle."""
-        from floorwright.layout import traffic
-        from floorwright.simulation.handling import Ride, Zone
-
-        paths, position = find_paths(problem, layout), np.argsort(layout.order).tolist()
-        each = max(1, traffic.fleet_size(problem.plant) // paths.zones)
-        zones = [Zone(each, int(home)) for home in np.searchsorted(paths.zone, np.arange(paths.zones))]
-
-        def router(origin: int, destination: int) -> list[Ride]:
-            return [Ride(*ride) for ride in paths.rides(position[origin], position[destination])]
-
-        return traffic.vehicle_trial(problem, traffic.vehicle_network(problem.plant, paths.drive_m, zones), router)
 
     def lower_bound(self, problem: RowsProblem) -> float | None:
         """In one row, no two stations are closer than side by side."""

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from floorwright.layout.fields import other_fields, timing_fields
+from floorwright.layout.yard.trades import Trade, trades_of
+from floorwright.model.drive_times import laden_or_not
 from floorwright.model.errors import Fault, InvalidInput
 from floorwright.model.plant import Plant
 from floorwright.model.site import NO_ROAD_S, build_site
@@ -15,6 +17,7 @@ from floorwright.model.yards import Storage
 from floorwright.v1 import layout_pb2, plant_pb2
 
 MAX_STEPS = 200_000
+MAX_SIMULATED_STEPS = 20_000
 MAX_TOTAL_H = 100_000_000
 """With MAX_STEPS, this lets a time and a step share one int64."""
 FRONT_STEPS = 1_000_000
@@ -37,7 +40,7 @@ class Grounds:
     """The slots that open onto the road."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class YardProblem:
     """Find the shortest makespan for each of `counts` workstations. Step `s` takes `plant.work.shortest_s[s]`."""
 
@@ -48,6 +51,8 @@ class YardProblem:
     grounds: Grounds | None
     """None if travel takes no time."""
     features: frozenset[str]
+    trades: tuple[Trade, ...] = ()
+    """With the feature "yard-mix": the kinds of workstation, among which a layout shares its number."""
 
     def cap(self, workstations: int) -> int:
         """Most loads in the yard at once: one for each storage slot, unless the plant sets a lower cap."""
@@ -67,6 +72,9 @@ class YardLayout:
     """Where each step is done. The workstation is held from when the load sets off for it."""
     rest_slot: Ints | None = None
     """Where the load settles and waits after each step, or STRAIGHT_ON if it leaves for its next place at once."""
+    mix: tuple[int, ...] = ()
+    """With "yard-mix": the workstations of each trade. The service then runs the yard itself, and `start_s` only
+    says which waiting step goes first."""
 
 
 def read_problem(message: layout_pb2.LayoutProblem, plant: Plant) -> YardProblem:
@@ -77,45 +85,57 @@ def read_problem(message: layout_pb2.LayoutProblem, plant: Plant) -> YardProblem
         faults.add(fault.place, fault.message)
     for path in other_fields("", message, {"plant", "workstations", "travel"}):
         faults.add(path, "this is not for a yard; leave it out")
-    slots = storage.slots - len(storage.stock)
+    slots, rule = storage.slots - len(storage.stock), next(shop_rules(message.plant, plant), "")
+    trades = trades_of(message.plant, plant) if rule else ()
     for number, count in enumerate(message.workstations):
-        faults.number(f"workstations[{number}]", count, 1, slots - 1)
+        faults.number(f"workstations[{number}]", count, len(trades) or 1, slots - 1)
+    if message.travel and rule:
+        cure = "leave it out, or set travel.scheduled in the plant to count the trips"
+        faults.add(
+            "travel", f"slots are chosen only for alike workstations with no further rules, and here is {rule}; {cure}"
+        )
     if message.travel and slots > MAX_TRAVEL_SLOTS:
         faults.add("travel", f"the yards have {slots:,} slots, and travel is counted for up to {MAX_TRAVEL_SLOTS:,}")
     faults.raise_any()
     # Beyond half the slots there would be more workstations than loads in the yard.
     useful = min(slots // 2, work.loads, message.plant.max_work_in_progress or slots)
     counts = sorted(set(message.workstations)) or _spread(useful, max(20, FRONT_STEPS // work.steps))
-    features = {"yard", *(["counts"] if message.workstations else []), *(["travel"] if message.travel else [])}
+    if trades and not message.workstations:
+        today = sum(len(trade.stations) for trade in trades)
+        counts = sorted({today, *(count for count in _spread(max(useful, today), 60) if count >= len(trades))})
+    present = {"yard": not trades, "counts": message.workstations, "travel": message.travel, "yard-mix": trades}
+    features = frozenset(name for name, used in present.items() if used)
     grounds = _grounds(plant, storage) if message.travel else None
-    return YardProblem(message.plant, plant, slots, tuple(counts), grounds, frozenset(features))
+    return YardProblem(message.plant, plant, slots, tuple(counts), grounds, features, trades)
 
 
 def obstacles(message: plant_pb2.Plant, plant: Plant) -> Iterator[Fault]:
     """What keeps a plant that has yards from being sized."""
-    work = plant.work
+    work, most = plant.work, MAX_SIMULATED_STEPS if any(shop_rules(message, plant)) else MAX_STEPS
     if not work.steps:
         yield Fault("plant.orders", "a yard is sized for its orders; add one")
-    if work.steps > MAX_STEPS or (work.shortest_s + work.settle_s).sum() > MAX_TOTAL_H * HOUR:
-        yield Fault("plant.orders", f"yard sizing takes up to {MAX_STEPS:,} steps and {MAX_TOTAL_H:,} h of work")
-    for kind in np.unique(work.step_kind):
-        step = work.route_steps[int(kind)]
+    if work.steps > most or (work.shortest_s + work.settle_s).sum() > MAX_TOTAL_H * HOUR:
+        yield Fault("plant.orders", f"this yard is sized for up to {most:,} steps and {MAX_TOTAL_H:,} h of work")
+    if plant.storage and len(plant.storage.roadside) == len(plant.stations) > 0:
+        yield Fault("plant.stations", "every station stands outside the yards; remove their x_m and y_m to size them")
+    for path in other_fields("plant.floor.", message.floor, set()):
+        yield Fault(path, "yard sizing cannot honour this field; remove it, or set floor.arrangement to lay out a hall")
+
+
+def shop_rules(message: plant_pb2.Plant, plant: Plant) -> Iterator[str]:
+    """What the paper's yard does not have, each in a few words."""
+    for step in (plant.work.route_steps[int(kind)] for kind in np.unique(plant.work.step_kind)):
         if len(step.durations_s) < len(plant.stations) or len(set(step.durations_s.values())) > 1:
-            fault = f'a yard\'s workstations must be alike, but they differ in step "{step.id}"'
-            yield Fault("plant.stations", f"{fault}; to lay them out on a floor, set floor.arrangement")
-            break
+            yield f'a step that they differ in, "{step.id}"'
     if message.travel.scheduled:
-        yield Fault(
-            "plant.travel.scheduled", "yard sizing takes a vehicle to be always at hand; size a copy without it"
-        )
+        yield "travel.scheduled"
     if plant.storage and plant.storage.roadside:
-        yield Fault("plant.stations", "a station stands outside the yards; remove its x_m and y_m to size them")
-    for path in (*timing_fields(message), *other_fields("plant.floor.", message.floor, set())):
-        yield Fault(path, "yard sizing cannot honour this field; size the yard on a copy of the plant without it")
+        yield "a station outside the yards"
+    yield from (path.removeprefix("plant.") for path in timing_fields(message))
 
 
 def _grounds(plant: Plant, storage: Storage) -> Grounds:
-    site = build_site(replace(storage, stated=()), (), plant.vehicles)
+    site = build_site(replace(storage, stated=()), (), laden_or_not(plant.vehicles))
     usable = site.stores.copy()
     usable[[site.slot(load.spot) for load in storage.stock]] = False
     places = np.append(np.flatnonzero(usable), site.dock)

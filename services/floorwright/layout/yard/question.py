@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from floorwright.layout.priorities import most_work_first
 from floorwright.layout.question import Question
 from floorwright.layout.yard.bound import makespan_bounds_s
 from floorwright.layout.yard.check import completion_s, violations
 from floorwright.layout.yard.problem import Grounds, YardLayout, YardProblem, read_problem
+from floorwright.layout.yard.recommending import recommend
 from floorwright.layout.yard.resize import with_workstations
 from floorwright.model.geometry import SAME_PLACE_M, rectilinear_m
 from floorwright.model.plant import Plant, build_plant
@@ -30,11 +32,13 @@ class YardQuestion(Question[YardProblem, YardLayout]):
         faults.raise_any()
         if problem.grounds:
             slots = _read_slots(problem.grounds, message, count)
-            return simulate_with_travel(problem, problem.grounds, slots, _most_work_first(problem))
+            return simulate_with_travel(problem, problem.grounds, slots, most_work_first(problem.plant.work).tolist())
         from floorwright.simulation import ByPriority, simulate
 
         plant = build_plant(with_workstations(problem.message, count))
-        return YardLayout(count, simulate(plant, ByPriority(plant, _most_work_first(problem))).start_s)
+        return YardLayout(
+            count, simulate(plant, ByPriority(plant, most_work_first(problem.plant.work).tolist())).start_s
+        )
 
     def check(self, problem: YardProblem, solution: Sequence[YardLayout]) -> Verdict:
         """The objective is minus the mean, over the counts asked for, of bound over makespan; 0 for one left out."""
@@ -70,6 +74,7 @@ class YardQuestion(Question[YardProblem, YardLayout]):
             if problem.grounds:
                 for copy, (x_m, y_m) in enumerate(problem.grounds.centre_m[layouts[number].slots].tolist(), 1):
                     message.placements.add(id=f"{problem.message.stations[0].id}-{copy}", x_m=x_m, y_m=y_m)
+        recommend(problem, result.front.layouts)
         return result
 
 
@@ -80,13 +85,6 @@ def simulate_with_travel(problem: YardProblem, grounds: Grounds, slots: Ints, pr
         problem.plant.work, grounds.travel_s, slots, problem.cap(len(slots)), priority
     )
     return YardLayout(len(slots), start, slots, step_slot, rest_slot)
-
-
-def _most_work_first(problem: YardProblem) -> list[int]:
-    work = problem.plant.work
-    span = work.shortest_s + work.settle_s
-    elapsed = np.cumsum(span)
-    return list((elapsed - span - elapsed[work.last_step][work.step_load]).tolist())
 
 
 def _read_slots(grounds: Grounds, message: layout_pb2.Layout, count: int) -> Ints:

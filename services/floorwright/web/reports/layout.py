@@ -143,12 +143,20 @@ def _term(layout: Any, name: str) -> str:
 def _assumptions(plant: Plant, result: LayoutResult) -> Iterator[str]:
     best = result.front.layouts[0]
     if best.workstations:
+        if best.station_counts:
+            yield "Each workstation takes the place of one storage slot."
+            yield "Each size is simulated with a dispatch rule. A search for a schedule can do better."
+            return
         yield "Each workstation takes the place of one storage slot, and all are alike."
         yield "Travel takes time." if best.placements else "Travel time is left out."
         return
     if result.arrangement:
         name = floor_pb2.Arrangement.Name(result.arrangement).removeprefix("ARRANGEMENT_")
         yield f"The arrangement is {name.lower().replace('_', '-').replace('agv', 'AGV')}."
+    if "driven_m_per_h" in result.summary.terms:
+        yield f"Lanes are laid for vehicles that are {number(best.terms['vehicle_width_m'])} m wide."
+        yield "An empty vehicle goes to the load that has waited longest."
+    yield from (f"{found.message[0].upper()}{found.message[1:]}." for found in best.findings)
     if plant.flows and not best.schedule.steps:
         yield f"Traffic is that of the from-to table, which has {len(plant.flows):,} flows."
     else:
