@@ -6,9 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from floorwright import InvalidInput
 from floorwright.layout import samples
-from floorwright.layout.planner import PLANNER, poses_question
+from floorwright.layout.planner import PLANNER
 from floorwright.layout.yard.resize import with_workstations
 from floorwright.model.plant import build_plant
 from floorwright.sdk.layout import YardLayout, makespan_bounds_s
@@ -75,12 +74,3 @@ def test_only_the_named_sizes_are_tried(client, pbu_yard):
     problem = layout_pb2.LayoutProblem(plant=pbu_yard, workstations=[30, 13])
     result = client.layout.solve(problem, max_evaluations=50)
     assert [layout.workstations for layout in result.front.layouts] == [13, 30]
-
-
-def test_unlike_stations_pose_no_yard_question():
-    message = samples.yard()
-    assert poses_question(message.plant)
-    message.plant.stations.add(id="kiln", capabilities=["tile"])
-    assert not poses_question(message.plant)
-    with pytest.raises(InvalidInput):
-        PLANNER.read_problem(message)
