@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from floorwright import InvalidInput
+from floorwright import InvalidInput, load_plant
 from floorwright.twin.state.load_reports import FINISHED, PIECES_DONE, PIECES_SCRAPPED, SCRAPPED, STARTED
 from floorwright.twin.state.work_lists import load_code
 from floorwright.v1.plant_pb2 import Plant
@@ -227,3 +227,19 @@ def test_a_load_waits_in_its_stations_buffer_while_there_is_room(tablet):
     assert [own.list("booth", find=load).found[0].place for load in ("A-1", "A-2")] == ["rack", "saw-2"]
     own.step("booth", STARTED, "A-1", "paint")
     assert {load.load: load.buffer for load in own.rig.api.state().loads if load.buffer} == {"A-2": "rack"}
+
+
+@pytest.mark.system
+@pytest.mark.parametrize("name", ["machining", "precast", "pods"])
+def test_a_real_plant_is_run_from_its_work_lists_alone(tablet, shared, name):
+    own = tablet(load_plant(shared / "field/plants" / name / "plant.yaml"))
+    steps = own.rig.twin.in_force.plan.schedule.steps
+    moments = [(step.end_h, 0, step) for step in steps] + [(step.start_h, 1, step) for step in steps]
+    now_h = 0
+    for time_h, is_start, step in sorted(moments, key=lambda moment: moment[:2])[:80]:
+        own.wait(time_h - now_h)
+        now_h, listed = time_h, own.list(step.station)
+        item = (listed.next if is_start else listed.running)[0]
+        assert (item.load, item.step, len(item.waits_for)) == (step.load, step.step, 0)
+        own.step(step.station, STARTED if is_start else FINISHED, item.load, item.step)
+    assert not [alert for alert in own.rig.api.state().alerts if alert.kind == "conflict"]

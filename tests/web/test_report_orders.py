@@ -96,6 +96,14 @@ def test_a_real_plants_report_has_dates_and_no_raw_figure_or_term_without_a_weig
     assert page.xpath("//svg[@class='gantt']/text/text()")[0] == "Mon 1 Mar"
 
 
+@pytest.mark.parametrize("name", ["weekend-blamed-on-fleet", "late-no-alert"])
+def test_an_order_that_waits_for_working_time_is_cured_by_overtime_and_not_by_a_vehicle(client, shared, name):
+    page = report(client, floorwright.load_plant(shared / "field/plants" / f"{name}.yaml"))
+    cures = page.xpath("//ol/li/b/text()")
+    assert "overtime" in cures[0]
+    assert "Add a vehicle." not in cures
+
+
 def test_the_marks_of_a_time_axis_keep_to_midnight_when_the_clocks_change():
     times = PlantTimes.of(Plant(start_time={"seconds": 1806015600}, time_zone="Europe/Berlin"))  # 26 March, 00:00
     assert time_marks(120, times)[1:4] == [(24, "Sat 27 Mar"), (48, "Sun 28 Mar"), (71, "Mon 29 Mar")]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from floorwright.model.errors import InvalidInput
 from floorwright.model.instants import SECOND_US
@@ -120,7 +121,7 @@ def _check(tap: Tap) -> None:
 def _events(tap: Tap, time_us: int, snapshot: Snapshot) -> list[Event]:
     events: list[Event] = []
 
-    def add(**told: object) -> Event:
+    def add(**told: Any) -> Event:
         event = Event(id=tap.id, source=source_of(tap.station), time_us=time_us + len(events), stamped=True, **told)
         events.append(event)
         return event
