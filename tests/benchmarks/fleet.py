@@ -4,6 +4,8 @@ Only `opentcs`, `stoppages` and `large` are timed. `--seeds FROM TO` runs a slic
 """
 
 import argparse
+import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -15,6 +17,7 @@ from pathlib import Path
 import numpy as np
 
 import floorwright
+from floorwright.files import write_plant
 from floorwright.fleet import replay
 from floorwright.fleet.statistics import share_interval
 from floorwright.fleet.study import Study, Trial, warm_up
@@ -158,23 +161,31 @@ def opentcs(client, options):
 
 
 def stoppages(client, options):
-    """One worker, so that the ratio holds on any number of cores."""
-    client.fleet.solve(plants.opentcs(MAPS), max_evaluations=2, workers=1)
-    for loads_per_h in (60, 100):
+    """By processor time with one worker, for the whole command and for its search alone."""
+    for loads_per_h in (60, 80, 100):
         plain, hindered = plants.opentcs(MAPS, loads_per_h), plants.opentcs(MAPS, loads_per_h)
         kind = hindered.vehicles[0]
         kind.battery.runtime_h, kind.battery.charge_h = 6, 0.5
         kind.breakdowns.mean_up_h, kind.breakdowns.mean_repair_h = 20, 0.1
-        results = [client.fleet.solve(plant, seed=options.seed, workers=1) for plant in (plain, hindered)]
-        times_s = [result.summary.elapsed_s for result in results]
-        figures = (
-            f"{own.sizing.vehicles} vehicles from {own.summary.evaluations} runs in {own.summary.elapsed_s:.1f} s"
-            for own in results
-        )
+        figures = []
+        for plant in (plain, hindered):
+            with tempfile.TemporaryDirectory() as folder:
+                write_plant(plant, Path(folder) / "plant.json")
+                command = [sys.executable, "-m", "floorwright", "fleet", "plant.json", "--workers", "1", "--json"]
+                before, began = os.times(), time.monotonic()
+                done = subprocess.run(command, check=False, capture_output=True, text=True, cwd=folder)
+                used_s, elapsed_s = sum(os.times()[2:4]) - sum(before[2:4]), time.monotonic() - began
+            assert done.returncode in (0, 3), done.stderr
+            summary = {} if done.returncode else json.loads(done.stdout)["summary"]
+            answer = "no fleet suffices"
+            if summary:
+                answer = f"{summary['objective']:.0f} vehicles, {summary['evaluations']} runs"
+                answer += f", a search of {summary['elapsed_s']:.1f} s in {elapsed_s:.1f} s by the clock"
+            figures.append((used_s, f"{used_s:.1f} s ({answer})"))
         yield (
-            f"openTCS map at {loads_per_h} loads an hour, with batteries and breakdowns",
+            f"openTCS map at {loads_per_h} loads an hour, with batteries and breakdowns, whole process",
             "within 3 times the plain case",
-            "{:.1f} times: plain {}, against {}".format(times_s[1] / times_s[0], *figures),
+            f"{figures[1][0] / figures[0][0]:.1f} times: {figures[1][1]} against {figures[0][1]}",
         )
 
 

@@ -16,6 +16,9 @@ from floorwright_plugins.fleet.matching import fewest_rounds
 from floorwright_plugins.fleet.mixes import MixSearch, changed, merit
 from floorwright_plugins.fleet.replications import Replications
 
+CHARGER_RUNS = 32
+"""A number of chargers that is still in doubt after so many runs, and as many as the fleet took, is too few."""
+
 
 def prepare() -> None:
     warm_up()
@@ -91,7 +94,7 @@ def _chargers(search: MixSearch, best: Size) -> int | None:
         return None
     # Fewer than half of the mean number in use cannot keep up.
     for chargers in range(max(1, math.ceil(best.time.charging * best.vehicles / 2)), best.peak_chargers):
-        if search.study.assess(best.mix, chargers, search.run_all).meets:
+        if search.study.assess(best.mix, chargers, search.run_all, max(CHARGER_RUNS, len(best.loads))).meets:
             return chargers
     return max(1, best.peak_chargers)
 

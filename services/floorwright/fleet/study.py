@@ -119,6 +119,11 @@ class Study:
     def measure(self, mix: Mix, runs: int, chargers: float = math.inf, run_all: RunAll | None = None) -> Size:
         """From just so many replications."""
         trials = [Trial(mix, replication, chargers) for replication in range(runs)]
+        for trial in trials:
+            # A limit on chargers changes nothing in a run that never had more of them in use.
+            unlimited = self._outcomes.get(trial._replace(chargers=math.inf))
+            if unlimited and unlimited.peak_chargers <= chargers:
+                self._outcomes[trial] = unlimited
         if new := [trial for trial in trials if trial not in self._outcomes]:
             self._outcomes.update(zip(new, run_all(new) if run_all else map(self.run, new), strict=True))
         return self._summarise(mix, [self._outcomes[trial] for trial in trials])
