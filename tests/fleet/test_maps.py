@@ -1,6 +1,7 @@
 import csv
 import json
 import math
+from pathlib import Path
 
 import pytest
 
@@ -8,6 +9,7 @@ from floorwright import InvalidInput, load_plant
 from floorwright.cli.fleet_input import assemble
 from floorwright.maps import read_map
 from floorwright.model.plant import build_plant
+from floorwright.v1.transport_pb2 import EDGE_USE_EMPTY_ONLY
 
 MODEL = """<?xml version="1.0" encoding="UTF-8"?>
 <model version="7.0.0" name="made-up">
@@ -141,3 +143,27 @@ def test_the_command_names_the_row_of_an_unknown_station(cli, tmp_path):
     error = cli("fleet", "model.xml", "--flows", "flows.csv", status=2).stderr
     assert "flows.csv row 2" in error
     assert 'did you mean "Säge"' in error
+
+
+FIELD = Path(__file__).parent / "field"
+
+
+def test_a_lif_file_of_version_2_is_read_with_its_types_speeds_and_load_restrictions(tmp_path):
+    plant = assemble(FIELD / "lif2.json", "plant", None, FIELD / "ab.csv").plant
+    assert [(kind.id, kind.speed_m_per_s) for kind in plant.vehicles] == [("M.S", 0.5)]
+    assert [(edge.id, edge.length_m, edge.use) for edge in plant.guide_path.edges] == [("ab", 30, 0), ("ba", 30, 0)]
+    document = json.loads((FIELD / "lif2.json").read_text())
+    node = document["origins"][0]["layouts"][0]["nodes"][1]
+    node["mobileRobotTypeNodeProperties"][0]["loadRestriction"] = {"unloaded": True, "loaded": False}
+    (tmp_path / "map.json").write_text(json.dumps(document))
+    assert {edge.use for edge in read_map(tmp_path / "map.json").plant.guide_path.edges} == {EDGE_USE_EMPTY_ONLY}
+
+
+def test_a_space_after_the_name_of_a_location_is_left_out(command):
+    done = command("fleet", FIELD / "map-space.xml", "--flows", FIELD / "ab.csv", "--workers", 1)
+    assert done.stdout.startswith("1 vehicle")
+
+
+def test_a_path_on_which_vehicles_crawl_is_named_as_the_cause(command):
+    done = command("fleet", FIELD / "map-slow.xml", "--flows", FIELD / "ab.csv", "--workers", 1, status=3)
+    assert 'edge "pq" from "q" to "p" allows 0.001 m/s' in done.stderr

@@ -18,6 +18,8 @@ from floorwright_plugins.fleet.replications import Replications
 
 CHARGER_RUNS = 32
 """A number of chargers that is still in doubt after so many runs, and as many as the fleet took, is too few."""
+CRAWL = 10
+"""A speed limit that is so many times lower than a vehicle's speed is likely to be a mistake."""
 
 
 def prepare() -> None:
@@ -142,8 +144,27 @@ def _limit(search: MixSearch) -> str:
     return f"{found}. The limit: {_cause(search, best, largest)}"
 
 
+def _crawl(problem: FleetProblem) -> str:
+    """An edge on which vehicles all but stand still, and that the drives cannot do without."""
+    if not (path := problem.plant.guide_path):
+        return ""
+    ways, legs = problem.ways, problem.legs
+    drops, picks = np.unique(legs.destination)[:, None], np.unique(legs.origin)
+    empty_s = np.min([ways.between_s(pool, drops, picks) for pool in range(len(ways.pools))], axis=0)
+    longest_s = max(times_s[np.isfinite(times_s)].max(initial=0) for times_s in (empty_s, legs.carry_s.min(axis=0)))
+    crawling = min(pool.kind.speed_m_per_s for pool in ways.pools) / CRAWL
+    slow = {e.length_m / e.speed_limit_m_per_s: e for e in path.edges if e.speed_limit_m_per_s < crawling}
+    if not (time_s := max((own for own in slow if longest_s / 2 < own <= longest_s + 1), default=0)):
+        return ""
+    edge = slow[time_s]
+    where = f'edge "{edge.id}" from "{path.nodes[edge.origin].id}" to "{path.nodes[edge.destination].id}"'
+    return f"{where} allows {edge.speed_limit_m_per_s:g} m/s and so takes {time_s:,.0f} s; correct its speed limit"
+
+
 def _cause(search: MixSearch, best: Size, largest: Size) -> str:
     problem = search.study.problem
+    if crawl := _crawl(problem):
+        return crawl
     if best.trouble:
         return best.trouble
     if best.level.mean >= problem.plant.service_level.share:

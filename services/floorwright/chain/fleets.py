@@ -11,7 +11,7 @@ Fleet = Mapping[tuple[str, str], int]
 
 def types_to_size(plant: plant_pb2.Plant) -> list[str]:
     """The type that makes the scheduled trips. Otherwise those with no count, or all if each has one."""
-    if plant.travel.scheduled and not plant.storage.yards:
+    if plant.travel.scheduled and plant.vehicles and not plant.storage.yards:
         return [plant.travel.vehicle_type or plant.vehicles[0].id]
     return [kind.id for kind in plant.vehicles if not kind.HasField("count")] or [kind.id for kind in plant.vehicles]
 

@@ -90,6 +90,14 @@ def plan_moves(client: "Client", plant: plant_pb2.Plant, schedule: Any, options:
     return chain.plan
 
 
+def plan_stacks(client: "Client", plant: plant_pb2.Plant, options: "Options") -> PlantPlan:
+    """Only a schedule that leaves room in the stacks, and their plan."""
+    chain = _Chain(Trials(client, options, lambda text: None), plant, None)
+    chain.plan_schedule()
+    chain.plan_stacks()
+    return chain.plan
+
+
 class _Chain:
     def __init__(self, trials: Trials, plant: plant_pb2.Plant, on_stage: Callable[[str, Any], None] | None) -> None:
         self.trials, self.given = trials, plant

@@ -73,8 +73,12 @@ def _problem(client: "Client", plant: Any, options: SearchFlags, flows_given: bo
     if not plant.orders or by_flows or options.algorithm == "worst-case":
         return problem
     limit_s = None if options.max_evaluations else min(PLANNING_TIME_LIMIT_S, (options.time_limit_s or 4) / 4)
-    result = search(client.scheduling, plant, SearchFlags("auto", limit_s, options.max_evaluations, options.seed))
+    from floorwright.chain.fleets import with_ample_fleet
+
+    ample = with_ample_fleet(plant)  # a schedule that a small fleet has slowed would ask for no more than that fleet
+    result = search(client.scheduling, ample, SearchFlags("auto", limit_s, options.max_evaluations, options.seed))
     progress(f"scheduled by {result.summary.algorithm}: {result.summary.terms['makespan_h']:,.6g} h")
+    progress("note: this sizes the fleet for a service level; `floorwright plan` sizes it for what the orders need")
     problem["schedule"] = result.schedule
     return problem | _moves(client, plant, result, limit_s, options) if yard else problem
 

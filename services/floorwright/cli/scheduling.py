@@ -10,7 +10,7 @@ import typer
 
 from floorwright.cli import flags
 from floorwright.cli.html_report import write_report
-from floorwright.cli.planning import SearchFlags, keeping, open_client, read_input, search
+from floorwright.cli.planning import SearchFlags, keeping, open_client, progress, read_input, search
 from floorwright.presentation.results import report
 from floorwright.presentation.schedule import findings, headline, table
 
@@ -61,6 +61,12 @@ def schedule(
                 algorithm, time_limit, max_evaluations, seed, workers, parameter, islands, rounds, kept, not kept
             )
             result = search(client.scheduling, source.plant, options)
+            if source.plant.storage.stacked_products:
+                from floorwright.chain.stack_room import with_holds
+
+                if held := with_holds(source.plant, result.schedule):
+                    progress("note: that schedule would overfill the stacks, so loads wait until there is room")
+                    result = search(client.scheduling, held, options)
     lines = [headline(result), *findings(result, source.plant)]
     if algorithm == "nested-ga":
         lines += (f"{use.id} is given {', '.join(use.steps)}." for use in result.resources if use.steps)

@@ -9,7 +9,7 @@ import typer
 from floorwright.cli import flags
 from floorwright.cli.html_report import write_report
 from floorwright.cli.planning import SearchFlags, keeping, open_client, progress, read_input, search
-from floorwright.model.errors import Fault, InvalidInput
+from floorwright.model.errors import Fault, Infeasible, InvalidInput
 from floorwright.presentation.results import report
 from floorwright.presentation.storage import headline, positions, table
 
@@ -66,13 +66,31 @@ def storage(
             problem = {"plant": plant, "stacks": stacks}
             if plant.orders and (plant.storage.stacked_products if stacks else plant.storage.yards):
                 problem["schedule"], options = _schedule(client, plant, scheduler, options)
-            result = search(client.storage, problem, options)
+            try:
+                result = search(client.storage, problem, options)
+            except Infeasible:
+                if not (stacks and "schedule" in problem and not plant.storage.yards):
+                    raise
+                result = _with_room(client, plant, options)
     from floorwright.storage.problem import assumed_handover, assumed_places
 
     shown = table(result, only_reshuffles=format_name == "relocation") if at is None else positions(result, at)
     notes = [*assumed_handover(plant, result), *(() if stacks else assumed_places(plant))]
     report(result, "\n".join([headline(result), *notes]), shown, csv, json, output, plant)
     write_report(page, plant, {"storage": result})
+
+
+def _with_room(client: "Client", plant: Any, flags: SearchFlags) -> Any:
+    """The stacks for a schedule that waits for room in them, as `plan` makes it."""
+    from floorwright.chain import plan_stacks
+
+    limit_s = None if flags.max_evaluations else flags.time_limit_s or SCHEDULING_TIME_LIMIT_S
+    plan = plan_stacks(
+        client, plant, {"time_limit_s": limit_s, "max_evaluations": flags.max_evaluations, "seed": flags.seed}
+    )
+    for note in plan.notes:
+        progress(f"note: {note}")
+    return plan.stacks
 
 
 def _schedule(client: "Client", plant: Any, scheduler: str | None, options: SearchFlags) -> tuple[Any, SearchFlags]:

@@ -41,8 +41,8 @@ def read_lif(path: Path) -> PlantFile:
         raise
     except (RecursionError, ValueError):
         raise InvalidInput.at(str(path), "this JSON is nested too deeply, or holds too long a number") from None
-    if not isinstance(document, dict) or not document.get("layouts"):
-        raise InvalidInput.at(str(path), 'this is no LIF file: it has no "layouts"')
+    if not isinstance(document, dict) or not (document.get("layouts") or document.get("origins")):
+        raise InvalidInput.at(str(path), 'this is no LIF file: it has no "layouts" or "origins"')
     return _Layouts(path).read(document)
 
 
@@ -55,11 +55,15 @@ class _Layouts:
         self.nodes: dict[str, transport_pb2.Node] = {}
         self.admitted: dict[str, set[str]] = {}
         """By node, the vehicle types that may be there; empty where the file does not say."""
+        self.loads: dict[tuple[str, str], tuple[bool, bool]] = {}
+        """By node and vehicle type, whether it may be there empty, and whether loaded."""
         self.speeds: dict[str, list[float]] = {}
         """By vehicle type, the speed limits of its edges."""
 
     def read(self, document: Entry) -> PlantFile:
         layouts = list(self.entries(f"{self.path}: ", document, "layouts"))
+        for place, origin in self.entries(f"{self.path}: ", document, "origins"):  # as version 2 has them
+            layouts += self.entries(f"{place}.", origin, "layouts")
         for key, read in (("nodes", self.node), ("edges", self.edge), ("stations", self.station)):
             for outer, layout in layouts:
                 for place, entry in self.entries(f"{outer}.", layout, key):
@@ -83,8 +87,9 @@ class _Layouts:
         node.map_id = self.name(place, entry, "mapId") if entry.get("mapId") else ""
         node.parking = str(entry.get("nodeDescription")).startswith(PARKING)
         self.nodes[node.id], self.admitted[node.id] = node, set()
-        for inner, properties in self.entries(f"{place}.", entry, "vehicleTypeNodeProperties"):
+        for inner, properties in self.by_type(place, entry, "Node"):
             self.admitted[node.id].add(vehicle := self.vehicle(inner, properties))
+            self.loads[node.id, vehicle] = self.allowed(inner, properties)
             node.driving.extend(self.driving(inner, vehicle, properties))
             actions = self.entries(f"{inner}.", properties, "actions")
             node.charger |= any(action.get("actionType") == "startCharging" for _, action in actions)
@@ -96,13 +101,14 @@ class _Layouts:
             return
         variants: dict[tuple[float | None, float, Any], list[str]] = {}
         driving: dict[str, list[transport_pb2.Driving]] = {}
-        listed = list(self.entries(f"{place}.", entry, "vehicleTypeEdgeProperties"))
+        listed = list(self.by_type(place, entry, "Edge"))
         for inner, properties in listed or [(place, {})]:
             vehicle = self.vehicle(inner, properties) if listed else ""
             driving[vehicle] = self.driving(inner, vehicle, properties)
-            limit = self.number(inner, properties, "maxSpeed") if properties.get("maxSpeed") is not None else None
-            loads = self.part(inner, properties, "loadRestriction")
-            allowed = self.flag(inner, loads, "unloaded"), self.flag(inner, loads, "loaded")
+            speeds = (key for key in ("maxSpeed", "maximumSpeed") if properties.get(key) is not None)
+            limit = next((self.number(inner, properties, key) for key in speeds), None)
+            uses = self.allowed(inner, properties), *(self.loads.get((n.id, vehicle), (True, True)) for n in (a, b))
+            allowed = all(empty for empty, _ in uses), all(loaded for _, loaded in uses)
             barred = any(vehicle and self.admitted[n.id] and vehicle not in self.admitted[n.id] for n in (a, b))
             if barred and not any(vehicle in types for types in self.admitted.values()):  # no node knows the type
                 self.faults.lookup(
@@ -154,6 +160,22 @@ class _Layouts:
         except (TypeError, ValueError):
             pass
         return float(np.hypot(*np.diff(points, axis=0).T).sum())
+
+    def by_type(self, place: str, entry: Entry, part: str) -> Iterator[tuple[str, Entry]]:
+        """The properties of a node or an edge. Version 2 states them for several types at once."""
+        yield from self.entries(f"{place}.", entry, f"vehicleType{part}Properties")
+        for inner, properties in self.entries(f"{place}.", entry, f"mobileRobotType{part}Properties"):
+            angles = properties.get("mobileRobotOrientations")
+            angle = {"mobileRobotOrientation": angles[0]} if angles and isinstance(angles, list) else {}
+            if not (kinds := list(self.entries(f"{inner}.", properties, "mobileRobotTypes"))):
+                self.faults.add(inner, "mobileRobotTypes is missing; give it")
+            for own, kind in kinds:
+                name = ".".join(self.name(own, kind, key).strip() for key in ("manufacturer", "seriesName"))
+                yield inner, {**properties, **angle, "vehicleTypeId": name}
+
+    def allowed(self, place: str, properties: Entry) -> tuple[bool, bool]:
+        loads = self.part(place, properties, "loadRestriction")
+        return self.flag(place, loads, "unloaded"), self.flag(place, loads, "loaded")
 
     def vehicle(self, place: str, properties: Entry) -> str:
         name = as_name(self.name(place, properties, "vehicleTypeId").strip())

@@ -7,8 +7,8 @@ from floorwright.v1 import plant_pb2, transport_pb2
 
 
 def station_id(name: str) -> str:
-    """Maps allow characters in a name that an MQTT topic does not."""
-    return re.sub(r"[/+#]", "-", name)
+    """Maps allow characters in a name that an MQTT topic does not, and spaces around it that no table keeps."""
+    return re.sub(r"[/+#]", "-", name.strip() or name)
 
 
 def add_station(plant: plant_pb2.Plant, name: str, nodes: Iterable[transport_pb2.Node]) -> str:

@@ -1,0 +1,192 @@
+"""The answers of a whole plan agree with each other, and are what a twin starts on."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import floorwright
+from floorwright.chain.stack_room import with_holds
+from floorwright.cli.saved_plan import first_plan
+from floorwright.files import write_plant
+from floorwright.model.plant import build_plant
+from floorwright.model.schedule import read_schedule
+from floorwright.model.units import HOUR
+from floorwright.simulation.joint import run_plan
+from floorwright.v1 import plant_pb2
+from tests.chain.test_stages import slab_yard
+
+FIELD = Path(__file__).parent / "field"
+QUICK = {"max_evaluations": 300, "workers": 1, "runs": 0}
+FLAGS = ("--max-evaluations", 100, "--workers", 1, "--runs", 3)
+
+
+def field(name):
+    return floorwright.load_plant(FIELD / name)
+
+
+def line(**vehicle):
+    plant = field("fleet-circular.yaml")
+    plant.orders[0].quantity, plant.orders[0].due_h = 20, 2.5
+    plant.vehicles[0].MergeFrom(type(plant.vehicles[0])(**vehicle))
+    return plant
+
+
+def orders_by_size(plan):
+    return {size.vehicles: size.orders for size in plan.fleet.sizing.curve if size.HasField("orders")}
+
+
+def assert_kept(client, plan):
+    """From the messages alone, as one who has only the files would check it."""
+    assert not client.scheduling.evaluate(plan.plant, plan.schedule.schedule).summary.violations
+    plant = build_plant(plan.plant)
+    run = run_plan(plant, read_schedule(plant, plan.schedule.schedule), plan.storage and plan.storage.storage_plan)
+    assert run.vehicles
+    promised = {own.order: own.finish_h for own in plan.schedule.orders}
+    assert {order: time_s / HOUR for order, time_s in run.finish_s.items()} == pytest.approx(promised, rel=0.02)
+    assert plan.check.agrees
+
+
+def test_the_fleet_is_sized_for_the_orders_and_not_for_a_schedule_that_it_has_slowed(client):
+    plan = client.plan(field("fleet-circular.yaml"), **QUICK)
+    assert plan.fleet.sizing.vehicles == plan.plant.vehicles[0].count == 3
+    assert not plan.schedule.late_orders
+    assert {step.vehicle for step in plan.schedule.schedule.steps} == {0, 1, 2, 3}
+    sizes = orders_by_size(plan)
+    assert sizes[1].late_h > 5
+    assert sizes[1].throughput_per_h < sizes[2].throughput_per_h < sizes[3].throughput_per_h
+    assert sizes[4].makespan_h == pytest.approx(sizes[3].makespan_h, rel=0.02)
+    assert_kept(client, plan)
+
+
+def test_a_plant_can_keep_its_fleet_and_is_told_how_late_that_is(client):
+    plan = client.plan(line(), keep_fleet=True, **{**QUICK, "runs": 5})
+    assert (plan.plant.vehicles[0].count, plan.fleet) == (1, None)
+    assert plan.check.late_h == plan.schedule.late_orders[0].late_h > 1
+    assert plan.check.orders[0].on_time == 0
+    assert "vehicles that the plant has" in plan.left_out["fleet"]
+
+
+def test_time_on_the_charger_is_in_the_schedule_and_in_the_size_of_the_fleet(client):
+    plant = line(battery={"runtime_h": 1, "charge_h": 1})
+    plan, kept = client.plan(plant, **QUICK), client.plan(plant, keep_fleet=True, **QUICK)
+    assert plan.fleet.sizing.vehicles > 3
+    assert kept.schedule.summary.terms["makespan_h"] > 1.7 * 20 * 780 / HOUR  # a round takes 780 s
+    for each in (plan, kept):
+        assert_kept(client, each)
+
+
+@pytest.mark.parametrize("types", [1, 2])
+def test_a_plant_that_does_not_ask_for_scheduled_trips_still_gets_a_schedule_with_time_for_them(client, types):
+    plant = line()
+    plant.ClearField("travel")
+    if types == 2:
+        plant.vehicles.add(id="cart", count=1, speed_m_per_s=0.1, handling_s=300)
+    plan = client.plan(plant, **QUICK)
+    steps = {(step.load, step.step): step for step in plan.schedule.schedule.steps}
+    assert (steps["A-1", "mill"].start_h - steps["A-1", "saw"].end_h) * HOUR > 239
+    assert [kind.id for kind in plan.plant.vehicles] == ["agv"]
+    assert_kept(client, plan)
+
+
+def test_the_example_works_gets_as_many_vehicles_as_its_schedule_uses(client):
+    plan = client.plan(floorwright.load_example("precast-works"), **QUICK)
+    used = {vehicle for step in plan.schedule.schedule.steps for vehicle in (step.vehicle, step.delivery_vehicle)}
+    assert max(used) <= plan.fleet.sizing.vehicles == plan.plant.vehicles[0].count
+    assert_kept(client, plan)
+
+
+def test_the_moves_of_a_yard_are_planned_for_the_fleet_that_is_recommended(client):
+    plant = slab_yard()
+    plant.stations[0].count = 4
+    plant.vehicles.add(id="agv", count=1, handling_s=100)
+    plan = client.plan(plant, **{**QUICK, "max_evaluations": 20})
+    assert plan.plant.max_work_in_progress == 0
+    assert 1 < plan.fleet.sizing.vehicles == plan.plant.vehicles[0].count
+    assert {move.vehicle for move in plan.storage.storage_plan.moves} <= set(range(1, plan.fleet.sizing.vehicles + 1))
+    assert not plan.storage.late_loads
+    assert_kept(client, plan)
+
+
+def test_an_order_is_made_later_and_on_time_if_the_stacks_have_no_room_for_it_sooner(client):
+    plan = client.plan(field("stacks-full.yaml"), **QUICK)
+    finish_h = {own.order: own.finish_h for own in plan.schedule.orders}
+    assert finish_h["A"] <= 24 < finish_h["B"] <= 48
+    assert plan.stacks.summary.objective == 0
+    assert client.plan(plan.plant, **QUICK).plant == plan.plant
+
+
+def test_only_the_loads_for_which_there_is_no_room_are_held_back(client):
+    plant = field("stacks-full.yaml")
+    plant.storage.stacks[0].count, plant.storage.stacks[0].max_elements = 6, 1
+    held = with_holds(plant, client.scheduling.solve(plant, algorithm="dispatch").schedule)
+    assert [(own.loads_ahead, own.release_h) for order in held.orders for own in order.materials] == [(2, 22)]
+    assert (build_plant(held).work.material_s / HOUR).tolist() == [0] * 6 + [22] * 2
+
+
+def test_a_small_order_is_not_buried_in_the_only_stack(client):
+    plant = field("stacks-full.yaml")
+    plant.orders[0].quantity, plant.orders[1].quantity, plant.orders[1].release_h = 1, 2, 5
+    plan = client.plan(plant, **QUICK)
+    assert not plan.schedule.late_orders
+    assert plan.stacks.summary.objective == 0
+
+
+def test_the_single_commands_keep_to_the_room_in_the_stacks_too(command):
+    planned = json.loads(command("schedule", FIELD / "stacks-full.yaml", *FLAGS[:4], "--json").stdout)
+    assert sum(step["end_h"] < 24 for step in planned["schedule"]["steps"]) <= 6
+    assert "8 deliveries" in command("storage", FIELD / "stacks-full.yaml", *FLAGS[:4]).stdout
+
+
+def test_an_order_with_no_time_to_spare_has_about_an_even_chance(client):
+    plant = plant_pb2.Plant(
+        stations=[{"id": name, "capabilities": [name]} for name in "abc"],
+        products=[{"id": name, "route": [{"id": name, "duration_h": 10}]} for name in "abc"],
+        orders=[{"id": name, "product": name, "due_h": due_h} for name, due_h in (("a", 5), ("b", 10), ("c", 20))],
+    )
+    orders = client.plan(plant, **{**QUICK, "runs": 400}).check.orders
+    assert [own.on_time for own in orders] == [0, pytest.approx(0.52, abs=0.07), 1]
+    assert orders[1].high_h == pytest.approx(11.7, abs=0.3)  # of a lognormal time that varies by 10%
+    assert [own.on_time for own in client.plan(plant, variation=0, **{**QUICK, "runs": 1}).check.orders] == [0, 1, 1]
+
+
+def test_a_stage_that_fails_keeps_those_before_it_and_its_plan_starts_no_twin(command, client, tmp_path):
+    plant = line()
+    plant.storage.stacks.add(id="pile", max_weight_kg=1)
+    plant.storage.stacked_products.add(product="part", weight_kg=2)
+    write_plant(plant, tmp_path / "plant.yaml")
+    done = command("plan", "plant.yaml", *FLAGS, "--write-plant", "planned.yaml", "--report", "plan.html", status=3)
+    assert "too heavy" in done.stderr
+    assert "Fleet     3 vehicles" in done.stdout
+    assert "The stacks stage failed" in (tmp_path / "plan.html").read_text()
+    planned = floorwright.load_plant(tmp_path / "planned.yaml")
+    with pytest.raises(floorwright.InvalidInput, match="this plan is not complete"):
+        first_plan(tmp_path / "planned.yaml", planned, tmp_path / "planned.plan.json")
+    with pytest.raises(floorwright.Infeasible, match="too heavy"):
+        client.plan(plant, **QUICK)
+
+
+def test_a_saved_plan_is_read_back_whole_and_only_for_the_plant_that_it_fits(command, tmp_path, caplog):
+    write_plant(slab_yard(), tmp_path / "plant.yaml")
+    saved = json.loads(command("plan", "plant.yaml", *FLAGS, "--write-plant", "planned.yaml", "--json").stdout)
+    path = tmp_path / "planned.yaml"
+    plant = floorwright.load_plant(path)
+    first = first_plan(path, plant, None)
+    assert [s.start_h for s in first.schedule.steps] == [s["start_h"] for s in saved["schedule"]["schedule"]["steps"]]
+    assert len(first.storage_plan.moves) == len(saved["storage"]["storage_plan"]["moves"]) > 0
+    plant.products[0].route[0].duration_h = 2
+    assert first_plan(path, plant, None) is None
+    assert "does not fit the plant" in caplog.text
+    with pytest.raises(floorwright.InvalidInput, match="does not fit the plant"):
+        first_plan(path, plant, shutil.copy(tmp_path / "planned.plan.json", tmp_path / "copy.json"))
+
+
+def test_a_plant_with_no_orders_says_so_and_is_written_with_its_fleet(command, tmp_path):
+    plant = line()
+    del plant.orders[:]
+    plant.flows.add(origin="saw", destination="mill", loads_per_h=12)
+    write_plant(plant, tmp_path / "plant.yaml")
+    printed = command("plan", "plant.yaml", "--workers", 1, "--write-plant", "planned.yaml").stdout
+    assert "the plant has no orders" in printed
+    assert f"Fleet     {floorwright.load_plant(tmp_path / 'planned.yaml').vehicles[0].count} vehicles" in printed
