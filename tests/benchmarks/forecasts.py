@@ -100,7 +100,8 @@ def million(folder, options):
     process = subprocess.Popen([sys.executable, "-m", "floorwright", *words], stdout=subprocess.DEVNULL)
     _, status, used = os.wait4(process.pid, 0)
     assert status == 0
-    measured = f"{time.monotonic() - began_s:.0f} s, {used.ru_utime + used.ru_stime:.0f} s of CPU, {used.ru_maxrss / 1e6:.2f} GB"
+    cpu_s = used.ru_utime + used.ru_stime
+    measured = f"{time.monotonic() - began_s:.0f} s, {cpu_s:.0f} s of CPU, {used.ru_maxrss / 1e6:.2f} GB"
     yield f"a log of {options.rows:,} rows", "learned in 60 s and 2 GB", measured
 
 

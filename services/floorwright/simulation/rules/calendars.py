@@ -54,7 +54,6 @@ class Calendars:
         self._plant = plant
         self.stations = [Hours(clock) for clock in station_clocks(plant.stations, outages)]
         self._with_teams: dict[tuple[int, Team], Hours] = {}
-        self._never_down: dict[str, StationClock] = {}
         self.failures: dict[int, list[Outage]] = {}
         for failure in sorted(failures, key=lambda failure: failure.start_s):
             self.failures.setdefault(failure.station, []).append(failure)
@@ -73,9 +72,7 @@ class Calendars:
         calendar = self._plant.stations[next(iter(kind.durations_s))].calendar
         if calendar is None or delay_s <= 0:
             return ready_s + delay_s
-        if calendar.id not in self._never_down:
-            self._never_down[calendar.id] = StationClock(calendar, ())
-        return self._never_down[calendar.id].span(max(0, ready_s), delay_s, Attendance.PAUSABLE, False)[1]
+        return StationClock(calendar, ()).span(max(0, ready_s), delay_s, Attendance.PAUSABLE, False)[1]
 
     def settled_s(self, kind: RouteStep, station: int, end_s: int) -> int:
         return self.stations[station].clock.settled(kind, end_s)
