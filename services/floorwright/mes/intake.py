@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from floorwright.files.conventions import Conventions, assuming
+from floorwright.files.conventions import Conventions, assumed, assuming
 from floorwright.files.reading import Reading
 from floorwright.files.sheets import is_workbook, read_sheets
 from floorwright.files.text import decode, unfence
@@ -67,7 +67,7 @@ class Intake:
 
     def _apply(self, requests: Sequence[OrderRequest], setting: Setting) -> list[Outcome]:
         """In one call, which the twin stores in one transaction."""
-        prepared = [_prepare(request, setting) for request in requests]
+        prepared = [entry_for(request, setting) for request in requests]
         entries = [entry for entry in prepared if isinstance(entry, OrderEntry)]
         answers = iter(self._twin.put_orders(entries) if entries else ())
         return [
@@ -76,7 +76,7 @@ class Intake:
         ]
 
 
-def _prepare(request: OrderRequest, setting: Setting) -> OrderEntry | Outcome:
+def entry_for(request: OrderRequest, setting: Setting) -> OrderEntry | Outcome:
     """What the twin is to do, or the outcome if it need not be asked."""
     order, name, reading = request.order, request.order.id, request.reading
     with suppress(InvalidInput):  # past the most faults that are listed
@@ -119,16 +119,23 @@ def read_orders(data: bytes, source: str, setting: Setting) -> list[OrderRequest
     """The form is told by the content. `source` is only ever a name to show."""
     if len(data) > MAX_DOCUMENT_BYTES:
         raise InvalidInput.at(source, f"it is larger than {MAX_DOCUMENT_BYTES // 10**6} MB, which is the limit")
-    first = data[:1000].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1]
-    if not first:
+    if is_table(data, source):
+        return read_table_orders(read_sheets(Path(source), Reading(), data), source, setting)
+    if not (first := _first_byte(data)):
         raise InvalidInput.at(source, "it is empty")
     if first == b"<":
         return read_b2mml_orders(data, source, setting)
-    reading = Reading()
-    if _JSON_START.match(data[:1000].replace(b"\0", b"")) and not is_workbook(Path(source), data):
-        text = unfence(decode(data, source, reading.conventions.encoding))
-        return complete(read_json_orders(text, source), setting, with_priority=True)
-    return read_table_orders(read_sheets(Path(source), reading, data), source, setting)
+    text = unfence(decode(data, source, assumed().encoding))
+    return complete(read_json_orders(text, source), setting, with_priority=True)
+
+
+def is_table(data: bytes, source: str) -> bool:
+    is_json = _JSON_START.match(data[:1000].replace(b"\0", b"")) and not is_workbook(Path(source), data)
+    return _first_byte(data) not in (b"", b"<") and not is_json
+
+
+def _first_byte(data: bytes) -> bytes:
+    return data[:1000].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1]
 
 
 def log_refusals(receipt: Receipt, source: str) -> None:

@@ -9,11 +9,13 @@ from typing import Any, Self
 from floorwright.runtime.security.credentials import Credentials
 from floorwright.twin.edge.failover import Twins
 from floorwright.v1 import twin_pb2 as api
+from floorwright.v1.chart_pb2 import PlanChart
 from floorwright.v1.events_pb2 import Event, Pin
 from floorwright.v1.forecast_pb2 import Forecast, Scenario, WhatIfResult
 from floorwright.v1.plan_pb2 import Plan, PlanDifference
 from floorwright.v1.plant_pb2 import Plant
 from floorwright.v1.production_pb2 import Order, Product
+from floorwright.v1.scenarios_pb2 import ImportMapping, OrderOutlook, Promise, SavedScenario
 from floorwright.v1.twin_state_pb2 import AuditEntry, TwinState, UnreadableMessage
 from floorwright.v1.work_pb2 import Tap, WorkList
 
@@ -33,8 +35,9 @@ class TwinClient:
         addresses = server.split(",") if isinstance(server, str) else server
         self._twins = Twins([address.strip() for address in addresses] or [""], credentials)
 
-    def plant(self) -> Plant:
-        response: api.GetPlantResponse = self._twins.call("GetPlant", api.GetPlantRequest())
+    def plant(self, *, open_work: bool = False) -> Plant:
+        """With `open_work`, hour 0 is the present, and the plant has only the work that is left."""
+        response: api.GetPlantResponse = self._twins.call("GetPlant", api.GetPlantRequest(open_work=open_work))
         return response.plant
 
     def put_plant(
@@ -138,6 +141,54 @@ class TwinClient:
         response: api.AdoptWhatIfResponse = self._twins.call("AdoptWhatIf", api.AdoptWhatIfRequest(id=what_if_id))
         return response.plan
 
+    def chart(self, revision: int = 0) -> PlanChart:
+        """A revision with all that a Gantt chart draws; by default the one in force."""
+        response: api.GetChartResponse = self._twins.call("GetChart", api.GetChartRequest(revision=revision))
+        return response.chart
+
+    def daily_loads(self, days: int = 0) -> api.ListDailyLoadsResponse:
+        """The load of each station, tool and crew beside its capacity, from today on."""
+        response: api.ListDailyLoadsResponse = self._twins.call("ListDailyLoads", api.ListDailyLoadsRequest(days=days))
+        return response
+
+    def orders(self, ids: Iterable[str] = (), *, reasons: bool = False) -> list[OrderOutlook]:
+        """Each with its planned finish and, with `reasons`, why that is late. By default all of them."""
+        return list(self._twins.call("ListOrders", api.ListOrdersRequest(ids=ids, reasons=reasons)).orders)
+
+    def promise(self, order: Order, product: Product | None = None) -> list[Promise]:
+        """When a new order could be complete, and which orders it would delay. `adopt` takes one way on."""
+        return list(self._twins.call("PromiseOrder", api.PromiseOrderRequest(order=order, product=product)).promises)
+
+    def scenarios(self) -> list[SavedScenario]:
+        """Those that are kept in the store, by name."""
+        return list(self._twins.call("ListScenarios", api.ListScenariosRequest()).scenarios)
+
+    def put_scenario(self, scenario: SavedScenario) -> SavedScenario:
+        """Keeps it. To change one, give it with the `version` that `scenarios` gave."""
+        response: api.PutScenarioResponse = self._twins.call("PutScenario", api.PutScenarioRequest(scenario=scenario))
+        return response.scenario
+
+    def delete_scenario(self, name: str) -> None:
+        """Forgets it. What it changed on the floor stays."""
+        self._twins.call("DeleteScenario", api.DeleteScenarioRequest(name=name))
+
+    def release_scenario(self, name: str, what_if_id: str = "") -> int:
+        """Makes it real, with the plan of a what-if of it or else a new one. Returns the revision."""
+        request = api.ReleaseScenarioRequest(name=name, what_if=what_if_id)
+        return int(self._twins.call("ReleaseScenario", request).revision)
+
+    def mappings(self) -> list[ImportMapping]:
+        """The ways to read an export that are kept in the store, by name."""
+        return list(self._twins.call("ListMappings", api.ListMappingsRequest()).mappings)
+
+    def put_mapping(self, mapping: ImportMapping) -> None:
+        """Keeps it, in place of any that has its name."""
+        self._twins.call("PutMapping", api.PutMappingRequest(mapping=mapping))
+
+    def delete_mapping(self, name: str) -> None:
+        """Forgets it."""
+        self._twins.call("DeleteMapping", api.DeleteMappingRequest(name=name))
+
     def pin(self, load: str, step: str, station: str = "", start_h: float = 0) -> None:
         """With no station, sets the step free."""
         self._twins.call("PinStep", api.PinStepRequest(pin=Pin(load=load, step=step, station=station, start_h=start_h)))
@@ -152,9 +203,9 @@ class TwinClient:
         response: api.PutOrderResponse = self._twins.call("PutOrder", api.PutOrderRequest(order=order, product=product))
         return response
 
-    def put_orders(self, entries: Iterable[api.OrderEntry]) -> list[api.EntryOutcome]:
+    def put_orders(self, entries: Iterable[api.OrderEntry], *, preview: bool = False) -> list[api.EntryOutcome]:
         """Adds, changes and cancels many orders in one transaction. Each is accepted or refused by itself."""
-        return list(self._twins.call("PutOrders", api.PutOrdersRequest(orders=entries)).outcomes)
+        return list(self._twins.call("PutOrders", api.PutOrdersRequest(orders=entries, preview=preview)).outcomes)
 
     def cancel_order(self, order_id: str) -> api.CancelOrderResponse:
         response: api.CancelOrderResponse = self._twins.call("CancelOrder", api.CancelOrderRequest(id=order_id))

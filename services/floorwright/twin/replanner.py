@@ -17,6 +17,7 @@ from floorwright.twin.jobs.search import NoPlan, Offer
 from floorwright.twin.jobs.workers import Workers
 from floorwright.twin.moves import MovePlanner
 from floorwright.twin.state.learning import paces_to_adopt
+from floorwright.twin.state.order_outlook import lateness_changes
 from floorwright.twin.state.plans import Candidate, Revision, count_changes
 from floorwright.twin.state.snapshot import Snapshot
 from floorwright.twin.twin import Twin
@@ -142,6 +143,7 @@ class Replanner:
         if in_force:
             plan.previous_revision = in_force.number
             plan.changes.CopyFrom(count_changes(in_force, revision))
+            plan.changes.MergeFrom(lateness_changes(snapshot.situation, in_force, revision))
         held = twin.config.message.replanning.approve_first and in_force and not approved
         if not held:
             self._moves.provide(snapshot, plan, candidate.schedule)

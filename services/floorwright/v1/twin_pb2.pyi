@@ -19,8 +19,10 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class GetPlantRequest(_message.Message):
-    __slots__ = ()
-    def __init__(self) -> None: ...
+    __slots__ = ("open_work",)
+    OPEN_WORK_FIELD_NUMBER: _ClassVar[int]
+    open_work: bool
+    def __init__(self, open_work: _Optional[bool] = ...) -> None: ...
 
 class GetPlantResponse(_message.Message):
     __slots__ = ("plant", "version")

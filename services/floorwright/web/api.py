@@ -55,6 +55,11 @@ Handler = Callable[[Ask], Any]
 Wait = Callable[[Ask], Awaitable[None]]
 
 
+def document(message: Message) -> dict[str, Any]:
+    """As `Ask.message` reads it back."""
+    return json_format.MessageToDict(message, preserving_proto_field_name=True)
+
+
 def view(path: str, handler: Handler, after: Wait | None = None) -> Route:
     async def answer(request: Request) -> Response:
         ask = Ask({**request.query_params, **request.path_params}, b"")

@@ -7,19 +7,20 @@ import time
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from floorwright.model.plant import build_plant
 from floorwright.runtime.security.visits import current_caller
 from floorwright.twin.client import TwinClient
 from floorwright.v1.events_pb2 import Pin
-from floorwright.v1.forecast_pb2 import Scenario
+from floorwright.v1.plant_pb2 import Plant
 from floorwright.web import api, state_view, views
 from floorwright.web.api import Ask
+from floorwright.web.chart_view import chart
 from floorwright.web.mirror import Mirror
 from floorwright.web.state_view import View
 
 LONGEST_WAIT_S = 8
 GLANCE_S = 0.02
 REVISIONS_SHOWN = 30
+EDITED = ("stations", "calendars", "products", "crews", "tools")
 
 
 class Live:
@@ -29,7 +30,7 @@ class Live:
         self._is_closed = False
         self._mirror = Mirror(twin)
         self._drawing_plan = threading.Lock()
-        self._last_plan: tuple[tuple[int, int], bytes] | None = None
+        self._last_plan: tuple[tuple[int, int, int], bytes] | None = None
 
     def routes(self) -> list[Route]:
         twin = self._twin
@@ -40,11 +41,11 @@ class Live:
             api.view("plan", self._plan),
             api.view("revisions", self._revisions),
             api.view("moved", lambda ask: views.moved(twin.compare(ask.count("before"), ask.count("after")))),
-            api.view("forecast", lambda _: views.forecast(twin.forecast())),
+            api.view("load", lambda _: api.document(twin.daily_loads())),
+            api.view("description", self._description),
             api.view("unreadable", lambda _: views.unreadable(twin.unreadable(20))),
             api.action("preview", self._preview),
-            api.action("what-if", self._what_if),
-            api.action("adopt", lambda ask: twin.adopt(ask.text("id")).revision),
+            api.action("replan", lambda ask: twin.replan(ask.number("search_s")).changed),
             api.action("approve", lambda ask: twin.approve(ask.count("revision")).revision),
             api.action("reject", lambda ask: twin.approve(ask.count("revision"), reject=True).revision),
             api.action("unpin", self._unpin),
@@ -67,12 +68,18 @@ class Live:
 
     def _plan(self, ask: Ask) -> Response:
         """Every page asks for a new revision at the same moment, and it is fetched for the first."""
-        key = ask.count("start_ms"), ask.count("revision")
+        key = ask.count("start_ms"), ask.count("version"), ask.count("revision")
         with self._drawing_plan:
-            if self._last_plan is None or self._last_plan[0] != key or not all(key):
-                view = views.plan(self._twin.plan(key[1]), build_plant(self._twin.plant()))
-                self._last_plan = key, bytes(JSONResponse(view).body)
-            return Response(self._last_plan[1], media_type="application/json")
+            if self._last_plan and self._last_plan[0] == key and all(key):
+                return Response(self._last_plan[1], media_type="application/json")
+            plan = self._twin.chart(key[2])
+            response = JSONResponse(chart(plan))
+            self._last_plan = None if plan.moves_follow else (key, bytes(response.body))
+            return response
+
+    def _description(self, ask: Ask) -> View:
+        plant = self._twin.plant()
+        return api.document(Plant(**{name: getattr(plant, name) for name in EDITED}))
 
     def _revisions(self, ask: Ask) -> list[View]:
         """The room calls the twin as an operator, and must not show a viewer the audit record."""
@@ -83,15 +90,6 @@ class Live:
     def _preview(self, ask: Ask) -> View:
         with_repair = bool(ask.text("repair"))
         return views.preview(self._twin.evaluate_pin(ask.message(Pin()), repair=with_repair), with_repair)
-
-    def _what_if(self, ask: Ask) -> View:
-        from floorwright.twin.state.book import add_capacity
-
-        twin, scenario, waiting = self._twin, ask.message(Scenario()), ask.count("proposed")
-        in_force, proposed = twin.plan(), twin.plan(waiting) if waiting else None
-        result, plant = twin.what_if(scenario, ask.number("search_s")), twin.plant()
-        add_capacity(plant, scenario.capacity)  # or overtime would be drawn as work off shift
-        return views.what_if(result, in_force, proposed, build_plant(plant))
 
     def _unpin(self, ask: Ask) -> None:
         pin = ask.message(Pin())

@@ -82,18 +82,21 @@ class Planning:
     def _open(self, ask: Ask) -> dict[str, Any]:
         from floorwright.examples import example_path
         from floorwright.files import PlantFile
+        from floorwright.files.conventions import assuming
+        from floorwright.web.columns import read_settings
         from floorwright.web.uploads import read_upload, reading_notes
 
         notes: list[str] = []
+        tables: list[dict[str, Any]] = []
         if example := ask.text("example"):
             source = read_upload("plant.yaml", example_path(example).read_bytes())
         elif ask.text("name"):
-            with reading_notes() as notes:
-                source = read_upload(ask.text("name"), ask.body)
+            with reading_notes() as notes, assuming(read_settings(ask.text("settings"))):
+                source = read_upload(ask.text("name"), ask.body, tables)
         else:
             source = PlantFile(Path("plant.yaml"), self._twin.plant())
         if isinstance(source, list):
-            return {"faults": source}
+            return {"faults": source, "tables": tables}
         plant = source.plant
         counts = {
             "Stations": sum(station.count or 1 for station in plant.stations),
@@ -105,7 +108,7 @@ class Planning:
         }
         figures = [(name, f"{count:,}") for name, count in counts.items() if count]
         name = plant.id or source.path.name
-        return {"id": _keep(self._plants, source), "name": name, "figures": figures, "notes": notes}
+        return {"id": _keep(self._plants, source), "name": name, "figures": figures, "notes": notes, "tables": tables}
 
     def _start(self, ask: Ask) -> str:
         from floorwright.web.runs import Question, Run

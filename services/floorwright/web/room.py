@@ -18,11 +18,16 @@ from floorwright.runtime.security.access import Access
 from floorwright.runtime.security.visits import ANYONE, current_caller
 from floorwright.twin.client import TwinClient
 from floorwright.web import api
+from floorwright.web.advice import Adviser
 from floorwright.web.arranging import Arranging
+from floorwright.web.corrections import Corrections
 from floorwright.web.demo_floor import DemoFloor
+from floorwright.web.import_routes import Imports
 from floorwright.web.live import Live
+from floorwright.web.orders import Orders
 from floorwright.web.page import WEB, room_page
 from floorwright.web.planning import Planning
+from floorwright.web.scenarios import Scenarios
 from floorwright.web.work import FOR_REPORTERS, Work
 
 _WORKER = "/offline_worker.js"
@@ -57,6 +62,11 @@ class Room(ExitStack):
             api.view("caller", self._caller),
             *live.routes(),
             *Work(twin).routes(),
+            *Orders(twin).routes(),
+            *Scenarios(twin).routes(),
+            *Imports(twin).routes(),
+            *Corrections(twin).routes(),
+            *Adviser(twin, addresses.planners).routes(),
             *planning.routes(),
             *Arranging(planning.plant_of, self.enter_context(Client(addresses.planners))).routes(),
             *(DemoFloor(twin, addresses.demo_broker).routes() if addresses.demo_broker else ()),

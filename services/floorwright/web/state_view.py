@@ -41,7 +41,6 @@ def state(twin: TwinState) -> View:
             for load in twin.loads
             for step in load.steps
         ],
-        "orders": [(o.order.id, o.finished, len(o.loads)) for o in twin.orders if not o.cancelled],
         "troubled": list(troubled.items()),
         "alerts": [alert.message for alert in twin.alerts[:MAX_LISTED]],
         "pins": [(pin.load, pin.step) for pin in twin.pins],
@@ -98,12 +97,8 @@ def _vehicle(report: VehicleReport) -> View:
 
 def _figures(twin: TwinState) -> list[tuple[str, str]]:
     since_h, done = max(0, twin.now_h - RECENT_H), [load for load in twin.loads if load.finished]
-    steps = (step for load in twin.loads for step in load.steps)
-    busy_h = sum(max(0, min(step.end_h, twin.now_h) - max(step.start_h, since_h)) for step in steps)
-    open_h = (twin.now_h - since_h) * len(twin.stations)
     return [
         ("Loads finished", f"{len(done):,} of {len(twin.loads):,}"),
-        (f"Throughput, last {RECENT_H} h", count(sum(load.steps[-1].end_h > since_h for load in done), "load")),
-        (f"Utilization, last {RECENT_H} h", f"{100 * busy_h / (open_h or 1):.0f} %"),
+        (f"In the last {RECENT_H} h", count(sum(load.steps[-1].end_h > since_h for load in done), "load")),
         ("Work in progress", count(sum(bool(load.steps) for load in twin.loads) - len(done), "load")),
     ]

@@ -16,6 +16,7 @@ from floorwright.files.reading import Reading
 from floorwright.files.sheets import read_sheets
 from floorwright.model.errors import Fault, InvalidInput
 from floorwright.model.plant import build_plant
+from floorwright.web.columns import describe_tables
 
 MAX_CELLS, MAX_LETTERS = 12, 160
 _PREFIX = "floorwright-upload-"
@@ -24,8 +25,11 @@ _FOLDER = re.compile(re.escape(os.path.join(tempfile.gettempdir(), _PREFIX)) + r
 Rows = Mapping[int, list[str]]
 
 
-def read_upload(name: str, data: bytes) -> PlantFile | list[dict[str, Any]]:
-    """The plant, or what is wrong with it. The file may not point at others, which would be this machine's."""
+def read_upload(name: str, data: bytes, tables: list[dict[str, Any]] | None = None) -> PlantFile | list[dict[str, Any]]:
+    """The plant, or what is wrong with it. The file may not point at others, which would be this machine's.
+
+    `tables` is given how the columns were read.
+    """
     with tempfile.TemporaryDirectory(prefix=_PREFIX) as folder:
         # The name stays, as it tells the form and, for a table, what is in it.
         path = Path(folder) / (re.sub(r"[^\w .-]", "_", name)[-60:].strip(". ") or "plant")
@@ -36,7 +40,9 @@ def read_upload(name: str, data: bytes) -> PlantFile | list[dict[str, Any]]:
                 build_plant(source.plant)
         except InvalidInput as error:
             contents = _contents(path)
+            _describe(path, None, tables)
             return [_in_place(fault, contents) for fault in error.faults]
+        _describe(path, source, tables)
     places = {field: place.replace(str(path), path.name) for field, place in source.places.items()}
     return PlantFile(Path(path.name), source.plant, places)
 
@@ -58,6 +64,16 @@ def reading_notes() -> Iterator[list[str]]:
         yield notes
     finally:
         log.removeHandler(keeper)
+
+
+def _describe(path: Path, source: PlantFile | None, tables: list[dict[str, Any]] | None) -> None:
+    if tables is not None and path.suffix.lower() in TABLE_SUFFIXES and (source is None or source.tables):
+        with suppress(InvalidInput):
+            sheets = read_sheets(path, Reading())
+            told = [
+                sheet for sheet in sheets if not source or any(t.place.startswith(sheet.place) for t in source.tables)
+            ]
+            tables += describe_tables(told, source.tables if source else ())
 
 
 def _contents(path: Path) -> dict[str, Rows]:

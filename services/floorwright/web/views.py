@@ -1,35 +1,42 @@
-"""The twin's plans and forecasts, cut down to what the page shows."""
+"""The twin's plans and what-ifs, cut down to what the page shows."""
 
-from collections.abc import Mapping, Sequence
-from datetime import UTC
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from floorwright.model.plant import Plant, build_plant
+from floorwright.model.plant import build_plant
 from floorwright.model.units import HOUR
-from floorwright.presentation.score import describe_score
-from floorwright.presentation.wording import change, figure, label, number
 from floorwright.runtime.security.visits import ANYONE
 from floorwright.v1 import plant_pb2
-from floorwright.v1.forecast_pb2 import Forecast, WhatIfResult
-from floorwright.v1.plan_pb2 import STEP_STATUS_BLOCKED, Plan, PlanDifference
+from floorwright.v1.chart_pb2 import PlanChart
+from floorwright.v1.forecast_pb2 import OrderShift, WhatIfResult
+from floorwright.v1.plan_pb2 import Plan, PlanDifference
 from floorwright.v1.schedule_pb2 import ScheduledStep
 from floorwright.v1.twin_pb2 import EvaluatePinResponse
 from floorwright.v1.twin_state_pb2 import AuditEntry, UnreadableMessage
+from floorwright.web.chart_view import chart
 from floorwright.web.drawings.floor import floor_svg
-from floorwright.web.drawings.shifts import off_shift_h
 from floorwright.web.state_view import MAX_LISTED, View, optional
 from floorwright.web.stores import stores
 
 COMPARED = ("makespan_h", "tardiness_cost")
+FATES = ("blocked", "now late", "now on time", "still late", "new", "cancelled", "")
+"""What a change does to an order, the most important first."""
 
 
 def plant(message: plant_pb2.Plant) -> View:
-    built = build_plant(message)
+    built, with_shifts = build_plant(message), {calendar.id for calendar in message.calendars if calendar.shifts}
+    workers = [(station.id, message.stations[station.entry].calendar) for station in built.stations]
+    workers += ((crew.id, crew.calendar) for crew in message.crews)
     return {
         "id": built.id,
         "start_ms": message.start_time.ToMilliseconds(),
         "time_zone": message.time_zone or "UTC",
         "stations": [station.id for station in built.stations],
+        "entries": [message.stations[station.entry].id for station in built.stations],
+        "calendars": [calendar.id for calendar in message.calendars],
+        "shift_workers": [(name, calendar) for name, calendar in workers if calendar in with_shifts],
+        "shift_end": next((s.end for c in message.calendars for s in reversed(c.shifts) if not s.dates), "16:00"),
+        "offers": list(_offers(message)),
         "products": [product.id for product in message.products],
         "has_shifts": any(station.calendar for station in built.stations),
         "counts_vehicles": bool(message.vehicles and message.vehicles[0].count),
@@ -38,23 +45,12 @@ def plant(message: plant_pb2.Plant) -> View:
     }
 
 
-def plan(revision: Plan, built: Plant) -> View:
-    pairs = zip(revision.schedule.steps, revision.statuses, strict=True)
-    steps = [step for step, status in pairs if status != STEP_STATUS_BLOCKED]
-    end_h = max((step.end_h for step in steps), default=0)
-    by_calendar = {station.calendar.id: station for station in built.stations if station.calendar}
-    return {
-        "revision": revision.revision,
-        "end_h": end_h,
-        "blocked": len(revision.statuses) - len(steps),
-        "steps": [(s.load, s.step, s.station, s.start_h, s.end_h, s.order) for s in steps],
-        "outages": [
-            *((o.station, o.start_h, optional(o, "end_h")) for o in revision.outages),
-            *((s.id, start / HOUR, end / HOUR) for s in built.stations for start, end in s.maintenance_s),
-        ],
-        "calendars": [(station.id, station.calendar.id) for station in built.stations if station.calendar],
-        "closed": [(name, list(off_shift_h(station, end_h))) for name, station in by_calendar.items()],
-    }
+def _offers(message: plant_pb2.Plant) -> Iterator[tuple[str, str, str]]:
+    """What can be bought: its kind, its id, and both in words."""
+    for kind in ("station", "tool", "crew", "vehicle"):
+        yield from ((kind, entry.id, f"{kind.capitalize()} {entry.id}") for entry in getattr(message, f"{kind}s"))
+    if any(calendar.shifts for calendar in message.calendars):
+        yield from (("shift", "", "Another shift"), ("overtime", "", "An hour of overtime"))
 
 
 def revisions(plans: Sequence[Plan], audit: Sequence[AuditEntry]) -> list[View]:
@@ -68,7 +64,9 @@ def revisions(plans: Sequence[Plan], audit: Sequence[AuditEntry]) -> list[View]:
             "reason": each.reason,
             "by": sorted({entry.caller for entry in audit if entry.revision == each.revision} - {"", ANYONE.name}),
             "moved": _moved_words(each.changes) if each.changes.ByteSize() else "",
-            "gain": _gain(terms.get(each.previous_revision, {}), each.terms),
+            "now_late": list(each.changes.now_late),
+            "now_on_time": list(each.changes.now_on_time),
+            "end_h": (terms.get(each.previous_revision, {}).get("makespan_h"), each.terms.get("makespan_h")),
         }
         for each in plans
     ]
@@ -80,21 +78,11 @@ def _moved_words(changes: PlanDifference) -> str:
     return f"Steps: {', '.join(parts)}" if parts else "No step moves"
 
 
-def _gain(before: Mapping[str, float], after: Mapping[str, float]) -> str:
-    parts = [
-        f"{label(term)} {figure(term, after[term])}"
-        + (f" ({change(term, after[term] - before[term])})" if term in before else "")
-        for term in COMPARED
-        if term in after and (after[term] or before.get(term))
-    ]
-    return ", ".join(parts).capitalize() or "Some steps are blocked"
-
-
 def moved(difference: PlanDifference) -> View:
     """Changes of station first, then the soonest."""
 
-    def where(step: ScheduledStep) -> str:
-        return f"{step.station}, {number(step.start_h)} h" if step.load else "none"
+    def where(step: ScheduledStep) -> tuple[str, float] | None:
+        return (step.station, step.start_h) if step.load else None
 
     steps = sorted(difference.steps, key=lambda each: (each.before.station == each.after.station, each.after.start_h))
     rows = [
@@ -109,69 +97,81 @@ def moved(difference: PlanDifference) -> View:
     return {"rows": rows, "more": len(steps) - len(rows)}
 
 
-def forecast(outlook: Forecast) -> View:
-    orders = [
-        {
-            "id": order.order,
-            "finish": _estimate(order),
-            "due_h": optional(order, "due_h"),
-            "on_time": order.on_time,
-            "reason": order.reason,
-        }
-        for order in sorted(outlook.orders, key=lambda each: (each.on_time, not each.HasField("due_h")))[:MAX_LISTED]
-    ]
-    more, said = len(outlook.orders) - len(orders), describe_score(outlook.score)
-    return {"now_h": outlook.now_h, "revision": outlook.revision, "orders": orders, "more": more, "score": said}
-
-
-def _estimate(outlook: Any) -> str:
-    if not outlook.HasField("finish"):
-        return "blocked"
-    return " to ".join(dict.fromkeys(map(number, (outlook.finish.low_h, outlook.finish.high_h)))) + " h"
-
-
 def preview(answer: EvaluatePinResponse, with_repair: bool) -> View:
-    cost = ""
+    cost = None
     if answer.HasField("changes"):
-        figures = _gain(answer.terms_before, answer.terms_after).lower()
-        cost = f"With the plan repaired around it: {figures}. {_moved_words(answer.changes)}."
-    elif with_repair:
-        cost = "No repair keeps it there; only a search might."
+        cost = {name: (answer.terms_before.get(name), answer.terms_after.get(name)) for name in COMPARED}
     clashes = [(each.load, each.step, f"{each.message[:1].upper()}{each.message[1:]}.") for each in answer.clashes]
-    return {"clashes": clashes, "count": answer.clash_count, "cost": cost}
+    repair = {"cost": cost, "moved": _moved_words(answer.changes)} if with_repair else None
+    return {"clashes": clashes, "count": answer.clash_count, "repair": repair}
 
 
-def what_if(result: WhatIfResult, in_force: Plan, proposed: Plan | None, built: Plant) -> View:
-    before, after, both = in_force.terms, result.plan.terms, (result.baseline, result.forecast)
-    rows = [
-        (label(term), figure(term, before[term]), figure(term, after[term]), change(term, after[term] - before[term]))
-        for term in COMPARED
-        if term in before and term in after and (before[term] or after[term])
+def what_if(result: WhatIfResult, in_force: PlanChart, proposed: int) -> View:
+    """Figures come in pairs: of the plan in force, and of this one."""
+    before = [(each.before_h, each.due_before_h) for each in result.orders if _has(each, "before_h", "due_before_h")]
+    after = [(each.after_h, each.due_h) for each in result.orders if _has(each, "after_h", "due_h")]
+    late_h = [[finish - due for finish, due in side if finish > due] for side in (before, after)]
+    blocked = [
+        sum(not (each.HasField("before_h") or each.added) for each in result.orders),
+        sum(not (each.HasField("after_h") or each.cancelled) for each in result.orders),
     ]
-    at_risk = [{order.order: order.reason for order in outlook.orders if order.reason} for outlook in both]
-    rows.append(("Forecast finish", _estimate(both[0]), _estimate(both[1]), ""))
-    rows.append(
-        ("Orders at risk", str(len(at_risk[0])), str(len(at_risk[1])), change("", len(at_risk[1]) - len(at_risk[0])))
-    )
-    basis = ""
-    if proposed:
-        against = _gain(proposed.terms, after).lower()
-        basis = f"It builds on revision {proposed.revision}, which waits for approval. Against that: {against}."
+    changed = [each for each in map(shift, result.orders) if each["fate"] or each["before_h"] != each["after_h"]]
+    changed.sort(key=lambda each: (FATES.index(each["fate"]), -abs((each["after_h"] or 0) - (each["before_h"] or 0))))
     return {
         "id": result.id,
         "changes": result.plan.reason.removeprefix("a what-if was adopted: "),
-        "rows": rows,
-        "basis": basis,
+        "revision": in_force.revision,
+        "proposed": proposed,
+        "figures": {
+            "late": [len(side) for side in late_h],
+            "late_h": [sum(side) for side in late_h],
+            "blocked": blocked,
+            "at_risk": [sum(bool(o.reason) for o in each.orders) for each in (result.baseline, result.forecast)],
+            "end_h": [
+                None if stuck else max((getattr(each, name) for each in result.orders), default=0)
+                for name, stuck in zip(("before_h", "after_h"), blocked, strict=True)
+            ],
+            "setups_h": [_setups_h(plan, result.plan.now_h) for plan in (in_force, result.chart)],
+        },
         "moved": _moved_words(result.difference),
-        "endangered": [f"{order}: {why}" for order, why in at_risk[1].items() if order not in at_risk[0]][:10],
-        "plan": plan(result.plan, built),
+        "moved_count": result.difference.reassigned + result.difference.shifted,
+        "effects": list(result.effects),
+        "orders": changed[:MAX_LISTED],
+        "orders_count": len(changed),
+        "plan": chart(result.chart),
     }
+
+
+def _setups_h(plan: PlanChart, now_h: float) -> float:
+    """Of the steps that have yet to begin. A plan's own figure is of the time when it was made."""
+    starts_s = plan.steps.start_s
+    setups = zip(plan.setups.owner, plan.setups.units, strict=True)
+    return sum(time_s for step, time_s in setups if starts_s[step] >= now_h * HOUR) / HOUR
+
+
+def shift(order: OrderShift) -> View:
+    was_late = _has(order, "before_h", "due_before_h") and order.before_h > order.due_before_h
+    is_late = _has(order, "after_h", "due_h") and order.after_h > order.due_h
+    if order.cancelled:
+        fate = "cancelled"
+    elif not order.HasField("after_h"):
+        fate = "blocked"
+    elif is_late:
+        fate = "still late" if was_late else "now late"
+    else:
+        fate = "new" if order.added else "now on time" if was_late else ""
+    times = {name: optional(order, name) for name in ("due_h", "before_h", "after_h")}
+    return {"id": order.order, "fate": fate, **times}
+
+
+def _has(order: OrderShift, *names: Any) -> bool:
+    return all(map(order.HasField, names))
 
 
 def unreadable(messages: Sequence[UnreadableMessage]) -> list[View]:
     return [
         {
-            "received": f"{message.received.ToDatetime(UTC):%Y-%m-%d %H:%M:%S} UTC",
+            "received_ms": message.received.ToMilliseconds(),
             "topic": message.topic,
             "reason": message.reason,
             "payload": message.payload[:300].decode(errors="replace"),

@@ -48,5 +48,5 @@ def begun_s(calendar: Calendar | None, until_s: Ints, work_s: Ints) -> Ints:
     windows = calendar.windows(int(until_s.max(initial=0)))
     wanted_s = time_within(windows.opens, windows.closes, until_s) - work_s
     total_s = np.cumsum(windows.closes - windows.opens)
-    begins_s: Ints = (windows.closes - total_s)[total_s.searchsorted(wanted_s, "right")] + wanted_s
+    begins_s: Ints = np.append(windows.closes - total_s, 0)[total_s.searchsorted(wanted_s, "right")] + wanted_s
     return begins_s

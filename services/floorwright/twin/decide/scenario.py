@@ -7,7 +7,9 @@ from floorwright.model.instants import SECOND_US
 from floorwright.model.units import hours, seconds
 from floorwright.model.validation import Faults, within
 from floorwright.twin.decide.aside import mend
+from floorwright.twin.decide.edits import edit_by_call
 from floorwright.twin.decide.orders import decide_orders
+from floorwright.twin.decide.plant_edits import describe_edit, with_edits
 from floorwright.twin.state.situation import Situation
 from floorwright.twin.state.snapshot import Snapshot
 from floorwright.v1.events_pb2 import CapacityChange, Event, Pin
@@ -15,12 +17,16 @@ from floorwright.v1.forecast_pb2 import Scenario
 from floorwright.v1.schedule_pb2 import Outage
 from floorwright.v1.twin_pb2 import OrderEntry
 
+MAX_CAUSES = 10
+
 
 @dataclass
 class Imagined:
     snapshot: Snapshot
     events: list[Event] = field(default_factory=list)
     causes: list[str] = field(default_factory=list)
+    effects: list[str] = field(default_factory=list)
+    """Of the edits, on work in progress."""
 
     @property
     def situation(self) -> Situation:
@@ -36,10 +42,14 @@ def imagine(snapshot: Snapshot, scenario: Scenario) -> Imagined:
         copy.events.append(event)
         copy.causes.append(cause)
 
+    if scenario.edits:
+        edit = edit_by_call(snapshot, with_edits(snapshot.book.whole, scenario.edits), ())
+        copy = Imagined(edit.after, edit.events, [*map(describe_edit, scenario.edits)], edit.effects)
     for number, outage in enumerate(scenario.outages):
         with within(f"outages[{number}]"):
             add(_stop(copy, outage), f"station {outage.station} stops")
-    entries = [OrderEntry(order=order) for order in scenario.orders]
+    products, told = {product.id: product for product in scenario.products}, len(copy.causes)
+    entries = [OrderEntry(order=order, product=products.get(order.product)) for order in scenario.orders]
     entries += (OrderEntry(order={"id": name}, cancel=True) for name in scenario.cancelled_orders)
     decisions, after = decide_orders(copy.snapshot, entries)
     for number, decision in enumerate(decisions):
@@ -51,6 +61,8 @@ def imagine(snapshot: Snapshot, scenario: Scenario) -> Imagined:
         if decision.change:
             copy.events.append(Event(order=decision.change))
             copy.causes.append(decision.what)
+    if len(copy.causes) - told > MAX_CAUSES:
+        copy.causes[told:] = [f"{len(copy.causes) - told:,} orders were added, changed or cancelled"]
     copy.snapshot = after
     if scenario.capacity.extra_vehicles or scenario.capacity.extra_shifts:
         with within("capacity"):
@@ -59,7 +71,7 @@ def imagine(snapshot: Snapshot, scenario: Scenario) -> Imagined:
         with within(f"pins[{number}]"):
             pin = check_pin(copy.situation, given)
         add(Event(pin=pin), describe_pin(pin))
-    if copy.events and snapshot.situation.aside:  # which the changes may have made possible
+    if copy.events and (scenario.edits or snapshot.situation.aside):  # steps may have become possible, or impossible
         mended = mend(copy.snapshot, afresh=True)
         copy.snapshot, copy.events = mended.snapshot, copy.events + mended.events
     return copy

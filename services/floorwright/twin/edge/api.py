@@ -8,17 +8,20 @@ from typing import NamedTuple
 from floorwright.model.errors import InvalidInput
 from floorwright.model.validation import Faults, within
 from floorwright.twin.config import MAX_SEARCH_S
-from floorwright.twin.decide.orders import Decision
+from floorwright.twin.decide.orders import Decision, decide_orders
 from floorwright.twin.decide.preview import evaluate_pin
 from floorwright.twin.decide.repair import refit
 from floorwright.twin.decide.scenario import check_pin, describe_pin, imagine
 from floorwright.twin.edge.floor_reports import FloorReports, is_of_the_floor
 from floorwright.twin.edge.past_forecasts import keep_past, read_past
+from floorwright.twin.edge.outlooks import Outlooks
 from floorwright.twin.edge.runner import Runner
+from floorwright.twin.edge.scenarios import Mappings, Scenarios
 from floorwright.twin.edge.station_work import StationWork
 from floorwright.twin.jobs.forecast import scored_forecast
 from floorwright.twin.jobs.limit import OneAtATime
 from floorwright.twin.jobs.score import score
+from floorwright.twin.jobs.promise import promise
 from floorwright.twin.jobs.search import NoPlan
 from floorwright.twin.jobs.what_if import Trial, outcome, plan_trial, preview_edit
 from floorwright.twin.state.audit import answering
@@ -28,6 +31,7 @@ from floorwright.twin.state.views import write_order, write_state
 from floorwright.v1.events_pb2 import Event, Pin
 from floorwright.v1.forecast_pb2 import Forecast, Scenario, WhatIfResult
 from floorwright.v1.production_pb2 import Order, Product
+from floorwright.v1.scenarios_pb2 import Promise
 from floorwright.v1.twin_pb2 import (
     Change,
     EntryOutcome,
@@ -40,6 +44,7 @@ from floorwright.v1.twin_state_pb2 import OrderState, TwinState
 
 KEPT_TRIALS = 16
 MAX_WAITING = 4
+ADOPTED = "a what-if was adopted: "
 
 
 class NotFound(LookupError):
@@ -60,6 +65,8 @@ class Api:
         self._runner, self._replanner = runner, runner.replanner
         self._changed = changed
         self.station_work = StationWork(runner.twin, changed)
+        self.outlooks = Outlooks(runner.twin, self.revision)
+        self.scenarios, self.mappings = Scenarios(runner.twin, self._release), Mappings(runner.twin)
         self._trials: dict[str, Trial | Revision] = {}
         """Recent what-ifs; for one that was adopted, the revision that came of it."""
         self._rolling: _Rolling | None = None
@@ -129,6 +136,18 @@ class Api:
     def put_orders(self, entries: Sequence[OrderEntry]) -> list[EntryOutcome]:
         return [result for result, _ in self._change(entries)]
 
+    def preview_orders(self, entries: Sequence[OrderEntry]) -> list[EntryOutcome]:
+        with self._imagining:
+            decisions, after = decide_orders(self.twin.snapshot, entries)
+            return [_outcome(decision, after) for decision in decisions]
+
+    def promise(self, order: Order, product: Product | None = None) -> list[Promise]:
+        with self._imagining:
+            ways = self._workers.run(promise, self._planned(), order, product)
+            for answer, trial in ways:
+                answer.what_if = self._keep(trial)
+        return [answer for answer, _ in ways]
+
     @answering("CancelOrder")
     def cancel_order(self, name: str) -> tuple[OrderState, bool]:
         return self._change_one(OrderEntry(order=Order(id=name), cancel=True))
@@ -189,14 +208,9 @@ class Api:
         with self._imagining:
             snapshot = twin.recalling(self._planned(), scenario.orders)
             with within("scenario"):
-                trial = self._try(snapshot, scenario, search_s, "a what-if was adopted: ")
-            result = self._workers.run(
-                outcome, snapshot, trial, score(read_past(self.records), snapshot.facts.now_s / 3600)
-            )
-            result.id = secrets.token_hex(8)
-            self._trials[result.id] = trial
-            for name in list(self._trials)[:-KEPT_TRIALS]:
-                del self._trials[name]
+                trial = self._try(snapshot, scenario, search_s, ADOPTED)
+            result = self._workers.run(outcome, snapshot, trial)
+            result.id = self._keep(trial)
         return result
 
     @answering("AdoptWhatIf")
@@ -213,6 +227,21 @@ class Api:
         revision = self._decider.call(adopt_once)
         self._changed()
         return revision
+
+    @answering("ReleaseScenario")
+    def _release(self, scenario: Scenario, what_if: str, lead: str) -> int:
+        trial = self._trials.get(what_if)
+        if not what_if:
+            with self._imagining, within("scenario"):
+                trial = self._try(self._planned(), scenario, self.twin.config.search_s, ADOPTED)
+        elif not (isinstance(trial, Trial) and trial.scenario == scenario):
+            raise InvalidInput.at("what_if", "this plan is too old, or the scenario has changed since; try it again")
+        assert isinstance(trial, Trial)
+        revision = self._decider.call(self._adopt, trial, True, lead + trial.revision.plan.reason.removeprefix(ADOPTED))
+        if what_if:
+            self._trials[what_if] = revision
+        self._changed()
+        return revision.number
 
     @answering("Replan")
     def replan(self, search_s: float | None = None) -> bool:
@@ -279,16 +308,25 @@ class Api:
         self.revision()
         return self.twin.snapshot
 
+    def _keep(self, trial: Trial) -> str:
+        self._trials[name := secrets.token_hex(8)] = trial
+        for old in list(self._trials)[:-KEPT_TRIALS]:
+            del self._trials[old]
+        return name
+
     def _try(self, snapshot: Snapshot, scenario: Scenario, search_s: float, lead: str) -> Trial:
         return plan_trial(snapshot, scenario, search_s, lead, self._replanner.planners, self._workers)
 
-    def _adopt(self, trial: Trial, approved: bool = False) -> Revision:
+    def _adopt(self, trial: Trial, approved: bool = False, reason: str = "") -> Revision:
         """The floor has moved on since the trial, so its changes and its plan are checked again."""
         copy, plan = imagine(self.twin.snapshot, trial.scenario), trial.revision.plan
+        for check in self._editor.checks if trial.scenario.edits else ():
+            check(copy.snapshot)
         fitted = refit(copy.situation, trial.revision.schedule(copy.situation.book), self.twin.config, plan.algorithm)
         if fitted is None or not fitted.keeps_pins:
             raise InvalidInput.at("", "the plant has moved on, and this plan no longer fits it; try again")
-        return self._replanner.issue(copy.snapshot, fitted, plan.reason, approved=approved, events=copy.events)
+        reason = reason or plan.reason
+        return self._replanner.issue(copy.snapshot, fitted, reason, approved=approved, events=copy.events)
 
     def _change(self, entries: Sequence[OrderEntry]) -> list[tuple[EntryOutcome, InvalidInput | None]]:
         def change() -> tuple[list[Decision], Snapshot]:

@@ -21,6 +21,7 @@ from floorwright.twin.edge.api import Api, NotFound
 from floorwright.twin.edge.station_work import NotYours
 from floorwright.twin.jobs.search import NoPlan
 from floorwright.twin.state.history import Forgotten, History
+from floorwright.twin.state.open_work import open_work
 from floorwright.twin.state.plans import compare
 from floorwright.twin.twin import Twin
 from floorwright.v1 import twin_pb2 as api
@@ -61,8 +62,9 @@ class TwinServicer(twin_pb2_grpc.TwinServiceServicer):
 
     def GetPlant(self, request: api.GetPlantRequest, context: Context) -> api.GetPlantResponse:
         with _statuses(context):
-            book = self._twin.snapshot.book
-            return api.GetPlantResponse(plant=book.whole, version=book.version)
+            snapshot = self._twin.snapshot
+            plant = open_work(snapshot.situation) if request.open_work else snapshot.book.whole
+            return api.GetPlantResponse(plant=plant, version=snapshot.book.version)
 
     def PutPlant(self, request: api.PutPlantRequest, context: Context) -> api.PutPlantResponse:
         with _statuses(context), _while_wanted(context):
@@ -70,7 +72,8 @@ class TwinServicer(twin_pb2_grpc.TwinServiceServicer):
 
     def PutOrders(self, request: api.PutOrdersRequest, context: Context) -> api.PutOrdersResponse:
         with _statuses(context):
-            return api.PutOrdersResponse(outcomes=self._api.put_orders(request.orders))
+            put = self._api.preview_orders if request.preview else self._api.put_orders
+            return api.PutOrdersResponse(outcomes=put(request.orders))
 
     def ListEvents(self, request: api.ListEventsRequest, context: Context) -> api.ListEventsResponse:
         with _statuses(context):
@@ -162,6 +165,53 @@ class TwinServicer(twin_pb2_grpc.TwinServiceServicer):
     def AdoptWhatIf(self, request: api.AdoptWhatIfRequest, context: Context) -> api.AdoptWhatIfResponse:
         with _statuses(context):
             return api.AdoptWhatIfResponse(plan=self._api.adopt(request.id).plan)
+
+    def GetChart(self, request: api.GetChartRequest, context: Context) -> api.GetChartResponse:
+        with _statuses(context):
+            return api.GetChartResponse(chart=self._api.outlooks.chart(request.revision))
+
+    def ListDailyLoads(self, request: api.ListDailyLoadsRequest, context: Context) -> api.ListDailyLoadsResponse:
+        with _statuses(context):
+            return self._api.outlooks.daily_loads(request.days)
+
+    def ListOrders(self, request: api.ListOrdersRequest, context: Context) -> api.ListOrdersResponse:
+        with _statuses(context):
+            return self._api.outlooks.orders(request.ids, request.reasons)
+
+    def PromiseOrder(self, request: api.PromiseOrderRequest, context: Context) -> api.PromiseOrderResponse:
+        with _statuses(context), _while_wanted(context):
+            return api.PromiseOrderResponse(promises=self._api.promise(request.order, _given(request, "product")))
+
+    def ListScenarios(self, request: api.ListScenariosRequest, context: Context) -> api.ListScenariosResponse:
+        with _statuses(context):
+            return api.ListScenariosResponse(scenarios=self._api.scenarios.all())
+
+    def PutScenario(self, request: api.PutScenarioRequest, context: Context) -> api.PutScenarioResponse:
+        with _statuses(context):
+            return api.PutScenarioResponse(scenario=self._api.scenarios.put(request.scenario))
+
+    def DeleteScenario(self, request: api.DeleteScenarioRequest, context: Context) -> api.DeleteScenarioResponse:
+        with _statuses(context):
+            self._api.scenarios.delete(request.name)
+        return api.DeleteScenarioResponse()
+
+    def ReleaseScenario(self, request: api.ReleaseScenarioRequest, context: Context) -> api.ReleaseScenarioResponse:
+        with _statuses(context):
+            return api.ReleaseScenarioResponse(revision=self._api.scenarios.release(request.name, request.what_if))
+
+    def ListMappings(self, request: api.ListMappingsRequest, context: Context) -> api.ListMappingsResponse:
+        with _statuses(context):
+            return api.ListMappingsResponse(mappings=self._api.mappings.all())
+
+    def PutMapping(self, request: api.PutMappingRequest, context: Context) -> api.PutMappingResponse:
+        with _statuses(context):
+            self._api.mappings.put(request.mapping)
+        return api.PutMappingResponse()
+
+    def DeleteMapping(self, request: api.DeleteMappingRequest, context: Context) -> api.DeleteMappingResponse:
+        with _statuses(context):
+            self._api.mappings.delete(request.name)
+        return api.DeleteMappingResponse()
 
     def PinStep(self, request: api.PinStepRequest, context: Context) -> api.PinStepResponse:
         with _statuses(context):

@@ -10,6 +10,8 @@ from floorwright.twin.jobs.forecast import forecast
 from floorwright.twin.jobs.planners import Planners
 from floorwright.twin.jobs.search import Answer, NoPlan, Question, Search, ask
 from floorwright.twin.jobs.workers import Workers
+from floorwright.twin.state.chart import write_chart
+from floorwright.twin.state.order_outlook import order_shifts
 from floorwright.twin.state.plans import Revision, compare, count_changes
 from floorwright.twin.state.snapshot import Snapshot
 from floorwright.v1.forecast_pb2 import ForecastScore, Scenario, WhatIfResult
@@ -43,16 +45,21 @@ def plan_trial(
 
 def outcome(snapshot: Snapshot, trial: Trial, earned: ForecastScore | None = None) -> WhatIfResult:
     assert snapshot.in_force
-    situation, real, runs = (
-        imagine(snapshot, trial.scenario).situation,
-        snapshot.situation,
-        snapshot.config.forecast_runs,
-    )
+    copy = imagine(snapshot, trial.scenario)
+    situation, real, runs = copy.situation, snapshot.situation, snapshot.config.forecast_runs
+    aside = [
+        f"step {step} of {load} cannot be planned: {why}"
+        for (load, step), why in situation.aside.items()
+        if (load, step) not in real.aside
+    ]
     return WhatIfResult(
         plan=trial.revision.plan,
         difference=compare(snapshot.in_force, trial.revision),
         forecast=forecast(situation, trial.revision, runs, earned=earned, real=real),
         baseline=forecast(real, snapshot.in_force, runs, earned=earned),
+        orders=order_shifts(real, snapshot.in_force, situation, trial.revision),
+        effects=[*copy.effects, *aside[:20]],
+        chart=write_chart(situation, trial.revision),
     )
 
 

@@ -188,12 +188,12 @@ class Book:
         entries = {names: StepProgress(state=PROGRESS_STATE_FINISHED) for names in remains.left_out}
         for names, done, scrapped in remains.counts:
             entries.setdefault(names, StepProgress(pieces_done=done, pieces_scrapped=scrapped))
-        _state_progress(message, self.record.planned.work, entries)
+        state_progress(message, self.record.planned.work, entries)
         planned = build_plant(message)
         # A step that an order gave as running has used its components up, even if it has to start again.
         present = ((unmarked(load), step) for load, step in step_names(planned.work)) if remains.counts else ()
         if used := [each for each in present if each[0] not in self.route_of]:
-            _state_progress(message, planned.work, dict.fromkeys(used, StepProgress(state=PROGRESS_STATE_FINISHED)))
+            state_progress(message, planned.work, dict.fromkeys(used, StepProgress(state=PROGRESS_STATE_FINISHED)))
             planned = build_plant(message)
         return message, with_travel_times(planned)
 
@@ -345,7 +345,7 @@ def _outgrown(record: Record) -> Iterator[tuple[Kind, float]]:
                     yield timing.kind, timing.factor
 
 
-def _state_progress(message: plant_pb2.Plant, work: Work, entries: Mapping[StepName, StepProgress]) -> None:
+def state_progress(message: plant_pb2.Plant, work: Work, entries: Mapping[StepName, StepProgress]) -> None:
     """In place of what the orders say of these steps."""
     parts = {part.id: part for part in message.orders} if entries else {}
     known = {

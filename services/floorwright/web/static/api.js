@@ -1,5 +1,7 @@
 // Requests to the room's server. The token is sent in a header, which no other site can make a browser do.
 
+import { dated } from "./time.js";
+
 const keptToken = () => sessionStorage.getItem("token") ?? localStorage.getItem("token");
 export const hasToken = () => Boolean(keptToken());
 
@@ -32,7 +34,8 @@ async function respond(path, query, { token = keptToken(), ...options } = {}) {
   }
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({ error: `the server answered ${response.status}` }));
-  throw Object.assign(new Error(`${error[0].toUpperCase()}${error.slice(1)}${/[.?]$/.test(error) ? "" : "."}`), { status: response.status });
+  const words = dated(error);
+  throw Object.assign(new Error(`${words[0].toUpperCase()}${words.slice(1)}${/[.?]$/.test(error) ? "" : "."}`), { status: response.status });
 }
 
 const request = async (path, query, options) => (await respond(path, query, options)).json();

@@ -7,7 +7,7 @@ function dress(element, attributes, children) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
     else if (value !== false) element.setAttribute(name, value === true ? "" : value);
   }
-  element.append(...children.flat().filter((child) => child !== false && child !== null && child !== undefined));
+  element.append(...children.flat(Infinity).filter((child) => child !== false && child !== null && child !== undefined));
   return element;
 }
 
@@ -30,7 +30,7 @@ export function fill(element, data, build) {
   const key = JSON.stringify(data);
   if (shown.get(element) === key) return;
   shown.set(element, key);
-  const controls = () => [...element.querySelectorAll("button, summary")];
+  const controls = () => [...element.querySelectorAll("button, summary, input, a")];
   const focused = controls().indexOf(document.activeElement);
   element.replaceChildren(...[build(data)].flat().filter(Boolean));
   controls()[focused]?.focus({ preventScroll: true });
@@ -56,12 +56,14 @@ export const sentence = (words) => words.charAt(0).toUpperCase() + words.slice(1
 
 const NUMBERS = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
 export const number = (value) => NUMBERS.format(value);
+export const count = (amount, noun) => `${amount.toLocaleString("en")} ${noun}${amount === 1 ? "" : "s"}`;
 export const hours = (value) => `${number(Math.abs(value) < 100 ? value : Math.round(value * 10) / 10)} h`;
 
-let toastTimer;
+let toaster, toastTimer;
 
 export function toast(words) {
-  const element = byId("toast");
+  const element = (toaster ??= byId("toast"));
+  (document.querySelector("dialog[open]") ?? document.body).append(element); // or the dialog would cover it
   element.textContent = words;
   element.hidden = false;
   clearTimeout(toastTimer);

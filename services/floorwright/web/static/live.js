@@ -1,12 +1,13 @@
 // The first view: the floor and the plan as they are now.
 
+import { byId } from "./dom.js";
 import { showFloor } from "./live_floor.js";
 import { showPlan } from "./live_plan.js";
-import { showOrders } from "./orders.js";
 import { showRevisions } from "./revisions.js";
+import { showRisks } from "./risks.js";
 import { showStatus } from "./status.js";
 import { addView } from "./views.js";
 
-const PARTS = [showStatus, showFloor, showPlan, showRevisions, showOrders];
+const PARTS = [showStatus, showFloor, (room) => showPlan(room, byId("live-plan")), showRevisions, showRisks];
 
-addView({ name: "live", title: "Control room", show: (room) => PARTS.forEach((show) => show(room)) });
+addView({ name: "live", title: "Control room", needsPlan: true, show: (room) => PARTS.forEach((show) => show(room)) });

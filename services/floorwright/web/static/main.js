@@ -4,11 +4,17 @@ import { takeToken } from "./api.js";
 import { byId, fill } from "./dom.js";
 import { showCaller } from "./sign_in.js";
 import { backToLive } from "./status.js";
-import { follow, onChange, redraw } from "./twin.js";
+import { follow, onChange, redraw, wantPlan } from "./twin.js";
 import { openView } from "./views.js";
 
 // The views, in the order of their links.
 import "./live.js";
+import "./schedule.js";
+import "./orders.js";
+import "./scenarios.js";
+import "./plant.js";
+import "./import.js";
+import "./corrections.js";
 import "./work_list.js";
 import "./print.js";
 import "./planning.js";
@@ -37,6 +43,7 @@ function showFrame(room, view) {
 onChange((room) => {
   const view = openView(room.caller);
   if (view.name !== "live" && room.pastH !== null) return backToLive(); // a work list of the past would mislead
+  wantPlan(view.needsPlan);
   showFrame(room, view);
   showCaller(room);
   if (room.caller && (!view.needsTwin || (room.state && !room.trouble))) view.show(room);

@@ -1,6 +1,7 @@
 // The planning page: open a plant, run a planner and watch it improve.
 
 import { get, pause, post } from "./api.js";
+import { Columns } from "./columns.js";
 import { acting, byId, drawn, figures, fill, html, muted, number, offer, toast } from "./dom.js";
 import { showResults } from "./results.js";
 import { addView } from "./views.js";
@@ -9,6 +10,8 @@ const POLL_MS = 300;
 const TRACE_MS = 1000; // drawing it takes time from the search
 const RUNNING_PLANT = ":running";
 const form = byId("run");
+const columns = new Columns(byId("upload-columns"), () => open({ name: uploaded.name, settings: JSON.stringify(columns.settings) }, uploaded.data));
+let uploaded;
 let choices;
 let plant;
 let run;
@@ -46,9 +49,10 @@ async function open(query, body) {
     for (const id of ["trace", "results"]) byId(id).replaceChildren();
   }
   const answer = await post("plants", query, body).catch(({ message }) => ({ faults: [{ place: "", message, excerpt: [] }] }));
+  columns.show(answer.tables ?? []);
   if (answer.faults) {
     const count = answer.faults.length;
-    const words = `The file has ${count} problem${count === 1 ? "" : "s"}. Correct it, and upload it again.`;
+    const words = `The file has ${count} problem${count === 1 ? "" : "s"}. ${answer.tables?.length ? "Correct how it is read below; or correct the file" : "Correct it"}, and upload it again.`;
     byId("opened").replaceChildren(html("p", { class: "lead error" }, words), ...answer.faults.map(fault));
     return;
   }
@@ -116,8 +120,10 @@ async function watch() {
 async function upload({ target }) {
   const [file] = target.files;
   byId("example").value = "";
-  if (file) await open({ name: file.name }, file);
+  if (!file) return;
+  uploaded = { name: file.name, data: new Blob([await file.arrayBuffer()]) };
   target.value = ""; // or the same file, corrected, could not be chosen again
+  await columns.begin();
 }
 
 const openExample = ({ target: { value } }) => value && open(value === RUNNING_PLANT ? {} : { example: value });

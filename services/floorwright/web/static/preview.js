@@ -1,11 +1,21 @@
 // Says what a step would break and cost in another place, while it is still being dragged there.
 
 import { pause, post } from "./api.js";
-import { byId, hours, html, muted } from "./dom.js";
-import { stepKey } from "./twin.js";
+import { byId, html, muted } from "./dom.js";
+import { shiftWords } from "./order_words.js";
+import { clock, dated, elapsed } from "./time.js";
 
 const SETTLE_MS = 120;
 const CLASHES_SHOWN = 3;
+
+function costWords({ cost, moved }) {
+  if (!cost) return "No repair keeps it there; only a search might.";
+  const [[endH, newEndH], [lateH, newLateH]] = [cost.makespan_h, cost.tardiness_cost];
+  if (endH === null || newEndH === null) return `${moved}. Some steps are blocked.`;
+  const end = shiftWords(endH, newEndH).replace("same", "at the same time");
+  const late = Math.abs(newLateH - lateH) < 1 / 120 ? "lateness stays the same" : `lateness, weighted by priority, ${newLateH > lateH ? "grows" : "falls"} by ${elapsed(Math.abs(newLateH - lateH))}`;
+  return `With the plan repaired around it, all work is complete ${end}, and ${late}. ${moved}.`;
+}
 
 export class Preview {
   #wanted = null;
@@ -55,18 +65,19 @@ export class Preview {
     if (pin === this.#wanted) this.#show(pin, answer);
   }
 
-  #show(pin, { refusal, clashes = [], count, cost }) {
+  #show(pin, { refusal, clashes = [], count, repair }) {
     if (!this.#wanted) return;
+    const cost = repair && costWords(repair);
     const more = count > CLASHES_SHOWN ? [muted(`And ${count - CLASHES_SHOWN} more.`)] : [];
-    const listed = clashes.slice(0, CLASHES_SHOWN).map(([, , words]) => html("p", { class: "error" }, words));
+    const listed = clashes.slice(0, CLASHES_SHOWN).map(([, , words]) => html("p", { class: "error" }, dated(words)));
     const verdict = refusal ? "not possible" : count ? `${count} clash${count === 1 ? "" : "es"} with the plan` : "breaks nothing";
     byId("preview").replaceChildren(
-      html("p", {}, html("b", {}, `On ${pin.station} at ${hours(pin.start_h)}: ${verdict}.`)),
+      html("p", {}, html("b", {}, `On ${pin.station}, ${clock(pin.start_h)}: ${verdict}.`)),
       refusal ? html("p", { class: "error" }, refusal) : html("p", { class: cost ? "cost" : "muted" }, cost || "Working out the cost…"),
       ...listed,
       ...more,
     );
     byId("preview").hidden = false;
-    this.gantt.markClashes(clashes.map(([load, step]) => stepKey(load, step)));
+    this.gantt.markClashes(clashes);
   }
 }

@@ -76,8 +76,17 @@ export function duration(hours) {
   return `${Math.floor(minutes / 60)} h${minutes % 60 ? ` ${minutes % 60} min` : ""}`;
 }
 
-/** Time on the clock, such as lateness: as `duration`, but "3 d 4 h" from two days on. */
+/** Time on the clock, such as lateness: as `duration`, but "3 d 4 h" from a day on. */
 export function elapsed(hours) {
   const whole = Math.round(hours);
-  return whole < 48 ? duration(hours) : `${Math.floor(whole / 24)} d${whole % 24 ? ` ${whole % 24} h` : ""}`;
+  return whole < 24 ? duration(hours) : `${Math.floor(whole / 24)} d${whole % 24 ? ` ${whole % 24} h` : ""}`;
 }
+
+/** "2 h late" or "2 h early", for a finish and its due time. */
+export const against = (finishH, dueH) => (finishH > dueH ? `${elapsed(finishH - dueH)} late` : finishH < dueH ? `${elapsed(dueH - finishH)} early` : "just in time");
+
+const INSTANT = /\b(at|until|from|before|since|present,|give at least) (-?\d[\d,]*(?:\.\d+)?) h\b|^(\d+(?:\.\d+)?) h(?= has passed)/g;
+
+/** The services' own sentences name an instant by its hour, as in "is down until 38 h". */
+export const dated = (words) =>
+  !fields ? words : words.replace(INSTANT, (_, lead, hour, first) => (first ? clock(Number(first)) : `${lead === "at" ? "on" : lead} ${clock(Number(hour.replaceAll(",", "")))}`));

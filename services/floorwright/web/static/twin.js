@@ -1,37 +1,47 @@
 // Follows the twin, and reconnects for ever. `room` is what every view draws from.
 
 import { get, pause } from "./api.js";
+import { Plan } from "./plan.js";
 import { setPresent, setZone } from "./time.js";
 
 const REST_MS = 80;
 const NEWS_PATIENCE_MS = 15_000; // the server answers within 8 s, so a tablet out of range soon says so
 const RETRY_MS = 1000;
+const MOVES_MS = 10_000;
 const REPORTER_MS = 5000;
 
 /** `state` and `plan` are of the moment shown: the present, or `pastH`. `present` is always the newest state. */
-export const room = { caller: null, locked: false, plant: null, state: null, plan: null, present: null, pastH: null, trouble: "", busy: false };
+export const room = { caller: null, locked: false, plant: null, state: null, plan: null, needsPlan: false, present: null, pastH: null, trouble: "", busy: false };
 
 const listeners = [];
 export const onChange = (listener) => listeners.push(listener);
 export const redraw = () => listeners.forEach((listener) => listener(room));
 
-let planWanted = 0;
+let planWanted = null;
+const planKey = (state) => `${state.revision} ${state.plant_version}`;
 
 /** The state is drawn at once, and its plan, which may be large, when that has come. */
 function show(state, pastH) {
   if (room.pastH !== pastH) return;
   room.state = state;
-  if (planWanted !== state.revision) fetchPlan((planWanted = state.revision));
+  if (planWanted !== planKey(state) && room.needsPlan) fetchPlan(state.revision, (planWanted = planKey(state)));
 }
 
-async function fetchPlan(revision) {
+/** For a view that has just been opened. */
+export function wantPlan(needsPlan) {
+  room.needsPlan = needsPlan;
+  if (room.state) show(room.state, room.pastH);
+}
+
+async function fetchPlan(revision, key) {
   try {
-    const plan = revision ? await get("plan", { revision, start_ms: room.plant.start_ms }) : null;
-    if (planWanted === revision) room.plan = plan;
+    const chart = revision ? await get("plan", { revision, start_ms: room.plant.start_ms, version: room.present.plant_version }) : null;
+    if (planWanted === key) room.plan = chart && new Plan(chart);
+    if (chart?.moves_follow) setTimeout(() => planWanted === key && (planWanted = null), MOVES_MS);
   } catch (error) {
     // A past revision may be beyond retention. The present one is asked for again with the next state.
-    if (planWanted === revision && error.status === 404) room.plan = null;
-    else if (planWanted === revision) planWanted = null;
+    if (planWanted === key && error.status === 404) room.plan = null;
+    else if (planWanted === key) planWanted = null;
   }
   redraw();
 }

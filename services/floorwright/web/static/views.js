@@ -10,11 +10,12 @@ const views = new Map();
 /**
  * `show(room)` is called whenever anything has changed while the view is open.
  * With no `title` it has no link. `allows(caller)` says who gets it. Without `needsTwin` it is shown while the twin is away.
+ * `room.plan`, which may be large, is kept up to date only for a view that `needsPlan`.
  * A reporter gets only the views `forReporters`.
  */
-export function addView({ name, title = "", show, needsTwin = true, allows = () => true, forReporters = false }) {
+export function addView({ name, title = "", show, needsTwin = true, needsPlan = false, allows = () => true, forReporters = false }) {
   const link = title ? document.querySelector("nav").appendChild(html("a", { href: `#${name}` }, title)) : null;
-  views.set(name, { name, show, needsTwin, allows, forReporters, link });
+  views.set(name, { name, show, needsTwin, needsPlan, allows, forReporters, link });
 }
 
 /** What follows the "?" in the address. */
