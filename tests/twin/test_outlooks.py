@@ -13,16 +13,16 @@ from tests.scheduling.judging import posed
 from tests.twin.rig import workshop
 
 FRIDAY = """
-start_time: 2027-03-26 14:00
+start_time: "2027-03-26T14:00:00+01:00"
 time_zone: Europe/Berlin
 calendars: [{id: day, shifts: [{days: [mon-fri], start: "08:00", end: "16:00"}]}]
-stations: [{id: lathe, calendar: day, maintenance: [{start_h: 90, end_h: 92}]}]
+stations: [{id: lathe, calendar: day, capabilities: [turn], maintenance: [{start_h: 90, end_h: 92}]}]
 tools: [{id: jig, count: 2}]
 crews: [{id: turners, count: 3}]
 products:
   - id: pin
-    tools: [jig]
-    route: [{id: turn, alternatives: [lathe], duration_h: 1.5, setup_h: 1, crew: turners, crew_size: 2}]
+    tools: [{tool: jig}]
+    route: [{id: turn, duration_h: 1.5, setup_h: 1, crew: turners, crew_size: 2}]
 orders: [{id: A, product: pin, due_h: 30}]
 """
 """The clocks go forward in this weekend, so Monday's shift begins at hour 65."""
@@ -92,7 +92,9 @@ def test_each_order_has_its_status_and_finish_and_a_late_one_says_what_it_waited
 
 def test_a_revision_names_the_orders_that_it_makes_late_or_saves(rig_of):
     rig = rig_of(workshop(1, due_h=5))
-    rig.api.report([Event(station={"station": "booth", "down": True, "expected_end_us": rig.wall_us + 9 * 3600 * 10**6})])
+    rig.api.report(
+        [Event(station={"station": "booth", "down": True, "expected_end_us": rig.wall_us + 9 * 3600 * 10**6})]
+    )
     rig.settle()
     assert rig.api.revision().plan.changes.now_late == ["A"]
     rig.say("booth", "up", 0.1)

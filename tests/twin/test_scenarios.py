@@ -42,7 +42,7 @@ def overtime(start="03:00", end="05:00"):
 def test_a_promise_gives_the_earliest_date_with_its_victims_and_one_that_harms_nobody(rig):
     first, *_, last = rig.api.promise(Order(id="N", product="door"))
     assert (first.finish_h, first.harmless) == (4, False)
-    assert [(each.order, each.before_h, each.after_h) for each in first.delayed] == [("A", 7, 9)]
+    assert [(each.order, each.before_h, each.after_h) for each in first.delayed] == [("A", 7, 8)]
     assert (last.harmless, list(last.delayed)) == (True, [])
     assert last.finish_h <= last.due_h == round(last.due_h)
     assert finishes(rig) == {"A": 7}

@@ -1,6 +1,7 @@
 """One plant runs for the whole module, so each test leaves the stations up and no revision waiting."""
 
 import re
+from datetime import timedelta
 
 import pytest
 from playwright.sync_api import expect
@@ -43,7 +44,7 @@ def test_a_breakdown_is_marked_and_its_revision_arrives_for_approval(room, twin,
     report(peer, twin.state(), station, "down", 0.5)
     expect(room.locator("#floor rect.down")).to_have_attribute("data-place", station)
     newest = room.locator("#revisions li").first
-    expect(newest).to_contain_text(re.compile(f"station {re.escape(station)} is down.*waits for approval"))
+    expect(newest).to_contain_text(re.compile(f"Station {re.escape(station)} is down.*waits for approval"))
     click(room, "Approve")
     expect(newest).to_contain_text("in force")
     assert twin.plan().previous_revision == twin.plan().revision - 2
@@ -80,14 +81,14 @@ def test_a_rejected_revision_leaves_the_plan_in_force(room, twin, peer):
 
 def test_a_what_if_stands_beside_the_plan_and_changes_nothing_until_adopted(room, twin):
     room.locator("#what-if [name=kind]").select_option("order")
-    room.get_by_label("Quantity").fill("2")
+    room.locator("#what-if").get_by_label("Quantity").fill("2")
     click(room, "Try it")
     expect(room.locator("#trial canvas")).to_have_attribute("data-steps", "12")
-    expect(room.locator("#trial tr", has_text="Makespan")).to_contain_text("+")
+    expect(room.locator("#trial tr", has_text="All work is complete")).to_contain_text("later")
     assert len(twin.state().orders) == 1
-    click(room, "Adopt")
+    click(room, "Apply")
     expect(room.locator("#gantt canvas")).to_have_attribute("data-steps", "12")
-    expect(room.locator("#orders")).to_contain_text("extra-1")
+    expect(room.locator("#orders")).to_contain_text("extra-")
 
 
 def test_a_dragged_step_is_tried_and_a_pin_that_cannot_be_kept_says_why(room, twin):
@@ -95,23 +96,24 @@ def test_a_dragged_step_is_tried_and_a_pin_that_cannot_be_kept_says_why(room, tw
     canvas = room.locator("#gantt canvas")
     click(room, "All")
     box = canvas.bounding_box()
-    x, y = box["x"] + 220, box["y"] + 40
+    x, y = box["x"] + 220, box["y"] + 66
     room.mouse.click(x, y)
     expect(room.locator("#step-words")).to_contain_text(f"on {MARKUP}-1")
     room.mouse.down()
     room.mouse.move(x + 200, y + 36, steps=3)
-    expect(room.locator("#preview")).to_contain_text(re.compile(f"On {re.escape(MARKUP)}-2 at .* clash"))
-    expect(room.locator("#preview .cost")).to_contain_text("makespan")
-    expect(room.locator("#trial")).to_be_hidden()
+    expect(room.locator("#preview")).to_contain_text(re.compile(rf"On {re.escape(MARKUP)}-2, \w+ \d+ \w+.* clash"))
+    expect(room.locator("#preview .cost")).to_contain_text("all work is complete")
+    expect(room.locator("#trial h3")).to_be_hidden()
     room.mouse.up()
     expect(room.locator("#trial h3")).to_contain_text(f"pinned to {MARKUP}-2")
-    click(room, "Adopt")
+    click(room, "Apply")
     expect(room.locator("#unpin")).to_be_visible()
     assert [pin.station for pin in twin.state().pins] == [f"{MARKUP}-2"]
 
-    room.get_by_label("Start (h)").fill("0")
+    past = twin.state().start_time.ToDatetime() + timedelta(minutes=1)
+    room.locator("#pin [name=start]").fill(f"{past:%Y-%m-%dT%H:%M}")
     click(room, "Try pinning it there")
-    expect(room.locator("#trial .error")).to_contain_text("has passed")
+    expect(room.locator("#trial .error")).to_contain_text(re.compile(r"^\w{3} \d+ \w{3} .* has passed"))
 
 
 def test_an_order_is_found_and_its_steps_are_walked_by_keyboard(room, check_accessibility):

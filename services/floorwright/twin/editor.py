@@ -9,8 +9,7 @@ from google.protobuf.message import Message
 
 from floorwright.model.errors import InvalidInput
 from floorwright.twin.decide.edits import Edit, edit_by_call, edit_by_file, refuse_lost_facts
-from floorwright.twin.decide.order_progress import progress_events
-from floorwright.twin.decide.orders import Decision, decide_orders
+from floorwright.twin.decide.orders import Decision, decide_orders, reports_of
 from floorwright.twin.decide.retraction import describe_retraction, retract
 from floorwright.twin.state.audit import answering
 from floorwright.twin.state.snapshot import Snapshot
@@ -104,11 +103,7 @@ class Editor:
         for decision in decisions:
             if order := decision.change:
                 change.events.append((Event(order=order), decision.what, None if order.cancelled else order.order))
-        reports = progress_events(after, (told for decision in decisions for told in decision.told))
-        change.events += ((event, "", None) for event in reports)
-        news = {after.book.order_of[event.step.load].id for event in reports}
-        for decision in decisions:
-            decision.is_news = decision.name in news
+        change.events += ((event, "", None) for event in reports_of(decisions, after))
         changed = [decision for decision in decisions if decision.change]
         change.causes = [d.what for d in changed] if len(changed) <= 20 else [f"{len(changed):,} orders were changed"]
         known = (book.orders[decision.name] for decision in decisions if decision.name in book.orders)

@@ -128,7 +128,7 @@ def what_if(result: WhatIfResult, in_force: PlanChart, proposed: int) -> View:
             "blocked": blocked,
             "at_risk": [sum(bool(o.reason) for o in each.orders) for each in (result.baseline, result.forecast)],
             "end_h": [
-                None if stuck else max((getattr(each, name) for each in result.orders), default=0)
+                None if stuck else max((getattr(each, name) for each in result.orders), default=0) or None
                 for name, stuck in zip(("before_h", "after_h"), blocked, strict=True)
             ],
             "setups_h": [_setups_h(plan, result.plan.now_h) for plan in (in_force, result.chart)],

@@ -12,7 +12,7 @@ from floorwright.model.orders import loads_of
 from floorwright.model.plant import build_plant
 from floorwright.model.validation import Faults
 from floorwright.model.work import MAX_STEPS
-from floorwright.twin.decide.order_progress import SOURCE, Told, take_timed_progress
+from floorwright.twin.decide.order_progress import SOURCE, Told, progress_events, take_timed_progress
 from floorwright.twin.state.order_parts import pieces_of, route_taken
 from floorwright.twin.state.products import shape, steps_of, ways_of, with_components
 from floorwright.twin.state.snapshot import Snapshot
@@ -58,6 +58,15 @@ def decide_orders(snapshot: Snapshot, entries: Sequence[OrderEntry]) -> tuple[li
     for pairs in filter(None, rounds):
         snapshot = _Round(snapshot).decide(pairs)
     return decisions, snapshot
+
+
+def reports_of(decisions: Sequence[Decision], after: Snapshot) -> list[Event]:
+    """The progress that came with the orders, as reports. Notes on each decision whether any of it is news."""
+    reports = progress_events(after, (told for decision in decisions for told in decision.told))
+    news = {after.book.order_of[event.step.load].id for event in reports}
+    for decision in decisions:
+        decision.is_news = decision.name in news
+    return reports
 
 
 def begun_loads(snapshot: Snapshot, change: OrderChange) -> list[str]:

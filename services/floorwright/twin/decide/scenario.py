@@ -8,7 +8,7 @@ from floorwright.model.units import hours, seconds
 from floorwright.model.validation import Faults, within
 from floorwright.twin.decide.aside import mend
 from floorwright.twin.decide.edits import edit_by_call
-from floorwright.twin.decide.orders import decide_orders
+from floorwright.twin.decide.orders import decide_orders, reports_of
 from floorwright.twin.decide.plant_edits import describe_edit, with_edits
 from floorwright.twin.state.situation import Situation
 from floorwright.twin.state.snapshot import Snapshot
@@ -43,7 +43,7 @@ def imagine(snapshot: Snapshot, scenario: Scenario) -> Imagined:
         copy.causes.append(cause)
 
     if scenario.edits:
-        edit = edit_by_call(snapshot, with_edits(snapshot.book.whole, scenario.edits), ())
+        edit = edit_by_call(snapshot, with_edits(snapshot.book.whole, scenario.edits), (), snapshot.facts.now_us)
         copy = Imagined(edit.after, edit.events, [*map(describe_edit, scenario.edits)], edit.effects)
     for number, outage in enumerate(scenario.outages):
         with within(f"outages[{number}]"):
@@ -63,7 +63,9 @@ def imagine(snapshot: Snapshot, scenario: Scenario) -> Imagined:
             copy.causes.append(decision.what)
     if len(copy.causes) - told > MAX_CAUSES:
         copy.causes[told:] = [f"{len(copy.causes) - told:,} orders were added, changed or cancelled"]
-    copy.snapshot = after
+    reports = reports_of(decisions, after)
+    copy.snapshot, copy.events = after.imagine(reports) if reports else after, copy.events + reports
+    copy.causes += ["progress was reported"] * bool(reports)
     if scenario.capacity.extra_vehicles or scenario.capacity.extra_shifts:
         with within("capacity"):
             add(Event(capacity=scenario.capacity), _check_capacity(copy.situation, scenario.capacity))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from floorwright.model.errors import InvalidInput
 from floorwright.model.validation import Faults, within
 from floorwright.twin.config import MAX_SEARCH_S
-from floorwright.twin.decide.orders import Decision, decide_orders
+from floorwright.twin.decide.orders import Decision, decide_orders, reports_of
 from floorwright.twin.decide.preview import evaluate_pin
 from floorwright.twin.decide.repair import refit
 from floorwright.twin.decide.scenario import check_pin, describe_pin, imagine
@@ -138,12 +138,14 @@ class Api:
 
     def preview_orders(self, entries: Sequence[OrderEntry]) -> list[EntryOutcome]:
         with self._imagining:
-            decisions, after = decide_orders(self.twin.snapshot, entries)
+            snapshot = self.twin.recalling(self.twin.snapshot, (entry.order for entry in entries))
+            decisions, after = decide_orders(snapshot, entries)
+            reports_of(decisions, after)
             return [_outcome(decision, after) for decision in decisions]
 
     def promise(self, order: Order, product: Product | None = None) -> list[Promise]:
         with self._imagining:
-            ways = self._workers.run(promise, self._planned(), order, product)
+            ways = self._workers.run(promise, self.twin.recalling(self._planned(), [order]), order, product)
             for answer, trial in ways:
                 answer.what_if = self._keep(trial)
         return [answer for answer, _ in ways]
@@ -233,7 +235,8 @@ class Api:
         trial = self._trials.get(what_if)
         if not what_if:
             with self._imagining, within("scenario"):
-                trial = self._try(self._planned(), scenario, self.twin.config.search_s, ADOPTED)
+                snapshot = self.twin.recalling(self._planned(), scenario.orders)
+                trial = self._try(snapshot, scenario, self.twin.config.search_s, ADOPTED)
         elif not (isinstance(trial, Trial) and trial.scenario == scenario):
             raise InvalidInput.at("what_if", "this plan is too old, or the scenario has changed since; try it again")
         assert isinstance(trial, Trial)

@@ -18,7 +18,7 @@ export function comparison(columns, inForce, { release, draw }) {
     const before = results[0].figures[key][0];
     const values = [before, ...results.map(({ figures }) => figures[key][1])].filter((value) => value !== null);
     const best = new Set(values).size > 1 ? Math.min(...values) : null;
-    const cell = (value) => (value === null ? "not known" : html(value === best ? "mark" : "span", {}, write(value)));
+    const cell = (value) => (value === null ? "–" : html(value === best ? "mark" : "span", {}, write(value)));
     const change = (pair) => !pair.includes(null) && pair[0] !== pair[1] && html("small", { class: "muted" }, ` (${differ(...pair)})`);
     return row(title, [cell(before), ...each(({ figures }) => [cell(figures[key][1]), change(figures[key])])]);
   };

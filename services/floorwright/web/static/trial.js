@@ -70,7 +70,7 @@ export class Trial {
     };
     const rows = figuresOf([result]).map(([key, [name, write, differ]]) => {
       const pair = figures[key];
-      return [name, ...pair.map((value) => (value === null ? "not known" : write(value))), pair.includes(null) ? "" : differ(...pair)];
+      return [name, ...pair.map((value) => (value === null ? "–" : write(value))), pair.includes(null) ? "" : differ(...pair)];
     });
     const button = (words, work, look = false) => html("button", { type: "button", class: look, onclick: ({ target }) => trying(target, trouble, work) }, words);
     this.#say(

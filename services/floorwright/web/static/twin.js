@@ -84,7 +84,7 @@ export async function follow() {
     }
     redraw();
     if (room.locked) return;
-    await pause(fresh ? RETRY_MS : REST_MS);
+    await pause(room.trouble ? RETRY_MS : REST_MS);
   }
 }
 
