@@ -3,6 +3,7 @@
 from starlette.routing import Route
 
 from floorwright.model.errors import InvalidInput
+from floorwright.presentation.score import describe_score
 from floorwright.twin.client import TwinClient
 from floorwright.v1.forecast_pb2 import Estimate
 from floorwright.v1.production_pb2 import Order
@@ -58,7 +59,7 @@ class Orders:
             (each.order, each.on_time, _range(each.finish) if each.HasField("finish") else None, each.reason)
             for each in forecast.orders
         ]
-        return {"now_h": forecast.now_h, "revision": forecast.revision, "orders": rows}
+        return {"now_h": forecast.now_h, "score": describe_score(forecast.score), "orders": rows}
 
     def _put(self, ask: Ask) -> bool:
         """A new order must not take the place of one that has its id."""

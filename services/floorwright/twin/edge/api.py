@@ -13,15 +13,15 @@ from floorwright.twin.decide.preview import evaluate_pin
 from floorwright.twin.decide.repair import refit
 from floorwright.twin.decide.scenario import check_pin, describe_pin, imagine
 from floorwright.twin.edge.floor_reports import FloorReports, is_of_the_floor
-from floorwright.twin.edge.past_forecasts import keep_past, read_past
 from floorwright.twin.edge.outlooks import Outlooks
+from floorwright.twin.edge.past_forecasts import keep_past, read_past
 from floorwright.twin.edge.runner import Runner
 from floorwright.twin.edge.scenarios import Mappings, Scenarios
 from floorwright.twin.edge.station_work import StationWork
 from floorwright.twin.jobs.forecast import scored_forecast
 from floorwright.twin.jobs.limit import OneAtATime
-from floorwright.twin.jobs.score import score
 from floorwright.twin.jobs.promise import promise
+from floorwright.twin.jobs.score import score
 from floorwright.twin.jobs.search import NoPlan
 from floorwright.twin.jobs.what_if import Trial, outcome, plan_trial, preview_edit
 from floorwright.twin.state.audit import answering
@@ -29,7 +29,7 @@ from floorwright.twin.state.plans import Revision
 from floorwright.twin.state.snapshot import Snapshot
 from floorwright.twin.state.views import write_order, write_state
 from floorwright.v1.events_pb2 import Event, Pin
-from floorwright.v1.forecast_pb2 import Forecast, Scenario, WhatIfResult
+from floorwright.v1.forecast_pb2 import Forecast, ForecastScore, Scenario, WhatIfResult
 from floorwright.v1.production_pb2 import Order, Product
 from floorwright.v1.scenarios_pb2 import Promise
 from floorwright.v1.twin_pb2 import (
@@ -145,7 +145,8 @@ class Api:
 
     def promise(self, order: Order, product: Product | None = None) -> list[Promise]:
         with self._imagining:
-            ways = self._workers.run(promise, self.twin.recalling(self._planned(), [order]), order, product)
+            snapshot = self.twin.recalling(self._planned(), [order])
+            ways = self._workers.run(promise, snapshot, order, product, self._score())
             for answer, trial in ways:
                 answer.what_if = self._keep(trial)
         return [answer for answer, _ in ways]
@@ -211,7 +212,7 @@ class Api:
             snapshot = twin.recalling(self._planned(), scenario.orders)
             with within("scenario"):
                 trial = self._try(snapshot, scenario, search_s, ADOPTED)
-            result = self._workers.run(outcome, snapshot, trial)
+            result = self._workers.run(outcome, snapshot, trial, self._score())
             result.id = self._keep(trial)
         return result
 
@@ -310,6 +311,9 @@ class Api:
         """Raises NotFound until there is a plan."""
         self.revision()
         return self.twin.snapshot
+
+    def _score(self) -> ForecastScore:
+        return score(read_past(self.records), self.twin.snapshot.facts.now_s / 3600)
 
     def _keep(self, trial: Trial) -> str:
         self._trials[name := secrets.token_hex(8)] = trial

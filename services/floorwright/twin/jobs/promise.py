@@ -24,7 +24,7 @@ from floorwright.twin.state.order_outlook import finishes_s, order_shifts
 from floorwright.twin.state.plans import Candidate, Revision
 from floorwright.twin.state.situation import Situation
 from floorwright.twin.state.snapshot import Snapshot
-from floorwright.v1.forecast_pb2 import OrderShift, Scenario
+from floorwright.v1.forecast_pb2 import ForecastScore, OrderShift, Scenario
 from floorwright.v1.production_pb2 import Order, Product
 from floorwright.v1.scenarios_pb2 import Promise
 
@@ -47,7 +47,9 @@ class _Way:
     delay_s: int
 
 
-def promise(snapshot: Snapshot, order: Order, product: Product | None) -> list[tuple[Promise, Trial]]:
+def promise(
+    snapshot: Snapshot, order: Order, product: Product | None, earned: ForecastScore
+) -> list[tuple[Promise, Trial]]:
     """Raises InvalidInput."""
     assert snapshot.basis
     if order.id in snapshot.book.orders and not snapshot.book.orders[order.id].cancelled:
@@ -66,7 +68,7 @@ def promise(snapshot: Snapshot, order: Order, product: Product | None) -> list[t
     safest = min(ways, key=lambda way: (way.harm_s, way.finish_s, way.delay_s))
     earliest = min(ways, key=lambda way: (way.finish_s, way.harm_s, way.delay_s))
     chosen = {way.finish_s: way for way in (earliest, safest, gentlest)}
-    return [_write(snapshot, situation, scenario, chosen[finish_s]) for finish_s in sorted(chosen)]
+    return [_write(snapshot, situation, scenario, chosen[finish_s], earned) for finish_s in sorted(chosen)]
 
 
 def _ways(snapshot: Snapshot, situation: Situation, name: str) -> Iterator[_Way]:
@@ -99,11 +101,14 @@ def _candidates(snapshot: Snapshot, situation: Situation, name: str) -> Iterator
         yield candidate
 
 
-def _write(snapshot: Snapshot, situation: Situation, asked: Scenario, way: _Way) -> tuple[Promise, Trial]:
+def _write(
+    snapshot: Snapshot, situation: Situation, asked: Scenario, way: _Way, earned: ForecastScore
+) -> tuple[Promise, Trial]:
     assert snapshot.basis
     (scenario := Scenario()).CopyFrom(asked)
     order = scenario.orders[0]
-    outlook = forecast(situation, way.revision, min(MOST_RUNS, snapshot.config.forecast_runs))
+    runs = min(MOST_RUNS, snapshot.config.forecast_runs)
+    outlook = forecast(situation, way.revision, runs, earned=earned, real=snapshot.situation)
     estimate = next(
         (each.finish for each in outlook.orders if each.order == order.id and each.HasField("finish")), None
     )
