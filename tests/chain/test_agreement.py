@@ -102,7 +102,8 @@ def test_the_moves_of_a_yard_are_planned_for_the_fleet_that_is_recommended(clien
     plant.stations[0].count = 4
     plant.vehicles.add(id="agv", count=1, handling_s=100)
     plan = client.plan(plant, **{**QUICK, "max_evaluations": 20})
-    assert plan.plant.max_work_in_progress == 0
+    kept = client.plan(plant, keep_fleet=True, **{**QUICK, "max_evaluations": 20})
+    assert plan.simulated_makespan_h < kept.simulated_makespan_h
     assert 1 < plan.fleet.sizing.vehicles == plan.plant.vehicles[0].count
     assert {move.vehicle for move in plan.storage.storage_plan.moves} <= set(range(1, plan.fleet.sizing.vehicles + 1))
     assert not plan.storage.late_loads

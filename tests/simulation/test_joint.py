@@ -39,6 +39,8 @@ def test_vehicles_that_meet_nothing_on_their_way_keep_to_the_schedule(seed):
     ]
     problem = real(seed, parts=parts)
     problem.plant.vehicles[0].count = 1 + seed % 3
+    for drive in problem.plant.travel.times:  # a vehicle hears of a load only when its step begins
+        drive.duration_h /= 4
     plant, plan = planned(problem)
     run = run_plan(plant, plan)
     assert run.vehicles
