@@ -5,6 +5,7 @@ import statistics
 import tempfile
 import time
 from collections.abc import Iterator
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import floorwright
@@ -85,11 +86,11 @@ def pin_delays_s(page, pins: int) -> Iterator[tuple[float, float]]:
     for key in ("Enter", "ArrowRight", "ArrowRight"):
         page.press("#gantt canvas", key)
     start = page.locator("#pin [name=start]")
-    planned_h = float(start.input_value())
+    planned = datetime.fromisoformat(start.input_value())
     for count in range(pins):
         page.evaluate(NOTE_PREVIEW)
         sent = time.time()
-        start.fill(f"{planned_h + count + 1:g}")
+        start.fill(f"{planned + timedelta(hours=count + 1):%Y-%m-%dT%H:%M}")
         yield page.evaluate("clashed") / 1000 - sent, page.evaluate("costed") / 1000 - sent
 
 

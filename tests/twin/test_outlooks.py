@@ -8,9 +8,9 @@ from floorwright.twin.state.open_work import open_work
 from floorwright.v1 import scenarios_pb2 as pb
 from floorwright.v1.events_pb2 import Event
 from floorwright.v1.production_pb2 import Order
-from floorwright.v1.scheduling_pb2 import RESOURCE_KIND_STATION
+from floorwright.v1.scheduling_pb2 import RESOURCE_KIND_DOWN_TIME, RESOURCE_KIND_STATION
 from tests.scheduling.judging import posed
-from tests.twin.rig import workshop
+from tests.twin.rig import instant, workshop
 
 FRIDAY = """
 start_time: "2027-03-26T14:00:00+01:00"
@@ -99,6 +99,18 @@ def test_a_revision_names_the_orders_that_it_makes_late_or_saves(rig_of):
     assert rig.api.revision().plan.changes.now_late == ["A"]
     rig.say("booth", "up", 0.1)
     assert rig.api.revision().plan.changes.now_on_time == ["A"]
+
+
+def test_a_breakdown_under_a_running_step_is_a_pause_and_no_load_and_is_named_as_the_cause(rig_of):
+    rig = rig_of(workshop(1, due_h=5))
+    rig.say("saw-1", "started", 0, "A", "cut")
+    rig.say("saw-1", "down", 1, expected_end=instant(11))
+    outlooks = rig.api.outlooks
+    assert (hours(outlooks.chart().steps)[0], hours(outlooks.chart().pauses)) == ((0, 12), [(1, 11)])
+    saw = outlooks.daily_loads().loads[0]
+    assert (saw.load_h[0], saw.capacity_h[0]) == (2, 14)
+    (wait,) = outlooks.orders(reasons=True).orders[0].late.waits
+    assert (wait.kind, wait.id, wait.duration_h) == (RESOURCE_KIND_DOWN_TIME, "saw-1", 10)
 
 
 def test_the_open_work_begins_now_and_has_what_is_done_and_running(rig_of):

@@ -25,6 +25,7 @@ FATES = ("blocked", "now late", "now on time", "still late", "new", "cancelled",
 
 def plant(message: plant_pb2.Plant) -> View:
     built, with_shifts = build_plant(message), {calendar.id for calendar in message.calendars if calendar.shifts}
+    weekly = [shift for calendar in message.calendars[:1] for shift in calendar.shifts if not shift.dates]
     workers = [(station.id, message.stations[station.entry].calendar) for station in built.stations]
     workers += ((crew.id, crew.calendar) for crew in message.crews)
     return {
@@ -35,7 +36,7 @@ def plant(message: plant_pb2.Plant) -> View:
         "entries": [message.stations[station.entry].id for station in built.stations],
         "calendars": [calendar.id for calendar in message.calendars],
         "shift_workers": [(name, calendar) for name, calendar in workers if calendar in with_shifts],
-        "shift_end": next((s.end for c in message.calendars for s in reversed(c.shifts) if not s.dates), "16:00"),
+        "shift_end": next((shift.end for shift in reversed(weekly) if shift.days == weekly[0].days), "16:00"),
         "offers": list(_offers(message)),
         "products": [product.id for product in message.products],
         "has_shifts": any(station.calendar for station in built.stations),

@@ -9,7 +9,7 @@ from floorwright.model.graph import ROUTE
 from floorwright.model.progress import Progress
 from floorwright.model.steps import Attendance
 from floorwright.model.units import NEVER, Ints, seconds
-from floorwright.scheduling.explain.stretches import working_stretches
+from floorwright.scheduling.explain import stretches as sets
 from floorwright.scheduling.explain.utilization import POOL_KINDS
 from floorwright.scheduling.timeline import Timeline, worked_off_s
 from floorwright.twin.state.plans import BLOCKED, FINISHED, RUNNING, Revision
@@ -68,7 +68,7 @@ def write_chart(situation: Situation, revision: Revision) -> PlanChart:
     if len(steps):
         owners, begins_s, ends_s = setups_of(line)
         chart.setups.CopyFrom(_write(row[owners], begins_s, ends_s, line.setup_s[owners]))
-        owners, begins_s, ends_s = _pauses(line)
+        owners, begins_s, ends_s = _pauses(line, situation)
         chart.pauses.CopyFrom(_write(row[owners], begins_s, ends_s))
         chart.resources.extend([*_pools(line, row), *_vehicles(line, situation, revision, row)])
     last_s = max(situation.now_s, int(line.end_s[steps].max(initial=0)))
@@ -86,27 +86,45 @@ def setups_of(line: Timeline) -> Pieces:
     return steps, line.setup_start_s[steps], np.minimum(ends_s, line.start_s)[steps]
 
 
-def _pauses(line: Timeline) -> Pieces:
+def down_time(situation: Situation, station: int) -> sets.Stretches:
+    """Its maintenance and its stops, past ones included."""
+    stops = ((stop.start_s, stop.end_s) for stop in situation.stops.get(station, ()))
+    down_s = np.array([*situation.plant.stations[station].maintenance_s, *stops], np.int64).reshape(-1, 2).clip(0)
+    return sets.Stretches.of(down_s[:, 0], down_s[:, 1])
+
+
+def _pauses(line: Timeline, situation: Situation) -> Pieces:
+    """Off shift; and while its station is down, for a step that had begun."""
     pausing = line.placed & (line.work.per_step(lambda kind: kind.attendance is Attendance.PAUSABLE) > 0)
     overtime = line.work.per_step(lambda kind: kind.overtime) > 0
-    found = [
-        _closed_within(calendar, with_overtime, (steps, line.start_s[steps], line.end_s[steps]))
-        for with_overtime in (False, True)
-        for calendar, steps in line.by_hours(pausing & (overtime == with_overtime))
-    ]
+    stopped = line.placed & ~line.planned & np.isin(line.station, list(situation.stops))
+    until_s, found = max(1, int(line.end_s[line.placed].max())), []
+
+    def closed(calendar: Calendar | None, with_overtime: bool) -> sets.Stretches:
+        return sets.working_stretches([calendar], until_s, with_overtime).gaps()
+
+    def add(gaps: sets.Stretches, steps: Ints) -> None:
+        found.append(_within(gaps, (steps, line.start_s[steps], line.end_s[steps])))
+
+    for with_overtime in (False, True):
+        for calendar, steps in line.by_hours(pausing & (overtime == with_overtime)):
+            add(gaps := closed(calendar, with_overtime), steps[~stopped[steps]])
+            for station in np.unique(line.station[steps[stopped[steps]]]).tolist():
+                add(
+                    gaps.joined(down_time(situation, station)), steps[stopped[steps] & (line.station[steps] == station)]
+                )
     owners, begins_s, ends_s = setups_of(line)
     for calendar, steps in line.by_setup_hours(np.isin(np.arange(line.work.steps), owners)):
         own = np.isin(owners, steps)
-        found.append(_closed_within(calendar, False, (owners[own], begins_s[own], ends_s[own])))
+        found.append(_within(closed(calendar, False), (owners[own], begins_s[own], ends_s[own])))
     owners, begins_s, ends_s = (np.concatenate([owners[:0], *(each[n] for each in found)]) for n in range(3))
     order = np.lexsort((begins_s, owners))
     return owners[order], begins_s[order], ends_s[order]
 
 
-def _closed_within(calendar: Calendar | None, overtime: bool, pieces: Pieces) -> Pieces:
+def _within(closed: sets.Stretches, pieces: Pieces) -> Pieces:
     owners, begins_s, ends_s = pieces
     begins_s = begins_s.clip(0)
-    closed = working_stretches([calendar], max(1, int(ends_s.max(initial=0))), overtime).gaps()
     first = closed.ends_s.searchsorted(begins_s, "right")
     counts = np.maximum(closed.begins_s.searchsorted(ends_s) - first, 0) * (begins_s < ends_s)
     piece = np.repeat(np.arange(len(owners)), counts)
@@ -157,7 +175,7 @@ def _add_stops(chart: PlanChart, situation: Situation, revision: Revision, until
         for start_s, end_s in station.maintenance_s:
             _append(chart.maintenance, number, start_s, end_s)
     for numbers in sharing.values():
-        closed = working_stretches([plant.stations[numbers[0]].calendar], until_s).gaps().near(0, until_s)
+        closed = sets.working_stretches([plant.stations[numbers[0]].calendar], until_s).gaps().near(0, until_s)
         stretches = Stretches(start_s=closed.begins_s.tolist(), end_s=closed.ends_s.clip(0, until_s).tolist())
         chart.closed.add(stations=numbers, stretches=stretches)
     for outage in revision.plan.outages:

@@ -6,11 +6,11 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from floorwright.model.units import HOUR, NEVER, Floats, Ints
+from floorwright.model.units import HOUR, Floats, Ints
 from floorwright.scheduling.explain.stretches import Stretches, working_stretches
 from floorwright.scheduling.explain.utilization import POOL_KINDS
 from floorwright.scheduling.timeline import Holds, Timeline, time_within
-from floorwright.twin.state.chart import setups_of, timeline_of
+from floorwright.twin.state.chart import down_time, setups_of, timeline_of
 from floorwright.twin.state.plans import Revision
 from floorwright.twin.state.situation import Situation
 from floorwright.v1.chart_pb2 import DailyLoad
@@ -31,28 +31,26 @@ def daily_loads(situation: Situation, revision: Revision, days: int = 0) -> List
     dates = [today + timedelta(day) for day in range(count + 1)]
     midnights = (datetime.combine(date, datetime.min.time(), zone) for date in dates)
     edges_s = np.array([max(0, round(midnight.timestamp() - start.timestamp())) for midnight in midnights])
-    loads = [*_stations(line, edges_s), *(_pool(line, holds, edges_s) for holds in line.pools if holds.id)]
+    loads = [*_stations(line, situation, edges_s), *(_pool(line, holds, edges_s) for holds in line.pools if holds.id)]
     return ListDailyLoadsResponse(days=[date.isoformat() for date in dates[:-1]], loads=loads)
 
 
-def _stations(line: Timeline, edges_s: Ints) -> Iterator[DailyLoad]:
+def _stations(line: Timeline, situation: Situation, edges_s: Ints) -> Iterator[DailyLoad]:
     until_s, (set_up, setup_begins_s, setup_ends_s) = int(edges_s[-1]), setups_of(line)
     overtime = line.work.per_step(lambda kind: kind.overtime) > 0
     for number, station in enumerate(line.plant.stations):
-        shifts, longer = (working_stretches([station.calendar], until_s, extra) for extra in (False, True))
-        outages = ((outage.start_s, outage.end_s) for outage in line.progress.outages if outage.station == number)
-        down = np.array([*station.maintenance_s, *outages], np.int64).reshape(-1, 2).clip(0, NEVER)
+        up = down_time(situation, number).gaps()
+        shifts, longer = (working_stretches([station.calendar], until_s, more).joined(up, 1) for more in (False, True))
         steps, own = np.flatnonzero((line.station == number) & line.leads), line.station[set_up] == number
         setup_h = _by_day(shifts, edges_s, setup_begins_s[own], setup_ends_s[own])
         work_h = sum(
             _by_day(hours, edges_s, line.start_s[some], line.done_s[some])
             for hours, some in ((shifts, steps[~overtime[steps]]), (longer, steps[overtime[steps]]))
         )
-        capacity_h = _hours(shifts.joined(Stretches.of(down[:, 0], down[:, 1]).gaps(), over=1), edges_s)
         yield DailyLoad(
             kind=RESOURCE_KIND_STATION,
             id=station.id,
-            capacity_h=capacity_h.tolist(),
+            capacity_h=_hours(shifts, edges_s).tolist(),
             load_h=(work_h + setup_h).tolist(),
             setup_h=setup_h.tolist(),
         )

@@ -15,6 +15,7 @@ from floorwright.twin.state.views import write_order
 from floorwright.v1 import scenarios_pb2 as pb
 from floorwright.v1.forecast_pb2 import OrderShift
 from floorwright.v1.plan_pb2 import PlanDifference
+from floorwright.v1.scheduling_pb2 import RESOURCE_KIND_DOWN_TIME, LateOrder
 
 MAX_NAMED = 100
 
@@ -40,7 +41,7 @@ def outlooks(
     late = {}
     if reasons and revision and work.steps:
         line = Timeline(situation.plant, situation.progress, _as_it_stands(situation, revision))
-        late = {each.order: each for each in islice(late_orders(line), MAX_EXPLAINED)}
+        late = {each.order: _with_stops(situation, each) for each in islice(late_orders(line), MAX_EXPLAINED)}
     for name in names:
         state, number = write_order(situation, name), numbers.get(name)
         outlook = pb.OrderOutlook(
@@ -100,6 +101,20 @@ def lateness_changes(situation: Situation, old: Revision, new: Revision) -> Plan
         now_late=[name for name in now if name not in was and name not in unknown][:MAX_NAMED],
         now_on_time=[name for name in was if name not in now and name not in unknown][:MAX_NAMED],
     )
+
+
+def _with_stops(situation: Situation, late: LateOrder) -> LateOrder:
+    """A schedule takes a step that has begun as a fact, and does not see that it lay on a station that was down."""
+    waits = {(wait.kind, wait.id): wait.duration_h for wait in late.waits}
+    for actual in situation.actuals.get(late.load, ()):
+        for stop in situation.stops.get(actual.station, ()):
+            if (lost_s := min(stop.end_s, actual.end_s) - max(stop.start_s, actual.start_s)) > 0:
+                cause = RESOURCE_KIND_DOWN_TIME, actual.station_id
+                waits[cause] = waits.get(cause, 0) + hours(lost_s)
+    del late.waits[:]
+    for (kind, name), duration_h in sorted(waits.items(), key=lambda entry: -entry[1]):
+        late.waits.add(kind=kind, id=name, duration_h=duration_h)
+    return late
 
 
 def _as_it_stands(situation: Situation, revision: Revision | None) -> Schedule:

@@ -42,7 +42,7 @@ function result({ paragraphs, columns, rows, bought, scenario }) {
   };
   const button = bought && html("button", { onclick: () => trying(button, trouble, keep) }, `Try ${bought} as a scenario`);
   const texts = (notes) => paragraphs.filter(([kind]) => (kind === "note") === notes).map(([kind, words]) => html("p", { class: { advice: "lead", note: "muted" }[kind] ?? false }, sentence(words)));
-  return [...texts(false), table(columns, rows.map(([first, ...rest]) => [sentence(first), ...rest])), ...texts(true), muted("Hours count from now."), button];
+  return [...texts(false), button, table(columns, rows.map(([first, ...rest]) => [sentence(first), ...rest])), ...texts(true), muted("Hours count from now.")];
 }
 
 byId("advice-form").addEventListener("submit", (event) => {

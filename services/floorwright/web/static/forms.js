@@ -68,12 +68,12 @@ const CONTROLS = {
   date: (message, field) => input(message, field, { type: "date" }),
   time: (message, field) => input(message, field, { type: "time" }, (text) => text.replace(/^24/, "00").replace(/^\d:/, "0$&")),
   check: (message, { key }) => html("input", { type: "checkbox", checked: Boolean(message[key]), onchange: ({ target }) => put(message, key, target.checked) }),
-  select(message, { key, options, required = false, readonly = false, onchange }) {
-    const known = valueOf(options);
-    const own = message[key] && !known.some((entry) => [entry].flat()[0] === message[key]) ? [message[key]] : [];
+  select(message, { key, options, required = false, readonly = false, means = {}, onchange }) {
+    const [known, value] = [valueOf(options), Object.hasOwn(means, message[key]) ? means[message[key]] : message[key]];
+    const own = value && !known.some((entry) => [entry].flat()[0] === value) ? [value] : [];
     const element = html("select", { required, disabled: readonly }, [...known, ...own].map(option));
-    if (message[key] !== undefined) element.value = message[key];
-    put(message, key, element.value);
+    if (value === undefined) put(message, key, element.value);
+    else element.value = value;
     element.addEventListener("change", () => {
       put(message, key, element.value);
       onchange?.(element.value);

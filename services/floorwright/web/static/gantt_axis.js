@@ -38,7 +38,7 @@ function daysOfMonths(dayPx, fromH, toH) {
     const firstMs = Date.UTC(first.getUTCFullYear(), month);
     upper.push([hourAt(firstMs), MONTH.format(firstMs)]);
   }
-  const daily = dayPx >= 46;
+  const daily = dayPx >= 24;
   const gap = daily ? 1 : 7 * 2 ** Math.max(0, Math.ceil(Math.log2(30 / (7 * dayPx))));
   const sinceMonday = (Math.floor(first / 86_400_000) + 3) % gap; // 1970 began on a Thursday
   for (let dayH = midnight(fromH, -sinceMonday); dayH < toH && dayPx > 1; dayH = midnight(dayH, gap)) {

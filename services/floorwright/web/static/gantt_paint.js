@@ -1,5 +1,6 @@
 // Paints one frame of a Gantt chart. Its cost follows the pixels in view, not the size of the plan.
 
+import { count } from "./dom.js";
 import { axisMarks } from "./gantt_axis.js";
 import { firstWhere, isLate } from "./plan.js";
 import { clock } from "./time.js";
@@ -51,6 +52,8 @@ export function paint(pen, frame, chart) {
     pen.fillText(row.name, left - 6, top + rowHeight / 2);
     if (first + index && chart.rows[first + index - 1].group !== row.group) fillBox(pen, MUTED, 0, top, width, 1);
   });
+  const below = chart.rows.length - 1 - frame.row(height - rowHeight / 2);
+  if (below > 0) paintFlag(pen, MUTED, width, width, height - DUE_BAND - 1, `Scroll for ${count(below, "more row")} ▼`);
   fillBox(pen, "#fff", 0, 0, width, HEAD);
   paintHead(pen, frame, chart, marks);
 }
@@ -188,6 +191,13 @@ function paintOrder(pen, frame, { load, order }, links) {
   pen.setLineDash([]);
 }
 
+function paintFlag(pen, paintWith, x, right, top, words, left = 0) {
+  const size = pen.measureText(words).width + 10;
+  const from = Math.min(right - size, Math.max(left, x - size / 2));
+  fillBox(pen, paintWith, from, top, size, DUE_BAND + 1);
+  Object.assign(pen, { fillStyle: "#fff", textAlign: "left" }).fillText(words, from + 5, top + DUE_BAND / 2 + 1);
+}
+
 function paintHead(pen, frame, { nowH, plan, selected }, { upper, lower }) {
   const { left, width } = frame;
   pen.textAlign = "left";
@@ -206,12 +216,7 @@ function paintHead(pen, frame, { nowH, plan, selected }, { upper, lower }) {
   if (plan.dues.length) Object.assign(pen, { fillStyle: MUTED, textAlign: "right" }).fillText("Due", left - 6, y);
   inView(frame, plan.dues, (_, x) => diamond("#8fa3b5", x));
   inView(frame, (plan.lateDues ??= plan.dues.filter(({ order }) => isLate(order))), (_, x) => diamond(ALARM, x));
-  const flag = (paintWith, x, words) => {
-    const size = pen.measureText(words).width + 10;
-    const from = Math.min(width - size, Math.max(left, x - size / 2));
-    fillBox(pen, paintWith, from, DUE_TOP - 1, size, DUE_BAND + 1);
-    Object.assign(pen, { fillStyle: "#fff", textAlign: "left" }).fillText(words, from + 5, y);
-  };
+  const flag = (paintWith, x, words) => paintFlag(pen, paintWith, x, width, DUE_TOP - 1, words, left);
   const [now, order] = [frame.x(nowH), selected?.order];
   if (now >= left && now <= width) flag(INK, now, "now");
   if (order && order.dueH !== null) {

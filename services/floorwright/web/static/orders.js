@@ -30,6 +30,7 @@ const COLUMNS = [
   ["chance", "On time", chanceTag],
   ["reason", "Reason", ({ reason }) => reason],
 ];
+const isNarrow = () => innerWidth < 1200; // a reason then has a line of its own
 const collator = new Intl.Collator("en", { numeric: true });
 const choice = byId("order-choice").elements;
 let [sorting, page, chosen, chosenFor] = [{ key: "slackH", way: 1 }, 0, [], ""];
@@ -42,7 +43,7 @@ function show() {
   const key = JSON.stringify([book.version, sorting, choice.text.value, choice.filter.value, choice.until.value]);
   if (key !== chosenFor) [chosen, chosenFor] = [choose(), key];
   page = Math.min(page, Math.max(0, Math.ceil(chosen.length / PAGE) - 1));
-  fill(byId("order-table"), [key, page, room.caller.operator], listing);
+  fill(byId("order-table"), [key, page, isNarrow(), room.caller.operator], listing);
   fill(byId("order-figures"), [book.version, book.forecastTrouble], summary);
   const range = chosen.length > PAGE ? `${(page * PAGE + 1).toLocaleString("en")} to ${Math.min(chosen.length, (page + 1) * PAGE).toLocaleString("en")} of ` : "";
   fill(byId("order-count"), range + count(chosen.length, "order"), String);
@@ -76,8 +77,12 @@ function listing() {
     return html("th", { scope: "col", "aria-sort": isSorted && (sorting.way > 0 ? "ascending" : "descending") }, html("button", { class: "link", onclick: sort }, title));
   };
   const edit = (order) => room.caller.operator && order.status !== "finished" && html("button", { class: "link", "aria-label": `Edit ${order.id}`, onclick: () => editOrder(order) }, "Edit");
-  const row = (order) => html("tr", {}, COLUMNS.map(([key, , cell]) => html("td", { class: key }, cell(order))), html("td", {}, edit(order)));
-  const head = html("tr", {}, COLUMNS.map(heading), html("th", { scope: "col" }, html("span", { class: "unseen" }, "Edit")));
+  const columns = isNarrow() ? COLUMNS.slice(0, -1) : COLUMNS;
+  const row = (order) => [
+    html("tr", {}, columns.map(([key, , cell]) => html("td", { class: key }, cell(order))), html("td", {}, edit(order))),
+    isNarrow() && order.reason ? html("tr", { class: "below" }, html("td", { class: "reason", colspan: COLUMNS.length }, order.reason)) : null,
+  ];
+  const head = html("tr", {}, columns.map(heading), html("th", { scope: "col" }, html("span", { class: "unseen" }, "Edit")));
   return html("table", { "data-orders": chosen.length }, html("thead", {}, head), html("tbody", {}, chosen.slice(page * PAGE, (page + 1) * PAGE).map(row)));
 }
 

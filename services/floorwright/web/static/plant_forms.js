@@ -60,7 +60,7 @@ function routeField(plant) {
   const stations = [...new Set(plant.stations?.flatMap((station) => [station.id, ...stationNames(station)]))];
   const crews = [...new Set([...ids(plant.crews), ...(plant.crews ?? []).flatMap(({ skills }) => skills ?? [])])];
   const more = [
-    { key: "attendance", label: "At the end of a shift", type: "select", options: [["", "It pauses"], ["ATTENDANCE_UNINTERRUPTED", "It must be done"], ["ATTENDANCE_UNATTENDED", "It runs on"]] },
+    { key: "attendance", label: "At the end of a shift", type: "select", means: { ATTENDANCE_PAUSABLE: "" }, options: [["", "It pauses"], ["ATTENDANCE_UNINTERRUPTED", "It must be done"], ["ATTENDANCE_UNATTENDED", "It runs on"]] },
     { key: "overtime", label: "May use late hours", type: "check" },
     { key: "family", label: "Set-up family", type: "text", hint: "the product" },
     { key: "max_wait_h", label: "Longest wait after it", type: "length" },

@@ -31,6 +31,7 @@ function show() {
   if (query().has("try")) {
     const name = query().get("try");
     history.replaceState(null, "", "#scenarios");
+    scrollTo(0, 0);
     ticked.clear();
     ticked.add(name);
     kept.refresh();
