@@ -1,18 +1,22 @@
-"""The targets of a whole plan: `python -m tests.benchmarks.plan [times] [halls] [--seeds FROM TO]`.
+"""The targets of a whole plan: `python -m tests.benchmarks.plan [times] [halls] [examples] [--seeds FROM TO]`.
 
-Only `times` is timed; it takes about three minutes. `halls` takes a few seconds a hall.
+Only `times` is timed; it takes about three minutes. `halls` takes a few seconds a hall, and `examples` two minutes.
 """
 
 import argparse
 import subprocess
 import sys
+import tempfile
 import time
+from pathlib import Path
 
 import floorwright
+from floorwright.examples import example_paths
 from floorwright.model.plant import build_plant
 from floorwright.model.schedule import read_schedule
 from floorwright.model.units import HOUR
 from floorwright.simulation.joint import run_plan
+from tests.chain.floor_run import run_on_the_floor
 from tests.layout.halls import hall
 from tests.outside import SHARED
 
@@ -27,6 +31,16 @@ def times(options):
         began = time.monotonic()
         done = subprocess.run([sys.executable, "-m", "floorwright", "plan", path], check=False, capture_output=True)
         yield f"`{name}`", "under 60 s", f"{time.monotonic() - began:.1f} s, exit status {done.returncode}"
+
+
+def examples(options):
+    for name, path in example_paths().items():
+        if floorwright.load_plant(path).orders and name in (options.plants or [name]):
+            with tempfile.TemporaryDirectory() as folder:
+                summary = run_on_the_floor(path, Path(folder))
+            measured = f"{summary['units_finished']} of {summary['units']} loads, at revision {summary['revision']}"
+            print(f"{name}: {measured}", flush=True)
+            yield f"`{name}`", "from `plan` to the end of `emulate`", measured
 
 
 def gaps(plan):
@@ -67,12 +81,12 @@ def halls(options):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help="times, halls")
+    parser.add_argument("parts", nargs="*", metavar="PART", help="times, halls, examples")
     parser.add_argument("--seeds", type=int, nargs=2, default=(0, 100), metavar=("FROM", "TO"))
     parser.add_argument("--evaluations", type=int, default=3000, help="For each search of `halls`.")
-    parser.add_argument("--plants", nargs="+", help="For `times`. Default: all.")
+    parser.add_argument("--plants", nargs="+", help="For `times` and `examples`. Default: all.")
     options = parser.parse_args()
-    table = [row for name in options.parts or ("times", "halls") for row in globals()[name](options)]
+    table = [row for name in options.parts or ("times", "halls", "examples") for row in globals()[name](options)]
     print("\n| Work | Target | Measured |\n| --- | --- | --- |", *(f"| {' | '.join(row)} |" for row in table), sep="\n")
 
 

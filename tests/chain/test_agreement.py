@@ -191,3 +191,25 @@ def test_a_plant_with_no_orders_says_so_and_is_written_with_its_fleet(command, t
     printed = command("plan", "plant.yaml", "--workers", 1, "--write-plant", "planned.yaml").stdout
     assert "the plant has no orders" in printed
     assert f"Fleet     {floorwright.load_plant(tmp_path / 'planned.yaml').vehicles[0].count} vehicles" in printed
+
+
+def test_an_order_that_is_late_for_want_of_room_is_told_so(command, tmp_path):
+    plant = field("stacks-full.yaml")
+    plant.storage.stacks[0].max_elements = 2
+    write_plant(plant, tmp_path / "plant.yaml")
+    assert "for room in the stacks" in " ".join(command("plan", "plant.yaml", *FLAGS).stdout.split())
+
+
+def test_a_plant_whose_loads_never_move_needs_no_vehicle(client):
+    plant = line()
+    del plant.products[0].route[1:]
+    assert client.plan(plant, **QUICK).fleet.sizing.vehicles == 0
+
+
+def test_a_front_is_planned_for_the_fleet_that_its_compromise_needs(client):
+    plant = line()
+    plant.objective.Clear()
+    plant.objective.front[:] = ["makespan", "flow_time"]
+    plan = client.plan(plant, **QUICK)
+    assert plan.fleet.sizing.vehicles >= 3
+    assert_kept(client, plan)

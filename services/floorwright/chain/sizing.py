@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from floorwright.chain.fleets import Fleet, types_to_size
-from floorwright.chain.trials import Trial, Trials
+from floorwright.chain.trials import Trial, Trials, promised
 from floorwright.fleet.problem import FleetProblem
 from floorwright.model.errors import Infeasible
 from floorwright.model.plant import build_plant
@@ -44,7 +44,7 @@ class Sizer:
         """`present` is the fleet that the plant has, which is tried too. Raises Infeasible."""
         self._climb()
         chosen, ideal = self._chosen(), self._ample.schedule
-        if not _is_as_good(chosen, ideal.summary.objective, len(ideal.late_orders)):
+        if not _is_as_good(chosen, promised(self._ample.plant, ideal), len(ideal.late_orders)):
             self._search(chosen.fleet or {})
         self._descend()
         chosen = self._chosen()
@@ -55,7 +55,9 @@ class Sizer:
             known = self.tried.get(size := sum(fleet.values()))
             if size > chosen.vehicles and (known is None or _cost(known) > _cost(chosen)):
                 self._try(fleet, chosen.found)
-        return self._chosen()
+        if (chosen := self._chosen()).storage:
+            chosen = self.tried[chosen.vehicles] = self._trials.kept(chosen)
+        return chosen
 
     def will_do(self, trial: Trial) -> bool:
         best = min(self._sound(), key=_cost, default=None)
@@ -79,7 +81,11 @@ class Sizer:
         fleet, ideal, best, idle_steps = self._least or self._first(), self._ample.schedule, (math.inf, math.inf), 0
         while idle_steps < PLATEAU_STEPS + (not any(self._sound())):
             trial = self._try(fleet)
-            if trial and self.will_do(trial) and _is_as_good(trial, ideal.summary.objective, len(ideal.late_orders)):
+            if (
+                trial
+                and self.will_do(trial)
+                and _is_as_good(trial, promised(self._ample.plant, ideal), len(ideal.late_orders))
+            ):
                 return
             merit = (_storage_late_h(trial), _cost(trial)) if trial else best
             gains = merit[0] < best[0] or (merit[0] == best[0] and merit[1] + TOLERANCE / 2 * abs(merit[1]) < best[1])
@@ -98,7 +104,7 @@ class Sizer:
             self._try(fleet, chosen.found)
             if self._chosen().vehicles >= chosen.vehicles and len(self._searched) < MOST_SEARCHES:
                 found = self._search(fleet)
-                if found and found.found.summary.objective < chosen.found.summary.objective:
+                if found and promised(found.plant, found.found) < promised(chosen.plant, chosen.found):
                     self._try(chosen.fleet or {}, found.found)  # or luck in the search would count for the fleet
             if self._chosen().vehicles >= chosen.vehicles:
                 if step == 1:

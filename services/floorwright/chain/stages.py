@@ -38,7 +38,7 @@ TIGHTENING = 0.7
 """Each time that storage cannot serve the schedule, the cap on work in progress shrinks to this share."""
 STACK_SHARES = (1, 0.85, 0.7, 0.5, ONE_DELIVERY)
 """How full the stacks may get, in turn, until there is room enough to dig elements out."""
-SERVICE_LEVEL_S = 15
+SERVICE_LEVEL_S = 10
 """The default time limit for the fleet service, where its answer is only the least that the orders get."""
 
 
@@ -246,6 +246,13 @@ class _Chain:
         if poses_fleet_question(plan.plant):
             with within("problem"):
                 problem = read_fleet_problem(fleet_pb2.FleetProblem(plant=plan.plant, **self.answers(moves=True)))
+            if not (
+                len(problem.legs.source) or any(step.HasField("pickup_h") for step in plan.schedule.schedule.steps)
+            ):
+                plan.fleet = self.solve("fleet", **self.answers())  # which says that no load needs a vehicle
+                del plan.plant.vehicles[:]
+                plan.plant.vehicles.extend(stated.vehicles)
+                return self.as_it_is()
             if plan.storage or plan.plant.HasField("service_level"):
                 served = self.size_for_service_level()
         sizer = Sizer(self.trials, self.as_it_is(), problem, served and _fleet_of(served))

@@ -11,6 +11,7 @@ import numpy as np
 from floorwright.chain.fleets import Fleet, with_fleet
 from floorwright.model.chosen_routes import with_routes
 from floorwright.model.errors import Infeasible
+from floorwright.model.objective import TERMS
 from floorwright.model.plant import build_plant
 from floorwright.model.progress import read_progress
 from floorwright.model.schedule import Schedule, read_schedule, write_schedule
@@ -77,7 +78,7 @@ class Trial:
             late_orders=np.count_nonzero(late_s),
             late_h=hours(late_s.sum()),
             throughput_per_h=np.count_nonzero(~self.model.plant.work.is_component) * HOUR / max(1, makespan_s),
-            objective=self.schedule.summary.objective + _cost(self.run) - _cost(self.planned),
+            objective=promised(self.plant, self.schedule) + _cost(self.run) - _cost(self.planned),
         )
 
     def agrees(self, share: float = AGREEMENT) -> bool:
@@ -86,6 +87,12 @@ class Trial:
         return self.is_complete and all(
             abs(run - plan) <= share * abs(plan) for run, plan in zip(*figures, strict=True)
         )
+
+
+def promised(plant: plant_pb2.Plant, schedule: Any) -> float:
+    """The objective of a schedule's result. For a front, the sum of its terms in the compromise."""
+    summary = schedule.summary
+    return float(sum(summary.terms[TERMS[term]] for term in plant.objective.front) or summary.objective)
 
 
 def due_s(run: JointRun) -> dict[str, int]:
@@ -135,7 +142,8 @@ class Trials:
             if result.summary.algorithm == "warm-start":
                 result.summary.algorithm = found.summary.algorithm
             fitted = found = result
-        return self.kept(Trial(plant, fitted, self._storage(plant, fitted), fleet, found))
+        trial = Trial(plant, fitted, self._storage(plant, fitted), fleet, found)
+        return trial if trial.storage else self.kept(trial)  # in yards that is slow, and waits for the choice
 
     def anew(self, trial: Trial) -> Trial:
         """For a plant that has changed, with the same fleet. Raises Infeasible."""

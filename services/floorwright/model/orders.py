@@ -189,6 +189,7 @@ def _as_work(
         material_s=_by_step(made, material_s, 0),
         run=_by_step(made, {step: number for number, run in enumerate(runs) for step in run}, NO_RUN),
         reports=tuple(made.reports),
+        held_for_room=frozenset((order.id, own.step) for order in orders for own in order.materials if own.stack_room),
     )
 
 

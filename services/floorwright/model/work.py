@@ -56,6 +56,8 @@ class Work:
     """By step. The open steps of one run follow each other on one station, in any order. Most have NO_RUN."""
     reports: tuple[Report, ...] = ()
     """What the orders say has started or is pinned. Algorithms find it in the problem's progress."""
+    held_for_room: frozenset[tuple[str, str]] = frozenset()
+    """The orders and steps whose `material_s` stands for room in the stacks."""
 
     def __post_init__(self) -> None:
         by_load, by_step = {"pieces": 1, "size": SIZE_UNIT}, {"material_s": 0, "run": NO_RUN}

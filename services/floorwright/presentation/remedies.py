@@ -27,6 +27,7 @@ _REMEDIES = {
     "SETTER": "Add a setter to crew {0}.",
     "CREW_SHIFT": "Give crew {0} longer hours.",
     "LONGEST_WAIT": "Allow a longer wait after step {0}, if the product permits.",
+    "STACKS": "Add stacks, or deliver earlier.",
 }
 
 

@@ -19,6 +19,7 @@ _WORDING = {
     "PLAN": "its turn in the plan",
     "COMPONENT": 'its part "{}"',
     "MATERIAL": 'the material for step "{}"',
+    "STACKS": "room in the stacks",
     "BATCH": 'its batch on station "{}"',
     "SETTER": 'a setter of crew "{}"',
     "CREW_SHIFT": 'a shift of crew "{}"',

@@ -29,6 +29,7 @@ class ResourceKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     RESOURCE_KIND_SETTER: _ClassVar[ResourceKind]
     RESOURCE_KIND_CREW_SHIFT: _ClassVar[ResourceKind]
     RESOURCE_KIND_LONGEST_WAIT: _ClassVar[ResourceKind]
+    RESOURCE_KIND_STACKS: _ClassVar[ResourceKind]
 RESOURCE_KIND_UNSPECIFIED: ResourceKind
 RESOURCE_KIND_STATION: ResourceKind
 RESOURCE_KIND_TOOL: ResourceKind
@@ -45,6 +46,7 @@ RESOURCE_KIND_BATCH: ResourceKind
 RESOURCE_KIND_SETTER: ResourceKind
 RESOURCE_KIND_CREW_SHIFT: ResourceKind
 RESOURCE_KIND_LONGEST_WAIT: ResourceKind
+RESOURCE_KIND_STACKS: ResourceKind
 
 class ScheduleProblem(_message.Message):
     __slots__ = ("plant", "progress", "previous", "frozen_until_h")

@@ -137,6 +137,8 @@ class _Waits:
             cause: Cause = pb.RESOURCE_KIND_COMPONENT, work.load_ids[load]
             if work.material_s[step] >= self.linked_s[step]:
                 cause = pb.RESOURCE_KIND_MATERIAL, work.route_step(step).id
+                if (work.load_orders[work.step_load[step]], cause[1]) in work.held_for_room:
+                    cause = pb.RESOURCE_KIND_STACKS, ""
             elif work.load_orders[load] != work.load_orders[work.step_load[step]]:
                 cause = pb.RESOURCE_KIND_ORDER, work.load_orders[load]
             driven_s = self.allowed_s[step].clip(self.pickup_s[step], self.arrival_s[step]) - self.pickup_s[step]
