@@ -9,7 +9,7 @@ from floorwright.layout.free.question import FreeQuestion
 from floorwright.layout.locations.question import LocationsQuestion
 from floorwright.layout.loop.question import LoopQuestion
 from floorwright.layout.problem import FloorProblem, clear_of_yards
-from floorwright.layout.question import FloorQuestion, Question
+from floorwright.layout.question import FloorQuestion, Question, has_lanes
 from floorwright.layout.rows.question import RowsQuestion
 from floorwright.layout.samples import samples
 from floorwright.layout.yard.mixes import MixQuestion
@@ -90,6 +90,13 @@ class LayoutPlanner(Planner[Problem, Sequence[Any]]):
 
     def lower_bound(self, problem: Problem) -> float | None:
         return _question(problem).lower_bound(problem)
+
+    def handling_s(self, problem: Problem) -> float | None:
+        """Each layout of a result has its lanes laid here once more, at about 2 ms a station."""
+        if not isinstance(problem, FloorProblem) or not has_lanes(problem):
+            return None
+        layouts = 30 if problem.arrangement in ("multi-row", "tandem") and not problem.driven else 5
+        return 0.3 + 0.002 * problem.stations * layouts
 
     def samples(self) -> Iterable[layout_pb2.LayoutProblem]:
         return samples()

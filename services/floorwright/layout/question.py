@@ -30,6 +30,8 @@ F = TypeVar("F", bound=FloorProblem)
 L = TypeVar("L")
 
 MAX_LAYOUTS = 100
+FEW = 60
+"""With more stations than this, a plant that has no vehicles is not kept waiting for a check of its lanes."""
 Terms = Mapping[str, float]
 
 
@@ -167,7 +169,7 @@ class FloorQuestion(Question[F, L]):
 def has_lanes(problem: FloorProblem) -> bool:
     """Whether there are vehicles with a width, and a real floor for them to drive on."""
     plant = problem.plant
-    wanted = plant.vehicles or plant.guide_path or problem.arrangement != "locations"
+    wanted = plant.vehicles or plant.guide_path or (problem.arrangement != "locations" and problem.stations <= FEW)
     possible = vehicle_width_m(plant) and not plant.floor.distances_m and problem.stations <= MAX_DRIVEN_STATIONS
     return problem.driven or bool(wanted and possible)
 

@@ -47,7 +47,7 @@ def solve(problem: FreeProblem, budget: Budget, parameters: Parameters) -> Itera
     for finds in in_rounds(budget, run):
         for find in finds:
             shortlist.add(_judged(problem, find))
-        yield from shortlist.news()
+        yield from (layouts[: 1 if problem.driven and count > 60 else None] for layouts in shortlist.news())
     yield from shortlist.last_resort()
 
 

@@ -5,16 +5,18 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from floorwright.layout.guide.draft import Draft, curved
 from floorwright.layout.guide.hall import Hall, apart_m, grown, spanning
-from floorwright.layout.guide.mending import main_part
+from floorwright.layout.guide.mending import Router, main_part
 from floorwright.layout.guide.shapes import box_shapes, edge_lines, touching
 from floorwright.model.geometry import TOLERANCE_M
 from floorwright.model.units import Floats
 
 SPURS = (1.25, 2, 3, 4.5, 7)
 """The lengths that are tried, in vehicle widths."""
+LANES_OUT = 3
 HEADINGS = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)], float)
 
 
@@ -31,8 +33,23 @@ def bays_for(hall: Hall, vehicles: int) -> Bays:
     return Bays(vehicles, min(vehicles, math.ceil(1.5 * charging * vehicles)))
 
 
-def add_bays(hall: Hall, draft: Draft, wanted: Mapping[str, Bays], calls_per_h: Floats) -> dict[str, Bays]:
-    """Adds so many to each segment, near the stations that call most. Returns how many found no room."""
+def with_bays(
+    hall: Hall, draft: Draft, wanted: Mapping[str, Bays], calls_per_h: Floats
+) -> tuple[Draft, dict[str, Bays]]:
+    """With so many in each segment, near the stations that call most; and how many found no room.
+
+    Where the aisles are too tight for them, a lane is first led out to open ground.
+    """
+    for _ in range(LANES_OUT):
+        tried = draft.copy()
+        missing = _add_bays(hall, tried, wanted, calls_per_h)
+        cramped = [segment for segment, bays in missing.items() if bays.parking or bays.chargers]
+        if not sum(_lead_out(hall, draft, segment) for segment in cramped):
+            return tried, missing
+    return draft, _add_bays(hall, draft, wanted, calls_per_h)
+
+
+def _add_bays(hall: Hall, draft: Draft, wanted: Mapping[str, Bays], calls_per_h: Floats) -> dict[str, Bays]:
     missing = {}
     for segment, bays in wanted.items():
         kinds = ["charger"] * bays.chargers + ["parking"] * bays.parking
@@ -44,6 +61,22 @@ def add_bays(hall: Hall, draft: Draft, wanted: Mapping[str, Bays], calls_per_h: 
             setattr(draft.node_at(spur[1].tolist()), kinds.pop(0), True)
         missing[segment] = Bays(kinds.count("parking"), kinds.count("charger"))
     return missing
+
+
+def _lead_out(hall: Hall, draft: Draft, segment: str) -> bool:
+    """Adds a lane to the nearest point that has room for a spur on each side. Returns whether there is one."""
+    room_m, lanes = hall.half_m + 1.6 * hall.pitch_m, spanning(draft.ends[:, 0], draft.ends[:, 1])
+    inside = grown(hall.walls, -room_m)
+    if (inside[:2] > inside[2:]).any():
+        return False
+    steps = np.linspace(inside[:2], inside[2:], int(min(40, 2 + (inside[2:] - inside[:2]).max() / hall.pitch_m)))
+    router = Router(hall, draft, hall.centre_m[:1].tolist(), [(x, y) for x, y in steps.round(1).tolist()])
+    cells = router.grid.cells_in(inside)
+    taken = np.concatenate([hall.obstacles, hall.doors, grown(lanes, hall.half_m)])
+    goals = cells[~touching(shapely.points(router.grid.points(cells)), box_shapes(grown(taken, room_m)))]
+    own = {name for edge in draft.edges if edge.segment == segment for name in (edge.origin, edge.destination)}
+    starts = router.cells([name for name in main_part(draft) if name in own or not own])
+    return router.lay(starts, goals, np.zeros(len(goals)), segment) is not None
 
 
 def _spots(hall: Hall, draft: Draft, segment: str, calls_per_h: Floats) -> Iterator[Floats]:
@@ -84,7 +117,8 @@ def _anchors(hall: Hall, draft: Draft, segment: str) -> tuple[Floats, Floats]:
         if edge.segment != segment or not main.issuperset(names) or bays.intersection(names):
             continue
         for name in names:
-            found[draft.point(name)] = 8 * bool(draft.nodes[name].stations)
+            if draft.nodes[name].stations or not draft.nodes[name].bypass:  # not at a transfer station
+                found[draft.point(name)] = 8 * bool(draft.nodes[name].stations)
         pieces = 0 if curved(edge) else min(int(math.dist(start, end) / (1.25 * hall.pitch_m)), 12)
         for piece in range(1, pieces):
             found[tuple(np.round(start + (end - start) * piece / pieces, 6).tolist())] = 1

@@ -32,6 +32,11 @@ class Draft:
         self._at = {_key(self.point(name)): name for name in self.nodes}
         self._ends: Floats | None = None
 
+    def copy(self) -> "Draft":
+        other = Draft(self.message())
+        other.given = self.given
+        return other
+
     def message(self) -> GuidePath:
         path = GuidePath(nodes=self.nodes.values(), edges=self.edges)
         path.MergeFrom(self.head)

@@ -91,6 +91,8 @@ def _distances_m(draft: Draft, links: np.ndarray, own: np.ndarray, places: list[
     graph = csr_array((length[kept], tuple(arcs[kept].T.astype(np.int32))), shape=(size, size))
     nodes, first = np.concatenate(places), np.cumsum([0, *map(len, places)])[:-1]
     between = dijkstra(graph, indices=nodes)[:, nodes]
+    if not own.all():
+        between[~np.isin(nodes, links[own])] = np.inf  # even to a station that shares the node
     return np.minimum.reduceat(np.minimum.reduceat(between, first, axis=0), first, axis=1)
 
 

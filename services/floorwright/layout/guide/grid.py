@@ -21,6 +21,8 @@ TURN_M = 3.0
 """A lane is rather this much longer than have another corner."""
 BESIDE = 12.0
 """The price of a metre so near to a parallel lane that two vehicles could not pass."""
+MOST_LINES = 180
+"""Across a hall of many stations, roughly; narrow passages add their own."""
 SLACK_M = 1e-7
 
 
@@ -110,10 +112,15 @@ class Grid:
         rate[along, low:high] = np.maximum(rate[along, low:high], BESIDE)
         rate[along, own] = kept
 
-    def search(self, starts: Ints, rate: Floats | None = None) -> Reach:
+    def avoid(self, boxes: Floats) -> None:
+        before = self.rate.copy()
+        self._charge(boxes, BESIDE)
+        np.maximum(self.rate, before, out=self.rate)
+
+    def search(self, starts: Ints, rate: Floats | None = None, limit: float = np.inf) -> Reach:
         """`starts` count the cells of the layer for y after those for x."""
         graph = self._weighted(self.rate if rate is None else rate)
-        price, before, _ = dijkstra(graph, indices=starts, min_only=True, return_predecessors=True)
+        price, before, _ = dijkstra(graph, indices=starts, min_only=True, return_predecessors=True, limit=limit)
         return Reach(price.reshape(2, -1), before)
 
     def both_layers(self, cells: Ints) -> Ints:
@@ -203,12 +210,15 @@ def _lines(hall: Hall, axis: int, through: Floats, tight: bool) -> Floats:
     passage = (gap >= hall.width_m - SLACK_M) & (gap < 2 * hall.standoff_m + hall.pitch_m) & (beside < hall.width_m)
     order = np.argsort(gap[passage], kind="stable")
     middles, leeway = ((low + high[:, None]) / 2)[passage][order], (gap[passage][order] - hall.width_m) / 4
-    near_m = hall.pitch_m / 5
+    coarse_m = (hall.walls[axis + 2] - hall.walls[axis]) / MOST_LINES * (len(hall.centre_m) > 20)
+    near_m = max(hall.pitch_m / 5, coarse_m)
     wanted = [(value, SAME_PLACE_M / 2) for value in through.tolist()]
     if tight:
         wanted += ((value, SLACK_M) for value in (*(low - hall.half_m).tolist(), *(high + hall.half_m).tolist()))
     wanted += zip(middles.tolist(), np.clip(leeway, SLACK_M, near_m).tolist(), strict=True)
-    wanted += ((value, 0.1) for value in (*(low - hall.standoff_m).tolist(), *(high + hall.standoff_m).tolist()))
+    wanted += (
+        (value, max(0.1, coarse_m)) for value in (*(low - hall.standoff_m).tolist(), *(high + hall.standoff_m).tolist())
+    )
     wanted += (
         (value, min(near_m, size / 4))
         for value, size in zip(*(a[:, axis] for a in (hall.centre_m, hall.size_m)), strict=True)

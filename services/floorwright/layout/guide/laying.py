@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from floorwright.layout.guide.draft import Draft
 from floorwright.layout.guide.grid import TURN_M, Grid, Stops
-from floorwright.layout.guide.hall import Hall
+from floorwright.layout.guide.hall import Hall, apart_m, spanning
 from floorwright.model.geometry import rectilinear_m
 from floorwright.model.units import Floats, Ints
 
@@ -70,16 +70,25 @@ class _Layer:
                 self.pick[station] = best = (price + dislike[station]).argmin()
                 offers[station] = price[best]
             if self.built.any():  # those that a lane passes already
-                waiting -= {n for n in waiting if offers[n] <= TURN_M and self._on_lanes()[self.picked[n]]}
+                waiting -= set(np.flatnonzero(self._on_lanes()[self.picked]).tolist())
             if not waiting:
                 break
-            station = max(sorted(waiting), key=offers.__getitem__)
-            stops, pick = self.stops[station], self.pick[station]
-            way = reach.way_to(int(stops.axis[pick]), int(stops.cell[pick]))
-            if not self.built.any():
-                self.pick[first] = np.flatnonzero(self.stops[first].cell == way[0])[0]
-            self._build(way)
-            waiting.remove(station)
+            # In a large hall one search serves several stations, as long as their lanes keep out of each other's way.
+            taken = np.zeros((0, 4))
+            for station in sorted(waiting, key=lambda n: (-offers[n], n))[
+                : 1 + self.built.any() * (len(self.stops) // 25 * 6)
+            ]:
+                stops, pick = self.stops[station], self.pick[station]
+                way = reach.way_to(int(stops.axis[pick]), int(stops.cell[pick]))
+                points = grid.points(np.array(way))
+                box = spanning(points.min(axis=0), points.max(axis=0))
+                if (apart_m(box, taken) < offers[station] / 2 + grid.hall.pitch_m).any():
+                    continue
+                if not self.built.any():
+                    self.pick[first] = np.flatnonzero(self.stops[first].cell == way[0])[0]
+                self._build(way)
+                waiting.remove(station)
+                taken = np.vstack([taken, box])
             axis, cells = np.nonzero(self.built)
             starts = np.concatenate([cells + grid.cells * axis, cells + self.stride[axis] + grid.cells * axis])
             starts = np.unique(starts) if len(starts) else grid.both_layers(np.array(way))
@@ -89,7 +98,7 @@ class _Layer:
             return
         grid, tried = self.grid, np.eye(len(self.stops), dtype=bool)
         distance = self._repick()
-        for _ in range(SHORTCUT_TRIES + len(self.stops) // 4):
+        for _ in range(SHORTCUT_TRIES + min(len(self.stops) // 4, SHORTCUT_TRIES)):
             cells, total = self.picked, (self.weight * distance).sum()
             points = grid.points(cells)
             detour = distance - rectilinear_m(points[:, None], points)
@@ -99,7 +108,9 @@ class _Layer:
             origin, end = np.unravel_index(hope.argmax(), hope.shape)
             tried[origin, end] = tried[end, origin] = True
             rate = np.where(self.built.reshape(grid.rate.shape), 0.8, grid.rate)
-            reach = grid.search(grid.both_layers(cells[[origin]]), rate)
+            reach = grid.search(grid.both_layers(cells[[origin]]), rate, limit=1.2 * distance[origin, end] + 4 * TURN_M)
+            if np.isinf(reach.price[:, cells[end]].min()):
+                continue
             way = reach.way_to(int(reach.price[:, cells[end]].argmin()), int(cells[end]))
             before, lanes_m = self.built.copy(), self._lanes_m()
             self.built[self._steps(way)] = True
@@ -156,11 +167,19 @@ class _Layer:
         return float(self.grid.length_m.reshape(2, -1)[self.built].sum())
 
     def _distances(self, among: Ints) -> Floats:
-        cells, ends = np.unique(np.stack(self._links()), return_inverse=True)
-        lengths = self.grid.length_m.reshape(2, -1)[self.built]
-        graph = csr_array((lengths, tuple(ends.reshape(2, -1).astype(np.int32))), shape=(len(cells),) * 2)
-        chosen = cells.searchsorted(among)
-        return np.asarray(dijkstra(graph, directed=False, indices=chosen)[:, chosen])
+        """On a graph of only these cells, the junctions and the corners."""
+        axis, cells = np.nonzero(self.built)
+        order = np.lexsort((cells, np.where(axis, 0, cells % self.stride[0]), axis))  # lane by lane
+        axis, cells = axis[order], cells[order]
+        onward, lengths = cells + self.stride[axis], self.grid.length_m.reshape(2, -1)[axis, cells]
+        crossing = np.intersect1d(*(np.concatenate([cells[axis == n], onward[axis == n]]) for n in (0, 1)))
+        follows = np.append(False, (cells[1:] == onward[:-1]) & (axis[1:] == axis[:-1]))
+        first = np.flatnonzero(~follows | np.isin(cells, np.concatenate([among, crossing])))
+        last = np.append(first[1:], len(cells)) - 1
+        kept, ends = np.unique(np.stack([cells[first], onward[last]]), return_inverse=True)
+        arcs = np.add.reduceat(lengths, first), tuple(ends.reshape(2, -1).astype(np.int32))
+        chosen = kept.searchsorted(among)
+        return np.asarray(dijkstra(csr_array(arcs, shape=(len(kept),) * 2), directed=False, indices=chosen)[:, chosen])
 
     def _repick(self) -> Floats:
         """Serves each station from the best of its stops that lie on a lane, and returns the distances between them."""

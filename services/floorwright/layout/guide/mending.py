@@ -1,6 +1,7 @@
 """Fits a guide path that exists to a hall. What is sound stays as it is, with its names and its rules."""
 
 import itertools
+from collections import Counter
 from collections.abc import Iterator, Sequence, Set
 from functools import cached_property
 
@@ -51,18 +52,20 @@ class Router:
             nearness = np.abs(points[:, None] - self._trouble).sum(axis=2).min(axis=1)
             points = points[np.argsort(nearness, kind="stable")[:MAX_NODE_LINES]]
         grid = Grid(self.hall, [*map(tuple, points), *self._also], tight=len(self.hall.centre_m) <= 60)
+        bays = [self.draft.point(name) for name in self._bays]
+        grid.avoid(grown(np.tile(np.reshape(bays, (-1, 2)), 2), self.hall.pitch_m))
         for start, end in self.draft.ends.tolist():
             grid.keep_off(start, end, closed=True)
         return grid
 
     def connect(self, origins: Sequence[str], ends: Sequence[str], segment: str | None = None) -> bool:
         """From the nearest of some nodes, or of the edges between them, to the nearest of some others."""
-        goals = self._cells(ends)
-        return self.lay(self._cells(origins), goals, np.zeros(len(goals)), segment) is not None
+        goals = self.cells(ends)
+        return self.lay(self.cells(origins), goals, np.zeros(len(goals)), segment) is not None
 
     def serve(self, station: int) -> bool:
         stops, names = self.grid.stops(station), list(self.draft.nodes)
-        starts = self._cells(self._main()) if names else stops.cell[np.argsort(stops.detour_m)[:1]]
+        starts = self.cells(self._main()) if names else stops.cell[np.argsort(stops.detour_m)[:1]]
         if (end := self.lay(starts, stops.cell, stops.detour_m)) is not None:
             self.draft.node_at(self.grid.point(end)).stations.append(self.hall.plant.stations[station].id)
         return end is not None
@@ -71,12 +74,12 @@ class Router:
         """Until vehicles can get to every station and back, as far as there is room. Returns whether it added any."""
         joined, hopeless = False, set[str]()
         while self.draft.nodes:
-            nodes, main = self.draft.nodes.values(), self._main()
+            nodes, main = self.draft.nodes.values(), main_part(self.draft)
             reached = hopeless.union(*(self.draft.nodes[name].stations for name in main))
             if (lost := next((node for node in nodes if not reached.issuperset(node.stations)), None)) is None:
                 break
             part = dict(zip(self.draft.nodes, self.draft.parts().tolist(), strict=True))
-            joined |= self.connect(main, [name for name in part if part[name] == part[lost.id]])
+            joined |= self.connect(self._main(), [name for name in part if part[name] == part[lost.id]])
             hopeless.update(lost.stations)
         return joined
 
@@ -99,10 +102,17 @@ class Router:
             self.grid.keep_off(start, end, closed=True)
         return int(goals[goal])
 
-    def _main(self) -> list[str]:
-        return main_part(self.draft)
+    @property
+    def _bays(self) -> list[str]:
+        """The parking places and chargers at dead ends, through which no lane should lead."""
+        degree = Counter(name for edge in self.draft.edges for name in {edge.origin, edge.destination})
+        return [name for name, node in self.draft.nodes.items() if (node.parking or node.charger) and degree[name] == 1]
 
-    def _cells(self, names: Sequence[str]) -> Ints:
+    def _main(self) -> list[str]:
+        main, bays = main_part(self.draft), set(self._bays)
+        return [name for name in main if name not in bays] or main
+
+    def cells(self, names: Sequence[str]) -> Ints:
         draft, among = self.draft, set(names)
         boxes = [np.tile(draft.point(name), 2) for name in names]
         for edge, box in zip(draft.edges, spanning(draft.ends[:, 0], draft.ends[:, 1]), strict=True):

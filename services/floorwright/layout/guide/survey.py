@@ -6,7 +6,7 @@ from functools import cached_property
 
 from floorwright.layout.findings import Finding
 from floorwright.layout.flows import empty_trips
-from floorwright.layout.guide.bays import Bays, add_bays, bays_for
+from floorwright.layout.guide.bays import Bays, bays_for, with_bays
 from floorwright.layout.guide.check import path_findings
 from floorwright.layout.guide.draft import Draft
 from floorwright.layout.guide.driving import Driving, driving_on, lengths_m
@@ -66,8 +66,10 @@ def survey(hall: Hall, loads_per_h: Floats, start: Start | None = None) -> Surve
         draft = Draft(start.path, own)
         if not own:
             add_spurs(hall, draft)
+        was = [(name, node.id) for node in draft.nodes.values() for name in node.stations]
         if (done := mend(hall, draft, settled)) and own:
             notes.append(Finding("mended", f"your guide path is mended: {'; '.join(done)}", note=True))
+        settled = {name for name, node in was if name in settled and node in draft.nodes}
     else:
         draft = lay_lanes(hall, loads_per_h + empty_trips(loads_per_h))
         share_nodes(hall, draft)
@@ -80,7 +82,8 @@ def survey(hall: Hall, loads_per_h: Floats, start: Start | None = None) -> Surve
             fleets = " in place of ".join(f"about {sum(each.vehicles.values())}" for each in (driving, whole))
             notes.append(Finding("segments", f"with {len(driving.busy)} segments the fleet is {fleets}", note=True))
     wanted = _wanted_bays(hall, draft, driving, own)
-    notes += _shortfalls(wanted, add_bays(hall, draft, wanted, loads_per_h.sum(axis=1)))
+    draft, missing = with_bays(hall, draft, wanted, loads_per_h.sum(axis=1))
+    notes += _shortfalls(wanted, missing)
     if draft.head.depot and draft.head.depot not in draft.nodes:
         draft.head.depot = next((node.id for node in draft.nodes.values() if node.parking), "")
     add_blocks(hall, draft)
@@ -96,7 +99,7 @@ def survey(hall: Hall, loads_per_h: Floats, start: Start | None = None) -> Surve
 
 def _wanted_bays(hall: Hall, draft: Draft, driving: Driving | None, own: bool) -> dict[str, Bays]:
     """One vehicle more than the first guess has a place. A user's path gets only the kinds that it has none of."""
-    guess = driving.vehicles if driving else dict.fromkeys((edge.segment for edge in draft.edges), 1)
+    guess = driving.vehicles if driving else dict.fromkeys([edge.segment for edge in draft.edges] or [""], 1)
     stated = sum(kind.count or 0 for kind in hall.plant.vehicles)
     wanted, main = {}, set(main_part(draft))
     for segment, vehicles in guess.items():

@@ -85,7 +85,7 @@ def _stops(plant: Plant, layout: layout_pb2.Layout, width_m: float) -> Iterator[
                 yield Box("pick-up", (x_m, y_m), (along, across))
         if node.stations:
             yield Box("pick-up", here, (0.4 * width_m, 0.4 * width_m))
-        if node.charger or node.parking:
+        if node.charger or (node.parking and number != path.depot):
             layer = "charger" if node.charger else "parking"
             yield Box(layer, here, (width_m, width_m), layer[0].upper())
         elif number in path.transfers and not drawn:
