@@ -95,7 +95,7 @@ def _spots(hall: Hall, draft: Draft, segment: str, calls_per_h: Floats) -> Itera
         fits = np.flatnonzero(apart_m(stand, grown(hall.walls, -hall.half_m - 0.25 * pitch)) <= 0)
         for boxes, margin_m, others in (
             (way, pitch, edge_lines(draft.edges, draft.ends)),
-            (roomy, hall.half_m, box_shapes(hall.obstacles)),
+            (roomy, hall.half_m + 0.05, box_shapes(hall.obstacles)),
             (stand, hall.half_m + 0.1, box_shapes(np.concatenate([hall.doors, hall.obstacles]))),
         ):
             fits = fits[~touching(box_shapes(grown(boxes[fits], margin_m - TOLERANCE_M)), others)]

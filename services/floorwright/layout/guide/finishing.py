@@ -32,11 +32,23 @@ def share_nodes(hall: Hall, draft: Draft) -> None:
             facing = (boxes[:, along] + hall.half_m <= point[along]) & (
                 point[along] <= boxes[:, along + 2] - hall.half_m
             )
-            if facing.all() and abs(point[along] - here[along]) < hall.pitch_m:
+            spurs = spanning(point, np.clip(point, boxes[:, :2] - hall.half_m, boxes[:, 2:] + hall.half_m))
+            free = (apart_m(spurs[:, None], hall.obstacles) >= hall.half_m - TOLERANCE_M).all()
+            if facing.all() and free and abs(point[along] - here[along]) < hall.pitch_m:
                 draft.nodes[name].stations.extend(node.stations)
                 draft.remove([node.id], own)
                 draft.join(points.tolist())
                 break
+
+
+def drop_bare_nodes(draft: Draft) -> None:
+    """Those on a straight lane that serve nobody."""
+    for node in [node for node in draft.nodes.values() if not node.stations]:
+        own = [number for number, edge in enumerate(draft.edges) if node.id in (edge.origin, edge.destination)]
+        ends = draft.ends[own].reshape(-1, 2)
+        if len(own) == 2 and np.ptp(ends, axis=0).min() < SAME_PLACE_M:
+            draft.remove([node.id], own)
+            draft.join([ends.min(axis=0).tolist(), ends.max(axis=0).tolist()])
 
 
 def add_spurs(hall: Hall, draft: Draft, settled: Set[str] = frozenset()) -> None:

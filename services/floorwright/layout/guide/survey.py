@@ -15,6 +15,7 @@ from floorwright.layout.guide.hall import Hall, digest_of
 from floorwright.layout.guide.laying import lay_lanes
 from floorwright.layout.guide.mending import main_part, mend
 from floorwright.layout.guide.segments import cut_where_it_pays
+from floorwright.layout.guide.straightening import straightened
 from floorwright.model.units import Floats
 from floorwright.v1.transport_pb2 import GuidePath
 
@@ -71,7 +72,7 @@ def survey(hall: Hall, loads_per_h: Floats, start: Start | None = None) -> Surve
             notes.append(Finding("mended", f"your guide path is mended: {'; '.join(done)}", note=True))
         settled = {name for name, node in was if name in settled and node in draft.nodes}
     else:
-        draft = lay_lanes(hall, loads_per_h + empty_trips(loads_per_h))
+        draft = straightened(hall, lay_lanes(hall, loads_per_h + empty_trips(loads_per_h)))
         share_nodes(hall, draft)
     add_spurs(hall, draft, settled)
     add_stopping_points(hall, draft)
