@@ -48,6 +48,13 @@ def test_a_failure_raises_an_alert_moves_nothing_and_ends_with_its_order(cross):
     assert ("A:pack-e" in requests(cross), ("transport", "A") in cross.alerts) == (False, False)
 
 
+def test_a_failure_under_an_id_of_the_vendors_own_is_not_lost(cross):
+    requests(cross)
+    tell(cross, "failed", 1, id="TO-17")
+    tell(cross, "failed", 1, id="A:a-step-that-is-over")
+    assert complaints(cross) == ['request "TO-17" is unknown; send the "id" that the list gives']
+
+
 def test_a_plant_with_no_vehicles_has_no_requests(rig_of):
     rig = rig_of(workshop())
     rig.settle()

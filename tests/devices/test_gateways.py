@@ -124,8 +124,9 @@ def test_a_job_that_came_earlier_is_remembered_by_default_and_only_for_its_own_c
     rig = packml(load="Job")
     rig.hear(plc(0, Job="A-4"), plc(0.1, StateCurrent=EXECUTE), plc(2, StateCurrent=COMPLETE))
     rig.hear(plc(2.1, StateCurrent=EXECUTE))
-    (other, named) = work(rig)
-    assert (named, other[1:], complaints(rig)) == (("A-4", "cut", "saw-1", 0.1, 2), ("cut", "saw-1", 2.1, None), [])
+    assert work(rig) == [("A-4", "cut", "saw-1", 0.1, 2)]
+    rig.hear(plc(2.1, Job="A-3"))
+    assert (work(rig)[0], complaints(rig)) == (("A-3", "cut", "saw-1", 2.1, None), [])
 
 
 def test_two_stations_that_know_only_the_order_take_different_loads_of_it(packml):

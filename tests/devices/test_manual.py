@@ -9,7 +9,7 @@ from floorwright.examples import load_example
 from floorwright.fleet_control.settings import build_settings
 from floorwright.fleet_control.yard_map import BerthedNetwork
 from floorwright.model.plant import build_plant
-from floorwright.opcua.settings import source_of
+from floorwright.opcua.settings import sources_of
 from floorwright.twin.config import load_config
 from floorwright.twin.edge import intake
 from tests.devices.hearing import message, station
@@ -33,7 +33,7 @@ def test_each_configuration_is_accepted(text, tmp_path, rig_of):
     elif config.dispatch.enabled:
         assert len(build_settings(config.dispatch, build_plant(crossing()), "root").vehicles[1].quirks) == 3
     elif config.opcua:
-        assert source_of(0, config.opcua[0]).fields.load
+        assert next(sources_of(0, config.opcua[0])).fields.load
     else:
         assert config.sources[0].topics[0] in rig_of(sources=config.sources).runner.intake.topics
 

@@ -130,6 +130,19 @@ def test_jobs_that_ran_during_an_outage_are_taken_from_the_history_once(saw):
     assert [(entry[0], *entry[3:]) for entry in work(saw)] == [("A-1", 1, 3), ("A-2", 3, 5), ("A-3", 6, None)]
 
 
+def test_a_state_that_comes_before_its_job_starts_and_finishes_no_other_load(saw):
+    told = [state(6), job("A-3"), state(17), state(6), job("A-4")]
+    saw.hear(made_up("NBIRTH", 0, 0, state(4), job("")), *(made_up("NDATA", n, n, m) for n, m in enumerate(told, 1)))
+    assert ([(entry[0], *entry[3:]) for entry in work(saw)], complaints(saw)) == ([("A-3", 2, 3), ("A-4", 5, None)], [])
+
+
+def test_a_past_cycle_with_no_job_is_reported_and_not_guessed(saw):
+    past = [state(value, timestamp=START_US // 1000 + value * 60_000, is_historical=True) for value in (6, 17)]
+    saw.hear(made_up("NBIRTH", 0, 0, state(4), job("")), made_up("NBIRTH", 0, 6, state(4), job("")))
+    saw.hear(made_up("NDATA", 1, 6, *past))
+    assert (work(saw), "named no load" in complaints(saw)[0]) == ([], True)
+
+
 def test_a_twin_that_connects_asks_the_nodes_that_it_knows_for_a_birth(hall):
     hall.hear(*recorded("node birth", "device birth"))
     hall.restart()

@@ -51,30 +51,47 @@ class _Mapping:
         self._places = usual | {name: (place,) for name, place in self._given.items()}
         self._finders = {name: [finder(f"fields.{name}", p) for p in places] for name, places in self._places.items()}
         self._each, self._when = self._finders.pop("each", None), self._finders.pop("when", None)
-        self._name_of = device_namer(listening)
+        self._name_of, self._note = device_namer(listening), listening.note
         self._sightings = Sightings(listening)
         by_default = subject == "state" and not fields.HasField("remember")
         naming = Naming.NEEDED if fields.remember and fields.load else Naming.OPTIONAL
         remembered = naming if fields.remember or by_default else None
-        self._tags = Tags(Stations(listening), subject, remembered, bool(fields.quality))
+        self._tags = Tags(listening, Stations(listening), subject, remembered)
 
     def decode(self, message: Message) -> Iterator[Event]:
         if not message.payload:  # how a retained message is withdrawn
             return
         device, faults = self._name_of(message.topic), []
         found: list[Any] = []
+        rows: list[Record] = []
         for entry in self._entries(message):
             try:
                 if not self._when or self._when[0](entry):
-                    found += self._read(device, entry, message.retained)
+                    rows.append(self._row(entry))
+                    found += self._read(device, rows[-1], message.retained)
             except ValueError as error:
                 faults.append(str(error))
+        if not faults:
+            self._note_gaps(rows)
         try:
             yield from self._events(found, message.retained)
         except ValueError as error:
             faults.append(str(error))
         if faults:
             raise ValueError("; ".join(faults[:3]))
+
+    def _note_gaps(self, rows: list[Record]) -> None:
+        """A path with a typing error looks like a value that is left out, which only its author can tell apart."""
+        if not rows:
+            self._note("fields.when is true for no record" if self._when else "it holds no record")
+            return
+        present = {name for row in rows for name in row}
+        if self._remembers and present & (separate := {self._subject, "load", "step", "mode"}):
+            present |= separate
+        for name, place in self._given.items():
+            if name in self._finders and name not in present:
+                hint = '; an expression begins with "="' if not is_expression(place) and set(place) & set("[(") else ""
+                self._note(f'there is no value at "{place}" (fields.{name}){hint}')
 
     def _events(self, found: list[Any], retained: bool) -> Iterator[Event]:
         if self._subject == "tag":
@@ -109,8 +126,7 @@ class _Mapping:
             self._needed(row, "time")
         return row
 
-    def _read(self, device: str, entry: Entry, retained: bool) -> list[Read] | list[Event] | list[Change]:
-        row = self._row(entry)
+    def _read(self, device: str, row: Record, retained: bool) -> list[Read] | list[Event] | list[Change]:
         good, time_us = is_good(row.get("quality")), instant(row.get("time"), self._zone)
         if self._subject in ("type", "state"):
             # An event of unknown age would happen again at every connection.

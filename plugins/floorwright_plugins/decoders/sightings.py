@@ -43,7 +43,7 @@ class _Stay:
 class Sightings:
     def __init__(self, listening: Listening) -> None:
         config = listening.source.rfid
-        self._known = listening.known
+        self._known, self._note = listening.known, listening.note
         self._places = dict(config.antennas)
         self._loads = {tag.lower(): load for tag, load in config.tags.items()}
         self._min_rssi_dbm = number(config, "rfid.min_rssi_dbm", -math.inf, -120, 0)
@@ -67,10 +67,14 @@ class Sightings:
             event = Event(id=read.id, source=read.reader, time_us=read.time_us)
             audible = read.rssi_dbm is None or read.rssi_dbm >= self._min_rssi_dbm
             wanted = audible and (read.time_us or not retained)
+            if not audible:
+                self._note("a read is weaker than rfid.min_rssi_dbm")
             if wanted and (place := self._place(read)) and (load := self._load(read.tags)):
                 timed = read if read.time_us else read._replace(time_us=time.time_ns() // 1000)
                 if self._is_news(load, place, timed):
                     event.sighting.load, event.sighting.place = load, place
+                else:
+                    self._note(f'load "{load}" is read at "{place}", but this is a repeat or is not yet believed')
             yield event
         if self._complaints:
             raise ValueError("; ".join(self._complaints[:3]))
@@ -99,7 +103,7 @@ class Sightings:
         for name in (*tags, *map(_as_ascii, tags)):
             if name in loads:
                 return name
-        self._explain(f'tag "{tags[0][:200]}" is on no load; if it should be, add it to rfid.tags')
+        self._explain(f'tag "{tags[0][:200]}" is on no load; if it should be, bind it or add it to rfid.tags')
         return None
 
     def _explain(self, complaint: str) -> None:
@@ -109,6 +113,8 @@ class Sightings:
                 self._explained.clear()
             self._explained.add(complaint)
             self._complaints.append(complaint)
+        else:
+            self._note(complaint)
 
     def _is_news(self, load: str, place: str, read: Read) -> bool:
         stay = self._stays.get(load)

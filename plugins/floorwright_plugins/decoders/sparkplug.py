@@ -48,14 +48,14 @@ class _Host:
             raise ValueError(f'host_id: "{source.host_id}" holds a slash or a wildcard; use letters and digits')
         self._publish = listening.publish
         self._stations = Stations(listening)
-        self._tags = Tags(self._stations, self._subject, Naming.OPTIONAL, has_quality=False)
+        self._tags = Tags(listening, self._stations, self._subject, Naming.OPTIONAL)
         self._listening = listening
         listening.on_connect(self._greet)
         self._nodes: dict[str, _Node] = {}
-        given = {role.name: name for role, name in source.fields.ListFields() if isinstance(name, str)}
+        self._given = {role.name: name for role, name in source.fields.ListFields() if isinstance(name, str)}
         self._roles: dict[str, tuple[str, str]] = {}
         """By metric: what it tells, and of which station if its name says so."""
-        for role, name in ((USUAL_METRICS if self._subject == "state" else {}) | given).items():
+        for role, name in ((USUAL_METRICS if self._subject == "state" else {}) | self._given).items():
             for station in (*listening.known.stations, *source.stations) if _ANY_STATION in name else ("",):
                 self._roles[name.replace(_ANY_STATION, station)] = role, station
 
@@ -121,6 +121,11 @@ class _Host:
                 node.datatypes[device, name] = member.datatype
             if metric.HasField("alias"):
                 node.aliases[device, metric.alias] = metric.name
+        if self._stations.find(self._station_of(device)):
+            told = {self._role(name)[0] for owner, name in node.datatypes if owner == device}
+            for role in sorted({self._subject, *self._given} - told):
+                name = self._given.get(role) or USUAL_METRICS[role]
+                self._listening.note(f'the birth has no metric "{name}" (fields.{role})')
         yield _connection(device, True)
         yield from self._words(node, device, payload, birth=True)
 

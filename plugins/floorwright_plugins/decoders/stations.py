@@ -27,7 +27,7 @@ class Naming(Enum):
 
     TOLD = auto()
     OPTIONAL = auto()
-    """From memory. If that is out of date, the load is the one planned next."""
+    """The station has never had a value for it, so the load is the one planned next."""
     NEEDED = auto()
     """From memory. If that is out of date, nothing starts until the station names the load."""
 
@@ -69,6 +69,7 @@ class Stations:
     def __init__(self, listening: Listening) -> None:
         source = listening.source
         self._known = listening.known
+        self._note = listening.note
         self._ids = dict(source.stations)
         self._types = vocabulary(source.fields.types, (*ACTIONS, "down", "up"), "fields.types")
         numbered = {str(position): state for position, state in enumerate(PACKML_STATES, 1)}
@@ -100,7 +101,7 @@ class Stations:
             kind != IGNORE and self._produces(word) and (self._is_exact(word) or not self._is_old(word, station, kind))
         ):
             self._machine(station).said = kind, word.load, word.step
-            if kind == "started" and self._is_out_of_date(word, station) and word.naming is Naming.NEEDED:
+            if kind == "started" and self._is_out_of_date(word, station):
                 raise ValueError(f'station "{station}" has started, but has not named its load; send that first')
             yield self._step(word, station, ACTIONS[kind])
         else:
@@ -153,13 +154,23 @@ class Stations:
         return self._known.next_load(station, (self._known.loads_of(name) or [name]) if name else None)
 
     def _is_out_of_date(self, word: Word, station: str) -> bool:
-        """Whether its load is only remembered, and is none that could start here now."""
-        if word.naming is Naming.TOLD:
+        """Whether the station has yet to name its load: it names none, or one that is left from an earlier cycle."""
+        if word.load and word.load == self._machine(station).spent:
+            return not self._goes_on(word, station)
+        if word.naming is not Naming.NEEDED:
             return False
-        if word.load == self._machine(station).spent:
-            return True
         is_known = word.load in self._known.loads or self._known.loads_of(word.load)
         return not word.load or bool(is_known and not self._next_load(word.load, station))
+
+    def _goes_on(self, word: Word, station: str) -> bool:
+        """Whether the load that the station has just finished is meant again, for another step."""
+        known, load = self._known, word.load
+        if word.naming is Naming.TOLD:
+            return bool(word.step) or known.can_do(station, load, known.next_step(load, station) or "")
+        step = known.next_step(load) or ""
+        return known.can_do(station, load, step) and (
+            word.step == step if word.step else known.next_load(station) == load
+        )
 
     def _recall(self, word: Word, station: str, state: str, machine: _Machine) -> Iterator[Event]:
         """A cycle that ran while the device was cut off. One that has not ended is known from the present state."""
@@ -171,6 +182,10 @@ class Stations:
         elif state in ("complete", "idle") or state in _OUT:
             machine.past_start = None
         if start and machine.past_start is not start and state not in _OUT:
+            if start.naming is Naming.NEEDED and not start.load:
+                if state != "execute":  # or else its name has only come late
+                    raise _unnamed_cycle(station)
+                return
             running, load = self._known.running(station), self._next_load(start.load, station)
             if load and not (running and running[0] == load):
                 step = start.step or self._known.next_step(load, station) or ""
@@ -221,8 +236,10 @@ class Stations:
             machine.spent = running[0]
             yield self._step(word._replace(load="", step=""), station, _FINISHED)  # the whole batch, if it is one
         if state == "execute" and (another or not running):
-            machine.unnamed = word.naming is Naming.NEEDED and self._is_out_of_date(word, station)
-            if not machine.unnamed:
+            machine.unnamed = self._is_out_of_date(word, station)
+            if machine.unnamed:
+                self._note(f'no step starts until station "{station}" names a load that is due there')
+            else:
                 yield self._step(word, station, _STARTED)
         elif state == "complete" != before and self._is_exact(word) and (another or not running):
             # Its start was missed. A load that is named while the station stays complete is only the next one.
@@ -230,14 +247,12 @@ class Stations:
             yield self._step(word, station, _FINISHED)
         elif machine.unnamed and state in ("complete", "idle"):
             machine.unnamed = False
-            raise ValueError(
-                f'station "{station}" has run a cycle and named no load that is due there; report the step'
-            )
+            raise _unnamed_cycle(station)
 
     def _step(self, word: Word, station: str, action: "StepAction") -> Event:
         machine = self._machine(station)
-        if action == _STARTED and self._is_out_of_date(word, station):
-            word = word._replace(load="", step="")
+        if action == _STARTED and word.naming is Naming.OPTIONAL:  # a remembered step may be the last load's
+            word = word._replace(step="")
         if action == _STARTED and not word.load and machine.was_down:  # the plan may not yet know that it is back
             word = word._replace(load=self._next_load("", station) or "")
         step, machine.was_down = word.step, False
@@ -245,10 +260,19 @@ class Stations:
             step = self._known.next_step(word.load, station) or ""
             if not step and word.load in self._known.loads:
                 raise ValueError(f'load "{word.load}" has no step left; have the device name the step')
+            if step and action in (_STARTED, _FINISHED) and not self._known.can_do(station, word.load, step):
+                raise ValueError(
+                    f'load "{word.load}" has no step left that station "{station}" can do; '
+                    "correct the load, or have the device name the step"
+                )
         if action == _FINISHED and word.load and not self._known.loads_of(word.load):
             machine.spent = word.load
         report = {"action": action, "station": station, "load": word.load, "step": step}
         return Event(id=word.id, source=word.device, time_us=word.time_us, step=report)
+
+
+def _unnamed_cycle(station: str) -> ValueError:
+    return ValueError(f'station "{station}" has run a cycle and named no load that is due there; report the step')
 
 
 def _availability(word: Word, station: str, down: bool, expected_end_us: int = 0) -> Event:

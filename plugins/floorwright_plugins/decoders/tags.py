@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from floorwright.sdk.decoding import Event
+from floorwright.sdk.decoding import Event, Listening, StepAction
 from floorwright_plugins.decoders.stations import Naming, Stations, Word
 from floorwright_plugins.decoders.values import Record, text
 
@@ -35,11 +35,16 @@ class _Memory:
 
 
 class Tags:
-    """`subject` is "type" or "state". `naming` says what to do with a load that is only remembered, and None that
-    nothing is remembered. With `has_quality`, a device counts as offline while one of its values is bad."""
+    """`subject` is "type" or "state". `naming` is for a station that has had no value for its load yet, and None says
+    that nothing is remembered. A device counts as offline while one of its values is bad."""
 
-    def __init__(self, stations: Stations, subject: str, naming: Naming | None, has_quality: bool) -> None:
-        self._stations, self._subject, self._naming, self._has_quality = stations, subject, naming, has_quality
+    def __init__(self, listening: Listening, stations: Stations, subject: str, naming: Naming | None) -> None:
+        self._stations, self._subject, self._naming = stations, subject, naming
+        fields, self._note = listening.source.fields, listening.note
+        self._has_quality, self._load_place = bool(fields.quality), fields.load
+        self._name_loads: set[str] = set()
+        """The stations that have had a value for their load, if only an empty one. Their loads are never guessed."""
+        self._explained: set[str] = set()
         self._memories: dict[tuple[str, bool], _Memory] = {}
 
     @property
@@ -72,7 +77,10 @@ class Tags:
         yield from gathered.values()
 
     def _say(self, change: Change, again: bool) -> Iterator[Event]:
-        memory = self._memories.setdefault((self._stations.id_of(change.station), change.historical), _Memory())
+        station = self._stations.id_of(change.station)
+        memory = self._memories.setdefault((station, change.historical), _Memory())
+        if "load" in change.values:
+            self._name_loads.add(station)
         kept = {name: value for name, value in memory.values.items() if self._naming and name != "id"}
         values = memory.values = kept | change.values
         is_good = not any(value is BAD for value in values.values())
@@ -87,20 +95,33 @@ class Tags:
         names = told.get("load", ""), told.get("step", ""), told.get("id", "")
         word = Word(change.device, change.station, told[self._subject], change.time_us, *names)
         end_us = int(told.get("expected_end") or 0)
-        naming = Naming.NEEDED if values.get("load") is BAD else self._naming
+        naming = Naming.NEEDED if station in self._name_loads else self._naming
         word = word._replace(
             expected_end_us=end_us if "expected_end" in change.values or end_us > change.time_us > 0 else 0,
             mode=told.get("mode", ""),
-            naming=naming if naming and not self._is_fresh(change, told) else Naming.TOLD,
+            naming=Naming.TOLD if not naming or ("load" in change.values and word.load) else naming,
             historical=change.historical,
         )
-        if self._subject == "state":
-            yield from self._stations.is_in(word)
-        elif "type" in change.values:
-            yield from self._stations.still(word) if again else self._stations.happened(word)
-        else:
-            yield Event(source=change.device)
+        has_started = False
+        for event in self._events(word, "type" in change.values, again):
+            has_started |= event.step.action == StepAction.STEP_ACTION_STARTED
+            yield event
+        if has_started and not word.load and station not in self._name_loads:
+            self._explain_guess(station)
 
-    def _is_fresh(self, change: Change, told: Record) -> bool:
-        """Whether the load was named with this very change. A station that must name one may not name none."""
-        return "load" in change.values and "load" in told and bool(told["load"] or self._naming is not Naming.NEEDED)
+    def _events(self, word: Word, has_type: bool, again: bool) -> Iterable[Event]:
+        if self._subject == "state":
+            return self._stations.is_in(word)
+        if has_type:
+            return self._stations.still(word) if again else self._stations.happened(word)
+        return [Event(source=word.device)]
+
+    def _explain_guess(self, station: str) -> None:
+        """One source may serve stations with and without a job tag, so this complains only once of each."""
+        if self._load_place and station not in self._explained:
+            self._explained.add(station)
+            raise ValueError(
+                f'station "{station}" has sent no value at "{self._load_place}", so the load planned next is taken; '
+                "correct fields.load, or give the station a source without it"
+            )
+        self._note("no load is named, so the one planned next is taken")

@@ -25,19 +25,26 @@ def decode(
 
     recorded = read_recording(recording)
     outcomes = try_messages(load_plant(plant), load_config(config), recorded.values())
-    found = [(line, recorded[line].topic, *outcome) for line, outcome in zip(recorded, outcomes, strict=True)]
+    found = [(line, recorded[line].topic, outcome) for line, outcome in zip(recorded, outcomes, strict=True)]
     if json:
         listed = [
-            {"line": line, "topic": topic, "events": [as_dict(event) for event in events], "unreadable": fault or None}
-            for line, topic, events, fault in found
+            {
+                "line": line,
+                "topic": topic,
+                "events": list(map(as_dict, events)),
+                "unreadable": fault or None,
+                "notes": notes,
+            }
+            for line, topic, (events, fault, notes) in found
         ]
         print_json({"messages": listed})
         return
-    for line, topic, events, fault in found:
+    for line, topic, (events, fault, notes) in found:
         print(f"line {line}: {topic}")
-        for text in [*map(_describe, events), *([f"unreadable: {fault}"] if fault else [])] or ["no event"]:
+        texts = [*map(_describe, events), *([f"unreadable: {fault}"] if fault else [])] or ["no event"]
+        for text in [*texts, *(f"note: {note}" for note in notes)]:
             print(f"    {text}")
-    events_count, faults = sum(len(each[2]) for each in found), sum(bool(each[3]) for each in found)
+    events_count, faults = sum(len(each.events) for each in outcomes), sum(bool(each.unreadable) for each in outcomes)
     print(f"Messages: {len(found):,}. Events: {events_count:,}. Unreadable: {faults:,}.")
 
 
@@ -53,5 +60,8 @@ def _describe(event: "Event") -> str:
         "sighting": f'load "{event.sighting.load}" is at "{event.sighting.place}"',
         "connection": f'device "{event.source}" is {"online" if event.connection.online else "offline"}',
     }
-    text = texts.get(kind) or ", ".join(f"{key} {value}" for key, value in as_dict(getattr(event, kind)).items())
+    told = {field.name for field, _ in getattr(event, kind).ListFields()}
+    text = texts.get(kind) or ", ".join(
+        f"{key} {value}" for key, value in as_dict(getattr(event, kind)).items() if key in told
+    )
     return f"{'on arrival' if event.stamped else write_time(event.device_time_us or event.time_us)}  {text or kind}"

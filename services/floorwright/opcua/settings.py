@@ -2,7 +2,7 @@
 
 import importlib.util
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
@@ -32,18 +32,24 @@ class Server:
     interval_s: float
 
     def topic(self, station: str) -> str:
-        return f"{TOPIC}/{self.number}/{topic_level(station)}"
+        has_load = any(each.load for each in self.entry.stations if each.id == station)
+        return f"{_prefix(self.number, has_load)}/{topic_level(station)}"
 
 
-def source_of(number: int, entry: OpcUaServer) -> Source:
-    """How the messages of a feed are read."""
-    fields = {name: name for name in READ if name == "state" or any(getattr(each, name) for each in entry.stations)}
-    return Source(
-        decoder="json",
-        topics=[f"{TOPIC}/{number}/+"],
-        fields={**fields, "time": "time", "quality": "good", "remember": True},
-        packml=entry.packml,
-    )
+def sources_of(number: int, entry: OpcUaServer) -> Iterator[Source]:
+    """How the messages of a feed are read. A station with no node for its load must not be waited on to name one."""
+    for has_load in sorted({bool(each.load) for each in entry.stations}):
+        fields = {name: name for name in READ if has_load or name != "load"}
+        yield Source(
+            decoder="json",
+            topics=[f"{_prefix(number, has_load)}/+"],
+            fields={**fields, "time": "time", "quality": "good", "remember": True},
+            packml=entry.packml,
+        )
+
+
+def _prefix(number: int, has_load: bool) -> str:
+    return f"{TOPIC}/{number}" if has_load else f"{TOPIC}/{number}-no-load"
 
 
 def read_servers(settings: Settings, stations: Collection[str]) -> list[Server]:

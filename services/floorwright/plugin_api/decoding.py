@@ -69,6 +69,9 @@ class Known(Protocol):
     def next_step(self, load: str, station: str = "") -> str | None:
         """Its first step that has not finished; of those that the station can do, if there are any."""
 
+    def can_do(self, station: str, load: str, step: str) -> bool:
+        """Whether the plant lists the station for that step of the load."""
+
     def loads_of(self, order: str) -> Sequence[str]:
         """Empty unless this is the name of an order, and not that of a load too."""
 
@@ -96,6 +99,8 @@ class Listening:
     known: Known
     on_connect: Callable[[Callable[[], None]], None] = lambda callback: None
     """Takes a function, which is then called as a decoder is, each time that the twin has connected to its broker."""
+    note: Callable[[str], None] = lambda text: None
+    """Takes a remark on the message that is being read, such as why it gives no event. Only `decode` prints it."""
 
 
 @dataclass(frozen=True)

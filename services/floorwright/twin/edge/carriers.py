@@ -1,5 +1,7 @@
 """Binds the tag of a reusable carrier to the load on it."""
 
+from collections.abc import Callable
+
 from floorwright.model.names import name_of_level
 from floorwright.plugin_api.decoding import Message, read_json
 from floorwright.twin.decide.step_reports import MAX_NAME, require
@@ -14,8 +16,8 @@ KEPT_LOADS = 10
 class Carriers:
     """Each tag's last few bindings are stored, by which a retained message that is out of date is known."""
 
-    def __init__(self, twin: Twin) -> None:
-        self._twin, self._bindings = twin, KeptValues(twin, "carrier")
+    def __init__(self, twin: Twin, note: Callable[[str], None]) -> None:
+        self._twin, self._bindings, self._note = twin, KeptValues(twin, "carrier"), note
         self.loads: dict[str, str] = {tag: loads[-1] for tag, loads in self._bindings.items()}
         """By tag; empty text for a carrier that is free."""
 
@@ -46,6 +48,7 @@ class Carriers:
     def _bind(self, tag: str, load: str, before: list[str]) -> None:
         self._bindings.put(tag, [*(other for other in before if other != load), load][-KEPT_LOADS:])
         self.loads[tag] = load
+        self._note(f'tag "{tag}" now stands for load "{load}"' if load else f'tag "{tag}" is now free')
 
 
 def _load_of(payload: bytes) -> str:

@@ -96,6 +96,8 @@ class FleetRequests:
             name = _text(fields, "id")
             if kind in ("picked", "dropped"):
                 events = self._move(events[0], fields)
+            elif not self._could_be_ours(name):
+                raise ValueError(f'request "{name[:MAX_NAME]}" is unknown; send the "id" that the list gives')
             self._note(name, kind, str(fields.get("reason") or "no reason is given")[:300])
         self._manager.put("attached", None if kind == "detached" else True)
         return events
@@ -110,6 +112,11 @@ class FleetRequests:
         if is_pick and place not in self._twin.facts.vehicles:
             return [Event(source=SOURCE, time_us=event.time_us, vehicle={"vehicle": place}), event]
         return [event]
+
+    def _could_be_ours(self, name: str) -> bool:
+        """An answer may come after its request has ended, but every id begins with the name of a load."""
+        loads = self._twin.book.loads
+        return name in self._listed or any(mark in ":@" and name[:n] in loads for n, mark in enumerate(name))
 
     def _note(self, name: str, kind: str, reason: str) -> None:
         """Answers to requests that are listed no more are forgotten."""

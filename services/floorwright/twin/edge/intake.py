@@ -55,10 +55,12 @@ class Intake:
         """By device: when it last sent, by the wall clock, and how long it may be silent."""
         self._twin = twin
         self.admission = Admission(twin)
-        self._known, carriers = TwinKnowledge(twin), Carriers(twin)
+        self.notes: list[str] | None = None
+        """If it is a list, the decoders' remarks on the messages are added to it."""
+        self._known, carriers = TwinKnowledge(twin), Carriers(twin, self._note)
         self._known.carriers = carriers.loads
         self._greetings: list[Callable[[], None]] = []
-        self._routes = _open_routes(twin, topics, publish, self._known, self._greetings.append)
+        self._routes = _open_routes(twin, topics, publish, self._known, self._greetings.append, self._note)
         self.listen(f"{topics.root}/carriers/+", carriers.decode)
         self._route = lru_cache(maxsize=20_000)(self._find_route)
         dispatch = twin.config.message.dispatch
@@ -99,8 +101,12 @@ class Intake:
             if route := self._route(message.topic):
                 self._read(route, message, wall_us)
             else:
-                self._keep(message, "no source lists its topic; the broker may hold an old subscription", wall_us)
+                self._keep(message, "no source lists its topic; add it to a source's topics if it is wanted", wall_us)
         return self.admission.oldest_us
+
+    def _note(self, text: str) -> None:
+        if self.notes is not None:
+            self.notes.append(text)
 
     def _find_route(self, topic: str) -> Route | None:
         return next((r for r in self._routes if any(_matches(wanted, topic) for wanted in r.topics)), None)
@@ -157,13 +163,17 @@ def _open_routes(
     publish: Callable[[str, bytes], None],
     known: TwinKnowledge,
     on_connect: Callable[[Callable[[], None]], None],
+    note: Callable[[str], None],
 ) -> list[Route]:
     """Configured sources first, so that they win a topic that a usual filter matches too."""
     decoders, faults = installed_decoders(), Faults()
     sources = list(twin.config.message.sources)
     named = {source.decoder for source in sources}
-    servers = {len(sources) + number: number for number in range(len(twin.config.message.opcua))}
-    sources += (opcua.source_of(number, twin.config.message.opcua[number]) for number in servers.values())
+    servers = {}
+    for number, entry in enumerate(twin.config.message.opcua):
+        for source in opcua.sources_of(number, entry):
+            servers[len(sources)] = number
+            sources.append(source)
     sources += (Source(decoder=name) for name, decoder in decoders.items() if decoder.always and name not in named)
     routes = []
     for number, source in enumerate(sources):
@@ -173,8 +183,9 @@ def _open_routes(
             if not filters:
                 faults.add(f"{place}.topics", f'"{decoder.name}" has no usual topics; list those of your devices')
             stale_after_s = source.stale_after_s if source.HasField("stale_after_s") else decoder.stale_after_s
+            listening = Listening(source, twin.plant_file, topics.root, publish, known, on_connect, note)
             try:
-                decode = decoder.open(Listening(source, twin.plant_file, topics.root, publish, known, on_connect))
+                decode = decoder.open(listening)
             except InvalidInput as error:
                 raise error.under(place) from None
             except ValueError as error:

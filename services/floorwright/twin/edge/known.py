@@ -49,6 +49,11 @@ class TwinKnowledge:
         )
         return next((step.id for step in left if index in step.durations_s), left[0].id if left else None)
 
+    def can_do(self, station: str, load: str, step: str) -> bool:
+        book = self._twin.book
+        index = book.plant.station_index.get(book.station_name(station))
+        return any(each.id == step and index in each.durations_s for each in book.route_of.get(load, ()))
+
     def loads_of(self, order: str) -> Sequence[str]:
         book = self._twin.book
         return book.orders[order].loads if order in book.orders and order not in book.loads else ()
