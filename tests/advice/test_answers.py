@@ -63,6 +63,13 @@ def test_the_recommended_schedule_passes_the_checker_on_the_recommended_plant(cl
     assert not checked.late_orders
 
 
+def test_an_offer_with_no_limit_is_bought_as_often_as_it_helps(client):
+    problem = priced(one_bed(6, count=6), mould=70)
+    assert bought(client.advise(problem, **QUICK).recommended) == {"mould": 5}
+    problem.offers[0].most = 2
+    assert bought(client.advise(problem, **QUICK).recommended) == {"mould": 2}
+
+
 def test_a_budget_gives_the_nearest_that_it_pays_for(client):
     problem = priced(one_bed(3), bed=500, mould=70)
     problem.budget = 1000

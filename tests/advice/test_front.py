@@ -54,6 +54,7 @@ def test_the_front_equals_enumeration_with_far_fewer_trials():
         (Trial((0,), 100, bound=91), pb.EVIDENCE_PROVED),
         (Trial((0,), 100, fresh={0: [100, 104, 109]}, starts={((1,), 90)}), pb.EVIDENCE_MEASURED),
         (Trial((0,), 100, fresh={0: [100, 104, 111]}, starts={((1,), 90)}), pb.EVIDENCE_UNCLEAR),
+        (Trial((0,), 90.1, fresh={0: [90.1] * 3}, starts={((1,), 90)}), pb.EVIDENCE_UNCLEAR),
         (Trial((0,), 100, fresh={0: [100, 100]}, starts={((1,), 90)}), pb.EVIDENCE_UNCLEAR),
         (Trial((0,), 100, fresh={0: [100, 100, 100]}), pb.EVIDENCE_UNCLEAR),
     ],

@@ -107,3 +107,17 @@ def test_a_schedule_that_crowds_the_yard_is_served_even_if_late(client, seeds):
         message = crowded_plant(seed)
         message.schedule.CopyFrom(client.scheduling.solve(message.plant, algorithm="dispatch").schedule)
         assert plan(message, evaluations=1)[2].terms["retrievals"], seed
+
+
+def test_lateness_from_settling_loads_is_explained_and_each_cure_works(client):
+    def served(plant):
+        schedule = client.scheduling.solve(plant, algorithm="dispatch").schedule
+        return client.storage.solve({"plant": plant, "schedule": schedule}, max_evaluations=7)
+
+    plant = floorwright.load_plant(FIELD / "yard-late.json")
+    (warning,) = served(plant).summary.warnings
+    assert re.search(r"is due at .* stands in its way at row .* settles until .* lower max_work_in_progress", warning)
+    plant.storage.reshuffle_while_settling = True
+    assert not served(plant).late_loads
+    plant.storage.reshuffle_while_settling, plant.max_work_in_progress = False, 9
+    assert not served(plant).late_loads

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,17 +12,20 @@ from floorwright.advice.purchases import equip
 from floorwright.advice.study import Findings, Study
 from floorwright.advice.trials import TOLERANCE, Trial
 from floorwright.model.chosen_routes import with_routes
-from floorwright.model.errors import Infeasible
+from floorwright.model.errors import Infeasible, InvalidInput
 from floorwright.model.plant import build_plant
 from floorwright.model.schedule import read_schedule
 from floorwright.model.units import HOUR, NEVER, Floats
+from floorwright.planners import find_planner
 from floorwright.runtime.solving.call import Call
+from floorwright.runtime.solving.service import PlannerService
 from floorwright.runtime.solving.sharing import Sharing
 from floorwright.simulation.joint import JointModel
 from floorwright.v1 import advice_pb2 as pb
-from floorwright.v1 import plant_pb2, schedule_pb2
+from floorwright.v1.moves_pb2 import StoragePlan
+from floorwright.v1.storage_pb2 import SolveStorageRequest, StorageProblem
 
-OPTIONS, USUAL_RUNS, FIRST_RUNS = 3, 30, 3
+OPTIONS, USUAL_RUNS, FIRST_RUNS, STORAGE_ATTEMPTS = 3, 30, 3, 3
 
 
 class Outcome(NamedTuple):
@@ -32,7 +35,10 @@ class Outcome(NamedTuple):
 
 
 class Runs:
-    """Given the number of a plan and of a run, it says how that went, or why it did not end. It runs in a worker."""
+    """Given the number of a plan and of a run, it says how that went, or why it did not end. It runs in a worker.
+
+    A plan is a `StorageProblem`, for its plant and schedule, and a `StoragePlan`.
+    """
 
     def __init__(self, plans: Sequence[tuple[bytes, bytes]], variation: float, seed: int) -> None:
         self._plans, self._variation, self._seed = plans, variation, seed
@@ -41,7 +47,9 @@ class Runs:
     def __call__(self, item: tuple[int, int]) -> Outcome | str:
         plan, number = item
         try:
-            run = self._model(plan).run(variation=self._variation, seed=(self._seed, number))
+            model = self._model(plan)
+            early = not model.plant.objective.earliness  # as in `plan`
+            run = model.run(variation=self._variation, seed=(self._seed, number), early=early)
         except Infeasible as error:
             return str(error)
         if run.complete_s.max() >= NEVER:
@@ -54,26 +62,28 @@ class Runs:
 
     def _model(self, plan: int) -> JointModel:
         if plan not in self._models:
-            message, schedule = self._plans[plan]
-            steps = schedule_pb2.Schedule.FromString(schedule)
-            plant = build_plant(with_routes(plant_pb2.Plant.FromString(message), steps.routes))
-            self._models[plan] = JointModel(plant, read_schedule(plant, steps))
+            given = StorageProblem.FromString(self._plans[plan][0])
+            plant = build_plant(with_routes(given.plant, given.schedule.routes))
+            moves = StoragePlan.FromString(self._plans[plan][1])
+            self._models[plan] = JointModel(plant, read_schedule(plant, given.schedule), moves)
         return self._models[plan]
 
 
-def confirm(
-    study: Study, findings: Findings, share: Callable[[Runs], Sharing], seed: int, until: float, call: Call
-) -> None:
+def confirm(study: Study, findings: Findings, scheduler: PlannerService, seed: int, until: float, call: Call) -> None:
     """Adds the confirmations to the findings. A number of runs that was asked for may outlast `until`."""
     question, trials = study.question, _best_few(study, findings)
     if question.runs == 0 or not trials:
         return
-    plants = (equip(question.given, question.offers, trial.basket).plant for trial in trials)
-    plans = [
-        (p.SerializeToString(), t.result.schedule.SerializeToString()) for p, t in zip(plants, trials, strict=True)
-    ]
-    sharing = share(Runs(plans, question.variation, seed))
-    outcomes = _simulate(sharing, len(trials), question.runs or USUAL_RUNS, call if question.runs else _by(call, until))
+    call, plans = call if question.runs else Call(min(call.deadline, until), call.cancelled), []
+    for trial in trials:
+        plant = equip(question.given, question.offers, trial.basket).plant
+        plan = StorageProblem(plant=plant, schedule=trial.result.schedule)
+        moves, trouble = _moves(scheduler, plan, seed, call) if plant.storage.yards else (StoragePlan(), "")
+        if trouble and trial is findings.recommended:
+            question.notes.append(f"The yards may not keep up with this: {trouble}. Check it with `floorwright plan`.")
+        plans.append((plan.SerializeToString(), moves.SerializeToString()))
+    sharing = scheduler.sharing(Runs(plans, question.variation, seed), study.trials.at_once)
+    outcomes = _simulate(sharing, len(trials), question.runs or USUAL_RUNS, call)
     question.notes += [f"{sharing.warning[:1].upper()}{sharing.warning[1:]}."] * bool(sharing.warning)
     if not outcomes[0]:
         question.notes.append("There was no time to simulate the options; raise the time limit, or ask for some runs.")
@@ -87,8 +97,19 @@ def confirm(
         table = np.array(own, float)
         today = table if trial is findings.today else today
         findings.confirmations[trial.basket] = _summary(study, table, today)
-    if question.given.storage.yards:
-        question.notes.append("Moves in the yards are not simulated; check the choice with `floorwright plan`.")
+
+
+def _moves(scheduler: PlannerService, plan: StorageProblem, seed: int, call: Call) -> tuple[StoragePlan, str]:
+    """A first plan of the yards, and what is wrong with it."""
+    request = SolveStorageRequest(
+        problem=plan, options={"max_evaluations": STORAGE_ATTEMPTS, "seed": seed, "workers": 1}
+    )
+    try:
+        result = scheduler.beside(find_planner("storage")).solve(request, call).result
+    except InvalidInput as error:
+        return StoragePlan(), error.faults[0].message
+    late = f"{len(result.late_loads):,} of their moves would be late" * bool(result.late_loads)
+    return result.storage_plan, "there was no time to plan them" if call.over() else result.summary.reason or late
 
 
 def _best_few(study: Study, findings: Findings) -> list[Trial]:
@@ -99,15 +120,11 @@ def _best_few(study: Study, findings: Findings) -> list[Trial]:
     return [trial for trial in list(chosen.values())[: 1 + OPTIONS] if trial.value < math.inf]
 
 
-def _by(call: Call, until: float) -> Call:
-    return Call(min(call.deadline, until), call.cancelled)
-
-
 def _simulate(sharing: Sharing, plans: int, runs: int, call: Call) -> list[list[Outcome | str]]:
     """In rounds, so that all plans have had the same runs when the time is up."""
     outcomes: list[list[Outcome | str]] = [[] for _ in range(plans)]
     more = min(runs, FIRST_RUNS)
-    while more > 0:
+    while more > 0 and not call.over():
         began, done = time.monotonic(), len(outcomes[0])
         items = [(plan, done + run) for plan in range(plans) for run in range(more)]
         if (results := sharing.map(items, call)) is None:

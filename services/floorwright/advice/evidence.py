@@ -12,6 +12,8 @@ from floorwright.advice.trials import TOLERANCE, Task, Trial, Trials
 from floorwright.v1 import advice_pb2 as pb
 
 REPEATS = 3
+LEAST_GAIN = 0.005
+"""Searches that agree may all be caught in the same way, so a smaller share of the value counts only if proved."""
 
 
 def noise(trial: Trial) -> float | None:
@@ -30,7 +32,10 @@ def judge(richer: Trial, poorer: Trial) -> pb.Evidence:
     if richer.value < poorer.bound - TOLERANCE:
         return pb.EVIDENCE_PROVED
     spread = noise(poorer)
-    if spread is None or not _has_tried(poorer, richer) or poorer.value - richer.value <= spread + TOLERANCE:
+    is_clear = spread is not None and richer.value < min(
+        poorer.value - spread - TOLERANCE, (1 - LEAST_GAIN) * poorer.value
+    )
+    if not (is_clear and _has_tried(poorer, richer)):
         return pb.EVIDENCE_UNCLEAR
     return pb.EVIDENCE_MEASURED
 

@@ -8,7 +8,7 @@ import heapq
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-from floorwright.advice.offers import Basket
+from floorwright.advice.offers import MAX_COUNT, Basket
 from floorwright.advice.trials import TOLERANCE, Trial, Trials, contains
 
 
@@ -42,15 +42,24 @@ class FrontSearch:
 
     def run(self) -> None:
         """Quick ways to a good front come first, as OutOfTime may end it. If it returns, the front is complete."""
-        everything = self._filled(self._nothing, range(len(self._most)))
-        singles = [changed(self._nothing, offer, 1) for offer, count in enumerate(everything) if count]
-        if self._score(self._trials[self._nothing]) <= self._target:
-            return
-        self._trials.meet([everything])
-        self._try(singles)
-        self._trim(everything)
-        self._walk()
-        self._branch()
+        while self._score(self._trials[self._nothing]) > self._target:
+            everything = self._filled(self._nothing, range(len(self._most)))
+            self._trials.meet([everything])
+            self._try(changed(self._nothing, offer, 1) for offer, count in enumerate(everything) if count)
+            self._trim(everything)
+            if not self._widen():
+                self._walk()
+                self._branch()
+                if not self._widen():
+                    return
+
+    def _widen(self) -> bool:
+        """Doubles the most of each open offer that a point of the front has reached."""
+        before, front = self._most, self.front()
+        for number, offer in enumerate(self._trials.offers):
+            if offer.is_open and any(trial.basket[number] == before[number] for trial in front):
+                self._most = changed(self._most, number, min(MAX_COUNT, 2 * before[number]))
+        return self._most != before
 
     def trim(self, basket: Basket) -> Basket:
         """Leaves out whatever the result does not need, the dearest first."""

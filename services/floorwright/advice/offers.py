@@ -11,7 +11,7 @@ from floorwright.v1 import plant_pb2, production_pb2
 Basket = tuple[int, ...]
 """How many are bought of each offer."""
 
-MAX_OFFERS, MAX_COUNT, USUAL_MOST = 100, 100, 3
+MAX_OFFERS, MAX_COUNT, USUAL_MOST, USUAL_OVERTIME_H = 100, 100, 3, 4
 TOOL, STATION, CREW, VEHICLE = pb.OFFER_KIND_TOOL, pb.OFFER_KIND_STATION, pb.OFFER_KIND_CREW, pb.OFFER_KIND_VEHICLE
 SHIFT, OVERTIME = pb.OFFER_KIND_SHIFT, pb.OFFER_KIND_OVERTIME
 THINGS = {TOOL: "tool", STATION: "station", CREW: "crew", VEHICLE: "vehicle"}
@@ -25,6 +25,8 @@ class Offer:
     price: float = 0
     most: int = 1
     shift: production_pb2.Shift | None = None
+    is_open: bool = False
+    """Whether `most` is only where the search begins, as the caller has set no limit."""
 
     @property
     def is_time(self) -> bool:
@@ -64,7 +66,9 @@ def read_offers(plant: plant_pb2.Plant, entries: Sequence[pb.Offer], faults: Fau
         if is_priced and not entry.HasField("price"):
             faults.add(path, "it has no price, though others have; give it one, or leave it out")
         price = faults.number(f"{path}.price", entry.price)
-        most = int(faults.number(f"{path}.most", entry.most, 1, MAX_COUNT)) if entry.HasField("most") else USUAL_MOST
+        most = USUAL_OVERTIME_H if entry.kind == OVERTIME else USUAL_MOST
+        if entry.HasField("most"):
+            most = int(faults.number(f"{path}.most", entry.most, 1, MAX_COUNT))
         if not (kind := _kind(plant, path, entry, faults)):
             continue
         if entry.HasField("shift"):
@@ -78,7 +82,8 @@ def read_offers(plant: plant_pb2.Plant, entries: Sequence[pb.Offer], faults: Fau
             faults.add(path, "the same thing is offered twice; remove one")
         seen.add(key)
         shift = entry.shift if entry.HasField("shift") else None
-        offers.append(Offer(kind, entry.id, price, most if is_priced else 1, shift))
+        is_open = kind in THINGS and not entry.HasField("most")
+        offers.append(Offer(kind, entry.id, price, most if is_priced else 1, shift, is_open))
     return offers
 
 

@@ -63,7 +63,8 @@ def read_question(message: pb.AdviceProblem) -> Question:
     _read_numbers(message, question, faults)
     offers = read_offers(given, message.offers, faults) if message.offers else list(one_of_each(given))
     faults.raise_any()
-    if any(offer.kind == VEHICLE for offer in offers):
+    # In yards the steps' own times allow for the moves, so trips are added there only if vehicles are asked about.
+    if any(offer.kind == VEHICLE for offer in offers) and (message.offers or not given.storage.yards):
         _schedule_trips(question)
     for number, offer in enumerate(offers):
         if not (why := _why_not(question.given, offer)):
@@ -111,7 +112,7 @@ def _name_stations(message: plant_pb2.Plant, plant: Plant) -> None:
 def _schedule_trips(question: Question) -> None:
     """A schedule that leaves trips out would show no gain from any vehicle."""
     given = question.given
-    if given.travel.scheduled or given.storage.yards or len(given.vehicles) != 1 or not given.vehicles[0].count:
+    if given.travel.scheduled or len(given.vehicles) != 1 or not given.vehicles[0].count:
         return
     driven = copy.deepcopy(given)
     driven.travel.scheduled = True
@@ -132,7 +133,8 @@ def _why_not(plant: plant_pb2.Plant, offer: Offer) -> str:
     bare = equip(plant, [offer], (offer.most,)).plant
     del bare.orders[1:]  # they are many, and what a purchase can upset does not depend on them
     del bare.orders[0].after[:]
-    del bare.storage.stacks[:]
+    for name in ("stacks", "elements", "stacked_products"):
+        bare.storage.ClearField(name)
     try:
         build_plant(bare)
     except InvalidInput as error:

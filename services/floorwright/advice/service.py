@@ -3,7 +3,6 @@
 import copy
 import math
 import time
-from functools import partial
 
 from floorwright.advice.confirming import confirm
 from floorwright.advice.evidence import REPEATS, noise
@@ -20,8 +19,7 @@ from floorwright.v1 import search_pb2
 from floorwright.v1.scheduling_pb2 import SolveScheduleRequest
 
 USUAL_TIME_LIMIT_S = 20
-SEARCHING_SHARE = 0.8
-"""The rest is for simulation."""
+SIMULATING_SHARE, SIMULATING_YARDS_SHARE = 0.2, 0.45
 TODAY_SHARE = 0.15
 MOST_BASKETS = 70
 """With prices, searches are made so short that about this many fit into the time."""
@@ -56,9 +54,8 @@ class AdviceService:
             study, searched_s = self._begin(question, options, limit_s, call)
             # As in any search, the time that the first worker takes to start and to compile is not charged.
             until = min(time.monotonic() + limit_s - reading_s - searched_s, call.deadline)
-            findings = study.run(until - (0 if question.runs == 0 else 1 - SEARCHING_SHARE) * limit_s)
-            share = partial(self._scheduler.sharing, workers=study.trials.at_once)
-            confirm(study, findings, share, options.seed, until, call)
+            findings = study.run(until - _simulating_share(question) * limit_s)
+            confirm(study, findings, self._scheduler, options.seed, until, call)
             advice = write_advice(study, findings)
         advice.seed, advice.elapsed_s = options.seed, time.monotonic() - began
         return pb.AdviseResponse(result=advice)
@@ -69,7 +66,7 @@ class AdviceService:
         """Schedules today's plant, which shows what the goal is. Also gives the seconds that it has searched."""
         cores = options.workers or self._scheduler.cores
         at_once = min(cores, self._scheduler.limits.searches)
-        each = _each_search(question, options, SEARCHING_SHARE * limit_s * at_once)
+        each = _each_search(question, options, (1 - _simulating_share(question)) * limit_s * at_once)
         each.workers, levels = cores // at_once, 1 if options.HasField("max_evaluations") else LEVELS
         has_due_times = any(order.HasField("due_h") for order in question.given.orders)
         goals = [pb.ADVICE_GOAL_ON_TIME] * has_due_times + [pb.ADVICE_GOAL_SOONER]
@@ -96,6 +93,12 @@ class AdviceService:
         except InvalidInput:
             return False
         return True
+
+
+def _simulating_share(question: Question) -> float:
+    if question.runs == 0:
+        return 0
+    return SIMULATING_YARDS_SHARE if question.given.storage.yards else SIMULATING_SHARE
 
 
 def _each_search(question: Question, options: search_pb2.SolveOptions, searching_s: float) -> search_pb2.SolveOptions:

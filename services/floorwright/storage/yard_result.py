@@ -1,15 +1,15 @@
 """Scores a plan for the yards, and writes it out with all that the replay has found."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from floorwright.model.moves import Move, Places
 from floorwright.model.site import Site
-from floorwright.model.units import NEVER, hours
+from floorwright.model.units import NEVER, hours, show_hours
 from floorwright.runtime.planner import Verdict
 from floorwright.storage.capacity import peak, slots_needed, unavoidably_late
-from floorwright.storage.replay import STANDING, Replay
+from floorwright.storage.replay import STANDING, Replay, Trip
 from floorwright.storage.yard_problem import YardProblem
 from floorwright.v1 import moves_pb2, storage_pb2
 
@@ -55,6 +55,7 @@ def write_moves(problem: YardProblem, moves: Sequence[Move]) -> storage_pb2.Stor
     for _ in replay.violations():
         pass
     result = write_replayed(replay, places)
+    result.summary.warnings.extend(_shut_in(replay))
     stays = [
         (hold.load, hold.start_s, hold.end_s, place)
         for place, holds in (*replay.holds.items(), *replay.inside.items())
@@ -93,6 +94,25 @@ def write_replayed(replay: Replay, places: Places) -> storage_pb2.StorageResult:
             )
     result.late_loads.sort(key=lambda late: late.due_s)
     return result
+
+
+def _shut_in(replay: Replay) -> Iterator[str]:
+    """The first load that is late because one in its way may not be moved yet."""
+    problem, site = replay.problem, replay.problem.site
+    if site.storage.reshuffle_while_settling:
+        return
+    left: dict[int, tuple[Move, Trip]] = {}
+    for move, trip in zip(replay.moves, replay.trips, strict=True):
+        for other, own in (left[slot] for slot in move.path[1:-1] if slot in left) if trip.late_s else ():
+            if trip.visit and not own.visit and own.ready_s > max(trip.visit.due_s, trip.ready_s):
+                name, blocker = problem.loads[move.load].id, problem.loads[other.load].id
+                yield (
+                    f'load "{name}" is due at {show_hours(trip.visit.due_s)}, but "{blocker}" stands in its way at '
+                    f"{site.describe(other.path[0])}, and settles until {show_hours(own.ready_s)}; lower "
+                    "max_work_in_progress, as `floorwright plan` does, or set storage.reshuffle_while_settling"
+                )
+                return
+        left[move.path[0]] = move, trip
 
 
 def _kind(site: Site, move: Move) -> moves_pb2.MoveKind:

@@ -128,6 +128,10 @@ class PlannerService:
             failures=[search_pb2.PluginFailure(plugin=name, error=why) for name, why in catalogue.failures.items()],
         )
 
+    def beside(self, planner: Planner[Any, Any]) -> "PlannerService":
+        """Another planner on the same workers."""
+        return PlannerService(planner, self._pool, self.limits, None, self._batch_niceness)
+
     def sharing(self, function: Callable[[Any], Any], workers: int) -> Sharing:
         """For work beside a search. The caller holds a place in a lane."""
         return Sharing(function, self._pool, self._cluster, workers)
