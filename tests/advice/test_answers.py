@@ -63,6 +63,7 @@ def test_the_recommended_schedule_passes_the_checker_on_the_recommended_plant(cl
     assert not checked.late_orders
 
 
+@pytest.mark.system
 def test_an_offer_with_no_limit_is_bought_as_often_as_it_helps(client):
     problem = priced(one_bed(6, count=6), mould=70)
     assert bought(client.advise(problem, **QUICK).recommended) == {"mould": 5}
@@ -128,7 +129,7 @@ def test_vehicles_count_even_if_the_plant_does_not_schedule_its_trips(client):
 
 
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.system) for seed in (1, 2))])
-@pytest.mark.parametrize("price", [None, 10])
+@pytest.mark.parametrize("price", [None, pytest.param(10, marks=pytest.mark.system)])
 def test_luck_in_the_search_is_never_sold_as_a_gain(client, seed, price):
     problem = shop_with_useless_offers(seed)
     for offer in problem.offers if price else ():

@@ -20,7 +20,7 @@ def test_the_answer_is_given_in_words_as_a_table_as_a_page_and_as_a_plant(comman
     files = "--csv", "options.csv", "--report", "advice.html", "--write-plant", "new.yaml", "--output", "advice.xlsx"
     said = command("advise", plant, "--price", "station:bed=5000", "--price", "mould=700", *QUICK, *files).stdout
     sentence = "Add 1 more bed station and 1 more mould, for 5,700. Then every order is on time."
-    assert "At best, 1 order is late, by 6 h." in said
+    assert "In the best schedule found, 1 order is late, by 6 h." in said
     assert sentence in " ".join(said.split())
     assert sentence in (tmp_path / "advice.html").read_text()
     with (tmp_path / "options.csv").open() as file:

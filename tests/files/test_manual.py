@@ -17,11 +17,11 @@ PAGES = [
     "search.md",
     "storage.md",
 ]
-SEARCHES = {"layout": 1, "schedule": 200, "storage": 1, "fleet": 10, "plan": 10}
+SEARCHES = {"advise": 1500, "layout": 1, "schedule": 200, "storage": 1, "fleet": 10, "plan": 10}
 """The evaluations that each gets here, in place of seconds."""
 
 
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("name", [*PAGES, pytest.param("advice.md", marks=pytest.mark.system)])
 def test_the_commands_of_the_manual_print_what_it_shows(command, tmp_path, name):
     save_files(page(name), tmp_path)
     assert commands(page(name))

@@ -103,8 +103,8 @@ def _today(advice: Any) -> str:
     wanted = f" The goal is {number(advice.throughput_per_day)}." * (advice.goal == THROUGHPUT)
     outcome = _outcome(advice, advice.today)
     if advice.goal == SOONER:
-        return f"No order has to be late, so purchases are judged by speed. At best, {outcome}."
-    return f"At best, {outcome}.{wanted}"
+        return f"No order has to be late, so purchases are judged by speed. In the best schedule found, {outcome}."
+    return f"In the best schedule found, {outcome}.{wanted}"
 
 
 def _outcome(advice: Any, option: Any) -> str:
@@ -143,8 +143,8 @@ def _simulated(advice: Any, runs: Any) -> str:
     if not runs.runs:
         return ""
     if advice.goal == ON_TIME:
-        return f"{number(runs.late_h)} h late; {runs.goal_chance:.0%} on time"
-    return f"{number(runs.makespan_h)} h" + f"; {runs.goal_chance:.0%} reach it" * (advice.goal == THROUGHPUT)
+        return f"{number(runs.late_h)} h late; {runs.goal_chance:.0%} of runs on time"
+    return f"{number(runs.makespan_h)} h" + f"; {runs.goal_chance:.0%} of runs reach it" * (advice.goal == THROUGHPUT)
 
 
 def _caveats(advice: Any) -> Iterator[str]:

@@ -18,7 +18,10 @@ def section(advice: Advice) -> Section:
     caption = "Each option is better than all cheaper ones" if advice.front else "What one more of each would gain"
     return Section(
         "What to buy",
-        [*(text for title, text in parts if title != "note"), f"Without purchases: {today}"],
+        [
+            *(text for title, text in parts if title != "note"),
+            f"Today, with nothing bought: {today[0].lower()}{today[1:]}",
+        ],
         drawings=_front(advice, chosen),
         listings=[Listing(caption, table.columns, [list(map(str, row)) for row in table.rows], [chosen])],
         assumptions=[*(text for title, text in parts if title == "note"), KEY],
