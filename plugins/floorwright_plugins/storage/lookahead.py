@@ -57,7 +57,7 @@ def solve(problem: YardProblem, budget: Budget, parameters: Parameters) -> Itera
     """Each evaluation plans the whole schedule: in a few set styles first, then in styles drawn near the best."""
     grid, outline, random = make_grid(problem.site), Outline(problem), np.random.default_rng(budget.seed)
     openers = _openers(outline)
-    best, least, jams = openers[0], math.inf, []
+    best, least, jams = openers[0], math.inf, list[Jammed]()
 
     def hopeless(yard: Occupancy) -> bool:
         return least < math.inf and (budget.remaining_s() == 0 or problem.objective(0, yard.reshuffles, 0) >= least)

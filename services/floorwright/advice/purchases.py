@@ -18,7 +18,7 @@ class Equipped(NamedTuple):
 
 
 def equip(today: plant_pb2.Plant, offers: Sequence[Offer], basket: Basket) -> Equipped:
-    plant, models = copy.deepcopy(today), {}
+    plant, models = copy.deepcopy(today), dict[str, str]()
     extra_h: Counter[str] = Counter()
     for offer, count in zip(offers, basket, strict=True):
         if not count:

@@ -144,7 +144,8 @@ def _simulated(advice: Any, runs: Any) -> str:
         return ""
     if advice.goal == ON_TIME:
         return f"{number(runs.late_h)} h late; {runs.goal_chance:.0%} of runs on time"
-    return f"{number(runs.makespan_h)} h" + f"; {runs.goal_chance:.0%} of runs reach it" * (advice.goal == THROUGHPUT)
+    reach = f"; {runs.goal_chance:.0%} of runs reach it" if advice.goal == THROUGHPUT else ""
+    return f"{number(runs.makespan_h)} h{reach}"
 
 
 def _caveats(advice: Any) -> Iterator[str]:
