@@ -117,6 +117,19 @@ def test_a_route_may_come_back_to_a_step_and_a_product_may_have_two_routes(learn
     ]
 
 
+def test_steps_that_are_named_after_their_station_are_alternatives_until_an_order_names_one(learn_from):
+    def turning(order, lathe, *times_h):
+        return report(order, f"Turning - Lathe {lathe}", *times_h, station=f"Lathe {lathe} (old)")
+
+    rows = [turning(f"o{n}", n % 2, 3.1 * n, 3.1 * n + 1 + n % 2) for n in range(8)]
+    usual, own, *_ = learn_from([*rows, turning("A", 1)])[1].products
+    assert [(step.id, len(step.alternatives)) for step in usual.route] == [("Turning", 2)]
+    assert (own.route[0].alternatives[0].station, own.route[0].per_piece_h) == (
+        "Lathe 1 (old)",
+        pytest.approx(0.2, 0.01),
+    )
+
+
 def test_open_orders_keep_their_progress_and_are_forecast_from_it(learn_from):
     rows = [report("half", "saw", 57, 58, pieces=5), report("half", "saw"), report("half", "polish")]
     rows += [report("late", "saw", 52, 54), report("late", "polish", 58, None), report("new", "saw")]

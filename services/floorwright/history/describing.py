@@ -1,9 +1,10 @@
 """Writes what has been learned as a plant."""
 
+import itertools
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,12 @@ MAX_ARRIVALS = 100
 MIN_ARRIVALS = 5
 LEAST_LEFT = 0.1
 """Of a step that is open, at least this share is taken to be left."""
+
+
+class _Step(NamedTuple):
+    id: str
+    ways: tuple[tuple[int, int], ...]
+    """The code of its name in the log and that of a station, the most usual first."""
 
 
 def figure(value: float) -> float:
@@ -61,7 +68,7 @@ def state_failures(known: Knowledge, plant: Plant, entries: Iterable[tuple[pb.St
             seen.append(entry.repair_h)
     if seen:
         plant.uncertainty.failure_h = figure(2 * max(known.now_s - known.first_s, HOUR) / HOUR)
-        plant.uncertainty.repair_h = figure(np.mean(seen))
+        plant.uncertainty.repair_h = figure(sum(seen) / len(seen))
 
 
 def recent_orders(known: Knowledge) -> tuple[list[range], float]:
@@ -89,16 +96,17 @@ class _Description:
         self.plant.description = f"Learned from {int((~log.to_do).sum()):,} reports in {Path(log.name).name}."
         self.plant.start_time.FromDatetime(moment_of(known.now_s).replace(tzinfo=find_zone(log.time_zone)))
         self._entries: dict[int, pb.Station] = {}
-        self._products: dict[tuple[int, Route, Route], str] = {}
+        self._products: dict[tuple[int, tuple[_Step, ...]], str] = {}
         self._names = set(self._steps.product.texts)
+        self._variants: Counter[int] = Counter()
         self._running: Counter[int] = Counter()
         self._add_stations()
         for product, routes in known.routes.items():
-            entry = self._add_product(
-                self._steps.product.texts[product], product, routes.usual, (0,) * len(routes.usual)
-            )
+            entry = self._add_product(self._steps.product.texts[product], product, self._usual(product, routes.usual))
             for number, route in enumerate(routes.others, 2):
-                self._fill_route(entry.alternative_routes.add(id=f"route {number}"), product, route, (0,) * len(route))
+                self._fill_route(
+                    entry.alternative_routes.add(id=f"route {number}"), product, self._usual(product, route)
+                )
         self._add_orders()
         self._add_arrivals()
         self.plant.uncertainty.delay_shape.extend(round(length, 3) for length in known.delays.shape.tolist())
@@ -148,29 +156,34 @@ class _Description:
     def _able(self, product: int, name: int) -> list[int]:
         return self._known.able.get((product, name)) or [self._known.usual_station.item(name)]
 
-    def _add_product(self, name: str, product: int, route: Route, stations: Route) -> pb.Product:
-        self._products[product, route, stations] = name
+    def _usual(self, product: int, route: Route) -> tuple[_Step, ...]:
+        def ways(operation: int) -> tuple[tuple[int, int], ...]:
+            names: dict[int, int] = {}
+            for name in self._steps.named[product, operation]:
+                names |= {station: name for station in self._able(product, name) if station not in names}
+            return tuple((name, station) for station, name in names.items())
+
+        return tuple(_Step(self._steps.operations.texts[operation], ways(operation)) for operation in route)
+
+    def _add_product(self, name: str, product: int, route: tuple[_Step, ...]) -> pb.Product:
+        self._products[product, route] = name
         entry = self.plant.products.add(id=name)
-        self._fill_route(entry, product, route, stations)
+        self._fill_route(entry, product, route)
         return entry
 
-    def _fill_route(self, way: pb.Product | pb.Route, product: int, route: Route, stations: Route) -> None:
-        """A station that is not 0 replaces those that have done the step before."""
-        known, texts = self._known, self._steps.name.texts
-        for position, (name, given) in enumerate(zip(route, stations, strict=True)):
-            able = [given] if given else self._able(product, name)
-            step = way.route.add(
-                id=texts[name], uncertainty=step_uncertainty(known, product, name, able[0], not position)
-            )
+    def _fill_route(self, way: pb.Product | pb.Route, product: int, route: tuple[_Step, ...]) -> None:
+        known = self._known
+        for position, (step_id, ways) in enumerate(route):
+            step = way.route.add(id=step_id, uncertainty=step_uncertainty(known, product, *ways[0], not position))
             if position + 1 < len(route):
-                step.settle_h = figure(known.settle_h.get((product, name), 0))
-            if any(self._station(code).batch_capacity for code in able):
-                step.family = texts[name]
+                step.settle_h = figure(known.settle_h.get((product, ways[0][0]), 0))
+            if any(self._station(code).batch_capacity for _, code in ways):
+                step.family = step_id
             elif way.id != self._steps.product.texts[product] and isinstance(way, pb.Product):
                 step.family = self._steps.product.texts[product]
-            usual = self._times(product, name, able[0])
+            usual = self._times(product, *ways[0])
             step.MergeFrom(pb.Step(**{key: value for key, value in usual.items() if value}))
-            for code in able:
+            for name, code in ways:
                 own = {key: value for key, value in self._times(product, name, code).items() if value != usual[key]}
                 step.alternatives.add(station=self._station(code).id, **own)
 
@@ -180,17 +193,29 @@ class _Description:
         setup_h = _setup_h(setups.get(product, name, station)) if setups else 0
         return {"duration_h": figure(load_h), "per_piece_h": figure(work.piece_h), "setup_h": setup_h}
 
-    def _product_for(self, own: range) -> str:
-        """An order with steps or stations of its own gets a product of its own, such as "gear (2)"."""
+    def _product_for(self, own: range, binding: Iterable[bool]) -> str:
+        """An order with steps or stations of its own gets a product of its own, such as "gear (2)".
+
+        `binding` says for each step whether it must stay on its station.
+        """
         steps, product = self._steps, self._steps.product.codes.item(own.start)
-        route = tuple(steps.name.codes[own.start : own.stop].tolist())
-        named = steps.station.codes[own.start : own.stop].tolist()
-        stations = tuple(at * (at not in self._able(product, name)) for name, at in zip(route, named, strict=True))
-        if (product, route, stations) not in self._products:
-            names = (f"{steps.product.texts[product]} ({number})" for number in range(2, len(self._names) + 3))
+        route = tuple(map(self._as_reported, own, binding))
+        if (product, route) not in self._products:
+            self._variants[product] += 1
+            names = (
+                f"{steps.product.texts[product]} ({number})" for number in itertools.count(self._variants[product] + 1)
+            )
             self._names.add(name := next(name for name in names if name not in self._names))
-            self._add_product(name, product, route, stations)
-        return self._products[product, route, stations]
+            self._add_product(name, product, route)
+        return self._products[product, route]
+
+    def _as_reported(self, step: int, is_bound: bool) -> _Step:
+        product, name, station = (
+            own.codes.item(step) for own in (self._steps.product, self._steps.name, self._steps.station)
+        )
+        able = self._able(product, name)
+        stations = [station] if station and (is_bound or station not in able) else able
+        return _Step(self._steps.name.texts[name], tuple((name, own) for own in stations))
 
     def _add_orders(self) -> None:
         steps, log, now_s = self._steps, self._steps.reports, self._known.now_s
@@ -198,7 +223,9 @@ class _Description:
         pieces, choosing = steps.total(log.pieces), {p.id for p in self.plant.products if p.alternative_routes}
         for own in (own for own in steps.of_orders if steps.open[own[-1]]):
             code, quantity = steps.order.codes[own.start], int(steps.quantity[own.start])
-            order = self.plant.orders.add(id=steps.order.texts[code], product=self._product_for(own))
+            order = self.plant.orders.add(
+                id=steps.order.texts[code], product=self._product_for(own, steps.open[own.start : own.stop].tolist())
+            )
             if quantity > 1:
                 order.quantity = order.lot_size = quantity
             if order.product in choosing:
@@ -243,6 +270,8 @@ class _Description:
 
     def _add_arrivals(self) -> None:
         recent, every_h = recent_orders(self._known)
-        kinds = Counter((self._product_for(own), int(self._steps.quantity[own.start])) for own in recent)
+        kinds = Counter(
+            (self._product_for(own, [False] * len(own)), int(self._steps.quantity[own.start])) for own in recent
+        )
         for (product, quantity), count in kinds.items():
             self.plant.uncertainty.arrivals.add(product=product, quantity=quantity, every_h=figure(every_h / count))

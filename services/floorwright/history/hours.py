@@ -26,8 +26,8 @@ SURE = 9
 MAX_BREAKS = 3
 """With more short gaps than this in a day, they only show that times are rounded."""
 LONG_BINS = 4 * HOUR_BINS
-BOOKED_BINS = 4
-"""Reports that all begin and end at so few times of day have the times at which they are booked."""
+BOOKED_BINS, BOOKED_SHARE = 4, 0.95
+"""Reports that nearly all begin and end at so few times of day have the times at which they are booked."""
 RARELY = 0.2
 """Hours in which a station is busy for less than this share of its usual are overtime."""
 MIN_REPORTS = 50
@@ -85,7 +85,7 @@ class Evidence:
         total, count = (own.reshape(-1, HOUR_BINS).sum(axis=1) for own in (self.busy * is_open, is_open))
         hourly = np.repeat(total / np.maximum(count, 1), HOUR_BINS)
         daily = np.tile(hourly.reshape(7, -1).mean(axis=0), 7)
-        is_telling = self.count >= 2 * MIN_REPORTS and self.events.reshape(7, -1).any(axis=0).sum() > BOOKED_BINS
+        is_telling = self.count >= 2 * MIN_REPORTS and not _is_booked(self.events.reshape(7, -1).sum(axis=0))
         for busy, least in ((daily, LONG_BINS), (hourly, 4 * LONG_BINS)) if is_telling else ():
             usual = float(busy[is_open] @ busy[is_open] / max(busy[is_open].sum(), 1))
             for gap in list(_runs(~is_open | (busy < RARELY * usual))):
@@ -112,7 +112,7 @@ class Clock:
         self._worked_s = np.append(0, np.cumsum(working))[turns] * float(BIN_S)
 
     def worked_s(self, time_s: Floats) -> Floats:
-        return np.interp(time_s, self._times_s, self._worked_s)
+        return np.asarray(np.interp(time_s, self._times_s, self._worked_s))
 
 
 @dataclass(frozen=True)
@@ -165,9 +165,13 @@ def learn_hours(reports: dict[int, tuple[Floats, Floats]], first_s: float, last_
     return found
 
 
+def _is_booked(daily: Floats) -> bool:
+    return bool(np.sort(daily)[-BOOKED_BINS:].sum() >= BOOKED_SHARE * daily.sum())
+
+
 def _open_hours_of_day(events: Floats) -> Mask:
     is_open, count = np.ones(DAY_BINS, np.bool_), events.sum()
-    gaps = sorted(_runs(events == 0), key=len, reverse=True) if (events > 0).sum() > BOOKED_BINS else []
+    gaps = sorted(_runs(events == 0), key=len, reverse=True) if not _is_booked(events) else []
     breaks = []
     for gap in gaps:
         rate = count / (is_open.sum() - len(gap))

@@ -50,7 +50,7 @@ class Knowledge:
     @cached_property
     def able(self) -> dict[tuple[int, int], list[int]]:
         """By product and step, the stations that did it, the most usual first."""
-        steps, found = self.steps, defaultdict(list)
+        steps, found = self.steps, defaultdict[tuple[int, int], list[int]](list)
         rows = np.flatnonzero(~np.isnan(steps.start_s))
         keys = [own.codes[rows] for own in (steps.product, steps.name, steps.station)]
         kind, (_, firsts, counts) = (

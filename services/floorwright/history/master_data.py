@@ -122,7 +122,7 @@ class Comparison:
 
     def _of_routes(self) -> Iterator[Difference]:
         for code, routes in self._known.routes.items():
-            name, usual = self._steps.product.texts[code], [self._steps.name.texts[step] for step in routes.usual]
+            name, usual = self._steps.product.texts[code], [self._steps.operations.texts[step] for step in routes.usual]
             if name not in self._products:
                 yield Difference(name, "product", "unknown", "reported", routes.orders)
                 continue
@@ -178,11 +178,9 @@ class Comparison:
             )
         del plant.uncertainty.arrivals[:]
         recent, every_h = recent_orders(known)
-        for own in (own for own in recent if steps.product.at(own.start) in self._products):
-            quantity = int(steps.quantity[own.start])
-            plant.uncertainty.arrivals.add(
-                product=steps.product.at(own.start), quantity=quantity, every_h=figure(every_h)
-            )
+        for first in (order.start for order in recent if steps.product.at(order.start) in self._products):
+            quantity = int(steps.quantity[first])
+            plant.uncertainty.arrivals.add(product=steps.product.at(first), quantity=quantity, every_h=figure(every_h))
 
 
 _TIMES: tuple[Any, ...] = ("duration_h", "per_piece_h", "setup_h")

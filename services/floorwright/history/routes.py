@@ -1,5 +1,6 @@
 """Learns each product's usual route and its other routes, and what is left of an order that stopped half way."""
 
+import itertools
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
@@ -10,11 +11,12 @@ from floorwright.history.groups import begins
 from floorwright.history.steps import Steps
 
 Route = tuple[int, ...]
-"""The codes of its steps."""
+"""The codes of its operations."""
 
 MIN_ORDERS = 3
 MIN_SHARE = 0.1
 """Another route is listed if so many of the product's orders took it, and this share of them."""
+STANDS_OUT = 0.25
 GOING_ON = 1 / 3
 """Orders were cut short if this many went further the same way, for each that did not."""
 
@@ -31,11 +33,10 @@ class Routes:
 
 def routes_taken(steps: Steps) -> list[Route]:
     """By order, without steps that were all rework."""
-    names = np.where(steps.is_rework, 0, steps.name.codes).tolist()
-    return [
-        tuple(filter(None, names[own.start : own.stop])) or (steps.name.codes.item(own.start),)
-        for own in steps.of_orders
-    ]
+    every = steps.operations.codes[steps.name.codes]
+    kept = np.where(steps.is_rework, 0, every).tolist()
+    routes = (tuple(dict.fromkeys(filter(None, kept[own.start : own.stop]))) for own in steps.of_orders)
+    return [route or (every.item(own.start),) for route, own in zip(routes, steps.of_orders, strict=True)]
 
 
 def with_products(steps: Steps) -> Steps:
@@ -68,11 +69,11 @@ def learn_routes(steps: Steps) -> dict[int, Routes]:
 
 def with_steps_to_come(steps: Steps, routes: dict[int, Routes], now_s: float) -> Log | None:
     """For a log that lists none: the rest of the usual route, for each order that may still be waiting for it."""
-    log, names = steps.reports, steps.name.codes.tolist()
+    log, names = steps.reports, steps.operations.codes[steps.name.codes].tolist()
     gaps_s = (steps.start_s - np.roll(steps.end_s, 1))[~begins(steps.order.codes)]
     patience_s = 1.5 * np.quantile(np.append(gaps_s, 0), 0.99)
     report_of = np.unique(steps.of_report, return_index=True)[1]
-    rows, ahead = [], []
+    rows, ahead = list[int](), list[int]()
     for own in steps.of_orders:
         done, route = set(names[own.start : own.stop]), routes[steps.product.codes.item(own.start)]
         is_whole = any(way[-1] in done for way in (route.usual, *route.others))
@@ -80,7 +81,7 @@ def with_steps_to_come(steps: Steps, routes: dict[int, Routes], now_s: float) ->
             way = max((route.usual, *route.others), key=lambda way: len(done.intersection(way)))
             rest = way[max((at + 1 for at, name in enumerate(way) if name in done), default=len(done)) :]
             rows += [report_of[own.start]] * len(rest)
-            ahead += rest
+            ahead += (steps.named[steps.product.codes.item(own.start), operation][0] for operation in rest)
     if not rows:
         return None
     count = len(set(rows))
@@ -114,6 +115,14 @@ def _routes(counts: Counter[Route]) -> Routes:
     total = whole.total()
     common = [route for route, count in whole.most_common() if count >= max(MIN_ORDERS, MIN_SHARE * total)]
     usual = max(whole, key=lambda route: (sum(2 * having[name] - total for name in route), whole[route], len(route)))
-    usual = common[0] if common else usual
+    usual = common[0] if common and whole[common[0]] >= STANDS_OUT * total else _in_usual_order(usual, whole)
     others = [route for route in common if not (set(route) <= set(usual) or set(route) > set(usual))]
     return Routes(usual, others, counts.total(), counts[usual])
+
+
+def _in_usual_order(route: Route, counts: Counter[Route]) -> Route:
+    """A step goes after as many of the others as it mostly follows."""
+    follows: Counter[tuple[int, int]] = Counter()
+    for taken, count in counts.items():
+        follows.update(dict.fromkeys(itertools.combinations(filter(set(route).__contains__, taken), 2), count))
+    return tuple(sorted(route, key=lambda step: sum(follows[other, step] > follows[step, other] for other in route)))

@@ -56,7 +56,7 @@ class Station:
             return end_s - start_s
         times_s = clock.worked_s(np.column_stack([self.stops.start_s, self.stops.end_s]).ravel())
         down_s = np.append(0, np.cumsum(np.diff(times_s) * (np.arange(len(times_s) - 1) % 2 == 0)))
-        return end_s - start_s - np.interp(end_s, times_s, down_s) + np.interp(start_s, times_s, down_s)
+        return np.asarray(end_s - start_s - np.interp(end_s, times_s, down_s) + np.interp(start_s, times_s, down_s))
 
     def spare_s(self, time_s: Floats) -> Floats:
         """For how long, up to each time, it has been open with room for another job."""

@@ -1,11 +1,14 @@
 """Gathers reports into steps. A step often has many reports, with those of other steps between them."""
 
+import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from floorwright.files.log import Kind, Log, Names
+from floorwright.files.units import words_of
 from floorwright.history.groups import Flags, begins, highest, highest_before, most_usual, numbered
 from floorwright.model.units import Floats, Ints
 
@@ -14,6 +17,7 @@ AGREED = 0.7
 MIN_ORDERS = 3
 TIDY = 0.01
 """In a log in which fewer reports than this overlap within their order, nothing comes back by chance."""
+_NAME_AND_PLACE = re.compile(r"(.{1,200}) (?:[-@/] |\()(.{1,200})")
 
 
 @dataclass(frozen=True)
@@ -86,11 +90,11 @@ class Steps:
     @cached_property
     def timed(self) -> Flags:
         """Whether it is over, and all of its times are known."""
-        return ~self.open & (self.total(~self.exact_report) == 0)
+        return ~self.open & np.equal(self.total(~self.exact_report), 0)
 
     @cached_property
     def is_rework(self) -> Flags:
-        return self.total(self.reports.kind != Kind.REWORK) == 0
+        return np.equal(self.total(self.reports.kind != Kind.REWORK), 0)
 
     @cached_property
     def quantity(self) -> Floats:
@@ -98,7 +102,32 @@ class Steps:
         log, orders = self.reports, len(self.order.texts)
         stated = highest(log.order.codes, np.where(log.quantity >= 1, log.quantity, np.nan), orders)
         counted = np.fmax(highest(self.order.codes, self.total(log.pieces), orders), 1)
-        return np.round(np.where(np.isnan(stated), counted, stated))[self.order.codes]
+        return np.where(np.isnan(stated), counted, stated).round().astype(float)[self.order.codes]
+
+    @cached_property
+    def operations(self) -> Names:
+        """By the code of a step's name. "Turning - Lathe 4" and "Turning - Lathe 5" are the one operation "Turning", if
+        each ends with its station. Any other name is an operation by itself."""
+        names, stems = self.name.texts, {}
+        for row in np.unique(numbered(self.name.codes, self.station.codes), return_index=True)[1].tolist():
+            found = _NAME_AND_PLACE.fullmatch(self.name.at(row))
+            if found and (place := set(words_of(found[2]))) and place <= set(words_of(self.station.at(row))):
+                stems[self.name.at(row)] = found[1]
+        alike = Counter(stems.values())
+        texts = [stems[name] if alike[stems.get(name, "")] > 1 else name for name in names]
+        return Names(np.arange(len(names)), names).renamed(texts)
+
+    @cached_property
+    def named(self) -> dict[tuple[int, int], list[int]]:
+        """By product and operation, the names of its steps, the most usual first."""
+        found: dict[tuple[int, int], list[int]] = {}
+        _, rows, counts = np.unique(
+            numbered(self.product.codes, self.name.codes), return_index=True, return_counts=True
+        )
+        for row in rows[np.argsort(-counts, kind="stable")].tolist():
+            name = self.name.codes.item(row)
+            found.setdefault((self.product.codes.item(row), self.operations.codes.item(name)), []).append(name)
+        return found
 
     @cached_property
     def of_orders(self) -> list[range]:

@@ -24,7 +24,8 @@ def learned(known: Knowledge, plant: Plant) -> list[str]:
     """`plant` is the one that was written from it."""
     steps, log, delays = known.steps, known.steps.reports, known.delays
     others = sum(len(routes.others) for routes in known.routes.values())
-    choices = sum(len(able) > 1 for able in known.able.values())
+    products = {steps.product.texts[code] for code in known.routes}
+    choices = sum(len(step.alternatives) > 1 for own in plant.products if own.id in products for step in own.route)
     stops = sum(len(station.stops.start_s) for station in known.stations.values())
     reworked = int(((known.times_s[Kind.REWORK] > 0) | steps.is_rework).sum())
     lines = [
@@ -85,7 +86,7 @@ def station_table(known: Knowledge, plant: Plant) -> Table:
     }
     entries, rows = {entry.id: entry for entry in plant.stations}, list[Sequence[object]]()
     for code, own in sorted(known.stations.items(), key=lambda item: -item[1].reports):
-        failures = [round(time_h, 2) for time_h in known.failures(code) or ()] or [None, None]
+        failures = [time_h and round(time_h, 2) for time_h in known.failures(code) or (None, None)]
         at_once = f"batch of {own.at_once}" if own.is_batch else own.at_once
         rows.append(
             (
@@ -105,7 +106,7 @@ def step_table(known: Knowledge, plant: Plant) -> Table:
     products, rows = {product.id: product for product in plant.products}, list[Sequence[object]]()
     for code, routes in sorted(known.routes.items(), key=lambda item: -item[1].orders):
         product = products[known.steps.product.texts[code]]
-        for name, step in zip(routes.usual, product.route, strict=True):
+        for operation, step in zip(routes.usual, product.route, strict=True):
             times = (
                 step.setup_h,
                 step.duration_h,
@@ -113,7 +114,14 @@ def step_table(known: Knowledge, plant: Plant) -> Table:
                 step.uncertainty.variation,
                 step.uncertainty.delay_h,
             )
-            rows.append((product.id, step.id, *times, known.work.samples(code, name)))
+            rows.append(
+                (
+                    product.id,
+                    step.id,
+                    *times,
+                    sum(known.work.samples(code, name) for name in known.steps.named[code, operation]),
+                )
+            )
     return Table(("product", "step", "setup_h", "duration_h", "per_piece_h", "variation", "delay_h", "samples"), rows)
 
 

@@ -35,7 +35,7 @@ def read_log(path: Path, kinds: Mapping[str, Kind] | None = None) -> Log:
         _check_columns(cells, str(path))
         texts = itertools.chain.from_iterable(cells.columns[key].texts for key in _TIMES if key in cells.columns)
         log = _reports(cells, Times(str(path), reading.conventions, texts), kinds or {})
-    log = _usable(replace(log, name=str(path)))
+    log = _usable(log)
     if log.to_do.all():
         raise InvalidInput.at(str(path), "no row has an order and a time, so there is nothing to learn from")
     return log
@@ -63,17 +63,15 @@ def _reports(cells: Cells, times: Times, kinds: Mapping[str, Kind]) -> Log:
     kind = _kinds(columns["kind"], columns["rework"], kinds, notes)
     names = (_printable(columns[key]) for key in ("order", "product", "step", "sequence", "station"))
     order, product, step, sequence, station = names
-    figures = (
-        *(read_counts(columns[key]) for key in ("quantity", "pieces_done")),
-        *(times.read(columns[key]) for key in ("due", "release")),
-    )
+    quantity, pieces = (read_counts(columns[key]) for key in ("quantity", "pieces_done"))
+    figures = quantity, pieces, times.read(columns["due"]), times.read(columns["release"])
     log = Log(cells.rows, order, product, step.filled(sequence), station, kind, start_s, end_s, *figures, notes=notes)
     for key, figure in zip(("quantity", "pieces_done", "due", "release"), figures, strict=True):
         log.note(np.isinf(figure), f'"{cells.headers.get(key)}" cannot be read, and counts as empty')
         figure[np.isinf(figure)] = np.nan
     if len(times.offsets) > 1 and (not times.zone_name or times.zone_name.startswith("Etc/")):
         notes.append("the times have several offsets from UTC; set --time-zone, or shifts will seem to move")
-    log = _readable(replace(log, time_zone=times.zone_name), cells)
+    log = _readable(replace(log, name=times.place, time_zone=times.zone_name), cells)
     return _paired(log, events[np.isin(cells.rows, log.row)]) if paired else log
 
 
@@ -117,7 +115,7 @@ def _readable(log: Log, cells: Cells) -> Log:
             if key in cells.columns
         )
         cause = f'"{cells.columns[key].at(row)[:40]}" is not a date and time; write it like 2027-03-14 08:00'
-        raise InvalidInput.at(f'row {log.row[row]}, column "{cells.headers[key]}"', cause)
+        raise InvalidInput.at(f'{log.name} row {log.row[row]}, column "{cells.headers[key]}"', cause)
     log.note(bad, "a time cannot be read; left out")
     return log.only(~bad)
 

@@ -83,7 +83,8 @@ class Log:
 
     def only(self, rows: Any) -> "Log":
         columns = ((own.name, getattr(self, own.name)) for own in fields(self))
-        return replace(self, **{name: own[rows] for name, own in columns if isinstance(own, np.ndarray | Names)})
+        kept: dict[str, Any] = {name: own[rows] for name, own in columns if isinstance(own, np.ndarray | Names)}
+        return replace(self, **kept)
 
     def note(self, rows: NDArray[np.bool_], what: str) -> None:
         """Says how many reports have this fault, and where the first is."""

@@ -24,7 +24,7 @@ class Times:
     """Times with an offset are given the clocks of --time-zone, or else those of the first offset."""
 
     def __init__(self, place: str, conventions: Conventions, texts: Iterable[str]) -> None:
-        self.zone_name = conventions.time_zone or ""
+        self.place, self.zone_name = place, conventions.time_zone or ""
         self.offsets: set[timedelta | None] = set()
         try:
             self._zone: tzinfo | None = find_zone(self.zone_name) if self.zone_name else None

@@ -70,6 +70,5 @@ class Arrivals:
         )
 
     def progress(self, known: Progress) -> Progress:
-        return replace(
-            known, **{name: self.padded(getattr(known, name)) for name in ("started", "pinned", "carried", "delivered")}
-        )  # type: ignore[arg-type]
+        started, *others = map(self.padded, (known.started, known.pinned, known.carried, known.delivered))
+        return Progress(known.now_s, started, known.outages, *others)

@@ -53,7 +53,7 @@ class Habits:
         spread = np.sqrt(np.log1p(self._setup_variation**2))
         extra_s = reworked * random.exponential(self._rework_s)
         extra_s += self._setup_s * (random.lognormal(-(spread**2) / 2, spread) - 1)
-        return np.maximum(pace + extra_s / self._work_s, pace / 10)
+        return np.asarray(np.maximum(pace + extra_s / self._work_s, pace / 10))
 
     def delays_s(self, pace: Floats, seed: int, run: int) -> Ints:
         """What is left of each step's delay in working time, less the time by which it overlaps the step before."""

@@ -110,7 +110,7 @@ def learn_failures(situation: "Situation") -> Failures:
 
     def stated_s(name: Any) -> Floats:
         common_h = getattr(message.uncertainty, name) or math.nan
-        return np.array([getattr(message.stations[own.entry], name) or common_h for own in stations]) * HOUR
+        return np.array([(getattr(message.stations[own.entry], name) or common_h) * HOUR for own in stations])
 
     seen = counts, np.maximum(up_s, 1), down_s, repairs, repaired_s
     return Failures(*seen, stated_s("failure_h"), stated_s("repair_h"), open_since_s)
