@@ -4,17 +4,15 @@ import argparse
 import random
 import statistics
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
-import floorwright
 from floorwright.v1.plant_pb2 import Plant
 from tests.benchmarks.web import PAN
 from tests.web.browser import LAPTOP, chromium
 from tests.web.rooms import running
 
-CONFIG = "replanning: {search_s: 0}\nforecast: {runs: 1}\n"
+CONFIG = "replanning: {search_s: 0}\nforecast: {runs: 1, interval_s: 0}\n"
 STEPS = 10
 NOTE_DRAWINGS = """
 window.drawnMs = {};
@@ -63,13 +61,19 @@ def visit(browser, address: str, view: str):
 
 
 def panning(page) -> str:
+    """The CPU time of the page's main thread tells most on a machine that has other work."""
+    tools = page.context.new_cdp_session(page)
+    tools.send("Performance.enable", {"timeDomain": "threadTicks"})
     frames_ms = page.evaluate(PAN)
-    return f"{1000 / statistics.mean(frames_ms):.0f} frames a second, the slowest {max(frames_ms):.0f} ms"
+    used_s = next(
+        each["value"] for each in tools.send("Performance.getMetrics")["metrics"] if each["name"] == "TaskDuration"
+    )
+    tools.detach()
+    rate = f"{1000 / statistics.mean(frames_ms):.0f} frames a second, the slowest {max(frames_ms):.0f} ms"
+    return f"{rate}; {1000 * used_s / len(frames_ms):.1f} ms of CPU a frame"
 
 
 def measure(browser, addresses: dict[str, str]) -> Iterator[tuple[str, str, str]]:
-    with floorwright.TwinClient(addresses["twin"]) as twin:
-        twin.forecast()  # the twin has done what it does at its start
     page, first_s = visit(browser, addresses["room"], "schedule")
     name = f"{int(page.get_attribute('#gantt canvas', 'data-steps')):,} steps"
     yield f"{name}: the room's first visitor, until the Gantt chart is drawn", "2 s", f"{first_s:.2f} s"
@@ -85,11 +89,8 @@ def measure(browser, addresses: dict[str, str]) -> Iterator[tuple[str, str, str]
     yield f"{name}: the same, with off-shift time hidden", "smooth", panning(page)
     page.close()
     page, first_s = visit(browser, addresses["room"], "orders")
-    began, name = time.monotonic(), f"{int(page.get_attribute('#order-table table', 'data-orders')):,} orders"
+    name = f"{int(page.get_attribute('#order-table table', 'data-orders')):,} orders"
     yield f"{name}: first visit, until the table is drawn", "2 s", f"{first_s:.2f} s"
-    page.wait_for_selector("#order-table td.chance .tag")
-    page.wait_for_selector("#order-table td.reason:has-text('waited')")
-    yield f"{name}: from then until chances and reasons are filled in", "", f"{time.monotonic() - began:.2f} s"
     for what, actions in (("sorting by name", ["sort"] * 3), ("a key in the search", ["w", "wo-1", "wo-12", ""])):
         yield f"{name}: {what}", "quick", f"at most {max(page.evaluate(TIMED, each) for each in actions):.0f} ms"
     page.close()

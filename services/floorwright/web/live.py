@@ -74,6 +74,8 @@ class Live:
                 return Response(self._last_plan[1], media_type="application/json")
             plan = self._twin.chart(key[2])
             response = JSONResponse(chart(plan))
+            if not all(key):
+                return response
             self._last_plan = None if plan.moves_follow else (key, bytes(response.body))
             return response
 

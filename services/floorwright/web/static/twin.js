@@ -18,6 +18,7 @@ export const onChange = (listener) => listeners.push(listener);
 export const redraw = () => listeners.forEach((listener) => listener(room));
 
 let planWanted = null;
+let firstChart = null;
 const planKey = (state) => `${state.revision} ${state.plant_version}`;
 
 /** The state is drawn at once, and its plan, which may be large, when that has come. */
@@ -35,7 +36,9 @@ export function wantPlan(needsPlan) {
 
 async function fetchPlan(revision, key) {
   try {
-    const chart = revision ? await get("plan", { revision, start_ms: room.plant.start_ms, version: room.present.plant_version }) : null;
+    let chart = await firstChart;
+    firstChart = null;
+    if (chart?.revision !== revision) chart = revision ? await get("plan", { revision, start_ms: room.plant.start_ms, version: room.present.plant_version }) : null;
     if (planWanted === key) room.plan = chart && new Plan(chart);
     if (chart?.moves_follow) setTimeout(() => planWanted === key && (planWanted = null), MOVES_MS);
   } catch (error) {
@@ -67,6 +70,7 @@ export async function follow() {
           await pause(REPORTER_MS); // it may read only its work lists, which fetch themselves
           continue;
         }
+        if (room.needsPlan && !room.plant) firstChart = get("plan").catch(() => null); // a large one takes as long as all the rest
         const plant = await get("plant");
         if (plant.start_ms !== room.plant?.start_ms) Object.assign(room, { state: null, plan: null, pastH: null });
         setZone(plant);
