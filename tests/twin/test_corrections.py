@@ -140,3 +140,15 @@ def test_a_repeat_with_no_time_invents_no_work_even_after_a_restart(rig_of, name
         rig.hear(message)
         assert rig.api.state().loads == before
         rig.restart()
+
+
+def test_a_start_that_cannot_be_right_is_pointed_out_until_its_cause_is_retracted(rig):
+    rig.say("saw-1", "finished", 1, "A-1", "cut")
+    rig.say("saw-1", "started", 1.1, "A-1", "cut")
+    rig.say("booth", "started", 1.1, "A-2", "cut")
+    assert "retract the finish" in rig.alerts["conflict", "A-1"].message
+    assert "not meant for it" in rig.alerts["conflict", "A-2"].message
+    wrong, _, finish = (sequence for sequence, _ in rig.twin.journal.history.newest(["step"]))
+    assert [rig.api.retract(sequence) for sequence in (wrong, finish)] == [True, True]
+    rig.runner.react()
+    assert not rig.alerts

@@ -251,3 +251,9 @@ def test_edits_do_not_keep_a_finished_order_from_being_archived(rig_of):
     by_call(rig, inspect_at(1))
     rig.tick(30)
     assert list(rig.twin.book.archived) == ["A"]
+
+
+def test_a_station_that_is_renamed_while_it_is_down_is_not_said_to_be_back(morning):
+    morning.say("booth", "down", 3, expected_end=instant(9))
+    by_call(morning, lambda plant: setattr(plant.stations[1], "count", 2))
+    assert morning.plan["reason"] == "station booth was changed"

@@ -151,3 +151,19 @@ def test_work_waits_for_a_step_that_it_would_bar(rig_of):
     rig.say("free", "down", 0)
     assert rig.step("W", "paint")["end"] <= min(rig.step(load, "paint")["start"] for load in ("B-1", "B-2"))
     assert not rig.alerts
+
+
+def test_loads_in_a_deadlock_are_set_aside_and_the_rest_is_planned(rig_of):
+    def product(name, first, second):
+        tools = [{"tool": first, "last_step": "b"}, {"tool": second, "first_step": "b"}]
+        return {"id": name, "route": [{"id": step, "duration_h": 1} for step in "ab"], "tools": tools}
+
+    plant = workshop(1)
+    plant.MergeFrom(Plant(products=[product("x", "jig", "clamp"), product("y", "clamp", "jig")]))
+    plant.MergeFrom(Plant(tools=[{"id": "jig"}, {"id": "clamp"}], orders=[{"id": n, "product": n} for n in "xy"]))
+    plant.stations.add(id="bench", count=2, capabilities=["a", "b"])
+    rig = rig_of(plant, replanning={"search_s": 0})
+    rig.hear(rig.report("bench-1", "started", 0, "x", "a"), rig.report("bench-2", "started", 0, "y", "a"))
+    rig.say("saw-1", "down", 0.1)
+    assert {kind for kind, _ in rig.alerts} == {"set-aside"}
+    assert (rig.step("A", "cut")["station"], {step["step"] for step in rig.plan["blocked"]}) == ("saw-2", {"b"})

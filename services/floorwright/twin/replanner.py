@@ -176,7 +176,7 @@ class Replanner:
         if reject:
             notice = {"revision": number, "action": events_pb2.PLAN_ACTION_REJECTED, "reason": proposed.plan.reason}
             self._twin.store([Event(plan=notice)])
-        elif fitted := refit(situation, proposed.schedule(situation.book), snapshot.config, proposed.plan.algorithm):
+        elif fitted := refit(situation, proposed.to_repair(situation), snapshot.config, proposed.plan.algorithm):
             self.issue(snapshot, fitted, f"{approval}: {proposed.plan.reason}", approved=True)
         else:
             raise InvalidInput.at("revision", f"revision {number} no longer fits the plant; wait for the next")

@@ -18,6 +18,9 @@ from floorwright.twin.state.snapshot import Snapshot
 from floorwright.v1.events_pb2 import AsideStep, Event, SetAside
 
 MAX_ROUNDS = 12
+_BARRED = "the changeover to it is forbidden"
+_STUCK = "no way to plan it was found, as loads wait for each other's places, tools or people; move one of them on"
+"""Work on the floor may end these two causes, so such steps are tried again in every repair."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,8 @@ def mend(
     """Repairs the plan, or makes the first. With `afresh`, the steps that were set aside are tried again. If it must
     `insist`, it also sets aside steps that are stuck for a reason that it cannot name."""
     stored = snapshot.facts.aside.event.aside if snapshot.facts.aside else SetAside()
-    steps = [] if afresh else list(stored.steps)
+    steps = [] if afresh else [step for step in stored.steps if not step.reason.startswith((_BARRED, _STUCK))]
+    insist |= any(step.reason == _STUCK for step in stored.steps)
 
     def with_aside() -> tuple[Snapshot, list[Event]]:
         wanted = SetAside(steps=steps, digest=snapshot.book.digest if steps else "")
@@ -48,7 +52,7 @@ def mend(
     for _ in range(MAX_ROUNDS):
         situation = trial.situation
         if snapshot.basis:
-            plan = snapshot.basis.schedule(situation.book)
+            plan = snapshot.basis.to_repair(situation)
             candidate = repair(situation, plan, snapshot.config, thorough=thorough, least_moved=least_moved)
         else:
             candidate = refit(situation, plan := read_previous(situation.book), snapshot.config)
@@ -89,7 +93,7 @@ def _barred(situation: Situation, reached: Schedule) -> list[AsideStep]:
         able = np.array([station for station in plant.work.route_step(step).durations_s if station not in gone], int)
         if len(able) and plant.setups.forbids(able, family[able], plant.work.family[[step] * len(able)]).all():
             names = ", ".join(plant.stations[station].id for station in able[:5].tolist())
-            why = f"the changeover to it is forbidden on {names}; allow it, or add work that may come between"
+            why = f"{_BARRED} on {names}; allow it, or add work that may come between"
             load, name = situation.book.step_names[step]
             found.append(AsideStep(load=load, step=name, reason=why))
     return found
@@ -129,9 +133,8 @@ def _barred_first(situation: Situation, plan: Schedule) -> Candidate | None:
 def _stuck(situation: Situation, reached: Schedule) -> list[AsideStep]:
     """Loads that have begun may hold what the others wait for, so they go first."""
     names = [situation.book.step_names[step] for step in _frontier(situation, reached)]
-    why = "no way to plan it was found, as loads wait for each other's places, tools or people; free one, and replan"
     chosen = [each for each in names if each[0] in situation.actuals] or names
-    return [AsideStep(load=load, step=step, reason=why) for load, step in chosen]
+    return [AsideStep(load=load, step=step, reason=_STUCK) for load, step in chosen]
 
 
 def _unplaceable(situation: Situation, reached: Schedule | None) -> Iterator[AsideStep]:

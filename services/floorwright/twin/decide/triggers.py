@@ -49,7 +49,8 @@ def explain(triggers: Sequence[Trigger]) -> str:
 def _stations(situation: Situation, revision: Revision) -> Iterator[Trigger]:
     stations = situation.plant.stations
     present = {(stations[outage.station].id, outage.end_s): outage for outage in situation.outages}
-    planned = {(o.station, seconds(o.end_h) if o.HasField("end_h") else NEVER) for o in revision.plan.outages}
+    named = situation.book.station_name
+    planned = {(named(o.station), seconds(o.end_h) if o.HasField("end_h") else NEVER) for o in revision.plan.outages}
     down = {station for station, _ in present}
     for (station, end_s), outage in present.items():
         if (station, end_s) not in planned:

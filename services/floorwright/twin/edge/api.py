@@ -329,7 +329,7 @@ class Api:
         copy, plan = imagine(self.twin.snapshot, trial.scenario), trial.revision.plan
         for check in self._editor.checks if trial.scenario.edits else ():
             check(copy.snapshot)
-        fitted = refit(copy.situation, trial.revision.schedule(copy.situation.book), self.twin.config, plan.algorithm)
+        fitted = refit(copy.situation, trial.revision.to_repair(copy.situation), self.twin.config, plan.algorithm)
         if fitted is None or not fitted.keeps_pins:
             raise InvalidInput.at("", "the plant has moved on, and this plan no longer fits it; try again")
         reason = reason or plan.reason

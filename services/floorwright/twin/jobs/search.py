@@ -79,7 +79,7 @@ class Search:
     def of(cls, snapshot: Snapshot, any_gain: bool = False) -> "Search":
         situation, basis = snapshot.situation, snapshot.basis
         config = replace(snapshot.config, min_gain=0) if any_gain else snapshot.config
-        return cls(situation, refit(situation, basis.schedule(situation.book), config) if basis else None, config)
+        return cls(situation, refit(situation, basis.to_repair(situation), config) if basis else None, config)
 
     def pose(self, free_to_route: Collection[str] = ()) -> Question:
         """Pins that no plan can keep are set aside, so that they do not stop all improvement."""

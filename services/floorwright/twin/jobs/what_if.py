@@ -82,7 +82,7 @@ def _search(snapshot: Snapshot, scenario: Scenario, lead: str) -> tuple[Search, 
     assert snapshot.basis
     copy = imagine(snapshot, scenario)
     situation = copy.situation
-    best = repair(situation, snapshot.basis.schedule(situation.book), snapshot.config, thorough=True)
+    best = repair(situation, snapshot.basis.to_repair(situation), snapshot.config, thorough=True)
     sound = best if best and best.keeps_pins else None
     return Search(situation, sound, snapshot.config), lead + ("; ".join(copy.causes) or "no change")
 

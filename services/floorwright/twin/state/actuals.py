@@ -204,6 +204,8 @@ class Actuals:
             self._starts_s.setdefault(name, []).append(start_s)
         if finish:
             end_s = self._facts.seconds(finish.time_us)
+            if start and start_s is not None and start_s > end_s:
+                self._doubt_finish(load, step, start, finish)
             if start_s is None or start_s > end_s:
                 return Actual(name, station, end_s - duration_s, end_s, True, True)
             return Actual(name, station, start_s, end_s, True)
@@ -214,6 +216,9 @@ class Actuals:
         if passed_s is not None:
             return Actual(name, station, start_s, max(start_s, min(passed_s - step.settle_s, end_s)), True, True)
         self._running.append((load, step, reports))
+        if start and start.body and station not in step.durations_s and name in self._plant.station_index:
+            text = f'station "{name}" has started step "{step.id}" of load "{load}", which is not meant for it'
+            self.alerts.append(_alert("conflict", load, f"{text}; retract that if it is a mistake", start))
         return Actual(name, station, start_s, end_s, False, start is reports.done)
 
     def _follow(self, load: str, step: RouteStep, reports: StepReports) -> None:
@@ -294,6 +299,12 @@ class Actuals:
             else:
                 duration_s = max(1, round(duration_s - piece_s * (planned - left)))
         return end_of_work_s(self._hours(load, step, station), step, self._facts.seconds(since_us), duration_s)
+
+    def _doubt_finish(self, load: str, step: RouteStep, start: Fact, finish: Fact) -> None:
+        """People try to undo a finish by starting the step again."""
+        if not start.event.stamped and self._now_s - self._facts.seconds(start.time_us) < RECENT_S:
+            text = f'step "{step.id}" of load "{load}" was started after its finish, which still counts'
+            self.alerts.append(_alert("conflict", load, f"{text}; retract the finish, or report rework", start, finish))
 
     def _disagree(self, load: str, step: RouteStep, start: Fact, finish: Fact) -> None:
         began, ended = start.event.step.station, finish.event.step.station

@@ -62,6 +62,14 @@ class Revision:
         """Steps that the plan lacks, has as blocked, or has on a station that cannot do them, are unplaced."""
         return self._lay_out(book)[1]
 
+    def to_repair(self, situation: Situation) -> Schedule:
+        """The same, without steps that ran on a station which is not meant for them and must now be done again."""
+        _, schedule, statuses = self._lay_out(situation.book)
+        again = schedule.placed & (statuses != PLANNED) & ~situation.progress.started.placed
+        for step in np.flatnonzero(again).tolist():
+            again[step] = schedule.station[step] not in situation.plant.work.route_step(step).durations_s
+        return schedule.only(~again) if again.any() else schedule
+
     def with_blocked(self, book: Book) -> Schedule:
         """The same, with blocked steps at their far-off times."""
         schedule = self.schedule(book).copy()
