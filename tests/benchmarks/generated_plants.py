@@ -1,5 +1,6 @@
 """Made-up plants with shifts, moulds, set-ups and due dates, of any size."""
 
+import itertools
 import random
 from datetime import UTC, datetime
 
@@ -57,4 +58,28 @@ def generated(seed, steps=1000, centres=8):
         release_h = max(0, round(due_h - draw.uniform(0.3, 0.8) * span_h))
         rate = draw.choice([1, 1, 2, 2, 4, 8])
         plant.orders.add(id=f"o{number}", product=f"p{product}", release_h=release_h, due_h=due_h, tardiness_per_h=rate)
+    return plant
+
+
+def with_every_feature(seed, steps=1000):
+    """Also with centres on other hours, overtime, unattended steps, maintenance, a crew, a buffer, a cap on work in
+    progress and vehicles: all that the first release can state too."""
+    plant, draw = generated(seed, steps), random.Random(-seed)
+    plant.calendars[0].overtime.add(days=WEEKDAYS, start="22:00", end="23:00")
+    plant.calendars.add(id="long-week").shifts.add(days=[*WEEKDAYS, "sat"], start="08:00", end="20:00")
+    long_week, unattended, crewed, also_crewed, blocked, serviced = draw.sample(list(plant.stations), 6)
+    long_week.calendar, blocked.buffer = "long-week", plant.buffers.add(id="floor", capacity=3).id
+    serviced.maintenance.add(start_h=(start_h := draw.randint(24, 200)), end_h=start_h + 8)
+    plant.crews.add(id="fitters", count=crewed.count + also_crewed.count - 1)
+    for step in (step for product in plant.products for step in product.route):
+        centre = step.alternatives[0].station.partition("-")[0]
+        step.crew = "fitters" if centre in (crewed.id, also_crewed.id) else ""
+        step.overtime = step.attendance == production_pb2.ATTENDANCE_UNINTERRUPTED
+        if centre == unattended.id:
+            step.attendance, step.overtime = production_pb2.ATTENDANCE_UNATTENDED, False
+    plant.max_work_in_progress, plant.travel.scheduled = 22, True
+    plant.vehicles.add(id="agv", count=2, handling_s=60)
+    places = [(f"{own.id}-{copy}", at) for at, own in enumerate(plant.stations) for copy in range(1, own.count + 1)]
+    for (origin, here), (destination, there) in itertools.combinations(places, 2):
+        plant.travel.times.add(origin=origin, destination=destination, duration_h=(1 + there - here) / 60)
     return plant

@@ -1,10 +1,14 @@
 """The scheduling targets that `shop_sets` does not hold, beside what this code achieves on two workers.
 
 python -m tests.benchmarks.scheduling [--parts precast no-wait nested-ga generated large]
-    [--seeds 1 2 3]
+    [--seeds 1 2 3] [--release PYTHON]
+
+With the interpreter of an installed release, the generated plants are given to that too.
 """
 
 import argparse
+import itertools
+import json
 import random
 import subprocess
 import sys
@@ -18,7 +22,7 @@ import psutil
 
 import floorwright
 from floorwright.files import write_plant
-from tests.benchmarks.generated_plants import generated
+from tests.benchmarks.generated_plants import generated, with_every_feature
 from tests.scheduling.plants import PRECAST_OPTIMA, precast
 
 WORKERS = 2
@@ -81,6 +85,23 @@ def generated_plants(client, seeds):
     yield work, "below `cp-sat`", f"{mean(leads):.0f}% below; at least {min(leads):.0f}%"
 
 
+def against_release(client, seeds, python):
+    for kind, make in (("shifts, moulds and set-ups", generated), ("every feature", with_every_feature)):
+        ratios = []
+        for seed, plant in ((seed, make(1000 * seed + odd)) for seed in seeds for odd in (0, 1)):
+            with tempfile.TemporaryDirectory() as name:
+                write_plant(plant, path := Path(name) / "plant.yaml")
+                flags = f"--time-limit 10 --workers {WORKERS} --seed {seed} --json".split()
+                printed = subprocess.check_output([python, "-I", "-m", "floorwright", "schedule", path, *flags])
+            theirs = json.loads(printed)["summary"]["objective"]
+            ours = [reach(client, plant, 0, seconds, seed)[0] for seconds in (1, 10)]
+            note(f"{kind}, seed {seed}: the release {theirs:,.0f}; after 1 s {ours[0]:,.0f}, after 10 s {ours[1]:,.0f}")
+            ratios.append([100 * (own / theirs - 1) for own in ours])
+        for seconds, own in zip((1, 10), zip(*ratios, strict=True), strict=True):
+            figures = f"{mean(own):+.1f}%; from {min(own):+.1f}% to {max(own):+.1f}%"
+            yield f"generated plants with {kind}, {seconds} s", "the release's tardiness after 10 s", figures
+
+
 def flexible_shop(seed, jobs=5000, steps=20, machines=200):
     draw = random.Random(seed)
 
@@ -130,11 +151,13 @@ PARTS = {
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", default=list(PARTS), choices=PARTS)
+    parser.add_argument("--parts", nargs="*", default=list(PARTS), choices=PARTS)
     parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3])
+    parser.add_argument("--release", metavar="PYTHON")
     given = parser.parse_args()
     print("| Work | Target | Measured |\n| --- | --- | --- |")
     with floorwright.Client() as client:
-        for part in given.parts:
-            for line in PARTS[part](client, given.seeds):
-                print("|", " | ".join(line), "|", flush=True)
+        parts = [PARTS[part](client, given.seeds) for part in given.parts]
+        parts += [against_release(client, given.seeds, given.release)] if given.release else []
+        for line in itertools.chain(*parts):
+            print("|", " | ".join(line), "|", flush=True)

@@ -12,18 +12,21 @@ import floorwright
 from floorwright.files.literature.shops import read_shop
 from floorwright.model.schedule import Schedule
 from floorwright.scheduling.planner import PLANNER
-from floorwright.sdk import Budget
+from floorwright.sdk import NEVER, Budget
 from floorwright.sdk.testing import check_algorithm
 from floorwright.v1 import scheduling_pb2
-from floorwright_plugins.scheduling.dispatching.rules import run_rules
+from floorwright_plugins.scheduling.dispatching.rules import Rule, run_rules
 from floorwright_plugins.scheduling.engine.graph import tabu_search
 from floorwright_plugins.scheduling.engine.method import Task
 from floorwright_plugins.scheduling.engine.methods import entries_for
 from floorwright_plugins.scheduling.engine.outline import Outline
 from floorwright_plugins.scheduling.engine.plans import dispatched
+from floorwright_plugins.scheduling.engine.rollouts import trials
+from floorwright_plugins.scheduling.engine.sweeps import annealing
 from floorwright_plugins.scheduling.engine.turns import Turn
 from floorwright_plugins.scheduling.shop.standing import objective_weights
 from floorwright_plugins.scheduling.tabu import floorwright_algorithms
+from tests.benchmarks.generated_plants import generated, with_every_feature
 from tests.scheduling.judging import Solved, posed
 from tests.scheduling.plants import real
 
@@ -127,6 +130,67 @@ def test_a_search_in_working_time_costs_lateness_as_the_clock_does(name, seed):
     costs, by_rule = alone(name, message, 2000)
     assert [cost for cost, _ in costs] == pytest.approx([believed for _, believed in costs])
     assert costs[-1][0] < by_rule
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("term", ["makespan", "tardiness"])
+def test_sweeps_cost_a_plan_as_the_full_model_does(term, seed, monkeypatch):
+    nets, build = [], annealing.build_network
+    monkeypatch.setattr(annealing, "build_network", lambda *given: nets.append(build(*given)) or nets[-1])
+    costs, by_rule = alone("sweeps", on_one_shift(real(seed, loads=16, parts=GRAPH_PARTS, terms=[term])))
+    assert costs[-1][0] == pytest.approx(nets[-1].run[0]["cost"])
+    assert costs[-1][0] <= by_rule
+
+
+def test_sweeps_keep_the_handovers_of_moulds_and_exchange_the_queues_of_like_stations(monkeypatch):
+    nets, build = [], annealing.build_network
+    monkeypatch.setattr(annealing, "build_network", lambda *given: nets.append(build(*given)) or nets[-1])
+    costs, by_rule = alone("sweeps", line(2, 20, ["moulds", "setups"], stations=2))
+    assert nets[-1].stations["likeness"].tolist() == [0, 0, 2, 2, 4, 4]
+    assert costs[-1][0] <= nets[-1].run[0]["cost"] + 1e-6 < by_rule
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_dispatcher_that_is_halted_and_set_back_comes_to_the_same_plan(seed):
+    problem = PLANNER.read_problem(real(seed, loads=12))
+    dispatcher = next(run_rules(problem, ["edd"], Budget()))
+    rule = Rule(dispatcher.queues.keys.copy(), dispatcher.lead_ins[0], 5, 1800)
+    assert dispatcher.run(rule)
+    whole, saved = dispatcher.schedule(), trials.new_trials(dispatcher, np.random.default_rng(0))
+    dispatcher.begin(rule)
+    dispatcher.go_on(int(np.median(whole.start_s)))
+    trials.save(dispatcher, saved)
+    for keys in (-rule.keys, rule.keys):
+        dispatcher.queues.keys[:] = keys
+        trials.restore(dispatcher.state, dispatcher.queues, dispatcher.dead_ends, dispatcher.ledger, saved)
+        dispatcher.go_on(NEVER)
+    again = dispatcher.schedule()
+    assert not PLANNER.check(problem, again).violations
+    assert (again.start_s.tolist(), again.leave_s.tolist()) == (whole.start_s.tolist(), whole.leave_s.tolist())
+
+
+@pytest.mark.parametrize("make", [generated, with_every_feature])
+def test_rollouts_gain_on_the_priorities_that_they_begin_from(make):
+    message = scheduling_pb2.ScheduleProblem(plant=make(7, steps=400))
+    by_priorities, by_rollouts = (
+        min(alone(*own)[0])[0] for own in (("priorities", message, 150), ("rollouts", message, 600))
+    )
+    assert by_rollouts < by_priorities
+
+
+def test_with_foresight_a_station_waits_for_a_step_that_needs_no_set_up():
+    plant = """
+    stations: [{id: mill, capabilities: [mill], initial_family: a}]
+    setups: [{duration_h: 2}]
+    products: [{id: a, route: [{id: mill, duration_h: 1}]}, {id: b, route: [{id: mill, duration_h: 1}]}]
+    orders: [{id: A, product: a, release_h: 0.5}, {id: B, product: b}]
+    """
+    dispatcher = next(run_rules(PLANNER.read_problem(posed(plant)), ["edd"], Budget()))
+    starts_h = []
+    for foresight_s in (0, 3600):
+        assert dispatcher.run(Rule(np.zeros(2), dispatcher.lead_ins[0], 1, foresight_s))
+        starts_h.append((dispatcher.schedule().start_s / 3600).tolist())
+    assert starts_h == [[5, 2], [0.5, 3.5]]
 
 
 @pytest.mark.parametrize("seed", range(6))

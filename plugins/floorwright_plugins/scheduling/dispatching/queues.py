@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from floorwright.sdk import NEVER, Floats, Ints, inner_kernel
 from floorwright_plugins.scheduling.dispatching.groups import Groups
 from floorwright_plugins.scheduling.shop.arrays import NONE, Shop, State
-from floorwright_plugins.scheduling.shop.records import Table, record, table
+from floorwright_plugins.scheduling.shop.records import Table, joined, record, table
 
 SOURCE_BITS = 21
 LATEST = 1 << 41
@@ -23,30 +23,37 @@ LINK = record("queue option listed")
 """Joins a queue to one of its stations. `option` counts from the first option of any step in the queue."""
 POST = record("offset size starved first_pin pin end_pin")
 """A station's list of links, whether it waits for a pool, and its pinned steps."""
-RULE = record("kind placed starving desperate wary repeats", "setup_weight look_ahead")
+RULE = record("kind now placed starving desperate wary repeats foresight", "setup_weight look_ahead")
+"""`now` is NONE before a run has begun. With `foresight`, a station may stand idle though a step waits: it leaves it to
+a station that will end it sooner, or waits for a better one that comes within so many seconds."""
 
 
 class Queues(NamedTuple):
+    """The tables from `rule` to `refused` are views of `words`. They hold how far a run has come."""
+
+    words: Ints
     rule: Table
-    keys: Floats
-    """By step: the order within a queue, lowest first."""
-    queue_of: Ints
     queue_table: Table
     heaps: Ints
     links: Table
     posts: Table
     lists: Ints
-    pins: Ints
-    deadlines: Ints
-    """By step: the latest start that lets a pinned step be on time, or ends a longest wait that has begun; or NEVER."""
     events: Ints
     """A tournament tree, with a leaf for each load and then each station."""
     upcoming: Ints
-    order: Ints
-    """The steps, as they were placed."""
     gates_left: Ints
     refused: Ints
     """By step: how many steps had been placed when it last proved impossible, and on which station, in one number."""
+    keys: Floats
+    """By step: the order within a queue, lowest first."""
+    wanted: Ints
+    """By step: the station that it waits for even if another is free, or NONE."""
+    queue_of: Ints
+    pins: Ints
+    deadlines: Ints
+    """By step: the latest start that lets a pinned step be on time, or ends a longest wait that has begun; or NEVER."""
+    order: Ints
+    """The steps, as they were placed."""
     saved: Ints
     saved_totals: Floats
     """The state before the steps that are being placed together."""
@@ -67,24 +74,21 @@ def build_queues(shop: Shop, state: State, groups: Groups) -> Queues:
     pinned_to = shop.options["station"][steps["first_option"][pins]]
     pin_counts = np.bincount(pinned_to, None, stations)
     end_pin = np.cumsum(pin_counts)
-    return Queues(
+    progress = joined(
         table(RULE, 1),
-        np.zeros(len(steps)),
-        queue_of,
         table(QUEUE, len(samples), offset=np.cumsum(sizes) - sizes, first_link=first_link),
         np.zeros(len(steps), np.int64),
         links,
         table(POST, stations, offset=np.cumsum(linked) - linked, first_pin=end_pin - pin_counts, end_pin=end_pin),
         np.zeros(len(links), np.int64),
-        pins[np.lexsort((-shop.options["duration"][steps["first_option"][pins]], steps["pin"][pins], pinned_to))],
-        deadlines,
         np.zeros(2 * (len(shop.loads) + stations), np.int64),
         np.zeros(len(shop.loads), np.int64),
-        np.zeros(len(steps), np.int64),
-        np.zeros(len(steps), np.int64),
-        np.zeros(len(steps), np.int64),
-        state.words.copy(),
-        state.totals.copy(),
+        *np.zeros((2, len(steps)), np.int64),
+    )
+    pins = pins[np.lexsort((-shop.options["duration"][steps["first_option"][pins]], steps["pin"][pins], pinned_to))]
+    keys, wanted, order = np.zeros(len(steps)), np.full(len(steps), NONE), np.zeros(len(steps), np.int64)
+    return Queues._make(
+        (*progress, keys, wanted, queue_of, pins, deadlines, order, state.words.copy(), state.totals.copy())
     )
 
 
@@ -148,6 +152,11 @@ def wake(queues: Queues, station: int, time: int) -> None:
 
 
 @inner_kernel
+def is_unwanted(queues: Queues, step: int, station: int) -> bool:
+    return bool(queues.wanted[step] != NONE and queues.wanted[step] != station and not queues.rule[0].desperate)
+
+
+@inner_kernel
 def _goes_before(queues: Queues, step: int, other: int) -> bool:
     return bool(queues.keys[step] < queues.keys[other] or (queues.keys[step] == queues.keys[other] and step < other))
 
@@ -165,6 +174,14 @@ def push(queues: Queues, step: int) -> None:
     queue = queues.queue_table[queues.queue_of[step]]
     _rise(queues, queue.offset, queue.size, step)
     queue.size += 1
+
+
+@inner_kernel
+def reorder(queues: Queues) -> None:
+    """After keys have been changed."""
+    for queue in queues.queue_table:
+        for place in range(1, queue.size):
+            _rise(queues, queue.offset, place, queues.heaps[queue.offset + place])
 
 
 @inner_kernel

@@ -3,19 +3,20 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from floorwright.sdk import NEVER, Budget, Floats, Ints, Parameters
 from floorwright.sdk.scheduling import Schedule, SchedulingProblem, smallest_problem
 from floorwright_plugins.scheduling import RULES
-from floorwright_plugins.scheduling.dispatching.changeovers import find_dead_ends
+from floorwright_plugins.scheduling.dispatching.changeovers import DeadEnds, find_dead_ends
 from floorwright_plugins.scheduling.dispatching.choosing import APPARENT_COST, BY_ARRIVAL, BY_KEY, CRITICAL_RATIO
-from floorwright_plugins.scheduling.dispatching.groups import build_groups, tightnesses
-from floorwright_plugins.scheduling.dispatching.queues import LATEST, build_queues
+from floorwright_plugins.scheduling.dispatching.groups import Groups, build_groups, tightnesses
+from floorwright_plugins.scheduling.dispatching.queues import LATEST, Queues, build_queues
 from floorwright_plugins.scheduling.dispatching.running import dispatch
-from floorwright_plugins.scheduling.dispatching.safety import open_ledger
-from floorwright_plugins.scheduling.shop.arrays import NONE, SLIP, Shop
+from floorwright_plugins.scheduling.dispatching.safety import Ledger, open_ledger
+from floorwright_plugins.scheduling.shop.arrays import NONE, SLIP, Shop, State
 from floorwright_plugins.scheduling.shop.building import build_shop
 from floorwright_plugins.scheduling.shop.hours import horizons
 from floorwright_plugins.scheduling.shop.standing import Standing, objective_weights
@@ -24,6 +25,16 @@ LOOK_AHEAD = 2.0
 """ATC's scale for slack, in mean step times (Vepsalainen and Morton 1987)."""
 SETUP_SCALE = 0.5
 """ATC's scale for a set-up, in mean set-up times (Lee, Bhaskaran and Pinedo 1997)."""
+
+
+class Rule(NamedTuple):
+    keys: Floats
+    """By step. The lowest goes first."""
+    lead_in: Ints
+    thrift: float = 0
+    """What a second of set-up, or of waiting for a step, adds to its key."""
+    foresight_s: int = 0
+    kind: int = BY_KEY
 
 
 class Dispatcher:
@@ -69,17 +80,28 @@ class Dispatcher:
         self.queues.rule["look_ahead"] = LOOK_AHEAD * max(1, steps["shortest"].mean())
         setup_weight = 1 / (SETUP_SCALE * setups.mean()) if rule == "atc" and len(setups) else 0
         # Keys are whole seconds, so the order's priority decides only where they tie.
-        return self.run(keys + 1 / (1 + load["priority"]), setup_weight, lead_in, kind)
+        return self.run(Rule(keys + 1 / (1 + load["priority"]), lead_in, setup_weight, kind=kind))
 
-    def run(self, keys: Floats, setup_weight: float, lead_in: Ints, kind: int = BY_KEY) -> bool:
+    def run(self, rule: Rule) -> bool:
         """Whether every step was placed. A pin may still have slipped."""
+        self.begin(rule)
+        return self.go_on(NEVER) == self.open_steps
+
+    def begin(self, rule: Rule) -> None:
+        queues, own = self.queues, self.queues.rule[0]
         self.state.words[:], self.state.totals[:], self.ledger.words[:] = self._fresh
         self.state.times["evicted"], self.dead_ends.left[:] = self.evicted, self.dead_ends.open_steps
-        self.queues.keys[:], self.queues.rule["kind"], self.queues.rule["setup_weight"] = keys, kind, setup_weight
-        return (
-            dispatch(self.shop, self.state, self.queues, self.groups, self.dead_ends, self.ledger, lead_in)
-            == self.open_steps
-        )
+        queues.keys[:], queues.wanted[:], self._lead_in = rule.keys, NONE, rule.lead_in
+        own["kind"], own["setup_weight"], own["foresight"], own["now"] = rule.kind, rule.thrift, rule.foresight_s, NONE
+
+    def go_on(self, until_s: int) -> int:
+        """Returns how many steps have been placed."""
+        return dispatch(*self.tables, until_s)
+
+    @property
+    def tables(self) -> tuple[Shop, State, Queues, Groups, DeadEnds, Ledger, Ints]:
+        """What `dispatch` works on."""
+        return self.shop, self.state, self.queues, self.groups, self.dead_ends, self.ledger, self._lead_in
 
     def schedule(self) -> Schedule:
         return self.standing.schedule(self.shop, self.state)

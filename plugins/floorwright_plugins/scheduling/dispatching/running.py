@@ -17,7 +17,7 @@ def _expect(shop: Shop, state: State, queues: Queues, groups: Groups, load: int)
     """Notes when the load's next step begins to wait, if all that it needs has been placed."""
     step, time = queues.upcoming[load], NEVER
     if step != NONE and not queues.gates_left[step] and groups.ties[step].leader == step:
-        time = max(ready_from(shop, state, step), allowed_from(shop, state, step))
+        time = max(0, ready_from(shop, state, step) - queues.rule[0].foresight, allowed_from(shop, state, step))
     set_event(queues, load, time)
 
 
@@ -61,6 +61,7 @@ def _offer(shop: Shop, state: State, queues: Queues, load: int, now: int) -> Non
     if queues.rule[0].kind == BY_ARRIVAL:
         queues.keys[step] = now
     push(queues, step)
+    now = max(now, ready_from(shop, state, step))
     link = queues.queue_table[queues.queue_of[step]].first_link
     for option in range(own.first_option, own.end_option):
         station = shop.options[option].station
@@ -96,15 +97,19 @@ def _clear(shop: Shop, state: State, queues: Queues, groups: Groups) -> None:
 
 @kernel
 def dispatch(
-    shop: Shop, state: State, queues: Queues, groups: Groups, ends: DeadEnds, ledger: Ledger, lead_in: Ints
+    shop: Shop, state: State, queues: Queues, groups: Groups, ends: DeadEnds, ledger: Ledger, lead_in: Ints, until: int
 ) -> int:
     """Places the pinned steps of `lead_in` in turn, then all others that it can. Returns how many it placed.
+
+    It halts before the first event at or after `until`, and goes on from there when it is called again.
 
     When nothing moves any more it tries once without regard to safety, pins or changeovers, as the plant may have been
     handed over in a state that the banker's test cannot vouch for.
     """
-    _clear(shop, state, queues, groups)
-    rule, loads, now = queues.rule[0], len(shop.loads), shop.plant[0].now
+    rule, loads = queues.rule[0], len(shop.loads)
+    if rule.now == NONE:
+        _clear(shop, state, queues, groups)
+    now = max(rule.now, shop.plant[0].now)
     while True:
         leads_in = rule.placed < len(lead_in)
         if leads_in:
@@ -119,6 +124,8 @@ def dispatch(
             for station in range(len(shop.stations)):
                 wake(queues, station, now)
             continue
+        elif queues.events[1] >> SOURCE_BITS >= until:
+            break
         else:
             now, source = max(now, queues.events[1] >> SOURCE_BITS), queues.events[1] & (1 << SOURCE_BITS) - 1
             if source < loads:
@@ -144,4 +151,5 @@ def dispatch(
             break
         else:
             queues.refused[step] = rule.placed * len(shop.stations) + shop.options[option].station
+    rule.now = now
     return int(rule.placed)

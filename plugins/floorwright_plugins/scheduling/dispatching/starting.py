@@ -71,7 +71,7 @@ def _place(
     option, end_option = (chosen, chosen + 1) if fixed else (own.first_option, own.end_option)
     while option < end_option:
         station = shop.options[option].station
-        if chosen == NONE or option == chosen or state.stations[station].free <= now:
+        if chosen == NONE or option == chosen or (state.stations[station].free <= now and queues.wanted[step] == NONE):
             joining = WAITED_FOR if fixed and turn > first else IF_READY
             if queues.rule[0].wary and shop.stations[station].buffer != NONE:
                 joining = ALONE

@@ -35,9 +35,19 @@ class Task:
         rates[arrays.REASSIGNMENT] = 0.1 / max(1, self.shop.steps["shortest"].mean())
         return float(rates @ (weights - self.firm)) or 1.0
 
+    def strict(self, weights: Floats) -> Floats:
+        """With a price on breaking a rule that no gain makes up for."""
+        slips = np.arange(TOTALS) == arrays.SLIP
+        return np.where(slips, 100 * (self.delay_rate(weights) + self.firm.sum()), weights)
+
     @property
     def shop(self) -> Shop:
         return self.dispatcher.shop
+
+    @cached_property
+    def dispatchers(self) -> list[Dispatcher]:
+        """One for each thread."""
+        return [self.dispatcher.twin() for _ in range(self.threads)]
 
     @cached_property
     def decoder(self) -> Decoder:

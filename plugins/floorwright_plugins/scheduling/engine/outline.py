@@ -76,6 +76,20 @@ class Outline:
     def mean_duration(self) -> float:
         return max(1.0, float(np.minimum.reduceat(self.choices["duration"], self.first_choice[:-1]).mean()))
 
+    @property
+    def spare_units(self) -> Ints:
+        """By pool: those that no begun load holds for an open step."""
+        return np.array([len(free_s) for free_s, _ in self._task.dispatcher.standing.free_units], np.int64)
+
+    @cached_property
+    def likeness(self) -> Ints:
+        """By station: the first that does the same steps in the same times."""
+        stations, station, seen = self.shop.stations, self.choices["station"], dict[object, int]()
+        rows = np.column_stack([self._keys // len(stations), self.choices["duration"], self.choices["setup"]])
+        by_station = np.split(rows[station.argsort(kind="stable")], np.bincount(station, None, len(stations)).cumsum())
+        kinds = zip(stations[["setups", "calendar"]].tolist(), map(np.ndarray.tobytes, by_station), strict=False)
+        return np.array([seen.setdefault(kind, number) for number, kind in enumerate(kinds)])
+
     def working(self, times_s: Ints) -> Ints:
         window = np.maximum(self.opens.searchsorted(times_s, "right") - 1, 0)
         worked: Ints = np.clip(

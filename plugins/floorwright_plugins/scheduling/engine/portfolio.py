@@ -16,6 +16,8 @@ from floorwright_plugins.scheduling.shop.arrays import SLIP
 
 MEMORY = 0.7
 """The power to which a share is raised from one epoch to the next."""
+LAST_POWER = 1.5
+"""And once more before the last, as nothing that is learned there can be used."""
 LEAST_SHARE = 0.03
 """A method with less sits an epoch out."""
 SHARPNESS = 0.3
@@ -42,6 +44,8 @@ class Portfolio:
 
     def epoch(self, epoch: Turn, weights: Floats, is_last: bool) -> Iterator[None]:
         """Yields whenever the archive may have news. In the last, each method goes on from the best of all."""
+        for entry in self.entries if is_last else ():
+            entry.share **= LAST_POWER
         start, total = self._archive.best(weights), sum(entry.share for entry in self.entries)
         chosen = [entry for entry in self.entries if entry.share >= LEAST_SHARE * total]
         costs = []

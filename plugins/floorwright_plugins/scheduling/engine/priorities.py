@@ -11,11 +11,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from floorwright.sdk import HOUR, NEVER, Floats, Ints
-from floorwright_plugins.scheduling.dispatching.rules import Dispatcher
+from floorwright_plugins.scheduling.dispatching.rules import Dispatcher, Rule
 from floorwright_plugins.scheduling.engine.method import Task
 from floorwright_plugins.scheduling.engine.plans import Plan, dispatched
 from floorwright_plugins.scheduling.engine.turns import Batches, Turn
-from floorwright_plugins.scheduling.shop.arrays import FLOW_TIME, SLIP, TARDINESS
+from floorwright_plugins.scheduling.shop.arrays import FLOW_TIME, TARDINESS
 
 RULE_SHARE, FEEDBACK = 0.15, 0.3
 """The shares of a turn by whose ends it has sought a rule, and then moved many loads at once."""
@@ -31,6 +31,7 @@ class Priorities:
 
     rule: Floats
     thrift: float
+    foresight_s: float
     shifts: Floats
     lead_in: Ints
     cost: float = math.inf
@@ -41,13 +42,11 @@ class Priorities:
 class PrioritySearch:
     def __init__(self, task: Task) -> None:
         self._task, self._climbs, self._weights = task, list[_Climb](), np.zeros(0)
-        self._dispatchers = [task.dispatcher.twin() for _ in range(task.threads)]
 
     def search(self, turn: Turn, start: Plan | None, weights: Floats) -> Iterator[Plan | None]:
         if not np.array_equal(weights, self._weights):
-            self._weights, strict = weights, weights.copy()
-            strict[SLIP] = 100 * (self._task.delay_rate(weights) + self._task.firm.sum())
-            pairs = zip(self._dispatchers, self._task.random.spawn(self._task.threads), strict=True)
+            self._weights, strict = weights, self._task.strict(weights)
+            pairs = zip(self._task.dispatchers, self._task.random.spawn(self._task.threads), strict=True)
             self._climbs = [
                 _Climb(dispatcher, strict, float(start.totals @ self._task.firm) if start else 0, random)
                 for dispatcher, random in pairs
@@ -58,6 +57,10 @@ class PrioritySearch:
                 climb.current = best
             # Placed again as a list, which is how it will be written and searched on.
             yield from (plan and self._task.decoder.take_up(plan.order, plan.genes) for plan in found)
+
+    def best_rule(self) -> Rule | None:
+        climb = self._climbs[0]
+        return climb.current and climb.for_dispatcher(climb.current)
 
 
 class _Climb:
@@ -90,6 +93,9 @@ class _Climb:
         by_step = [-self._remaining, 10 * self._shortest, 10 * self._shortest / rate[load]]
         return np.array([*(own[load] for own in by_load), *by_step])
 
+    def for_dispatcher(self, own: Priorities) -> Rule:
+        return Rule(own.rule @ self._traits + own.shifts[self._load], own.lead_in, own.thrift, int(own.foresight_s))
+
     def run(self, batches: Batches) -> Plan | None:
         """Any plan that is better than all before."""
         found = None
@@ -101,7 +107,7 @@ class _Climb:
                 feeds_back = done < FEEDBACK and self._dated.any()
                 trial = self._fed_back(current) if feeds_back else self._nudged(current, done)
             dispatcher = self._dispatcher
-            if not dispatcher.run(trial.rule @ self._traits + trial.shifts[self._load], trial.thrift, trial.lead_in):
+            if not dispatcher.run(self.for_dispatcher(trial)):
                 continue
             cost, times = float(dispatcher.state.totals @ self._weights), dispatcher.state.times
             trial = replace(
@@ -133,10 +139,12 @@ class _Climb:
             shifts = random.normal(0, self._span_s * 10 ** random.uniform(-4, -0.5), len(shifts)) * (
                 best is None or not self._dated.any()
             )
-            return Priorities(rule, 10 ** random.uniform(0, 2.7), shifts, lead_in)
-        change = random.normal(0, 1, count + 1) * (random.random(count + 1) < 0.35) * 10 ** random.uniform(-1, 0.3)
+            foresight_s = self._shortest.mean() * 10 ** random.uniform(-0.6, 0.1) * (random.random() < 0.8)
+            return Priorities(rule, 10 ** random.uniform(0.5, 2.7), foresight_s, shifts, lead_in)
+        change = random.normal(0, 1, count + 2) * (random.random(count + 2) < 0.35) * 10 ** random.uniform(-1, 0.3)
         change[0] = 0
-        return replace(best, rule=best.rule + change[:-1], thrift=best.thrift * 3 ** change[-1], lead_in=lead_in)
+        thrift, foresight_s = best.thrift * 3 ** change[-1], best.foresight_s * 1.5 ** change[-2]
+        return replace(best, rule=best.rule + change[:-2], thrift=thrift, foresight_s=foresight_s, lead_in=lead_in)
 
     def _fed_back(self, current: Priorities) -> Priorities:
         """Late loads go forward and early ones back, in proportion: "squeaky wheel" (Joslin and Clements 1999)."""

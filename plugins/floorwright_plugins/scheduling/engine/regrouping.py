@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from floorwright_plugins.scheduling.dispatching.rules import Rule
 from floorwright_plugins.scheduling.engine.method import Task
 from floorwright_plugins.scheduling.engine.outline import Outline
 from floorwright_plugins.scheduling.engine.plans import Plan, dispatched
@@ -29,4 +30,4 @@ def loads_in_turn(task: Task, plan: Plan) -> Iterator[Plan | None]:
     rank = task.decoder.times_of(plan)["end"][loads["end_step"] - 1].argsort(kind="stable").argsort()
     for tail in np.unique(np.geomspace(1, len(loads), TAILS).astype(np.int64)):
         keys = np.minimum(rank, len(loads) - tail)[steps["load"]] * (1.0 + steps["tail"].max()) - steps["tail"]
-        yield dispatched(dispatcher) if dispatcher.run(keys, 0, dispatcher.lead_ins[-1]) else None
+        yield dispatched(dispatcher) if dispatcher.run(Rule(keys, dispatcher.lead_ins[-1])) else None

@@ -37,6 +37,7 @@ class Turn:
     steps: int
     length: float
     pace: Pace = field(default_factory=Pace)
+    least_rounds: int = ROUNDS
 
     def __post_init__(self) -> None:
         self._counted = self.budget.max_evaluations is not None
@@ -46,10 +47,10 @@ class Turn:
     def done(self) -> float:
         return min(1.0, (self._now() - self._began) / self.length)
 
-    def part(self, share: float, pace: Pace | None = None) -> "Turn":
+    def part(self, share: float, pace: Pace | None = None, rounds: int = ROUNDS) -> "Turn":
         """That share of what is left of it, beginning now."""
         length = max(1e-9, share * self.length * (1 - self.done))
-        return Turn(self.budget, self.pool, self.threads, self.steps, length, pace or self.pace)
+        return Turn(self.budget, self.pool, self.threads, self.steps, length, pace or self.pace, rounds)
 
     def rounds(self, work: Callable[[int, Batches], T]) -> Iterator[list[T]]:
         """Calls `work` on each thread, with its number, again and again. It must use up its batches."""
@@ -66,7 +67,7 @@ class Turn:
         return self.budget.evaluations if self._counted else time.monotonic()
 
     def _counted_batches(self, spent: list[int], thread: int) -> Batches:
-        share = min(self.length / ROUNDS, 200 * BATCH_STEPS / self.steps, self.length * (1 - self.done))
+        share = min(self.length / self.least_rounds, 200 * BATCH_STEPS / self.steps, self.length * (1 - self.done))
         own = math.ceil(self.budget.remaining_evaluations(math.ceil(share)) / self.threads)
         while spent[thread] < own and self.budget.remaining_s():
             batch = max(1, min(own - spent[thread], BATCH_STEPS // self.steps, own // 4))
@@ -75,7 +76,7 @@ class Turn:
             yield batch, min(1.0, done)
 
     def _timed_batches(self, spent: list[int], thread: int) -> Batches:
-        round_s = min(max(ROUND_S, 2e-5 * self.steps), max(BATCH_S, self.length / ROUNDS))
+        round_s = min(max(ROUND_S, 2e-5 * self.steps), max(BATCH_S, self.length / self.least_rounds))
         ends_at, pace = min(time.monotonic() + round_s, self._began + self.length), self.pace
         while not spent[thread] or (time.monotonic() < ends_at and self.budget.remaining_s()):
             began, batch = time.thread_time(), math.ceil(pace.batch * min(1, round_s / (2 * BATCH_S)))

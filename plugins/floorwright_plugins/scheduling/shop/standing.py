@@ -30,7 +30,7 @@ from floorwright_plugins.scheduling.shop.arrays import (
     Shop,
     State,
 )
-from floorwright_plugins.scheduling.shop.records import Table, table
+from floorwright_plugins.scheduling.shop.records import Table, joined, table
 
 
 class Pools:
@@ -117,10 +117,7 @@ class Standing:
             pools[number] = 0, len(free_s), len(free_s) + held - self.pools.counts[number]
             offset = int(self.rings[:number].sum())
             units[offset : offset + len(free_s)] = free_s
-        parts = self.stations, self.batches, pools, self.fleet, units
-        words = np.concatenate([part.view(np.int64) for part in parts])
-        pieces = np.split(words, np.cumsum([part.nbytes // 8 for part in parts[:-1]]))
-        views = [piece.view(part.dtype) for piece, part in zip(pieces, parts, strict=True)]
+        views = joined(self.stations, self.batches, pools, self.fleet, units)
         totals = np.zeros(TOTALS)
         totals[MAKESPAN] = np.where(started.placed, started.end_s + plant.work.settle_s, 0)[plant.work.last_step].max()
         times = table(
@@ -139,7 +136,7 @@ class Standing:
             turn=NONE,
         )
         notes = table(NOTES, plant.work.steps, setup_start=UNSET, delivery_vehicle=NO_VEHICLE, delivery=UNSET)
-        return State._make((words, *views, totals, times, notes))
+        return State._make((*views, totals, times, notes))
 
     def schedule(self, shop: Shop, state: State) -> Schedule:
         """The state must come from placing all steps once, in a fresh one."""

@@ -1,10 +1,11 @@
 """Tabu search as a method: within a population, or in a large shop window by window."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
 import numpy as np
 
-from floorwright.sdk import NEVER, Floats, Ints
+from floorwright.sdk import NEVER, Floats
 from floorwright_plugins.scheduling.engine.costs import new_costs
 from floorwright_plugins.scheduling.engine.graph.lateness import improve_sums, new_tails, time_rows
 from floorwright_plugins.scheduling.engine.graph.nodes import as_draft, build_graph, link_all, load_draft
@@ -69,80 +70,89 @@ class _Relay:
         return self._now.best() if self._now is self._second else None
 
 
-class _SumImprover:
-    def __init__(self, outline: Outline, weights: Floats, random: np.random.Generator) -> None:
-        self._outline, self._random, self._graph = outline, random, build_graph(outline, random)
-        self._tabu, self._costs = new_tabu(self._graph), new_costs(outline, weights)
-        self._tails = new_tails(self._graph, outline, self._costs)
-        self._window = max(SUM_WINDOW, 4 * len(outline.shop.stations))
-        self._tabu.run["cost"] = np.inf
+class _Windowed(ABC):
+    """Tabu search on the whole graph, or in a large shop on one window of its ranks after another."""
 
-    def begin(self, start: Start, fresh: bool) -> None:
-        self._tabu.run["cost"] = np.inf
-        self._open_window(*start)
+    def __init__(self, outline: Outline, random: np.random.Generator, window: int, iterations: int) -> None:
+        self._outline, self._random, self._graph = outline, random, build_graph(outline, random)
+        self._tabu, self._window, self._iterations = new_tabu(self._graph), window, iterations
 
     def advance(self, evaluations: int, since: float, until: float) -> None:
         run = self._tabu.run[0]
         while evaluations:
-            in_window = run["high"] - run["low"] < self._outline.size
-            made = min(evaluations, SUM_WINDOW_ITERATIONS - int(run["iteration"])) if in_window else evaluations
-            improve_sums(self._graph, self._tabu, self._tails, self._costs, made)
+            made = min(evaluations, self._iterations - int(run["iteration"])) if self._in_window else evaluations
+            self._improve(made)
             evaluations -= made
-            if in_window and run["iteration"] == SUM_WINDOW_ITERATIONS and (best := self.best()):
-                self._open_window(self._outline.in_order(best.start), best.choice)
+            if self._in_window and (run["iteration"] == self._iterations or (until == 1 and not evaluations)):
+                self._next_window()
+
+    @property
+    def _in_window(self) -> bool:
+        return bool(self._tabu.run[0]["high"] - self._tabu.run[0]["low"] < self._outline.size)
+
+    def _open_window(self, order_tenures: tuple[int, int], station_tenures: tuple[int, int], cost: float) -> None:
+        random, size = self._random, self._outline.size
+        width = size if size < 3 * self._window else int(self._window * random.uniform(0.6, 1.6))
+        low = min(max(0, int(random.integers(-width // 2, size - width // 2))), size - width)
+        tenures = random.integers(*order_tenures), random.integers(*station_tenures)
+        self._tabu.until[:], self._tabu.run[0] = 0, (0, NEVER, low, low + width, *tenures, cost)
+
+    @abstractmethod
+    def _improve(self, iterations: int) -> None: ...
+
+    @abstractmethod
+    def _next_window(self) -> None: ...
+
+
+class _SumImprover(_Windowed):
+    def __init__(self, outline: Outline, weights: Floats, random: np.random.Generator) -> None:
+        super().__init__(outline, random, max(SUM_WINDOW, 4 * len(outline.shop.stations)), SUM_WINDOW_ITERATIONS)
+        self._costs = new_costs(outline, weights)
+        self._tails, self._tabu.run["cost"] = new_tails(self._graph, outline, self._costs), np.inf
+
+    def begin(self, start: Start, fresh: bool) -> None:
+        self._begin_at(start, np.inf)
 
     def best(self) -> Draft | None:
         tabu, cost = self._tabu, float(self._tabu.run[0]["cost"])
         return as_draft(self._graph, tabu.best_start, tabu.best_choice, cost) if cost < np.inf else None
 
-    def _open_window(self, order: Ints, choice: Ints) -> None:
-        low, high = _draw_window(self._random, self._outline.size, self._window)
-        load_draft(self._graph, order, choice)
-        time_rows(self._graph, self._tails, low, self._outline.size)
-        tenures = self._random.integers(*SUM_TENURES), self._random.integers(*SUM_TENURES)
-        self._tabu.until[:], self._tabu.run[0] = 0, (0, NEVER, low, high, *tenures, self._tabu.run[0]["cost"])
+    def _improve(self, iterations: int) -> None:
+        improve_sums(self._graph, self._tabu, self._tails, self._costs, iterations)
+
+    def _next_window(self) -> None:
+        if best := self.best():
+            self._begin_at(Start(self._outline.in_order(best.start), best.choice), best.cost)
+
+    def _begin_at(self, start: Start, cost: float) -> None:
+        load_draft(self._graph, *start)
+        self._open_window(SUM_TENURES, SUM_TENURES, cost)
+        time_rows(self._graph, self._tails, int(self._tabu.run[0]["low"]), self._outline.size)
 
 
-def _draw_window(random: np.random.Generator, size: int, usual: int) -> tuple[int, int]:
-    width = size if size < 3 * usual else int(usual * random.uniform(0.6, 1.6))
-    low = min(max(0, int(random.integers(-width // 2, size - width // 2))), size - width)
-    return low, low + width
-
-
-class _Improver:
+class _Improver(_Windowed):
     def __init__(self, outline: Outline, random: np.random.Generator) -> None:
-        self._outline, self._random, self._graph = outline, random, build_graph(outline, random)
-        self._tabu = new_tabu(self._graph)
+        window = max(WINDOW, WINDOW_STEPS_PER_STATION * len(outline.shop.stations))
+        super().__init__(outline, random, window, WINDOW_ITERATIONS)
         self._best: Draft | None = None
-        self._window = max(WINDOW, WINDOW_STEPS_PER_STATION * len(outline.shop.stations))
 
     def begin(self, start: Start, fresh: bool) -> None:
         load_draft(self._graph, *start)
         self._best = None
-        self._open_window()
-
-    def advance(self, evaluations: int, since: float, until: float) -> None:
-        run = self._tabu.run[0]
-        while evaluations:
-            in_window = run["high"] - run["low"] < self._outline.size
-            made = min(evaluations, WINDOW_ITERATIONS - int(run["iteration"])) if in_window else evaluations
-            improve(self._graph, self._tabu, made)
-            evaluations -= made
-            if in_window and (run["iteration"] == WINDOW_ITERATIONS or (until == 1 and not evaluations)):
-                self._keep_best_of(int(run["low"]), int(run["high"]))
-                self._open_window()
+        self._open_window(ORDER_TENURES, STATION_TENURES, np.inf)
 
     def best(self) -> Draft | None:
         run, tabu = self._tabu.run[0], self._tabu
-        if run["high"] - run["low"] == self._outline.size and run["best"] < (self._best.cost if self._best else NEVER):
+        if not self._in_window and run["best"] < (self._best.cost if self._best else NEVER):
             self._best = as_draft(self._graph, tabu.best_start, tabu.best_choice, float(run["best"]))
         return self._best
 
-    def _open_window(self) -> None:
-        random = self._random
-        window = _draw_window(random, self._outline.size, self._window)
-        tenures = random.integers(*ORDER_TENURES), random.integers(*STATION_TENURES)
-        self._tabu.until[:], self._tabu.run[0] = 0, (0, NEVER, *window, *tenures, np.inf)
+    def _improve(self, iterations: int) -> None:
+        improve(self._graph, self._tabu, iterations)
+
+    def _next_window(self) -> None:
+        self._keep_best_of(int(self._tabu.run[0]["low"]), int(self._tabu.run[0]["high"]))
+        self._open_window(ORDER_TENURES, STATION_TENURES, np.inf)
 
     def _keep_best_of(self, low: int, high: int) -> None:
         """Goes back to the window's best, and puts the whole order in order of time again."""

@@ -36,19 +36,27 @@ HOT, COLD = 0.09, 0.025
 TOOL_WARMTH = 12
 """Where loads wait for tools, the estimate says less, so places are drawn more widely."""
 BEAM_SHARE, MAX_BEAM = 0.15, 4000
-
-
-def is_single_row(outline: Outline, stages: Ints) -> bool:
-    return bool((stages != NONE).all() and len(outline.choices) == outline.size)
+OVERTAKING = 0.3
+"""Parallel stations count as one that is so many times as fast. Loads pass each other there, so this share of a long
+step holds nothing up."""
 
 
 class Insertion:
     def __init__(self, task: Task, outline: Outline, stages: Ints) -> None:
         self._task, self._outline, self._stages = task, outline, stages
         self._rows = [self._row() for _ in range(task.threads)]
-        self._width, self._per_length = 0, 0.0
+        self._width, self._per_length, self._scale = 0, 0.0, max(1.0, self._rows[0].visits["duration"].mean())
 
     def search(self, turn: Turn, start: Plan | None, weights: Floats) -> Iterator[Plan | None]:
+        for found in self.sequences(turn, start):
+            yield (
+                None
+                if found is None
+                else self._outline.place_in(self._stages.T[found].ravel(), self._outline.first_choice)
+            )
+
+    def sequences(self, turn: Turn, start: Plan | None) -> Iterator[Ints | None]:
+        """Ever better ones."""
         outline, rows, before = self._outline, self._rows, turn.budget.evaluations
         best = min(rows, key=lambda row: int(row.run[0]["best"]))
         if best.run[0]["best"] == NEVER:
@@ -67,24 +75,26 @@ class Insertion:
                 beam_search(row, widths[thread], thread)
                 widths[thread] = 0
             for batch, done in batches:
-                reinsert(row, batch, outline.mean_duration * HOT * (COLD / HOT) ** done)
+                reinsert(row, batch, self._scale * HOT * (COLD / HOT) ** done)
 
         for _ in turn.rounds(work):
             best = min(rows, key=lambda row: int(row.run[0]["best"]))
             if best.run[0]["best"] < placed:
                 placed = best.run[0]["best"]
-                yield outline.place_in(self._stages.T[best.best_sequence].ravel(), outline.first_choice)
+                yield best.best_sequence.copy()
             yield None
         self._per_length = (turn.budget.evaluations - before) / turn.length
 
     def _row(self) -> Row:
         outline, steps, shop = self._outline, self._stages.T, self._outline.shop
+        shares = np.diff(outline.first_choice)[steps]
         choices, longest = outline.choices[outline.first_choice[steps]], np.full(outline.size, NEVER // 2)
         longest[outline.source] = np.minimum(outline.longest, NEVER // 2)
         visits = np.zeros(steps.shape, VISIT)
-        visits["duration"], visits["span"] = choices["duration"], choices["duration"] + outline.lag[steps]
+        visits["duration"], visits["span"] = choices["duration"] // shares, choices["duration"] + outline.lag[steps]
+        visits["span"] -= (OVERTAKING * (choices["duration"] - visits["duration"])).astype(np.int64)
         visits["longest"], visits["family"] = visits["span"] + longest[steps], outline.family[steps]
-        visits["setup"], visits["release"] = choices["setup"], outline.release[steps]
+        visits["setup"], visits["release"] = choices["setup"] // shares, outline.release[steps]
         for name in ("first_take", "first_give", "end_give"):
             visits[name] = shop.steps[name][outline.steps[steps]]
         counts = np.array(self._task.dispatcher.standing.pools.counts, np.int64)

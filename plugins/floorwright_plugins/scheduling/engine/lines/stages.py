@@ -15,16 +15,20 @@ from floorwright.sdk import NEVER, Floats, Ints, inner_kernel
 from floorwright_plugins.scheduling.engine.costs import Costs, completion, has_sums, load_cost, new_costs
 from floorwright_plugins.scheduling.engine.dice import chance, draw, new_dice, some
 from floorwright_plugins.scheduling.engine.lines.flow import sequence_of
+from floorwright_plugins.scheduling.engine.lines.insertion import Insertion
 from floorwright_plugins.scheduling.engine.method import Task
 from floorwright_plugins.scheduling.engine.outline import Draft, Outline
 from floorwright_plugins.scheduling.engine.plans import Plan
-from floorwright_plugins.scheduling.engine.turns import Batches, Turn
+from floorwright_plugins.scheduling.engine.sweeps.annealing import POLISH, SUMS, Sweeps
+from floorwright_plugins.scheduling.engine.turns import Batches, Pace, Turn
 from floorwright_plugins.scheduling.shop.arrays import NONE
 from floorwright_plugins.scheduling.shop.records import Table, record, table
 from floorwright_plugins.scheduling.shop.setups import time_between
 
-HOT, COLD = 0.04, 0.008
+HOT, COLD = 0.03, 0.008
 """In what it costs to delay one load by a mean step."""
+POOLED_SHARE, POLISH_SHARE = 0.15, 0.5
+"""Of a turn, for a first sequence with the stations of each stage taken as one; and of the rest, for single steps."""
 EVENNESS = 0.3
 """For the makespan, the weight of the mean time at which the last stage's stations are done. It shows gains early."""
 VISIT = record("step first_choice end_choice lag family")
@@ -56,6 +60,8 @@ class Line(NamedTuple):
 class StageSequencing:
     def __init__(self, task: Task, outline: Outline, stages: Ints) -> None:
         self._task, self._outline, self._stages = task, outline, stages
+        self._pooled = Insertion(task, outline, stages) if (stages != NONE).all() else None
+        self._sweeps, self._paces = Sweeps(task, outline), (Pace(), Pace())
         self._weights, self._turns = np.zeros(0), 0
         self._shortest = np.minimum.reduceat(outline.choices["duration"], outline.first_choice[:-1])
 
@@ -69,6 +75,24 @@ class StageSequencing:
             self._lines = [self._line(begins, anchors[number % len(anchors)]) for number in range(max(2, threads))]
         self._turns += 1
         self._follow_the_better_stage()
+        if self._pooled and not has_sums(weights):
+            for sequence in self._pooled.sequences(turn.part(POOLED_SHARE, self._paces[0]), start):
+                if sequence is not None:
+                    self._adopt(sequence)
+                yield None
+        yield from self._anneal(turn.part(1 - POLISH_SHARE), weights)
+        best = min(self._lines, key=lambda line: float(line.run[0]["best"]))
+        cooling = SUMS if has_sums(weights) else POLISH
+        yield from self._sweeps.anneal(
+            turn.part(1, self._paces[1]), self._draft(best, self._costs[0]), weights, cooling
+        )
+
+    def _adopt(self, sequence: Ints) -> None:
+        for line in self._lines:
+            line.sequences[0], line.run["cost"] = sequence, math.inf
+
+    def _anneal(self, turn: Turn, weights: Floats) -> Iterator[Plan | None]:
+        outline, threads = self._outline, self._task.threads
         lines = self._lines[self._turns % 2 :] if threads == 1 else self._lines
         scale, placed = self._task.delay_rate(weights) * outline.mean_duration, [math.inf] * threads
         scale *= 8 / outline.density if has_sums(weights) else 1
