@@ -28,5 +28,7 @@ def test_the_runs_are_made_on_the_cluster_and_come_out_the_same(replica, client,
     here = client.advise(question(), **QUICK)
     monkeypatch.delattr("floorwright.runtime.solving.sharing.Sharing._in_worker")
     with Dask(1, rogue_site, Pki(tmp_path)) as dask:
-        there = replica(cluster=dask.section).client.advise(question(), **QUICK)
+        planner = replica(cluster=dask.section)
+        there = planner.client.advise(question(), **QUICK)
+        planner.close()  # before the cluster, which it would otherwise try to reach again
     assert (there.front, there.recommended.confirmation.runs) == (here.front, 8)
