@@ -6,7 +6,8 @@ from itertools import islice
 
 from floorwright.files.conventions import Conventions
 from floorwright.files.headers import meaning_of
-from floorwright.files.order_book.columns import find_orders, find_steps, meaning
+from floorwright.files.headings import IGNORE, match
+from floorwright.files.order_book.columns import find_orders, find_steps, meaning, step_columns
 from floorwright.files.reading import Understood
 from floorwright.files.sheets import Sheet
 from floorwright.model.errors import InvalidInput
@@ -24,7 +25,11 @@ def read_settings(text: str) -> Conventions:
         settings = None
     if not isinstance(settings, dict) or not all(isinstance(value, str) for value in settings.values()):
         raise InvalidInput.at("settings", 'give names and texts, such as {"date_order": "dmy"}')
-    return Conventions.from_keys(settings)
+    conventions = Conventions.from_keys(settings)
+    for header, name in conventions.columns:
+        if name != IGNORE and not match(name, step_columns()):
+            raise InvalidInput.at("settings", f'column "{header}" cannot hold "{name}"; choose from its list')
+    return conventions
 
 
 def describe_tables(sheets: Sequence[Sheet], understood: Sequence[Understood]) -> list[View]:

@@ -37,7 +37,7 @@ function outcome({ counts, orders, notes, missing }) {
     id,
     html("span", { class: `tag ${{ refused: "bad", unchanged: "" }[fate] ?? "good"}` }, sentence(fate)),
     product,
-    product ? quantity.toLocaleString("en") : "",
+    product && fate !== "refused" ? quantity.toLocaleString("en") : "",
     dueH === null ? "" : clock(dueH),
     html("span", { class: "error" }, plain(why)),
   ]);
