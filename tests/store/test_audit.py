@@ -1,7 +1,7 @@
-import inspect
 import json
 import re
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 from sqlalchemy import event
@@ -12,7 +12,7 @@ from floorwright.runtime.security.access import Access
 from floorwright.runtime.security.visits import Caller, Visit, visiting
 from floorwright.runtime.settings import load_settings
 from floorwright.runtime.store import StoreFailed
-from floorwright.twin.edge.api import Api
+from floorwright.twin import edge
 from floorwright.twin.edge.servicer import SERVICE_NAME, add_twin
 from floorwright.twin.jobs.search import NoPlan
 from floorwright.v1 import twin_pb2
@@ -122,5 +122,6 @@ def test_an_operator_reads_who_called_and_a_viewer_may_not(rig, cli, tmp_path):
 
 def test_every_call_that_changes_something_is_put_down_to_its_caller():
     calls = {method.name for method in twin_pb2.DESCRIPTOR.services_by_name["TwinService"].methods}
-    changing = {name for name in calls if not re.match("Get|List|Watch|Compare|Evaluate|WhatIf|Acknowledge", name)}
-    assert set(re.findall(r'@answering\("(\w+)"\)', inspect.getsource(Api))) == changing
+    changing = {n for n in calls if not re.match("Get|List|Watch|Compare|Evaluate|WhatIf|Promise|Acknowledge", n)}
+    source = "".join(file.read_text() for file in Path(edge.__file__).parent.glob("*.py"))
+    assert set(re.findall(r'@answering\("(\w+)"\)', source)) == changing

@@ -114,6 +114,10 @@ class Twin:
         if listed:
             self.write(record_all, book)
 
+    def note(self, what: str) -> None:
+        """Audits a change that is stored beside the journal, as a record is."""
+        self.write(lambda: self.audit(what))
+
     def working(self, book: Book | None = None) -> Snapshot:
         """With what the running change has added so far."""
         journal, last = self.journal, self._working

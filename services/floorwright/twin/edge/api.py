@@ -287,12 +287,12 @@ class Api:
     @answering("PutRecord")
     def put_record(self, kind: str, name: str, body: bytes) -> None:
         self.records.put(kind, name, body)
-        self.twin.write(lambda: self.twin.audit(f'{kind} "{name}" was saved'))
+        self.twin.note(f'{kind} "{name}" was saved')
 
     @answering("DeleteRecord")
     def delete_record(self, kind: str, name: str) -> bool:
         if was_there := self.records.delete(kind, name):
-            self.twin.write(lambda: self.twin.audit(f'{kind} "{name}" was deleted'))
+            self.twin.note(f'{kind} "{name}" was deleted')
         return was_there
 
     def acknowledge(self, consumer: str, sequence: int) -> None:

@@ -7,6 +7,7 @@ from floorwright.files.conventions import Conventions
 from floorwright.model.errors import InvalidInput
 from floorwright.model.validation import within
 from floorwright.runtime.security.visits import ANYONE, current_caller
+from floorwright.twin.state.audit import answering
 from floorwright.twin.twin import Twin
 from floorwright.v1.forecast_pb2 import Scenario
 from floorwright.v1.scenarios_pb2 import ImportMapping, SavedScenario
@@ -26,6 +27,7 @@ class Scenarios:
     def all(self) -> list[SavedScenario]:
         return [SavedScenario.FromString(record.body) for record in self._twin.records.list(SCENARIO)]
 
+    @answering("PutScenario")
     def put(self, given: SavedScenario) -> SavedScenario:
         _check_name("scenario.name", given.name)
         with self._changing:
@@ -40,12 +42,15 @@ class Scenarios:
             saved.author = caller.name.partition(" via ")[0] if caller and caller.name != ANYONE.name else ""
             saved.saved.FromMicroseconds(self._twin.clock.wall_us())
             self._twin.records.put(SCENARIO, saved.name, saved.SerializeToString())
+        self._twin.note(f'scenario "{saved.name}" was saved')
         return saved
 
+    @answering("DeleteScenario")
     def delete(self, name: str) -> None:
         _check_name("name", name)
         with self._changing:
-            self._twin.records.delete(SCENARIO, name)
+            if self._twin.records.delete(SCENARIO, name):
+                self._twin.note(f'scenario "{name}" was deleted')
 
     def release(self, name: str, what_if: str = "") -> int:
         """A scenario that has been released stays on record, and is not released twice."""
@@ -70,15 +75,19 @@ class Mappings:
     def all(self) -> list[ImportMapping]:
         return [ImportMapping.FromString(record.body) for record in self._twin.records.list(MAPPING)]
 
+    @answering("PutMapping")
     def put(self, mapping: ImportMapping) -> None:
         _check_name("mapping.name", mapping.name)
         with within("mapping.settings"):
             Conventions.from_keys(mapping.settings)
         self._twin.records.put(MAPPING, mapping.name, mapping.SerializeToString())
+        self._twin.note(f'import mapping "{mapping.name}" was saved')
 
+    @answering("DeleteMapping")
     def delete(self, name: str) -> None:
         _check_name("name", name)
-        self._twin.records.delete(MAPPING, name)
+        if self._twin.records.delete(MAPPING, name):
+            self._twin.note(f'import mapping "{name}" was deleted')
 
 
 def _check_name(place: str, name: str) -> None:
