@@ -45,7 +45,7 @@ def with_fleet(plant: plant_pb2.Plant, fleet: Fleet) -> plant_pb2.Plant:
             del edges[number]
         else:
             edge.vehicles[:] = [name for name in edge.vehicles if name not in unused]
-    for part in (*edges, *sized.guide_path.nodes) if unused else ():
-        for number in reversed([n for n, own in enumerate(part.driving) if own.vehicle in unused]):
-            del part.driving[number]
+    for driving in [edge.driving for edge in edges] + [node.driving for node in sized.guide_path.nodes]:
+        for number in reversed([n for n, own in enumerate(driving) if own.vehicle in unused]):
+            del driving[number]
     return sized

@@ -253,7 +253,8 @@ class _Chain:
                 del plan.plant.vehicles[:]
                 plan.plant.vehicles.extend(stated.vehicles)
                 return self.as_it_is()
-            if plan.storage or plan.plant.HasField("service_level"):
+            # In yards the default level holds too, where one run of each size settles it.
+            if plan.plant.HasField("service_level") or (plan.storage and not problem.random):
                 served = self.size_for_service_level()
         sizer = Sizer(self.trials, self.as_it_is(), problem, served and _fleet_of(served))
         chosen = sizer.choose(_present_fleet(stated))
