@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 from datetime import UTC, datetime
 
 import numpy as np
@@ -10,6 +11,7 @@ from floorwright.files.log import read_log
 from floorwright.history.describing import describe
 from floorwright.history.knowledge import learn
 from tests.history.logs import at, report, steady, write
+from tests.outside import ROOT
 from tests.twin.rig import workshop
 
 
@@ -78,3 +80,13 @@ def test_the_real_log_is_learned_scheduled_and_forecast(command, tmp_path, share
     rows = table(tmp_path / "finish.csv")
     assert len(rows) == 60
     assert all("2012-02-22" < row["low"] <= row["median"] <= row["high"] for row in rows)
+
+
+def test_the_guides_log_and_plant_work(command, tmp_path):
+    guide = (ROOT / "docs/forecasts.md").read_text(encoding="utf-8")
+    for name, form in (("reports.csv", "csv"), ("stated.yaml", "yaml")):
+        (tmp_path / name).write_text(re.search(f"```{form}\n(.*?)```", guide, re.DOTALL)[1], encoding="utf-8")
+    said = json.loads(command("learn", "reports.csv", "--plant", "stated.yaml", "--json").stdout)
+    assert next((own["step"], own["setup_h"], own["per_piece_h"]) for own in said["steps"]) == ("turn", 1, 0.2)
+    assert said["differences"] == []
+    assert "A-19" in command("forecast", "stated.yaml", "--runs", 20).stdout
