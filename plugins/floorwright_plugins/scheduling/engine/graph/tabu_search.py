@@ -10,19 +10,25 @@ from floorwright_plugins.scheduling.engine.costs import new_costs
 from floorwright_plugins.scheduling.engine.graph.lateness import improve_sums, new_tails, time_rows
 from floorwright_plugins.scheduling.engine.graph.nodes import as_draft, build_graph, link_all, load_draft
 from floorwright_plugins.scheduling.engine.graph.population import Breeding, Improver, Population, Start, WeightedSearch
+from floorwright_plugins.scheduling.engine.graph.relay import Relay
 from floorwright_plugins.scheduling.engine.graph.tabu import improve, new_tabu
 from floorwright_plugins.scheduling.engine.method import Task
 from floorwright_plugins.scheduling.engine.outline import Draft, Outline
 from floorwright_plugins.scheduling.engine.packing.justifying import Packer
 from floorwright_plugins.scheduling.engine.plans import Plan
 from floorwright_plugins.scheduling.engine.turns import Turn
+from floorwright_plugins.scheduling.shop.arrays import MAKESPAN
 
 ORDER_TENURES, STATION_TENURES = (4, 7), (3, 11)
 """Each search draws its least tenures from these ranges, since no single value suits every shop."""
 BREEDING = Breeding(generations=22, size=0.8, shortest=500, least=100)
 WINDOW, WINDOW_STEPS_PER_STATION, WINDOW_ITERATIONS = 500, 10, 2000
 """A window has at least so many steps. It is used in shops of several times its size."""
-PACKING_SHARE, RELAY_HEAT = 0.5, (0.3, 0.1)
+RELAY_SHARES, RELAY_HEAT = (0.25, 0.45, 0.3), (0.3, 0.1)
+"""Of packing, pressing and the search with a path for each load."""
+PRESSING_PACE, PRESSURE, REACH = 6, (0.3, 1.0), 3
+"""Pressing makes so many moves in the time of one evaluation. It aims to save such a share of each load's lateness, up
+to so many mean steps."""
 SUM_TENURES = (12, 30)
 SUM_BREEDING = Breeding(generations=40, size=2.2, shortest=60, least=30, distance=0.3, spread=0.5)
 SUM_WINDOW, SUM_WINDOW_ITERATIONS = 150, 150
@@ -38,36 +44,15 @@ class TabuSearch:
 
 
 class SumTabuSearch(WeightedSearch):
+    """Packing moves whole loads, which tabu search cannot. Pressing then makes the plan tight for that order of loads."""
+
     def _improver(self, weights: Floats, random: np.random.Generator) -> Improver:
         packer = Packer(self._task, self._outline, weights, RELAY_HEAT, random)
-        return _Relay(self._outline, packer, _SumImprover(self._outline, weights, random))
+        legs = packer, _Presser(self._outline, weights, random), _SumImprover(self._outline, weights, random)
+        return Relay(self._outline, *zip(legs, RELAY_SHARES, strict=True))
 
     def _breeding(self, weights: Floats) -> Breeding:
         return SUM_BREEDING
-
-
-class _Relay:
-    """Packing moves whole loads, which tabu search cannot; and that then finds what packing passes over."""
-
-    def __init__(self, outline: Outline, first: Improver, second: Improver) -> None:
-        self._outline, self._first, self._second, self._now = outline, first, second, first
-
-    def begin(self, start: Start, fresh: bool) -> None:
-        self._now = self._first
-        self._first.begin(start, fresh)
-
-    def advance(self, evaluations: int, since: float, until: float) -> None:
-        early = round(evaluations * min(1, max(0, PACKING_SHARE - since) / (until - since)))
-        if early or not since:
-            self._first.advance(max(1, early), since / PACKING_SHARE, min(1, until / PACKING_SHARE))
-        if evaluations > early:
-            if self._now is self._first and (best := self._first.best()):
-                self._now = self._second
-                self._second.begin(Start(self._outline.in_order(best.start), best.choice), False)
-            self._now.advance(evaluations - early, since, until)
-
-    def best(self) -> Draft | None:
-        return self._now.best() if self._now is self._second else None
 
 
 class _Windowed(ABC):
@@ -168,3 +153,30 @@ class _Improver(_Windowed):
         # Midway between its earliest and its latest start, a step lies among those that it is bound up with.
         graph.order[:] = graph.order[np.argsort((start - nodes["tail"])[graph.order], kind="stable")]
         nodes["rank"][graph.order] = np.arange(size)
+
+
+class _Presser(_Improver):
+    """Sets each late load a date between its due date and its present end, and lowers the worst miss of any date. That
+    is a makespan, for which tabu search is many times faster."""
+
+    def __init__(self, outline: Outline, weights: Floats, random: np.random.Generator) -> None:
+        super().__init__(outline, random)
+        sinks = outline.sinks(weights)
+        self._sinks = sinks[np.isin(sinks["step"], self._tabu.lasts)]
+        self._all_count = bool(weights[MAKESPAN])
+
+    def begin(self, start: Start, fresh: bool) -> None:
+        nodes, sinks = self._graph.nodes, self._sinks
+        load_draft(self._graph, *start)
+        ends = nodes["end"][sinks["step"]]
+        latest = ends.max() * (1 if self._all_count else 2)
+        due = np.where(sinks["late_rate"] > 0, np.minimum(sinks["last_end"], latest), latest) * (
+            sinks["flow_rate"] == 0
+        )
+        saved = self._random.uniform(*PRESSURE) * np.clip(ends - due, 0, REACH * self._outline.mean_duration)
+        dates = np.maximum(ends, due) - saved.astype(np.int64)
+        nodes["lag"][sinks["step"]] = dates.max() - dates
+        super().begin(start, fresh)
+
+    def advance(self, evaluations: int, since: float, until: float) -> None:
+        super().advance(PRESSING_PACE * evaluations, since, until)
