@@ -60,7 +60,7 @@ class PrioritySearch:
 
     def best_rule(self) -> Rule | None:
         climb = self._climbs[0]
-        return climb.current and climb.for_dispatcher(climb.current)
+        return climb.for_dispatcher(climb.current) if climb.current else None
 
 
 class _Climb:

@@ -44,12 +44,13 @@ class TabuSearch:
 
 
 class SumTabuSearch(WeightedSearch):
-    """Packing moves whole loads, which tabu search cannot. Pressing then makes the plan tight for that order of loads."""
+    """Packing moves whole loads, which tabu search cannot. Pressing then makes that order of loads tight."""
 
     def _improver(self, weights: Floats, random: np.random.Generator) -> Improver:
         packer = Packer(self._task, self._outline, weights, RELAY_HEAT, random)
-        legs = packer, _Presser(self._outline, weights, random), _SumImprover(self._outline, weights, random)
-        return Relay(self._outline, *zip(legs, RELAY_SHARES, strict=True))
+        outline = self._outline
+        legs: list[Improver] = [packer, _Presser(outline, weights, random), _SumImprover(outline, weights, random)]
+        return Relay(outline, *zip(legs, RELAY_SHARES, strict=True))
 
     def _breeding(self, weights: Floats) -> Breeding:
         return SUM_BREEDING

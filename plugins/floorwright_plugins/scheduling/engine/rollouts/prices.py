@@ -33,7 +33,8 @@ class Prices:
 
     def delay_rate(self, times_s: Ints | Floats) -> Floats:
         """What it costs if the whole plant loses a second then."""
-        return self._rates[self._ends_s.searchsorted(times_s).clip(0, len(self._rates) - 1)]
+        rates: Floats = self._rates[self._ends_s.searchsorted(times_s).clip(0, len(self._rates) - 1)]
+        return rates
 
     def worth(self, horizon_s: int) -> Floats:
         """By step: what is saved if it is done before the horizon. Otherwise the rest of its load is done at the

@@ -55,7 +55,7 @@ class Rollouts:
         stride = max(stride, leader.open_steps * LEAST_TRIALS / (self._per_length * turn.length or 16 * LEAST_TRIALS))
         least, strict = np.inf, self._trials[0].weights
         while self._complete(leader, self._trials[0]):
-            if (cost := leader.state.totals @ strict) < least:
+            if (cost := float(leader.state.totals @ strict)) < least:
                 least, plan = cost, dispatched(leader)
                 yield self._task.decoder.take_up(plan.order, plan.genes)
             left = leader.order[self._trials[0].run[0]["first"] :]
