@@ -162,7 +162,7 @@ def opentcs(client, options):
 
 def stoppages(client, options):
     """By processor time with one worker, for the whole command and for its search alone."""
-    for loads_per_h in (60, 80, 100):
+    for loads_per_h in options.stoppage_loads:
         plain, hindered = plants.opentcs(MAPS, loads_per_h), plants.opentcs(MAPS, loads_per_h)
         kind = hindered.vehicles[0]
         kind.battery.runtime_h, kind.battery.charge_h = 6, 0.5
@@ -226,6 +226,7 @@ def main():
     parser.add_argument("--seeds", type=int, nargs=2, metavar=("FROM", "TO"))
     parser.add_argument("--workers", type=int, help="For `fresh`. Default: all cores.")
     parser.add_argument("--loads", type=int, nargs="+", default=[60, 120, 130, 160, 400], help="For `opentcs`.")
+    parser.add_argument("--stoppage-loads", type=int, nargs="+", default=[60, 80, 100], help="For `stoppages`.")
     options = parser.parse_args()
     with floorwright.Client() as client:
         table = [row for name in options.parts or PARTS for row in PARTS[name](client, options)]
