@@ -213,3 +213,13 @@ def test_a_front_is_planned_for_the_fleet_that_its_compromise_needs(client):
     plan = client.plan(plant, **QUICK)
     assert plan.fleet.sizing.vehicles >= 3
     assert_kept(client, plan)
+
+
+def test_a_plant_with_shifts_and_no_start_is_written_with_the_monday_that_its_plan_counts_from(command, tmp_path):
+    command("example", "precast-line", ".")
+    command("plan", "plant.yaml", *FLAGS, "--write-plant", "planned.yaml")
+    planned = floorwright.load_plant(tmp_path / "planned.yaml")
+    assert f"{planned.start_time.ToDatetime():%a %H:%M}" == "Mon 00:00"
+    assert first_plan(tmp_path / "planned.yaml", planned, None)
+    with pytest.raises(floorwright.InvalidInput, match="no start_time"):
+        first_plan(tmp_path, floorwright.load_example("precast-line"), tmp_path / "planned.plan.json")

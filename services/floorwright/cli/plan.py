@@ -10,7 +10,7 @@ import typer
 from floorwright.cli import flags
 from floorwright.cli.html_report import write_report
 from floorwright.cli.planning import naming_flags, open_client, progress
-from floorwright.cli.saved_plan import plan_beside
+from floorwright.cli.saved_plan import fix_start, plan_beside
 from floorwright.presentation import fleet
 from floorwright.presentation import schedule as scheduling
 from floorwright.presentation.plan import HEADLINES, TABLES, chances, checks_of, notes_of, results_of
@@ -66,6 +66,7 @@ def plan(
         from floorwright.files import read_plant_file
 
         source = read_plant_file(plant)
+        start = fix_start(source.plant) if plant_path else ""
         with source.locating(), naming_flags():
             answer = plan_plant(
                 client,
@@ -81,6 +82,7 @@ def plan(
                 partial=True,
                 on_progress=progress,
             )
+    answer.notes += filter(None, [start])
     if json:
         print_json(_document(answer))
     else:

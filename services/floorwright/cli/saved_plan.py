@@ -2,6 +2,7 @@
 
 import json
 import logging
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,26 @@ log = logging.getLogger(__name__)
 
 def plan_beside(plant_path: Path) -> Path:
     return plant_path.absolute().with_suffix(".plan.json")
+
+
+def fix_start(plant: "Plant") -> str:
+    """Shifts count from a Monday in a plan with no start time, but from the present in a twin. So a plant that is to
+    run gets the coming Monday. Returns a note if it did."""
+    from floorwright.files.dates import find_zone
+
+    if not _floats(plant):
+        return ""
+    try:
+        today = datetime.now(find_zone(plant.time_zone)).replace(hour=0, minute=0, second=0, microsecond=0)
+    except ValueError:  # planning names the fault
+        return ""
+    monday = today + timedelta(days=7 - today.weekday())
+    plant.start_time.FromDatetime(monday)
+    return f"The plant has shifts and no start_time, so the plan starts on Monday {monday:%Y-%m-%d} at 00:00."
+
+
+def _floats(plant: "Plant") -> bool:
+    return bool(plant.calendars and plant.orders) and not plant.HasField("start_time")
 
 
 def first_plan(plant_path: Path, plant: "Plant", given: Path | None) -> "Plan | None":
@@ -36,6 +57,9 @@ def _read(path: Path, plant: "Plant") -> "Plan":
     from floorwright.planners import find_planner
     from floorwright.v1 import plan_pb2, scheduling_pb2, storage_pb2
 
+    if _floats(plant):
+        fault = "the plant has shifts and no start_time, so they would fall elsewhere than in this plan"
+        raise InvalidInput.at(str(path), f"{fault}; give it one, as `floorwright plan --write-plant` does")
     plan = plan_pb2.Plan(schedule=read_schedule_file(path, plant)[0])
     if path.suffix.lower() == ".json":
         _add_moves(path, plan)
