@@ -66,6 +66,15 @@ def test_the_user_names_columns_and_kinds(tmp_path):
         assert read_log(path, {"x1": Kind.SETUP}).kind.tolist() == [Kind.SETUP]
 
 
+def test_pieces_are_whole_and_a_count_that_is_in_doubt_is_noted(tmp_path):
+    rows = [report("A", "saw", 0, 1, quantity=text) for text in ("1,200", "1.200", "7,0", "2.000")]
+    log = read_log(path := write(tmp_path / "log.csv", rows))
+    assert log.quantity.tolist() == [1200, 1200, 7, 2]
+    assert log.notes == ['"2.000" is read as 2 pieces; if that is wrong, set --decimal']
+    with assuming(Conventions(decimal="comma")):
+        assert read_log(path).quantity[-1] == 2000
+
+
 def test_bad_rows_are_noted_with_their_place_and_never_become_steps_to_do(tmp_path):
     bad = [
         (*report("A", "saw")[:5], "soon", "later"),

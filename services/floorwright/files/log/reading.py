@@ -34,7 +34,7 @@ def read_log(path: Path, kinds: Mapping[str, Kind] | None = None) -> Log:
         reading.raise_any()
         _check_columns(cells, str(path))
         texts = itertools.chain.from_iterable(cells.columns[key].texts for key in _TIMES if key in cells.columns)
-        log = _reports(cells, Times(str(path), reading.conventions, texts), kinds or {})
+        log = _reports(cells, Times(str(path), reading.conventions, texts), reading.conventions.decimal, kinds or {})
     log = _usable(log)
     if log.to_do.all():
         raise InvalidInput.at(str(path), "no row has an order and a time, so there is nothing to learn from")
@@ -50,7 +50,7 @@ def _check_columns(cells: Cells, place: str) -> None:
             raise InvalidInput.at(place, f'a log needs a column "{name}"; {cure}{others}')
 
 
-def _reports(cells: Cells, times: Times, kinds: Mapping[str, Kind]) -> Log:
+def _reports(cells: Cells, times: Times, decimal: str | None, kinds: Mapping[str, Kind]) -> Log:
     blank = Names(np.zeros(len(cells.rows), np.int64), [""])
     columns = defaultdict(lambda: blank, cells.columns)
     of_events = cells.columns.keys().isdisjoint(("end", "end_date"))
@@ -63,7 +63,7 @@ def _reports(cells: Cells, times: Times, kinds: Mapping[str, Kind]) -> Log:
     kind = _kinds(columns["kind"], columns["rework"], kinds, notes)
     names = (_printable(columns[key]) for key in ("order", "product", "step", "sequence", "station"))
     order, product, step, sequence, station = names
-    quantity, pieces = (read_counts(columns[key]) for key in ("quantity", "pieces_done"))
+    quantity, pieces = (read_counts(columns[key], decimal, notes) for key in ("quantity", "pieces_done"))
     figures = quantity, pieces, times.read(columns["due"]), times.read(columns["release"])
     log = Log(cells.rows, order, product, step.filled(sequence), station, kind, start_s, end_s, *figures, notes=notes)
     for key, figure in zip(("quantity", "pieces_done", "due", "release"), figures, strict=True):

@@ -9,14 +9,15 @@ import numpy as np
 
 from floorwright.files.conventions import Conventions
 from floorwright.files.dates import DATE_ORDERS, SERIAL_DAYS, find_zone, from_serial, parse_date, possible_orders
-from floorwright.files.headers import as_number
 from floorwright.files.log.columns import EMPTY
 from floorwright.files.log.reports import Names, clock_s
+from floorwright.files.quantities import DECIMALS, parse_number, plain
 from floorwright.model.errors import InvalidInput
 from floorwright.model.units import Floats
 
 UNREADABLE = np.inf
 TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?", re.IGNORECASE)
+_IN_DOUBT = "if that is wrong, set --decimal"
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[-/. ] ?(\d\d?)[-/. ]")
 
 
@@ -73,16 +74,20 @@ def with_dates(times: Names, dates: Names) -> Names:
     return Names(codes[1:], joined)
 
 
-def read_counts(column: Names) -> Floats:
-    """NaN for an empty cell. Pieces are whole, so 1,200 and 1.200 are the same."""
+def read_counts(column: Names, decimal: str | None, notes: list[str]) -> Floats:
+    """NaN for an empty cell. Pieces are whole, so 1,200 and 1.200 are the same. Only 1,000 and 1.000 are in doubt."""
 
     def count(text: str) -> float:
         if not text or text.lower() in EMPTY:
             return np.nan
-        number = as_number(
-            re.sub(r"[.,]", "", text) if re.fullmatch(r"[1-9]\d{0,2}([.,](?!000$)\d{3}|,000)+", text) else text
-        )
-        return number if number is not None and abs(number) <= 1e9 else UNREADABLE
+        figures = []
+        for mark in [decimal] if decimal else DECIMALS:
+            with suppress(ValueError):
+                figures.append(parse_number(plain(text[:40]), mark))
+        whole = [figure for figure in figures if float(figure).is_integer()]
+        if len(set(whole)) > 1 and not any(_IN_DOUBT in note for note in notes):
+            notes.append(f'"{text}" is read as {whole[0]:g} pieces; {_IN_DOUBT}')
+        return next((figure for figure in (*whole, *figures) if abs(figure) <= 1e9), UNREADABLE)
 
     return np.array([count(text) for text in column.texts])[column.codes]
 
