@@ -22,7 +22,7 @@ def test_every_link_leads_to_a_file(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
-@pytest.mark.parametrize("name", ["advice.md", "api.md", "operations.md", "plan.md", "plugins.md"])
+@pytest.mark.parametrize("name", ["advice.md", "api.md", "layout-lanes.md", "operations.md", "plan.md", "plugins.md"])
 def test_the_python_examples_run(name, tmp_path):
     examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / name).read_text(encoding="utf-8"), re.DOTALL)
     assert examples

@@ -12,6 +12,7 @@ PAGES = [
     "plant-file.md",
     "order-books.md",
     "layout.md",
+    "layout-lanes.md",
     "scheduling.md",
     "shop-model.md",
     "search.md",
@@ -41,6 +42,7 @@ def test_the_commands_of_the_manual_print_what_it_shows(command, tmp_path, name)
 def test_the_manual_shows_nothing_that_is_not_tried(name):
     text = page(name)
     files = re.findall(r"^`([\w.-]+)`:\n\n```\w+$", text, re.MULTILINE)
-    assert len(re.findall("^```", text, re.MULTILINE)) == 2 * (len(files) + text.count("```console"))
+    scripts = text.count("```python") if name == "layout-lanes.md" else 0  # tests/test_manual.py runs those
+    assert len(re.findall("^```", text, re.MULTILINE)) == 2 * (len(files) + text.count("```console") + scripts)
     tried = " ".join(line for line, _ in commands(text))
     assert [file for file in files if file not in tried] == []

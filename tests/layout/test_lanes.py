@@ -335,3 +335,28 @@ def test_lif_is_written_from_a_layout_and_from_a_plant(command, tmp_path):
     first, second = (json.loads((tmp_path / name).read_text())["layouts"] for name in ("a.lif", "b.lif"))
     assert first == second
     assert [station["stationId"] for station in first[0]["stations"]] == ["saw", "mill"]
+
+
+def test_a_single_tight_aisle_gets_a_lane_out_to_its_parking_places():
+    plant = shop(aisle_m=1.4)
+    del plant.stations[:], plant.flows[:]
+    plant.vehicles[0].count, plant.floor.length_m, plant.floor.clearance_m = 4, 45, 0.2
+    for number in range(8):
+        x_m, y_m = 2.2 + 4.2 * (number // 2), 2.2 + 5.4 * (number % 2)
+        plant.stations.add(id=f"m{number}", x_m=x_m, y_m=y_m, length_m=4, width_m=4)
+        plant.flows.add(origin=f"m{number}", destination=f"m{(number + 3) % 8}", loads_per_h=8)
+    plant = apply_layout(plant, scored(plant))
+    assert sum(node.parking for node in plant.guide_path.nodes) == 4
+    assert not [*faults(plant), *traffic_faults(plant, 4, shift_h=2)]
+
+
+@pytest.mark.system
+def test_fleet_sizing_agrees_that_the_segments_pay(client):
+    def vehicles(plant):
+        return client.fleet.solve(apply_layout(plant, scored(plant)), workers=1, time_limit_s=100).summary.objective
+
+    plant = two_far_cells(1)
+    plant.vehicles[0].ClearField("battery")
+    cut = vehicles(plant)
+    plant.floor.max_segments = 1
+    assert cut <= vehicles(plant)

@@ -77,4 +77,4 @@ def _moves(problem: FloorProblem, centre: Floats, turned: Flags) -> Iterator[Vio
 
 def _about(problem: FloorProblem, centre: Floats, rule: str, message: str, *stations: int | np.integer) -> Finding:
     names = tuple(problem.plant.stations[station].id for station in stations)
-    return Finding(rule, message, names, tuple(centre[list(stations)].mean(axis=0).tolist()))
+    return Finding(rule, message, names, tuple(centre[np.array(stations)].mean(axis=0).tolist()))

@@ -118,7 +118,7 @@ def _own_path(problem: FloorProblem, standing: Standing) -> "Start | None":
         return None
     names = [station.id for station in problem.plant.stations]
     same = np.abs(problem.today_m[:, None] - standing.centre_m).max(axis=2) <= SAME_PLACE_M
-    same[np.ix_(~away, ~away)] &= np.eye(np.count_nonzero(~away), dtype=bool)
+    same[np.ix_(~away, ~away)] &= np.eye(int((~away).sum()), dtype=bool)
     heirs = {names[old]: names[new] for old, new in np.argwhere(same & ~standing.turned).tolist()}
     path, inherit = transport_pb2.GuidePath(), frozenset(heirs.values())
     path.CopyFrom(given)

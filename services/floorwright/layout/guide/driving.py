@@ -69,7 +69,9 @@ def driving_on(plant: Plant, draft: Draft, loads_per_h: Floats) -> Driving | Non
         busy[segment] = float(work_s) / HOUR * (1 + charging)
     if np.isinf(totals).any():
         return None
-    return Driving(*totals.tolist(), busy, dict(zip(segments, legs.sum(axis=(1, 2)).tolist(), strict=True)))
+    return Driving(
+        totals.item(0), totals.item(1), busy, dict(zip(segments, legs.sum(axis=(1, 2)).tolist(), strict=True))
+    )
 
 
 def lengths_m(draft: Draft) -> Floats:

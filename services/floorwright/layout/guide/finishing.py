@@ -94,7 +94,7 @@ def add_blocks(hall: Hall, draft: Draft) -> None:
         return
     nodes, points = list(draft.nodes.values()), shapely.points(draft.points)
     tree, near_m = shapely.STRtree(points), hall.width_m - SAME_PLACE_M
-    taken = {name for each in (*nodes, *draft.edges) for name in each.blocks}
+    taken = {name for node in nodes for name in node.blocks} | {name for edge in draft.edges for name in edge.blocks}
     names = (name for number in itertools.count(1) if (name := f"b{number}") not in taken)
     close = {(a, b) for a, b in tree.query(points, "dwithin", distance=near_m).T.tolist()}
     for first, second in sorted(close):

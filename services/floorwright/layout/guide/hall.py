@@ -62,7 +62,7 @@ class Hall:
     def solids(self) -> dict[str, Floats]:
         """What no lane may touch, by the name that a message gives it."""
         plant = self.plant
-        named = zip(plant.stations, self.stations, self.size_m.any(axis=1), strict=True)
+        named = zip(plant.stations, self.stations, self.size_m.max(axis=1).tolist(), strict=True)
         solids = {f'station "{station.id}"': box for station, box, sized in named if sized}
         for area in plant.floor.keep_clear:
             if not area.drivable:
@@ -105,7 +105,7 @@ def spanning(start: Floats, end: Floats) -> Floats:
 
 
 def grown(boxes: Floats, margin_m: float) -> Floats:
-    return boxes + margin_m * np.array([-1, -1, 1, 1])
+    return np.asarray(boxes + margin_m * np.array([-1, -1, 1, 1]))
 
 
 def apart_m(boxes: Floats, others: Floats) -> Floats:

@@ -172,7 +172,8 @@ class _Layer:
         order = np.lexsort((cells, np.where(axis, 0, cells % self.stride[0]), axis))  # lane by lane
         axis, cells = axis[order], cells[order]
         onward, lengths = cells + self.stride[axis], self.grid.length_m.reshape(2, -1)[axis, cells]
-        crossing = np.intersect1d(*(np.concatenate([cells[axis == n], onward[axis == n]]) for n in (0, 1)))
+        along_x, along_y = (np.concatenate([cells[axis == n], onward[axis == n]]) for n in (0, 1))
+        crossing = np.intersect1d(along_x, along_y)
         follows = np.append(False, (cells[1:] == onward[:-1]) & (axis[1:] == axis[:-1]))
         first = np.flatnonzero(~follows | np.isin(cells, np.concatenate([among, crossing])))
         last = np.append(first[1:], len(cells)) - 1

@@ -47,7 +47,7 @@ class MixQuestion(Question[YardProblem, YardLayout]):
     def write_result(self, problem: YardProblem, solution: Sequence[YardLayout]) -> layout_pb2.LayoutResult:
         result, names = layout_pb2.LayoutResult(), [trade.name for trade in problem.trades]
         sizes = [(each, _outcome(problem, each)) for each in sorted(solution, key=lambda each: each.workstations)]
-        points = [(own.makespan_s, own.late_s, -own.utilization) for _, own in sizes]
+        points = [(own.makespan_s, own.late_s, each.workstations) for each, own in sizes]
         for (layout, own), point in zip(sizes, points, strict=True):
             terms = {
                 "storage_slots": problem.slots - layout.workstations,
