@@ -93,7 +93,9 @@ def test_a_what_if_stands_beside_the_plan_and_changes_nothing_until_adopted(room
 
 def test_a_dragged_step_is_tried_and_a_pin_that_cannot_be_kept_says_why(room, twin):
     room.tolerated.append("422")
-    canvas = room.locator("#gantt canvas")
+    room.get_by_role("link", name="Schedule").click()
+    canvas = room.locator("#schedule-plan #gantt canvas")
+    expect(canvas).to_be_visible()
     click(room, "All")
     box = canvas.bounding_box()
     x, y = box["x"] + 220, box["y"] + 66

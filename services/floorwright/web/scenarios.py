@@ -53,7 +53,7 @@ class Scenarios:
             raise InvalidInput.at("version", "somebody has changed this scenario meanwhile; look at it again")
         part, place, _ = changes[ask.count("index")]
         if place is None:
-            saved.scenario.ClearField(part)  # type: ignore[arg-type]
+            saved.scenario.ClearField(part)
         else:
             del getattr(saved.scenario, part)[place]
         self._twin.put_scenario(saved)

@@ -56,7 +56,7 @@ def _offers(message: plant_pb2.Plant) -> Iterator[tuple[str, str, str]]:
 
 def revisions(plans: Sequence[Plan], audit: Sequence[AuditEntry]) -> list[View]:
     """Each beside the one that was in force when it was made, and with whoever had a hand in it."""
-    terms = {each.revision: each.terms for each in plans}
+    ends_h = {each.revision: each.terms.get("makespan_h") for each in plans}
     return [
         {
             "revision": each.revision,
@@ -67,7 +67,7 @@ def revisions(plans: Sequence[Plan], audit: Sequence[AuditEntry]) -> list[View]:
             "moved": _moved_words(each.changes) if each.changes.ByteSize() else "",
             "now_late": list(each.changes.now_late),
             "now_on_time": list(each.changes.now_on_time),
-            "end_h": (terms.get(each.previous_revision, {}).get("makespan_h"), each.terms.get("makespan_h")),
+            "end_h": (ends_h.get(each.previous_revision), ends_h[each.revision]),
         }
         for each in plans
     ]

@@ -312,7 +312,7 @@ class Api:
         self.revision()
         return self.twin.snapshot
 
-    def _score(self) -> ForecastScore:
+    def _score(self) -> ForecastScore | None:
         return score(read_past(self.records), self.twin.snapshot.facts.now_s / 3600)
 
     def _keep(self, trial: Trial) -> str:

@@ -48,7 +48,7 @@ class _Way:
 
 
 def promise(
-    snapshot: Snapshot, order: Order, product: Product | None, earned: ForecastScore
+    snapshot: Snapshot, order: Order, product: Product | None, earned: ForecastScore | None
 ) -> list[tuple[Promise, Trial]]:
     """Raises InvalidInput."""
     assert snapshot.basis
@@ -102,7 +102,7 @@ def _candidates(snapshot: Snapshot, situation: Situation, name: str) -> Iterator
 
 
 def _write(
-    snapshot: Snapshot, situation: Situation, asked: Scenario, way: _Way, earned: ForecastScore
+    snapshot: Snapshot, situation: Situation, asked: Scenario, way: _Way, earned: ForecastScore | None
 ) -> tuple[Promise, Trial]:
     assert snapshot.basis
     (scenario := Scenario()).CopyFrom(asked)
