@@ -71,6 +71,8 @@ def _lead_out(hall: Hall, draft: Draft, segment: str) -> bool:
         return False
     steps = np.linspace(inside[:2], inside[2:], int(min(40, 2 + (inside[2:] - inside[:2]).max() / hall.pitch_m)))
     router = Router(hall, draft, hall.centre_m[:1].tolist(), [(x, y) for x, y in steps.round(1).tolist()])
+    foreign = np.array([edge.segment != segment for edge in draft.edges], bool)
+    router.grid.avoid(grown(lanes[foreign], hall.half_m), np.inf)  # a crossing would be one more transfer station
     cells = router.grid.cells_in(inside)
     taken = np.concatenate([hall.obstacles, hall.doors, grown(lanes, hall.half_m)])
     goals = cells[~touching(shapely.points(router.grid.points(cells)), box_shapes(grown(taken, room_m)))]

@@ -112,9 +112,9 @@ class Grid:
         rate[along, low:high] = np.maximum(rate[along, low:high], BESIDE)
         rate[along, own] = kept
 
-    def avoid(self, boxes: Floats) -> None:
+    def avoid(self, boxes: Floats, rate: float = BESIDE) -> None:
         before = self.rate.copy()
-        self._charge(boxes, BESIDE)
+        self._charge(boxes, rate)
         np.maximum(self.rate, before, out=self.rate)
 
     def search(self, starts: Ints, rate: Floats | None = None, limit: float = np.inf) -> Reach:
