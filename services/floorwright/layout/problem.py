@@ -1,7 +1,7 @@
 """What the problems of all arrangements on a floor have in common."""
 
 from collections.abc import Set
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,11 +45,15 @@ class FloorProblem:
     max_moves: int | None
     trials: Trials | None
     features: frozenset[str]
-    message: plant_pb2.Plant
-    handling_per_m: Floats
-    """The flows' own cost of a metre, for the handling cost."""
-    driven: bool
+    _: KW_ONLY
+    message: plant_pb2.Plant = field(default_factory=plant_pb2.Plant)
+    driven: bool = False
     """Whether a layout is judged by what vehicles drive on its lanes. One that they cannot drive is then left out."""
+
+    @property
+    def handling_per_m(self) -> Floats:
+        """The flows' own cost of a metre, for the handling cost."""
+        return flow_matrices(self.plant)[1] if self.driven else self.cost_per_m
 
     @property
     def floor(self) -> Floor:
@@ -104,7 +108,17 @@ def read_floor_problem(
     features = frozenset(name for name, used in present.items() if used)
     weight = (loads + empty_trips(loads)) * (1 - np.eye(len(loads))) if driven else cost
     return FloorProblem(
-        plant, arrangement, size, today, loads, weight, max_moves, trials, features, message.plant, cost, driven
+        plant,
+        arrangement,
+        size,
+        today,
+        loads,
+        weight,
+        max_moves,
+        trials,
+        features,
+        message=message.plant,
+        driven=driven,
     )
 
 
