@@ -53,7 +53,7 @@ def hall(**more):
         ],
         products=[{"id": "beam", "route": [{"id": "cut", "duration_h": 1}, {"id": "mill", "duration_h": 1}]}],
         orders=[{"id": "beam", "product": "beam", "quantity": 4}],
-        vehicles=[{"id": "agv", "count": 1}],
+        vehicles=[{"id": "agv", "count": 1, "handling_s": 10}],  # so that stations across one lane need a trip too
         floor={"arrangement": "ARRANGEMENT_MULTI_ROW", "length_m": 20, "width_m": 24, "clearance_m": 1},
         **more,
     )

@@ -4,7 +4,7 @@ import json
 import logging
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from floorwright.model.errors import InvalidInput
 
@@ -63,7 +63,7 @@ def _read(path: Path, plant: "Plant") -> "Plan":
     plan = plan_pb2.Plan(schedule=read_schedule_file(path, plant)[0])
     if path.suffix.lower() == ".json":
         _add_moves(path, plan)
-    checks = [("scheduling", scheduling_pb2.ScheduleProblem(plant=plant), plan.schedule)]
+    checks: list[tuple[str, Any, Any]] = [("scheduling", scheduling_pb2.ScheduleProblem(plant=plant), plan.schedule)]
     if plan.HasField("storage_plan"):
         checks.append(("storage", storage_pb2.StorageProblem(plant=plant, schedule=plan.schedule), plan.storage_plan))
     for name, question, answer in checks:

@@ -169,7 +169,7 @@ class _Search:
     def _choices(self) -> Iterator[Move]:
         if self._is_stranded():
             return iter(())
-        moves = []
+        moves: list[tuple[tuple[int, ...], int, int]] = []
         for (family, places, takes), steps in self._ready.items():
             for station in places if steps and all(self._tools[pool] > 0 for pool in takes) else ():
                 if station == ELSEWHERE or not self._forbids(station, self._on[station], family):
