@@ -24,10 +24,10 @@ def check_jointly(trial: Trial, variation: float, runs: int | None, seed: int) -
     orders = []
     for order, planned_s in trial.planned.finish_s.items():
         own_s = np.sort([finish_s[order] for finish_s in finishes_s])
-        spread = map(_hours, np.quantile(own_s, [0.5, 0.95], method="higher")) if runs else (None, None)
+        median_h, high_h = map(_hours, np.quantile(own_s, [0.5, 0.95], method="higher")) if runs else (None, None)
         on_time = float(np.mean(own_s <= due[order])) if runs and due[order] < NEVER else None
         simulated_h = _hours(trial.run.finish_s[order])
-        orders.append(OrderChance(order, _hours(due[order]), hours(planned_s), simulated_h, *spread, on_time))
+        orders.append(OrderChance(order, _hours(due[order]), hours(planned_s), simulated_h, median_h, high_h, on_time))
     return JointCheck(
         simulated=tuple(_parts(trial, runs)),
         agrees=trial.agrees(),

@@ -75,7 +75,7 @@ class Trial:
         late_s, makespan_s = lateness_s(self.run), int(self.run.complete_s.max())
         return fleet_pb2.OrderService(
             makespan_h=hours(makespan_s),
-            late_orders=np.count_nonzero(late_s),
+            late_orders=int(np.count_nonzero(late_s)),
             late_h=hours(late_s.sum()),
             throughput_per_h=np.count_nonzero(~self.model.plant.work.is_component) * HOUR / max(1, makespan_s),
             objective=promised(self.plant, self.schedule) + _cost(self.run) - _cost(self.planned),

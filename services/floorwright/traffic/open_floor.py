@@ -43,7 +43,7 @@ class Listed(Ways):
     def cruise_s(self, pool: int, loaded: bool, origins: Ints, ends: Ints) -> Floats:
         if not loaded:
             return self._travel.empty_s[origins, ends].astype(float)
-        return np.maximum(0.0, self._travel.loaded_s[origins, ends] - 2 * self.pools[pool].kind.handling_s)
+        return np.asarray(self._travel.loaded_s[origins, ends] - 2.0 * self.pools[pool].kind.handling_s).clip(0)
 
     def kind(self, pool: int, loaded: bool) -> VehicleType:
         """The times include speeding up and braking."""
