@@ -73,7 +73,7 @@ def panning(page) -> str:
     return f"{rate}; {1000 * used_s / len(frames_ms):.1f} ms of CPU a frame"
 
 
-def measure(browser, addresses: dict[str, str]) -> Iterator[tuple[str, str, str]]:
+def measure(browser, addresses: dict[str, str], picture: Path | None) -> Iterator[tuple[str, str, str]]:
     page, first_s = visit(browser, addresses["room"], "schedule")
     name = f"{int(page.get_attribute('#gantt canvas', 'data-steps')):,} steps"
     yield f"{name}: the room's first visitor, until the Gantt chart is drawn", "2 s", f"{first_s:.2f} s"
@@ -84,9 +84,11 @@ def measure(browser, addresses: dict[str, str]) -> Iterator[tuple[str, str, str]
     yield f"{name}: panning", "smooth", panning(page)
     page.click("#zoom-all")
     yield f"{name}: panning with the whole plan in view", "smooth", panning(page)
-    page.get_by_label("Hide off-shift time").check()
+    page.get_by_label("Hide off-shift time").uncheck()
     page.click("#zoom-all")
-    yield f"{name}: the same, with off-shift time hidden", "smooth", panning(page)
+    yield f"{name}: the same, with off-shift time shown", "smooth", panning(page)
+    if picture:
+        page.screenshot(path=picture)
     page.close()
     page, first_s = visit(browser, addresses["room"], "orders")
     name = f"{int(page.get_attribute('#order-table table', 'data-orders')):,} orders"
@@ -99,14 +101,16 @@ def measure(browser, addresses: dict[str, str]) -> Iterator[tuple[str, str, str]
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--orders", type=int, default=10_000)
-    plant = large_plant(parser.parse_args().orders)
+    parser.add_argument("--picture", type=Path, help="Where to save the chart with the whole plan in view.")
+    given = parser.parse_args()
+    plant = large_plant(given.orders)
     print("| Work | Target | Measured |\n| --- | --- | --- |")
     with (
         tempfile.TemporaryDirectory() as folder,
         running(plant, Path(folder), CONFIG) as addresses,
         chromium() as browser,
     ):
-        for row in measure(browser, addresses):
+        for row in measure(browser, addresses, given.picture):
             print(f"| {' | '.join(row)} |", flush=True)
 
 

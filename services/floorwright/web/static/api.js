@@ -34,7 +34,7 @@ async function respond(path, query, { token = keptToken(), ...options } = {}) {
   }
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({ error: `the server answered ${response.status}` }));
-  const words = dated(error);
+  const words = /^(plants|runs|arrangements)/.test(path) ? error : dated(error); // those are of another plant, with another hour 0
   throw Object.assign(new Error(`${words[0].toUpperCase()}${words.slice(1)}${/[.?]$/.test(error) ? "" : "."}`), { status: response.status });
 }
 

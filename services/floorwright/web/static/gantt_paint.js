@@ -2,13 +2,15 @@
 
 import { count } from "./dom.js";
 import { axisMarks } from "./gantt_axis.js";
+import { countInView, paintDense } from "./gantt_dense.js";
 import { firstWhere, isLate } from "./plan.js";
 import { clock } from "./time.js";
 
 const [TIER, DUE_BAND] = [17, 14];
 export const HEAD = 2 * TIER + DUE_BAND;
 export const DUE_TOP = 2 * TIER;
-const SLIVER = 4;
+const [SLIVER, DIAMOND_GAP] = [4, 8];
+const MOST_BARS = 2500; // that are drawn one by one
 const MOST_LINKS = 400;
 const FONT = "12px system-ui, sans-serif";
 const style = getComputedStyle(document.documentElement);
@@ -43,7 +45,7 @@ export function paint(pen, frame, chart) {
   fillBox(pen, FROZEN, now, HEAD, frame.x(chart.nowH + chart.frozenH) - now, height);
   for (const { x } of marks.lower) fillBox(pen, "#0000000f", Math.round(x), HEAD, 1, height);
   for (const { x } of marks.upper) fillBox(pen, "#aab3bd", Math.round(x), HEAD, 1, height);
-  for (const [row, top] of rows) paintRow(pen, frame, chart, row, top);
+  for (const [row, top] of rows) paintRow(pen, frame, chart, row, top, countInView(frame, row.planned) > Math.max(width / 16, MOST_BARS / rows.length));
   paintMarks(pen, frame, chart);
   fillBox(pen, "#fff", 0, 0, left, height);
   pen.textAlign = "right";
@@ -113,10 +115,10 @@ function fillWithPauses(pen, frame, paintWith, { pauses }, from, to, top, height
   return widest;
 }
 
-function paintRow(pen, frame, chart, row, rowTop) {
+function paintRow(pen, frame, chart, row, rowTop, isDense) {
   const [top, tall, labels] = [rowTop + 2, frame.rowHeight - 7, []];
   const isDim = (bar) => chart.found && !chart.found.has(bar);
-  inView(frame, row.setups, (setup, from, to) => {
+  inView(frame, isDense ? [] : row.setups, (setup, from, to) => {
     pen.globalAlpha = setup.bar.pale ? 0.3 : 1;
     if (to - from >= 1) fillWithPauses(pen, frame, isDim(setup.bar) ? DIM : SETUP, setup, from, to, top + Math.round(tall / 4), Math.round(tall / 2));
   });
@@ -133,7 +135,8 @@ function paintRow(pen, frame, chart, row, rowTop) {
     if (isBatch && slot === slots - 1) Object.assign(pen, { strokeStyle: INK, lineWidth: 1 }).strokeRect(Math.round(from) + 0.5, top + 0.5, Math.round(to - from) - 2, tall - 1);
     if (slots === 1 || (isBatch && !slot)) labels.push([bar.pinned && stretch === bar ? "▼ " : "", isBatch ? `${slots} loads` : bar.load, since, until]);
   };
-  inView(frame, row.planned, paintBar);
+  if (isDense) paintDense(pen, frame, row, top, tall, (bar) => (isDim(bar) ? DIM : chart.colourOf(bar)), [frame.viewport.hidden, chart.colourOf, chart.found]);
+  else inView(frame, row.planned, paintBar);
   if (chart.found) inView(frame, row.found, paintBar); // which a sliver of other steps may stand for
   inView(frame, row.actual, ({ running }, from, to) => fillSpan(pen, INK, from, running ? Math.max(from + 2, Math.min(to, frame.x(chart.nowH))) : to, top + tall + 1, 3, 1));
   for (const stops of [row.outages, row.down]) inView(frame, stops, (_, from, to) => fillSpan(pen, hatching(pen), from, to, top, tall + 3));
@@ -191,6 +194,8 @@ function paintOrder(pen, frame, { load, order }, links) {
   pen.setLineDash([]);
 }
 
+const firstAfter = (stretches, hour) => stretches[firstWhere(stretches, ({ start }) => start >= hour)];
+
 function paintFlag(pen, paintWith, x, right, top, words, left = 0) {
   const size = pen.measureText(words).width + 10;
   const from = Math.min(right - size, Math.max(left, x - size / 2));
@@ -212,10 +217,16 @@ function paintHead(pen, frame, { nowH, plan, selected }, { upper, lower }) {
     if (x >= left && x < width - 7 * words.length) Object.assign(pen, { fillStyle: MUTED }).fillText(words, x + 4, 1.5 * TIER);
   }
   const y = DUE_TOP + DUE_BAND / 2;
-  const diamond = (paintWith, x) => x >= left && Object.assign(pen, { fillStyle: paintWith }).fill(new Path2D(`M${x} ${y - 5}l5 5l-5 5l-5 -5z`));
+  const diamonds = (paintWith, dues) => {
+    const toH = frame.hour(width);
+    for (let x = left, due; (due = firstAfter(dues, frame.hour(x - 0.5)))?.start <= toH; x += DIAMOND_GAP) {
+      x = Math.max(x, frame.x(due.start));
+      Object.assign(pen, { fillStyle: paintWith }).fill(new Path2D(`M${x} ${y - 5}l5 5l-5 5l-5 -5z`));
+    }
+  };
   if (plan.dues.length) Object.assign(pen, { fillStyle: MUTED, textAlign: "right" }).fillText("Due", left - 6, y);
-  inView(frame, plan.dues, (_, x) => diamond("#8fa3b5", x));
-  inView(frame, (plan.lateDues ??= plan.dues.filter(({ order }) => isLate(order))), (_, x) => diamond(ALARM, x));
+  diamonds("#8fa3b5", plan.dues);
+  diamonds(ALARM, plan.lateDues);
   const flag = (paintWith, x, words) => paintFlag(pen, paintWith, x, width, DUE_TOP - 1, words, left);
   const [now, order] = [frame.x(nowH), selected?.order];
   if (now >= left && now <= width) flag(INK, now, "now");

@@ -174,7 +174,7 @@ byId("zoom-now").addEventListener("click", () => {
 addEventListener("resize", redraw);
 
 const kept = JSON.parse(localStorage.getItem("looks") ?? "{}");
-[looks.colouring.value, looks.hiding.checked, looks.resources.checked] = [kept.colouring ?? "order", kept.hiding ?? false, kept.resources ?? true];
+[looks.colouring.value, looks.hiding.checked, looks.resources.checked] = [kept.colouring ?? "order", kept.hiding ?? true, kept.resources ?? true];
 byId("looks").addEventListener("change", () => {
   localStorage.setItem("looks", JSON.stringify({ colouring: looks.colouring.value, hiding: looks.hiding.checked, resources: looks.resources.checked }));
   redraw();

@@ -57,6 +57,7 @@ export class Plan {
     }
     this.resources = chart.resources.flatMap((resource) => this.#rowsOf(resource));
     this.dues = ordered(this.orders.filter(({ dueH, bars }) => dueH !== null && bars.length).map((order) => ({ start: order.dueH, end: order.dueH, order })));
+    this.lateDues = this.dues.filter(({ order }) => isLate(order));
   }
 
   #readSteps({ steps, stations, loads, load_order: orderOf, load_product: products, step_names: names }) {
