@@ -75,3 +75,21 @@ def test_weighted_tardiness_on_one_station_is_within_a_fifth(seed):
 def test_the_makespan_counts_one_set_up_for_each_family():
     message = posed(ONE_STATION.replace("tardiness", "makespan").replace("duration_h: 2", "duration_h: 2, setup_h: 6"))
     assert bound(message) == 30
+
+
+MOULDS = """
+calendars: [{id: day, shifts: [{start: "00:00", end: "08:00"}]}]
+stations: [{id: table, count: 9, calendar: day, capabilities: [cast, strip]}]
+tools: [{id: mould, count: 2}]
+products:
+  - {id: wall, tools: [{tool: mould}], route: [{id: cast, duration_h: 2, settle_h: 10}, {id: strip, duration_h: 1}]}
+  - {id: sill, tools: [{tool: mould}], route: [{id: cast, duration_h: 1}]}
+orders: [{id: w, product: wall, quantity: 5}, {id: s, product: sill}]
+"""
+
+
+@pytest.mark.parametrize("edit", [("", ""), ("tools: [{id: mould, count: 2}]", "tools: [{id: mould, count: 9}]")])
+def test_a_mould_that_cures_over_night_carries_one_load_a_day(edit):
+    message = posed(MOULDS.replace(*edit))
+    message.plant.max_work_in_progress = 2 if edit[0] else 0
+    assert bound(message) == Solved("search", message, 2000).objective == 3 * 24 + 1

@@ -15,6 +15,7 @@ from floorwright.scheduling.bound.alone import alone_in_plant
 from floorwright.scheduling.bound.makespan import pool_bounds, station_bounds
 from floorwright.scheduling.bound.queueing import queueing_cost, queues
 from floorwright.scheduling.bound.resources import resources
+from floorwright.scheduling.bound.rounds import round_bounds
 from floorwright.scheduling.infeasible import impossible_steps, refuse_the_impossible
 from floorwright.scheduling.problem import RouteChoice, SchedulingProblem
 from floorwright.scheduling.routes import on_routes, variants
@@ -40,6 +41,7 @@ def lower_bound(problem: SchedulingProblem) -> float | None:
     if objective.makespan:
         ends_s = (math.ceil(queue.end_s - 1e-3) + queue.least_tail_s for queue in found)
         makespan_s = max([makespan_s, *station_bounds(problem, clocks, alone), *pool_bounds(problem, alone), *ends_s])
+        makespan_s = max([makespan_s, *round_bounds(problem, clocks, alone)])
     graph, started = work.graph, problem.progress.started.placed
     begun = started[graph.source] & ~started[graph.target] & (graph.longest_s < NEVER)
     overwait_s = (alone.start_s[graph.target] - alone.settled_s[graph.source] - graph.longest_s)[begun].clip(0).sum()

@@ -6,6 +6,7 @@ import numpy as np
 
 from floorwright.model.errors import Infeasible
 from floorwright.model.graph import NO_STEP, ROUTE
+from floorwright.model.plant import Plant
 from floorwright.model.station_clock import StationClock
 from floorwright.model.units import NEVER, Ints, show_hours
 from floorwright.scheduling.infeasible.steps import hours_for, why_no_station
@@ -31,30 +32,43 @@ class Alone:
     """The least time from its end until that one is complete."""
 
 
+class Fits:
+    """Fits steps into the working hours of their stations and people."""
+
+    def __init__(self, plant: Plant, clocks: list[StationClock]) -> None:
+        self._plant, self._clocks = plant, clocks
+        self._unlike: dict[object, tuple[StationClock, StationClock]] = {}
+        self._choices: dict[int, set[tuple[object, int]]] = {}
+
+    def earliest(self, number: int, ready_s: int) -> tuple[int, int, int]:
+        """How soon this route step can start, have settled and be complete. NEVER if it fits nowhere."""
+        kind, clocks, unlike = self._plant.work.route_steps[number], self._clocks, self._unlike
+        if number not in self._choices:
+            self._choices[number] = set()
+            for station, duration_s in kind.durations_s.items():
+                for hours in hours_for(self._plant, kind, station):
+                    key = id(hours), likeness(clocks[station])
+                    unlike.setdefault(key, (StationClock(hours, clocks[station].down_s), clocks[station]))
+                    self._choices[number].add((key, duration_s))
+        start_s = settled_s = complete_s = NEVER
+        for way, duration_s in self._choices[number]:
+            begins_s, end_s = unlike[way][0].fit_step(kind, duration_s, ready_s)
+            start_s, settled_s = min(start_s, begins_s), min(settled_s, unlike[way][1].settled(kind, end_s))
+            complete_s = min(complete_s, end_s + kind.settle_s)
+        return start_s, settled_s, complete_s
+
+
 def alone_in_plant(problem: SchedulingProblem, clocks: list[StationClock]) -> Alone:
     plant, work, progress = problem.plant, problem.plant.work, problem.progress
     starts, settled = progress.started.start_s.tolist(), progress.started.settled_s(plant).tolist()
     complete = (progress.started.end_s + work.settle_s).tolist()
     placed, kinds, trips = progress.started.placed.tolist(), work.step_kind.tolist(), least_trips_s(problem).tolist()
     pins = np.where(progress.pinned.placed, progress.pinned.start_s, -1).tolist()
-    unlike: dict[object, tuple[StationClock, StationClock]] = {}
-    choices: dict[int, set[tuple[object, int]]] = {}
+    fits = Fits(plant, clocks)
     known: dict[tuple[int, int], tuple[int, int, int]] = {}
 
     def earliest(step: int, ready_s: int) -> tuple[int, int, int]:
-        kind = work.route_steps[kinds[step]]
-        if kinds[step] not in choices:
-            choices[kinds[step]] = set()
-            for station, duration_s in kind.durations_s.items():
-                for hours in hours_for(plant, kind, station):
-                    key = id(hours), likeness(clocks[station])
-                    unlike.setdefault(key, (StationClock(hours, clocks[station].down_s), clocks[station]))
-                    choices[kinds[step]].add((key, duration_s))
-        start_s = settled_s = complete_s = NEVER
-        for way, duration_s in choices[kinds[step]]:
-            begins_s, end_s = unlike[way][0].fit_step(kind, duration_s, ready_s)
-            start_s, settled_s = min(start_s, begins_s), min(settled_s, unlike[way][1].settled(kind, end_s))
-            complete_s = min(complete_s, end_s + kind.settle_s)
+        start_s, settled_s, complete_s = fits.earliest(kinds[step], ready_s)
         if settled_s >= NEVER:
             raise Infeasible(why_no_station(problem, step, ready_s))
         return start_s, settled_s, complete_s
