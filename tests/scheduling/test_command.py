@@ -1,11 +1,19 @@
 import csv
 import json
+import os
+import threading
+from contextlib import redirect_stdout
+from types import SimpleNamespace
 
 import pytest
 
 from floorwright import InvalidInput
+from floorwright.cli import planning
 from floorwright.files import write_plant
 from floorwright.files.literature.shops import read_shop
+from floorwright.presentation.results import report
+from floorwright.presentation.schedule import table
+from floorwright.v1.scheduling_pb2 import ScheduleResult
 from tests.scheduling.judging import Solved
 from tests.scheduling.plants import PARTS, mixed, precast
 
@@ -28,6 +36,33 @@ def test_an_exported_schedule_passes_the_check_when_read_back(command, tmp_path)
     assert "Bottleneck: " in printed
     assert "h late; it waited" in printed
     command("check", "plant.yaml", "out.csv")
+
+
+@pytest.mark.parametrize("as_json", [False, True])
+def test_the_file_is_written_though_nobody_reads_the_text(tmp_path, as_json):
+    result, (reading, writing) = Solved("dispatch", precast("a")).result, os.pipe()
+    os.close(reading)
+    with os.fdopen(writing, "w", buffering=1) as pipe, redirect_stdout(pipe):
+        report(result, "headline", table(result), tmp_path / "out.csv", as_json)
+    assert len((tmp_path / "out.csv").read_text().splitlines()) == 1 + len(result.schedule.steps)
+
+
+def test_progress_shows_a_gain_that_comes_just_after_another(monkeypatch):
+    lines, seen = [], threading.Event()
+
+    def progress(line):
+        lines.append(line.split()[-1])
+        if lines[-1] == "7":
+            seen.set()
+
+    def stream(problem, **options):
+        yield from (ScheduleResult(summary={"objective": objective}) for objective in (9, 8, 7))
+        seen.wait(10)
+        yield ScheduleResult(summary={"objective": 7, "final": True})
+
+    monkeypatch.setattr(planning, "progress", progress)
+    planning.search(SimpleNamespace(stream=stream), None, planning.SearchFlags())
+    assert (lines[0], lines[-1]) == ("9", "7")
 
 
 def test_a_front_is_given_whole(command, tmp_path):

@@ -14,7 +14,15 @@ from floorwright.cli.saved_plan import fix_start, plan_beside
 from floorwright.presentation import fleet
 from floorwright.presentation import schedule as scheduling
 from floorwright.presentation.plan import HEADLINES, TABLES, chances, checks_of, notes_of, results_of
-from floorwright.presentation.results import Table, dated_document, dated_rows, preview, print_json, write_json
+from floorwright.presentation.results import (
+    Table,
+    dated_document,
+    dated_rows,
+    preview,
+    print_json,
+    printing,
+    write_json,
+)
 
 if TYPE_CHECKING:
     from floorwright.chain import PlantPlan
@@ -83,12 +91,13 @@ def plan(
                 on_progress=progress,
             )
     answer.notes += filter(None, [start])
-    if json:
-        print_json(_document(answer))
-    else:
-        print_parts(_parts(answer))
-        for table in _tables(answer):
-            print("", *preview(table, cure="--output FILE.xlsx"), sep="\n")
+    with printing():
+        if json:
+            print_json(_document(answer))
+        else:
+            print_parts(_parts(answer))
+            for table in _tables(answer):
+                print("", *preview(table, cure="--output FILE.xlsx"), sep="\n")
     if output and output.suffix.lower() == ".json":
         write_json(output, _document(answer))
     elif output:

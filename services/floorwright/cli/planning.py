@@ -1,7 +1,9 @@
 """What the four planner commands do alike: read, search with progress, report."""
 
 import json
+import math
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
@@ -90,12 +92,10 @@ def search(planner: PlannerClient, problem: Any, flags: SearchFlags) -> Any:
                 raise typer.Exit
             progress(f"This is {name}. It goes on if this command ends.")
             return solved(follow(planner._owner.operations, name).result)
-        shown = -PROGRESS_INTERVAL_S
-        with closing(planner.stream(problem, **options)) as results:
+        with closing(planner.stream(problem, **options)) as results, closing(_ProgressLines()) as lines:
             for result in results:
-                if not result.summary.final and time.monotonic() - shown >= PROGRESS_INTERVAL_S:
-                    shown = time.monotonic()
-                    _show(result.summary)
+                if not result.summary.final:
+                    lines.offer(result.summary)
     return solved(result)
 
 
@@ -137,6 +137,31 @@ def state_word(operation: "Operation") -> str:
     from floorwright.v1.operation_pb2 import OperationState
 
     return OperationState.Name(operation.metadata.state).removeprefix("OPERATION_STATE_").lower()
+
+
+class _ProgressLines:
+    """At most one line in each interval. A gain that comes sooner is shown at the end of it, as it may be the last."""
+
+    def __init__(self) -> None:
+        self._next_s = -math.inf
+        self._waiting: threading.Timer | None = None
+
+    def offer(self, summary: Any) -> None:
+        self.close()
+        if (wait_s := self._next_s - time.monotonic()) > 0:
+            self._waiting = threading.Timer(wait_s, self._show, [summary])
+            self._waiting.start()
+        else:
+            self._show(summary)
+
+    def close(self) -> None:
+        if self._waiting:
+            self._waiting.cancel()
+            self._waiting.join()
+
+    def _show(self, summary: Any) -> None:
+        self._next_s = time.monotonic() + PROGRESS_INTERVAL_S
+        _show(summary)
 
 
 def _show(summary: Any) -> None:

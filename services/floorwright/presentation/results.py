@@ -2,7 +2,10 @@
 
 import copy
 import json
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+import os
+import sys
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import lru_cache
@@ -46,14 +49,15 @@ def report(
     from floorwright.files import write_whole
     from floorwright.files.spreadsheets import workbook_bytes
 
-    if as_json:
-        print_json(dated_document(result, plant))
-    else:
-        print(headline, describe_summary(result.summary), sep="\n")
-        for header, *rows in (dated_rows(further, plant) for further in table.sheets.values()):
-            print("", *preview(Table(list(map(str, header)), rows), cure="--output FILE.xlsx"), sep="\n")
-        if csv_path is None and output is None:
-            print("", *preview(table), sep="\n")
+    with printing():
+        if as_json:
+            print_json(dated_document(result, plant))
+        else:
+            print(headline, describe_summary(result.summary), sep="\n")
+            for header, *rows in (dated_rows(further, plant) for further in table.sheets.values()):
+                print("", *preview(Table(list(map(str, header)), rows), cure="--output FILE.xlsx"), sep="\n")
+            if csv_path is None and output is None:
+                print("", *preview(table), sep="\n")
     files = [(csv_path, ".csv"), (output, output.suffix.lower() if output else "")]
     for path, form in ((path, form) for path, form in files if path is not None):
         if form == ".json":
@@ -64,6 +68,17 @@ def report(
             write_whole(path, workbook_bytes(sheets))
         else:
             write_whole(path, table_csv(dated_rows(table, plant)))
+
+
+@contextmanager
+def printing() -> Iterator[None]:
+    """A reader that stops early, such as `head`, ends the printing but not the command, which has files to write."""
+    try:
+        yield
+        sys.stdout.flush()
+    except BrokenPipeError:
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())
 
 
 def _dating(plant: "Plant | None") -> "Dating | None":
