@@ -129,6 +129,28 @@ def test_utilization_is_work_over_shift_time_for_stations_and_crews(duration_h):
     assert result.summary.terms["shift_utilization"] == 1
 
 
+def test_the_headline_does_not_count_a_pause_over_night_as_work():
+    plant = FULL_WEEK.replace("duration_h: 8", "duration_h: 12").replace("quantity: 5", "release_h: 4")
+    assert headline(Solved("dispatch", posed(plant)).result).endswith("stations 75.0% busy in their shifts.")
+
+
+def test_the_first_of_several_like_stations_is_not_the_bottleneck_for_being_filled_first():
+    plant = """
+    stations: [{id: saw, capabilities: [cut]}, {id: bay, count: 3, capabilities: [weld]}]
+    products: [{id: bar, route: [{id: cut, duration_h: 3}]}, {id: frame, route: [{id: weld, duration_h: 2}]}]
+    orders: [{id: a, product: frame}, {id: b, product: frame}, {id: c, product: bar}]
+    """
+    plan = {"a weld": at(0, 2, station="bay-1"), "b weld": at(2, 4, station="bay-1"), "c cut": at(0, 3, station="saw")}
+    assert result_of(posed(plant), plan).bottleneck.id == "saw"
+
+
+@pytest.mark.parametrize("loads", [["O"], ["O-1", "O-2"]])
+def test_the_text_says_why_lateness_is_more_than_that_of_the_orders(loads):
+    plant = FULL_WEEK.replace("quantity: 5", f"quantity: {len(loads)}") + "objective: {tardiness: 1, makespan: 1}"
+    plan = {f"{load} a": at(24 * day, 24 * day + 8, station="A") for day, load in enumerate(loads)}
+    assert any("summed over loads" in line for line in findings(result_of(all_due(plant), plan))) == (len(loads) > 1)
+
+
 def test_the_text_and_the_table_show_set_ups_crews_and_slack():
     result = result_of(all_due(PRESSES), PLANS[PRESSES])
     assert headline(result).startswith("3 steps in 25 h")

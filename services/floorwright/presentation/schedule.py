@@ -35,9 +35,7 @@ def busy(result: Any) -> str:
     terms = result.summary.terms
     if "shift_utilization" not in terms:
         return f"with stations {terms['utilization']:.1%} busy"
-    return (
-        f"with stations {terms['shift_utilization']:.1%} busy in their shifts ({terms['utilization']:.1%} by the clock)"
-    )
+    return f"with stations {terms['shift_utilization']:.1%} busy in their shifts"
 
 
 def remarks(result: Any) -> Iterator[str]:
@@ -54,17 +52,24 @@ def findings(result: Any, plant: Any = None) -> Iterator[str]:
     is_plain = result.front or abs(result.summary.objective - terms["makespan_h"]) <= 1e-9
     if not is_plain and (aims := _figures(terms, plant and plant.objective)):
         yield f"What the plan minimises comes to: {aims}."
+        if terms.get("tardiness_cost") and "lateness" in aims and _has_split_late_order(result):
+            yield "Lateness is summed over loads, so an order counts once for each of its loads that is late."
     yield from remarks(result)
     for late in result.late_orders[:LATE_ORDERS_SHOWN]:
         yield f'Order "{late.order}" is {duration(late.late_h)} late; {reason(late)}.'
     if len(result.late_orders) > LATE_ORDERS_SHOWN:
-        yield f"{len(result.late_orders):,} orders are late in all; --json lists them."
+        yield f"{len(result.late_orders):,} orders are late in all; --json gives their reasons."
     if plant and result.late_orders and not (plant.objective.tardiness or "tardiness" in plant.objective.front):
         yield 'The search did not aim for due dates; set --objective tardiness, or "objective: {tardiness: 1}".'
     if result.front:
         yield f"This is the best compromise on a front of {len(result.front)}; --json holds every schedule:"
         varying = {name for name in terms if len({point.terms[name] for point in result.front}) > 1}
         yield from (f"  {_figures({name: point.terms[name] for name in varying or terms})}" for point in result.front)
+
+
+def _has_split_late_order(result: Any) -> bool:
+    latest = {late.order: late.load for late in result.late_orders}
+    return any(latest.get(step.order, step.load) != step.load for step in result.schedule.steps)
 
 
 def _figures(terms: Any, weights: Any = None) -> str:

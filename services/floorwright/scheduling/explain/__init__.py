@@ -6,7 +6,7 @@ import numpy as np
 
 from floorwright.model.units import HOUR, NEVER, hours, show_duration
 from floorwright.scheduling.explain.lateness import late_orders
-from floorwright.scheduling.explain.utilization import uses
+from floorwright.scheduling.explain.utilization import bottleneck, uses
 from floorwright.scheduling.timeline import Timeline
 from floorwright.v1 import schedule_pb2
 from floorwright.v1 import scheduling_pb2 as pb
@@ -14,8 +14,7 @@ from floorwright.v1 import scheduling_pb2 as pb
 
 def explain(line: Timeline, result: pb.ScheduleResult) -> None:
     result.resources.extend(uses(line))
-    # A station that is always in use beside a tool that is may only be where the tool happens to be.
-    result.bottleneck.CopyFrom(max(result.resources, key=lambda use: (round(use.utilization, 9), use.kind)))
+    result.bottleneck.CopyFrom(bottleneck(line, result.resources))
     stations = result.resources[: len(line.plant.stations)]
     if any(station.calendar for station in line.plant.stations) and (open_h := sum(s.available_h for s in stations)):
         result.summary.terms["shift_utilization"] = sum(use.work_h + use.setup_h for use in stations) / open_h

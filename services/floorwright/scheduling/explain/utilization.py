@@ -1,5 +1,6 @@
 """How much of its time each station, tool, crew and fleet is in use, from hour 0 until the last load is complete."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -39,6 +40,26 @@ def uses(line: Timeline) -> Iterator[pb.ResourceUse]:
     if plant.travel and plant.travel.vehicles:
         since_s, arrival_s = driving_s(line)
         yield _use(pb.RESOURCE_KIND_VEHICLE, "", (arrival_s - since_s).sum(), 0, plant.travel.vehicles * until_s)
+
+
+def bottleneck(line: Timeline, found: Sequence[pb.ResourceUse]) -> pb.ResourceUse:
+    """Stations that can do the same steps count together, as a plan may well fill the first of them before the next."""
+    work = line.work
+    can_do: list[list[int]] = [[] for _ in line.plant.stations]
+    for kind in np.unique(work.step_kind).tolist():
+        for station in work.route_steps[kind].durations_s:
+            can_do[station].append(kind)
+    alike: dict[tuple[int, ...], list[pb.ResourceUse]] = defaultdict(list)
+    for kinds, use in zip(can_do, found, strict=False):
+        alike[tuple(kinds)].append(use)
+
+    def pressure(group: Sequence[pb.ResourceUse]) -> tuple[float, int]:
+        # A station that is always in use beside a tool that is may only be where the tool happens to be.
+        used_h = sum(use.utilization * use.available_h for use in group)
+        return round(used_h / (sum(use.available_h for use in group) or 1), 9), group[0].kind
+
+    busiest = max([*alike.values(), *([use] for use in found[len(can_do) :])], key=pressure)
+    return max(busiest, key=lambda use: round(use.utilization, 9))
 
 
 def driving_s(line: Timeline) -> tuple[Ints, Ints]:
