@@ -92,3 +92,11 @@ def test_the_plant_is_read_previewed_and_changed(site, url):
     for query, body, fault in (("?version=1", plant, "at version 2"), ("", plant | {"orders": "orders.csv"}, "orders")):
         status, answer = call(url, "PUT", f"/v1/plant{query}", body)
         assert (status, fault in answer["error"]) == (422, True)
+
+
+def test_an_order_shows_that_it_is_late_and_a_bulk_says_what_it_did(site, url):
+    call(url, "POST", "/v1/orders", [{"id": f"K{n}", "product": "door", "due_h": 999 if n else 1} for n in range(21)])
+    site.rig.runner.react()
+    assert site.rig.plan["reason"] == "21 orders were added"
+    shown = {order["id"]: order["alerts"] for order in call(url, "GET", "/v1/orders")[1]["orders"] if "alerts" in order}
+    assert {name: [alert["kind"] for alert in alerts] for name, alerts in shown.items()} == {"K0": ["late"]}

@@ -152,3 +152,10 @@ def test_a_start_that_cannot_be_right_is_pointed_out_until_its_cause_is_retracte
     assert [rig.api.retract(sequence) for sequence in (wrong, finish)] == [True, True]
     rig.runner.react()
     assert not rig.alerts
+
+
+def test_a_retracted_start_is_not_called_rework(rig):
+    rig.say("saw-1", "started", 0.5, "A-4", "cut")
+    rig.api.retract(last(rig))
+    rig.runner.react()
+    assert "step cut of A-4 is open again" in rig.plan["reason"]

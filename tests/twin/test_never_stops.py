@@ -167,3 +167,13 @@ def test_loads_in_a_deadlock_are_set_aside_and_the_rest_is_planned(rig_of):
     rig.say("saw-1", "down", 0.1)
     assert {kind for kind, _ in rig.alerts} == {"set-aside"}
     assert (rig.step("A", "cut")["station"], {step["step"] for step in rig.plan["blocked"]}) == ("saw-2", {"b"})
+
+
+def test_the_alert_about_an_outdated_plan_gives_the_present_reasons_and_cure(rig_of):
+    rig = rig_of(workshop(1), replanning={"approve_first": True, "search_s": 0})
+    rig.say("saw-2", "down", 0.05, expected_end=instant(10))
+    rig.say("booth", "down", 0.1, expected_end=instant(10))
+    assert "booth is down until 10 h; approve" in rig.alerts["outdated-plan", "shop"].message
+    rig.api.approve(rig.api.state().proposed_revision, reject=True)
+    rig.runner.react()
+    assert rig.alerts["outdated-plan", "shop"].message.endswith("was rejected, so replan")

@@ -39,7 +39,8 @@ def audit(
         print_json({"entries": [as_dict(entry) for entry in reversed(entries)]})
         return
     for entry in reversed(entries):
-        who = f"{entry.caller}, {entry.call} (request {entry.request_id})" if entry.call else "the twin"
+        request = f" (request {entry.request_id})" if entry.request_id else ""
+        who = f"{entry.caller}, {entry.call}{request}" if entry.call else "the twin"
         followed = f"revision {entry.revision}" if entry.revision else "no revision yet"
         line = f"{entry.time.ToDatetime():%Y-%m-%dT%H:%M:%SZ}  {followed}  {who}: {entry.what}"
         print("".join(each if each.isprintable() else ascii(each)[1:-1] for each in line))  # a name forges no line

@@ -130,10 +130,12 @@ def _schemas() -> dict[str, Schema]:
         reason=_TEXT,
         notes=_list(_TEXT),
     )
+    state = _object(id=_TEXT, product=_TEXT, status=_STATUS, quantity=_COUNT, begun=_COUNT, finished=_COUNT)
+    state["properties"]["alerts"] = _list(_object(kind=_TEXT, message=_TEXT))
     plan = {"revision": _COUNT, "reason": _TEXT, "time": _TIME, "steps": _list(placed)}
     return schemas.definitions | {
         "Order": order,
-        "OrderState": _object(id=_TEXT, product=_TEXT, status=_STATUS, quantity=_COUNT, begun=_COUNT, finished=_COUNT),
+        "OrderState": state,
         "Orders": _object(orders=_list(_ref("OrderState"))),
         "Receipt": _object(accepted=_FLAG, error=_TEXT, orders=_list(outcome)),
         "Plan": _object(type={"const": "plan"}, **plan, blocked=_list(_object(**named))),

@@ -62,13 +62,18 @@ def actuals(state: TwinState, names: Iterable[str] | None = None) -> list[Json]:
 
 
 def order_list(state: TwinState) -> list[Json]:
-    """Each order as it stands, with dates beside its hours."""
-    listed = []
+    """Each order as it stands, with dates beside its hours, and its alerts if it is late or cannot be planned."""
+    listed, alerts = [], defaultdict[str, list[Json]](list)
+    for alert in state.alerts:
+        if alert.kind in ("late", "set-aside"):
+            alerts[alert.subject].append({"kind": alert.kind, "message": alert.message})
     for entry in state.orders:
         order = to_data(entry.order)
         dates = {key[:-2]: _instant(state, hours) for key, hours in order.items() if key in ("release_h", "due_h")}
         counts = {"quantity": entry.pieces, "begun": entry.begun, "finished": entry.pieces_finished}
         listed.append({**order, **dates, "product": material_of(entry.order), "status": _status(entry), **counts})
+        if entry.order.id in alerts:
+            listed[-1]["alerts"] = alerts[entry.order.id]
     return listed
 
 

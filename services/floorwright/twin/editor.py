@@ -1,6 +1,7 @@
 """Changes what the twin has to work with: its orders, the plant's description, and events that were wrong."""
 
 import logging
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
@@ -105,7 +106,7 @@ class Editor:
                 change.events.append((Event(order=order), decision.what, None if order.cancelled else order.order))
         change.events += ((event, "", None) for event in reports_of(decisions, after))
         changed = [decision for decision in decisions if decision.change]
-        change.causes = [d.what for d in changed] if len(changed) <= 20 else [f"{len(changed):,} orders were changed"]
+        change.causes = [d.what for d in changed] if len(changed) <= 20 else _counted(changed)
         known = (book.orders[decision.name] for decision in decisions if decision.name in book.orders)
         change.loads = [part for order in known for load in order.loads for part in book.parts_of[load]]
         return change
@@ -145,6 +146,11 @@ class Editor:
         assert stored
         self.causes += stored.causes
         return stored.result
+
+
+def _counted(changed: Sequence[Decision]) -> list[str]:
+    counts = Counter(decision.what.rpartition(" ")[2] for decision in changed)
+    return [f"{count:,} {'order was' if count == 1 else 'orders were'} {what}" for what, count in counts.items()]
 
 
 def _overruled(edit: Edit) -> str:

@@ -18,7 +18,7 @@ from floorwright.v1.events_pb2 import Alert, Event
 log = logging.getLogger(__name__)
 
 MAX_OF_A_KIND = 50
-REWORDED = frozenset({"late", "set-aside", "plant-file"})
+REWORDED = frozenset({"late", "set-aside", "plant-file", "outdated-plan"})
 """These are raised again when what they say changes."""
 LOGGED = frozenset({"planner", "no-plan", "no-moves", "plant-file"})
 """These are about Floorwright itself, and so for whoever runs it."""
@@ -124,7 +124,8 @@ def _outdated(snapshot: Snapshot) -> Iterator[Alert]:
         return
     if triggers := find_triggers(snapshot.situation, in_force, snapshot.config.tolerance_s, ()):
         text = f"revision {in_force.number} is in force but no longer holds: {explain(triggers)}"
-        yield Alert(kind="outdated-plan", subject=snapshot.plant_id, message=f"{text}; approve a later one, or replan")
+        cure = "approve a later one, or replan" if snapshot.proposed else "its successor was rejected, so replan"
+        yield Alert(kind="outdated-plan", subject=snapshot.plant_id, message=f"{text}; {cure}")
 
 
 def _unfit_paces(situation: Situation) -> Iterator[Alert]:

@@ -75,7 +75,7 @@ def _steps(situation: Situation, revision: Revision, tolerance_s: int) -> Iterat
     undone = (~actual.placed & (statuses == RUNNING)) | (~situation.finished & (statuses == FINISHED))
     late_s = actual.end_s - plan.end_s
     findings = (
-        (undone, "must be done again", False),
+        (undone, "is open again", False),
         (under_way & (actual.station != plan.station), "is not on its planned station", False),
         (under_way & (late_s > tolerance_s), "overruns", False),
         (under_way & (late_s < -tolerance_s), "is ahead of the plan", True),

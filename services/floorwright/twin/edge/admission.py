@@ -10,6 +10,7 @@ from floorwright.model.units import HOUR, MAX_HOURS
 from floorwright.runtime.security.visits import Caller, Visit, visiting
 from floorwright.twin.decide.retraction import describe_retraction, retract
 from floorwright.twin.decide.step_reports import MAX_NAME, complete_report, is_complete, require
+from floorwright.twin.edge.early_reports import KEPT_H, EarlyReports, knows
 from floorwright.twin.state.audit import answering
 from floorwright.twin.state.snapshot import Snapshot
 from floorwright.twin.twin import Twin
@@ -31,6 +32,7 @@ class Admission:
         self._seen: set[int] = set()
         self._seen_in_order: deque[int] = deque()
         self._devices: set[str] = set()
+        self._early = EarlyReports(twin)
         journal = twin.journal
         after = max(journal.history.dropped(), journal.sequence - REMEMBERED_IDS)
         for _, event in journal.history.events(after, journal.sequence, _FROM_DEVICES):
@@ -55,23 +57,48 @@ class Admission:
         key, other_key = _key(event, content), _key(event, fingerprint) if fingerprint else None
         if key in self._seen or other_key in self._seen:
             return []
+        sent = [content, fingerprint] if fingerprint else [content]
         if kind == "retraction":
             events = self._retract_by_id(event)
             self._remember(key)
             return events
-        events = self._complete(event, kind)
+        try:
+            events = self._complete(event, kind)
+        except ValueError as error:
+            if kind != "step" or not self._is_early(event):
+                raise
+            twin.clock.correct(event, kind, retained)
+            event.fingerprints[:] = sent
+            self._early.keep(event)
+            raise ValueError(f"{error}. The report still counts if its order comes within {KEPT_H} h") from None
         twin.clock.correct(event, kind, retained)
         self._remember(key)
         if fingerprint:
             self._remember(other_key)
-        for own in events:
-            if own is not event or fingerprint:
-                own.time_us, own.stamped, own.device_time_us = event.time_us, event.stamped, event.device_time_us
-                own.fingerprints[:] = [content, fingerprint] if fingerprint else [content]
-            twin.journal.add(own)
+        self._add(event, events, sent)
         if (self.oldest_us is None or event.time_us < self.oldest_us) and not (retained or event.stamped):
             self.oldest_us = event.time_us
         return events
+
+    def admit_early(self) -> list[tuple[Event, str]]:
+        """Adds the reports that have waited for an order which is now known. Returns those that do not fit it."""
+        refused, count = [], 0
+        for event in self._early.due():
+            sent = list(event.fingerprints)
+            event.ClearField("fingerprints")
+            keys = [_key(event, each) for each in sent]
+            try:
+                events = self._complete(event, "step") if self._seen.isdisjoint(keys) else []
+            except ValueError as error:
+                refused.append((event, str(error)))
+            else:
+                for key in keys:
+                    self._remember(key)
+                self._add(event, events, sent)
+                count += bool(events)
+        if count:
+            self._twin.audit(f"reports that came before their order now count: {count:,}")
+        return refused
 
     def check(self, event: Event) -> None:
         """Raises the ValueError that `admit` would, as far as other events cannot change that. Any date that would
@@ -98,9 +125,26 @@ class Admission:
         self._twin.clock.forget(retraction.event.source)
         return event
 
+    def _add(self, event: Event, events: list[Event], sent: list[int]) -> None:
+        """`events` are what the event was taken to mean, and `sent` its fingerprints."""
+        for own in events:
+            if own is not event or len(sent) > 1:
+                own.time_us, own.stamped, own.device_time_us = event.time_us, event.stamped, event.device_time_us
+                own.fingerprints[:] = sent
+            self._twin.journal.add(own)
+
+    def _is_early(self, event: Event) -> bool:
+        book, report = self._twin.book, event.step
+        has_station = book.station_name(report.station) in book.plant.station_index
+        return has_station and 0 < len(report.load) <= MAX_NAME and not knows(book, report.load)
+
     def _retract_by_id(self, event: Event) -> list[Event]:
         """All that the device's last message with that id has told of."""
         twin, wanted = self._twin, event.retraction.event.id
+        if wanted and (waiting := self._early.take(lambda other: (other.source, other.id) == (event.source, wanted))):
+            for key in (_key(other, sent) for other in waiting for sent in other.fingerprints):
+                self._remember(key)
+            return []
         twin.journal.commit()  # the event may have come in the same batch
         history, wall_us = twin.journal.history, twin.clock.wall_us()
         named = (pair for pair in history.newest(_FROM_DEVICES[:-1], wanted) if pair[1].id == wanted) if wanted else ()

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from google.protobuf.json_format import MessageToJson
 from paho.mqtt.client import topic_matches_sub
 
 from floorwright.fleet_control.topics import vehicle_filters
@@ -95,7 +96,14 @@ class Intake:
         if oldest_us is not None and not any(twin.snapshot.facts.ticks):
             self._lag.observe(max(0, twin.clock.wall_us() - oldest_us) / SECOND_US)
 
+    def take_early(self) -> None:
+        """For the writer: takes in the reports that have waited for their order."""
+        for event, reason in self.admission.admit_early():
+            message = Message("", MessageToJson(event, preserving_proto_field_name=True, indent=None).encode())
+            self._keep(message, f"it came before its order, and does not fit it: {reason}", self._twin.clock.wall_us())
+
     def _take(self, messages: Iterable[Message]) -> int | None:
+        self.take_early()
         wall_us, self.admission.oldest_us = self._twin.clock.wall_us(), None
         for message in messages:
             if route := self._route(message.topic):

@@ -118,6 +118,7 @@ class Runner:
         self.outbox.flush_status(heard.facts.now_us, heard.tick_id, busy)
 
     def _tick(self) -> None:
+        self.intake.take_early()
         if tick := self.twin.clock.tick():
             self.twin.journal.add(tick)
 

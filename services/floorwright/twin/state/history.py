@@ -18,6 +18,8 @@ LARGEST = 2**62
 """A number from a request is held to this, since the columns have a sign."""
 ARCHIVED = "floorwright/archived"
 """The kind of record that holds the id of an archived order."""
+EARLY = "floorwright/early"
+"""The kind of record that holds a report which has come before its order."""
 
 
 def archive_name(order: str) -> str:
@@ -117,6 +119,12 @@ class History:
         for first in range(0, len(names), PAGE):
             found.update(name for (name,) in self._store.rows(query.where(records.c.name.in_(names[first:][:PAGE]))))
         return [order for order in orders if archive_name(order) in found]
+
+    def early_reports(self) -> list[tuple[int, str, Event]]:
+        """Each after the wall time at which it came and the name of its record; the oldest first."""
+        query = self._select(records.c.time_us, records.c.name, records.c.body).where(records.c.kind == EARLY)
+        rows = self._store.rows(query.order_by(records.c.time_us))
+        return [(came_us, name, Event.FromString(body)) for came_us, name, body in rows]
 
     def positions(self) -> dict[str, int]:
         return dict(map(tuple, self._store.rows(self._select(consumers.c.name, consumers.c.sequence))))

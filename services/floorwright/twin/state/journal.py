@@ -12,7 +12,7 @@ from floorwright.model.instants import SECOND_US
 from floorwright.runtime.store import Store, StoreFailed, tables
 from floorwright.twin import metrics
 from floorwright.twin.config import Config
-from floorwright.twin.state.history import ARCHIVED, History, archive_name
+from floorwright.twin.state.history import ARCHIVED, EARLY, History, archive_name
 from floorwright.twin.state.plans import heading
 from floorwright.v1.events_pb2 import PLAN_ACTION_PUBLISHED, Event
 from floorwright.v1.plan_pb2 import Plan
@@ -38,6 +38,7 @@ class _Unstored:
     audit: list[AuditEntry] = field(default_factory=list)
     consumers: set[str] = field(default_factory=set)
     archived: list[str] = field(default_factory=list)
+    early: dict[str, tuple[int, bytes] | None] = field(default_factory=dict)
 
 
 class Journal:
@@ -78,6 +79,12 @@ class Journal:
         self.unreadable += 1
         message.number = self.unreadable
         self._unstored.unreadable.append(message)
+
+    def put_early(self, name: str, came_us: int, event: Event) -> None:
+        self._unstored.early[name] = came_us, event.SerializeToString()
+
+    def drop_early(self, name: str) -> None:
+        self._unstored.early[name] = None
 
     def add_audit(self, entry: AuditEntry) -> None:
         """After the events that it tells of. One with no revision gets the next that is made."""
@@ -139,6 +146,8 @@ class Journal:
                 self._store.put(connection, tables.consumers, **row)
             if unstored.archived:
                 self._write_archived(connection, unstored.archived)
+            for name, early in unstored.early.items():
+                self._write_early(connection, name, early)
             if is_due:
                 self._write_snapshot(connection, snapshot)
         self._snapshot_at = self.sequence if is_due else self._snapshot_at
@@ -160,6 +169,14 @@ class Journal:
         connection.execute(adding, [{**row, "name": archive_name(name)} for name in names])
         oldest_us = now_us - IDS_OUTLAST_ORDERS * self._config.kept_orders_s * SECOND_US
         self._delete(connection, table, table.c.kind == ARCHIVED, table.c.time_us < oldest_us)
+
+    def _write_early(self, connection: Connection, name: str, early: tuple[int, bytes] | None) -> None:
+        table = tables.records
+        if early:
+            row = {"plant": self._plant_id, "kind": EARLY, "name": name, "time_us": early[0], "body": early[1]}
+            self._store.put(connection, table, **row)
+        else:
+            self._delete(connection, table, table.c.kind == EARLY, table.c.name == name)
 
     def _write_unreadable(self, connection: Connection, messages: list[UnreadableMessage]) -> None:
         table = tables.unreadable
