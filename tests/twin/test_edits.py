@@ -257,3 +257,14 @@ def test_a_station_that_is_renamed_while_it_is_down_is_not_said_to_be_back(morni
     morning.say("booth", "down", 3, expected_end=instant(9))
     by_call(morning, lambda plant: setattr(plant.stations[1], "count", 2))
     assert morning.plan["reason"] == "station booth was changed"
+
+
+def test_a_load_is_not_moved_to_a_route_that_swaps_the_steps_it_has_begun(rig):
+    """Its running step would come before its finished one, and so count as finished."""
+    rig.say("saw-1", "finished", 2, "A-1", "cut")
+    rig.say("booth", "started", 2, "A-1", "paint")
+    plant = workshop()
+    plant.products[0].route.reverse()
+    with pytest.raises(InvalidInput, match='load "A-1" has done step "cut" before "paint"'):
+        rig.api.put_plant(PutPlantRequest(plant=plant, move_loads=["A"]))
+    assert [step.step for step in rig.actuals("A-1")] == ["cut", "paint"]

@@ -4,7 +4,7 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
@@ -200,4 +200,7 @@ class Life(RuleBasedStateMachine):
 
 
 TestLife = Life.TestCase
-TestLife.settings = settings(max_examples=6, stateful_step_count=30, derandomize=True, deadline=None)
+# Shrinking a failure opens hundreds of stores, which takes minutes and looks like a hang.
+TestLife.settings = settings(
+    max_examples=6, stateful_step_count=30, derandomize=True, deadline=None, phases=[Phase.generate]
+)

@@ -298,8 +298,8 @@ class _Editing:
 
 
 def refuse_lost_facts(before: Snapshot, after: Snapshot, *, may_pass: bool = False) -> None:
-    """Raises InvalidInput unless every load that the floor has told of has done the same steps in both states or,
-    if it `may_pass`, has gone on along its route."""
+    """Raises InvalidInput unless every load that the floor has told of has done the same steps, in the same order,
+    in both states or, if it `may_pass`, has gone on along its route."""
     faults, old, new = Faults(), before.situation, after.situation
     for load in sorted(before.facts.steps.keys() & old.actuals.keys()):
         reported = {step for step, _ in before.facts.steps[load]}
@@ -314,7 +314,15 @@ def refuse_lost_facts(before: Snapshot, after: Snapshot, *, may_pass: bool = Fal
             faults.add("", f'step "{lost}" of load "{load}" has been done or begun, and that would be lost')
         elif new_step := next((step for step in now if step not in was and not new.book.stated(load, step)), None):
             faults.add("", f'load "{load}" has gone past the place of step "{new_step}", which would count as done')
+        elif swapped := _first_swap(was, now):
+            fault = f'load "{load}" has done step "{swapped[0]}" before "{swapped[1]}"'
+            faults.add("", f"{fault}, and the new route has them the other way round; leave it on its route")
     faults.raise_any()
+
+
+def _first_swap(was: list[str], now: list[str]) -> tuple[str, str] | None:
+    pairs = zip((step for step in was if step in now), (step for step in now if step in was), strict=True)
+    return next(((old, new) for old, new in pairs if old != new), None)
 
 
 def _bare(order: Order) -> Order:
