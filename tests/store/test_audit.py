@@ -118,6 +118,9 @@ def test_an_operator_reads_who_called_and_a_viewer_may_not(rig, cli, tmp_path):
             "2027-03-01T00:00:00Z  revision 2  the twin: published: order B was added",
         ]
         assert len(json.loads(cli(*arguments, "--revision", 1, "--json").stdout)["entries"]) == 1
+        rig.plant.stations[0].count = 3
+        rig.runner.take_file(lambda: rig.plant)
+        assert "plant file: plant version 2: station saw was changed" in cli(*arguments, "--limit", 1).stdout
 
 
 def test_every_call_that_changes_something_is_put_down_to_its_caller():

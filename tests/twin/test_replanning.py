@@ -94,7 +94,7 @@ def test_rework_and_scrap_put_steps_back_into_the_plan(rig_of):
     rig.say("booth", "started", 3.5, "A", "paint")
     rig.say("booth", "scrapped", 4, "A")
     assert [(step["step"], hour(step["start"])) for step in rig.plan["steps"]] == [("cut", 4), ("paint", 6)]
-    assert "must be done again" in rig.plan["reason"]
+    assert "step cut of A is open again" in rig.plan["reason"]
 
 
 def test_a_breakdown_that_was_stored_just_before_a_kill_is_repaired_after_it(rig):
