@@ -8,13 +8,18 @@ from pathlib import Path
 
 from tests.outside import ROOT
 
+DOCS = ROOT / "docs"
+
 
 def page(name: str) -> str:
-    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+    """In whichever part of the manual it stands."""
+    (path,) = DOCS.rglob(name)
+    return path.read_text(encoding="utf-8")
 
 
 def save_files(text: str, folder: Path) -> None:
-    for name, content in re.findall(r"^`([\w.-]+)`:\n\n```\w+\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+    for name, content in re.findall(r"^`([\w./-]+)`:\n\n```\w+\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_text(content, encoding="utf-8")
 
 
@@ -25,7 +30,7 @@ def commands(text: str) -> list[tuple[str, str]]:
 
 
 def run_as_shown(command: str, shown: str, folder: Path) -> None:
-    script = f'floorwright() {{ "$PYTHON" -m floorwright "$@"; }}; {command}'
+    script = f'python() {{ "$PYTHON" "$@"; }}; floorwright() {{ python -m floorwright "$@"; }}; {command}'
     env = {**os.environ, "PYTHON": sys.executable, "no_proxy": "127.0.0.1"}
     done = subprocess.run(["sh", "-c", script], capture_output=True, text=True, cwd=folder, env=env, check=False)
     is_refusal = shown.startswith("error:")
