@@ -1,4 +1,4 @@
-# Every service, Mosquitto and PostgreSQL on one machine. docs/deploy.md has the steps.
+# Every service, Mosquitto and PostgreSQL on one machine. docs/guides/deploy.md has the steps.
 name: floorwright
 
 x-floorwright: &floorwright

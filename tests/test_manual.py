@@ -10,9 +10,10 @@ import typer
 import floorwright
 from floorwright.cli.main import app
 from floorwright.plugin_api import hooks as _hooks
+from tests.files.manual import DOCS, page
 from tests.outside import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"))]
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 
 
@@ -24,7 +25,7 @@ def test_every_link_leads_to_a_file(page):
 
 @pytest.mark.parametrize("name", ["advice.md", "api.md", "layout-lanes.md", "operations.md", "plan.md", "plugins.md"])
 def test_the_python_examples_run(name, tmp_path):
-    examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / name).read_text(encoding="utf-8"), re.DOTALL)
+    examples = re.findall(r"```python\n(.*?)```", page(name), re.DOTALL)
     assert examples
     for example in examples:
         done = subprocess.run([sys.executable, "-c", example], capture_output=True, text=True, cwd=tmp_path)

@@ -1,4 +1,4 @@
-# The services. docs/deploy.md says how to make the ConfigMaps and Secrets that they mount.
+# The services. docs/guides/deploy.md says how to make the ConfigMaps and Secrets that they mount.
 apiVersion: v1
 kind: List
 items:

@@ -21,6 +21,7 @@ from floorwright.runtime.grpc.dialling import is_serving, open_channel
 from floorwright.runtime.security.visits import ANYONE, Visit, visiting
 from floorwright.v1.production_pb2 import Order
 from tests.deploy.installation import COMMANDS, Installation
+from tests.files.manual import page
 from tests.outside import ROOT
 from tests.postgres import find_postgres
 from tests.twin.outside import eventually, find_mosquitto
@@ -117,7 +118,7 @@ def test_a_station_reports_a_breakdown_and_the_plan_and_the_metrics_follow(plant
         revised = display.wait(TOPICS.plan, lambda plan: "W-3 is down" in plan["reason"])
     assert all(step["station"] != "W-3" for step in revised["steps"])
     seen = metrics(plant, "twin").keys() | metrics(plant, "scheduling").keys()
-    documented = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("running", "operations", "store"))
+    documented = "".join(map(page, ("running.md", "operations.md", "store.md")))
     assert [
         name for name in seen if name.startswith("floorwright_") and name.removeprefix("floorwright_") not in documented
     ] == []

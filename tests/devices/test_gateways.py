@@ -1,4 +1,4 @@
-"""Messages in the shapes that gateways send, with made-up values. The mappings are those of docs/gateways.md."""
+"""Messages in the shapes that gateways send, with made-up values. The maps are those of the manual."""
 
 import json
 import re
@@ -12,7 +12,7 @@ from floorwright.mqtt.recording import read_recording
 from tests.devices.hearing import complaints, message, sightings, station, work
 from tests.twin.rig import START_US, instant
 
-PAGE = (Path(__file__).parents[2] / "docs/gateways.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs/reference/gateways.md").read_text(encoding="utf-8")
 EXAMPLES = dict(re.findall(r"### (.*)\n(?:(?!###)[^`]|`(?!``))*```yaml\n([^§]*?)```", PAGE))
 IDLE, EXECUTE, ABORTED, COMPLETE = 4, 6, 9, 17
 

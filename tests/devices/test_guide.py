@@ -1,4 +1,4 @@
-"""The commands of docs/connecting.md, as they are typed there but for the broker's port."""
+"""The commands of docs/guides/connecting.md, as they are typed there but for the broker's port."""
 
 import os
 import re
@@ -12,7 +12,7 @@ import pytest
 
 from tests.twin.outside import Peer, eventually, find_mosquitto, free_port
 
-PAGE = (Path(__file__).parents[2] / "docs/connecting.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs/guides/connecting.md").read_text(encoding="utf-8")
 
 
 def blocks(language, page):

@@ -1,4 +1,4 @@
-"""The examples of docs/devices.md and docs/dispatch.md."""
+"""The examples of docs/reference/devices.md and docs/reference/dispatch.md."""
 
 import re
 from pathlib import Path
@@ -15,7 +15,7 @@ from floorwright.twin.edge import intake
 from tests.devices.hearing import message, station
 from tests.devices.plants import crossing
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[2] / "docs/reference"
 PAGE = "".join((DOCS / name).read_text(encoding="utf-8") for name in ("devices.md", "dispatch.md"))
 
 

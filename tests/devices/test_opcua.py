@@ -68,7 +68,7 @@ def test_a_station_works_through_bad_values_a_breakdown_and_a_lost_connection(mo
 
 def certify(folder, name):
     """With the manual's own command."""
-    page = (Path(__file__).parents[2] / "docs/devices.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/devices.md").read_text(encoding="utf-8")
     command = re.search(r"openssl req[^`]*", page)[0].replace("\\\n", "").replace("twin", name)
     subprocess.run(shlex.split(command), cwd=folder, check=True, capture_output=True)
 

@@ -1,4 +1,4 @@
-"""The examples of docs/fleet.md."""
+"""The examples of docs/reference/fleet.md."""
 
 import floorwright
 from tests.files.manual import example

@@ -83,7 +83,7 @@ def test_the_real_log_is_learned_scheduled_and_forecast(command, tmp_path, share
 
 
 def test_the_guides_log_and_plant_work(command, tmp_path):
-    guide = (ROOT / "docs/forecasts.md").read_text(encoding="utf-8")
+    guide = (ROOT / "docs/reference/forecasts.md").read_text(encoding="utf-8")
     for name, form in (("reports.csv", "csv"), ("stated.yaml", "yaml")):
         (tmp_path / name).write_text(re.search(f"```{form}\n(.*?)```", guide, re.DOTALL)[1], encoding="utf-8")
     said = json.loads(command("learn", "reports.csv", "--plant", "stated.yaml", "--json").stdout)

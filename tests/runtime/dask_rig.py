@@ -13,7 +13,7 @@ from tests.twin.outside import free_port
 QUIET = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
 
 LEAN = {"DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "false", "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "500ms"}
-"""As docs/operations.md has it."""
+"""As docs/reference/operations.md has it."""
 
 
 class Dask(ExitStack):

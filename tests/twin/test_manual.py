@@ -1,4 +1,4 @@
-"""The examples of docs/twin.md, mqtt.md and store.md."""
+"""The examples of docs/reference/twin.md, mqtt.md and store.md."""
 
 import re
 from dataclasses import replace
@@ -10,8 +10,7 @@ from floorwright.runtime.settings import load_settings
 from floorwright.twin.client import DEFAULT_ADDRESS
 from floorwright.twin.config import build_config, config_of
 from floorwright.twin.edge.servicer import SERVICE_NAME, add_twin
-from tests.files.manual import example
-from tests.outside import ROOT
+from tests.files.manual import example, page
 from tests.twin.rig import workshop
 
 
@@ -49,7 +48,7 @@ def test_the_edit_and_the_correction_that_are_shown_work(rig, capsys):
     server.grpc.start()
     rig.say("saw-1", "started", 0, "A-1", "cut")
     try:
-        for shown in re.findall(r"```python\n(.*?)```", (ROOT / "docs/twin-changes.md").read_text(), re.DOTALL):
+        for shown in re.findall(r"```python\n(.*?)```", page("twin-changes.md"), re.DOTALL):
             exec(shown.replace(DEFAULT_ADDRESS, server.address), {})
     finally:
         server.stop(0)
