@@ -17,10 +17,23 @@ PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_every_link_leads_to_a_file(page):
-    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+def headings(path):
+    """As GitHub and MkDocs name them."""
+    titles = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: str(path.relative_to(ROOT)))
+def test_every_link_leads_to_a_file_and_its_heading(path):
+    links = set(re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", path.read_text(encoding="utf-8")))
+    assert [file for file, _ in links if not (path.parent / file).exists()] == []
+    known = {file: headings(path.parent / file if file else path) for file in {file for file, part in links if part}}
+    assert [f"{file}#{part}" for file, part in links if part and part not in known[file]] == []
+
+
+def test_the_generated_reference_is_that_of_the_source():
+    done = subprocess.run([sys.executable, DOCS / "tools/generate.py", "--check"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
 
 
 @pytest.mark.parametrize("name", ["advice.md", "api.md", "layout-lanes.md", "operations.md", "plan.md", "plugins.md"])

@@ -31,8 +31,8 @@ unit into the value instead, as in `duration: 90 min`.
     CONFIGURATION: """
 # Configuration
 
-This page lists every setting of the configuration file. [Running in a plant](running.md#configuration) says how to name
-that file, and how to set a field from the environment.
+This page lists every setting of the configuration file. [Settings, probes and logs](running.md#configuration) says
+how to name that file, and how to set a field from the environment.
 """,
     GRPC: """
 # gRPC calls

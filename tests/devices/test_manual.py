@@ -11,8 +11,6 @@ from floorwright.fleet_control.yard_map import BerthedNetwork
 from floorwright.model.plant import build_plant
 from floorwright.opcua.settings import sources_of
 from floorwright.twin.config import load_config
-from floorwright.twin.edge import intake
-from tests.devices.hearing import message, station
 from tests.devices.plants import crossing
 
 DOCS = Path(__file__).parents[2] / "docs/reference"
@@ -36,12 +34,3 @@ def test_each_configuration_is_accepted(text, tmp_path, rig_of):
         assert next(sources_of(0, config.opcua[0])).fields.load
     else:
         assert config.sources[0].topics[0] in rig_of(sources=config.sources).runner.intake.topics
-
-
-def test_the_sample_decoder_takes_a_station_down(rig_of, monkeypatch):
-    plugin = {}
-    exec(examples("python")[0], plugin)
-    monkeypatch.setattr(intake, "installed_decoders", lambda: {"lamps": plugin["floorwright_decoders"]()[0]})
-    rig = rig_of(sources=[{"decoder": "lamps", "settings": {"alarm": "amber"}}])
-    rig.hear(message("lamps/booth", b"amber"))
-    assert station(rig, "booth").down

@@ -8,6 +8,7 @@ import pytest
 from tests.files.manual import commands, is_as_shown, page, save_files
 
 PAGES = [
+    "first-plant.md",
     "tutorial.md",
     "plant-file.md",
     "order-books.md",
@@ -15,22 +16,25 @@ PAGES = [
     "layout-lanes.md",
     "scheduling.md",
     "shop-model.md",
-    "search.md",
     "storage.md",
 ]
+GUIDES = ["planner.md", "plant-engineer.md"]
+SLOW = ["advice.md", "install.md", *GUIDES]
 SEARCHES = {"advise": 1500, "layout": 1, "schedule": 200, "storage": 1, "fleet": 10, "plan": 10}
 """The evaluations that each gets here, in place of seconds."""
+ENOUGH = {("planner.md", "advise"): 200, ("plant-engineer.md", "layout"): 20_000, ("plant-engineer.md", "fleet"): 200}
 
 
-@pytest.mark.parametrize("name", [*PAGES, pytest.param("advice.md", marks=pytest.mark.system)])
+@pytest.mark.parametrize("name", [*PAGES, *(pytest.param(name, marks=pytest.mark.system) for name in SLOW)])
 def test_the_commands_of_the_manual_print_what_it_shows(command, tmp_path, name):
-    save_files(page(name), tmp_path)
+    save_files(page("first-plant.md") * (name in GUIDES) + page(name), tmp_path)
     assert commands(page(name))
     for line, shown in commands(page(name)):
         words, _, target = line.partition(" > ")
         _, verb, *arguments = shlex.split(words, comments=True)
         if verb in SEARCHES:
-            arguments += ["--max-evaluations", SEARCHES[verb], "--workers", 1]
+            evaluations = ENOUGH.get((name, verb), SEARCHES[verb])
+            arguments += ["--max-evaluations", evaluations, "--workers", 1]
         done = command(verb, *arguments, status=2 if shown.startswith("error:") else 0)
         if target:
             (tmp_path / target).write_text(done.stdout, encoding="utf-8")
@@ -38,7 +42,7 @@ def test_the_commands_of_the_manual_print_what_it_shows(command, tmp_path, name)
             assert is_as_shown(done.stderr if done.returncode else done.stdout, shown), done
 
 
-@pytest.mark.parametrize("name", [*PAGES, "layout-methods.md"])
+@pytest.mark.parametrize("name", [*PAGES, *GUIDES, "layout-methods.md"])
 def test_the_manual_shows_nothing_that_is_not_tried(name):
     text = page(name)
     files = re.findall(r"^`([\w.-]+)`:\n\n```\w+$", text, re.MULTILINE)

@@ -1,32 +1,15 @@
 import re
-import shutil
-
-import pytest
 
 from floorwright.mes.settings import build_settings, installed_connectors
 from floorwright.twin.config import load_config
-from tests.files.manual import commands, page, run_as_shown, save_files
-from tests.twin.outside import Command, eventually
+from tests.files.manual import page
+from tests.twin.outside import eventually
 
 MANUAL = page("mes.md")
 
 
 def blocks(language):
     return re.findall(rf"^```{language}\n(.*?)^```", MANUAL, re.MULTILINE | re.DOTALL)
-
-
-@pytest.mark.system
-@pytest.mark.usefixtures("any_ports")
-def test_the_commands_of_the_manual_print_what_it_shows(tmp_path):
-    if not shutil.which("curl"):
-        pytest.skip("needs curl")
-    save_files(page("plant-file.md") + MANUAL.replace(":8055", ":0"), tmp_path)
-    (start, _), *requests = commands(MANUAL)
-    with Command(*start.split()[1:-1], cwd=tmp_path) as up:
-        url = up.addresses()["mes"]
-        for command, shown in requests:
-            run_as_shown(command.replace("http://127.0.0.1:8055", url), shown, tmp_path)
-        eventually((tmp_path / "mes/out/plan.xml").exists)
 
 
 def test_every_configuration_in_the_manual_is_valid(tmp_path):

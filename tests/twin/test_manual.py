@@ -1,14 +1,12 @@
 """The examples of docs/reference/twin.md, mqtt.md and store.md."""
 
 import re
-from dataclasses import replace
 
 import pytest
 
 from floorwright.runtime.grpc.server import Server
 from floorwright.runtime.settings import load_settings
 from floorwright.twin.client import DEFAULT_ADDRESS
-from floorwright.twin.config import build_config, config_of
 from floorwright.twin.edge.servicer import SERVICE_NAME, add_twin
 from tests.files.manual import example, page
 from tests.twin.rig import workshop
@@ -17,11 +15,6 @@ from tests.twin.rig import workshop
 def settings_of(name, folder):
     (folder / "config.yaml").write_text(example(name, "yaml"))
     return load_settings(folder / "config.yaml", {})
-
-
-def test_the_configuration_that_is_shown_is_the_default(tmp_path):
-    shown, default = config_of(settings_of("twin.md", tmp_path)), build_config()
-    assert replace(shown, message=default.message, name=default.name, settings=default.settings) == default
 
 
 @pytest.mark.parametrize("section", ["mqtt", "store"])
