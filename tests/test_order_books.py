@@ -74,7 +74,8 @@ def test_the_estimate_for_a_bare_yard_says_that_it_cannot_count_batches():
 
 def test_a_pallet_of_pins_is_one_trip_and_one_furnace_run(client):
     plan = client.plan(posed(PALLET).plant, max_evaluations=50)
-    assert (len(plan.schedule.schedule.steps), plan.simulated_makespan_h, plan.fleet.sizing.vehicles) == (2, 9, 1)
+    assert (len(plan.schedule.schedule.steps), plan.fleet.sizing.vehicles) == (2, 1)
+    assert plan.simulated_makespan_h == pytest.approx(9 + (60 + 2 * 45) / 3600)
 
 
 def test_a_yard_with_batches_components_and_work_in_progress_is_planned_by_all(client):
@@ -110,7 +111,8 @@ def test_the_later_planners_take_the_routes_that_the_schedule_chose(client):
     (pallet,) = STORAGE.read_problem(storage_pb2.StorageProblem(plant=plant, schedule=schedule)).elements
     assert pallet.arrival_s == 7 * 3600
     plan = client.plan(plant, max_evaluations=200)
-    assert (dict(plan.schedule.schedule.routes), plan.simulated_makespan_h) == ({"A": "quick"}, 7)
+    assert dict(plan.schedule.schedule.routes) == {"A": "quick"}
+    assert plan.simulated_makespan_h == pytest.approx(7 + (10 + 2 * 45) / 3600)
 
 
 def test_crews_that_are_named_by_skill_and_their_calendars_are_not_idle():

@@ -244,12 +244,24 @@ def test_a_silent_vehicle_keeps_a_pick_that_was_released_to_it(floor_of):
     assert [entry[0] for entry in vehicle.handled] == ["pick", "drop"]
 
 
-@pytest.mark.parametrize("after_s", range(2, 22, 3))
+@pytest.mark.parametrize("after_s", [2, 4, 6, *range(8, 22, 3)])
 def test_a_vehicle_that_restarts_and_forgets_its_order_gets_another(floor_of, after_s):
     floor = floor_of()
     floor.make("A")
     floor.run(after_s)
     floor.vehicles[0].boot()
+    assert floor.until(lambda: floor.drops) == [("A", "e3")]
+
+
+def test_a_vehicle_that_restarts_during_its_first_pick_is_held_until_someone_says_where_the_load_is(floor_of):
+    floor = floor_of()
+    floor.make("A")
+    (vehicle,) = floor.vehicles
+    floor.until(lambda: "RUNNING" in vehicle.actions.values())
+    vehicle.boot()
+    floor.run(30)
+    assert 'not known whether it carries load "A"' in floor.alerts["vehicle-held", "agv1"]
+    floor.rig.api.resume_vehicle("agv1", "make-w")
     assert floor.until(lambda: floor.drops) == [("A", "e3")]
 
 

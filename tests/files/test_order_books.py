@@ -508,4 +508,4 @@ def test_the_report_gives_hour_0_in_the_plant_s_time_zone(save, cli, tmp_path):
     table, page = save("Order,Op,Machine,Hours\nA,1,Saw,1\n"), tmp_path / "plan.html"
     flags = "--start-time", "2027-03-01T06:00", "--time-zone", "Europe/Berlin", "--algorithm", "dispatch"
     cli("schedule", str(table), *flags, "--report", str(page))
-    assert "Hour 0 is 2027-03-01 06:00 CET." in page.read_text()
+    assert "starts at 2027-03-01 06:00. All times are in the zone Europe/Berlin." in page.read_text()

@@ -80,3 +80,11 @@ def test_each_example_is_the_same_in_each_form_and_needs_no_remark(tmp_path, cap
     write_plant(plant, tmp_path / form)
     assert floorwright.load_plant(tmp_path / form) == plant
     assert not caplog.records
+
+
+@pytest.mark.parametrize("form", ["plant.yaml", "plant.json", "plant"])
+def test_a_name_that_yaml_merges_by_is_a_key_like_any_other(tmp_path, form):
+    plant = floorwright.load_example("precast-line")
+    plant.previous.routes["<<"] = "quick"
+    write_plant(plant, tmp_path / form)
+    assert read_plant_file(tmp_path / form, any_names=True).plant == plant

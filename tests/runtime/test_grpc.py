@@ -43,7 +43,8 @@ def test_each_planner_runs_alone_with_health_reflection_and_its_calls(name):
         assert health_pb2_grpc.HealthStub(channel).Check(check).status == health_pb2.HealthCheckResponse.SERVING
         reflected = ProtoReflectionDescriptorDatabase(channel)
         assert planner.service.full_name in reflected.get_services()
-        assert len(reflected.FindFileContainingSymbol(planner.service.full_name).service[0].method) == 5
+        calls = reflected.FindFileContainingSymbol(planner.service.full_name).service[0].method
+        assert [call.name for call in calls] == list(planner.service.methods_by_name)
 
         remote = getattr(client, name)
         assert remote.algorithms().algorithms

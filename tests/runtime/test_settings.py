@@ -133,6 +133,7 @@ def test_a_json_log_has_the_request_and_no_secret(tmp_path, capsys, monkeypatch)
 @pytest.mark.parametrize("name", ["running.md", "security.md"])
 def test_the_configuration_in_the_manual_is_taken(tmp_path, name):
     Pki(tmp_path).issue("client")
+    (tmp_path / "saw.token").write_text("made-up-token-of-the-saw-tablet\n")
     settings = load(tmp_path, example(name, "yaml"))
     check_own_credentials(Access(settings))
     assert settings.message.ListFields()

@@ -20,6 +20,13 @@ class Node:
     line: int
 
 
+class _Merge(str):
+    """A bare <<. In quotes, or in JSON, it is a key like any other."""
+
+
+_MERGE = _Merge("<<")
+
+
 @dataclass(slots=True)
 class _Open:
     """A list or mapping whose end has not come yet."""
@@ -97,11 +104,11 @@ class _Builder:
     def _entries(self, items: list[Node]) -> Entries:
         """With `<<` merged in: the mapping's own keys win, then those of the earlier mapping."""
         pairs = list(zip(items[::2], items[1::2], strict=True))
-        entries = Entries(pair for pair in pairs if pair[0].value != "<<")
+        entries = Entries(pair for pair in pairs if pair[0].value is not _MERGE)
         if len(entries) == len(pairs):
             return entries
         taken = {key.value for key, _ in entries if isinstance(key.value, str)}
-        for merge, given in (pair for pair in pairs if pair[0].value == "<<"):
+        for merge, given in (pair for pair in pairs if pair[0].value is _MERGE):
             sources: Any = given.value if type(given.value) is list else [given]
             for source in sources:
                 if not isinstance(source.value, Entries):
@@ -125,6 +132,7 @@ def parse_yaml(text: str, name: str) -> Node | None:
             if kind is yaml.ScalarEvent:
                 is_null = not event.style and not event.tag and event.value in ("", "~", "null")
                 value = event.value if event.style else event.value.replace("\xa0", " ")
+                value = _MERGE if value == _MERGE and not event.style else value
                 tree.scalar(None if is_null else value, line, event.anchor)
             elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
                 tree.open(kind is yaml.MappingStartEvent, line, event.anchor)

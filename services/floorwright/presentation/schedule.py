@@ -28,7 +28,9 @@ _WORDING = {
 
 
 def headline(result: Any) -> str:
-    return f"{len(result.schedule.steps):,} steps in {result.summary.terms['makespan_h']:,.6g} h, {busy(result)}."
+    return (
+        f"{count(len(result.schedule.steps), 'step')} in {result.summary.terms['makespan_h']:,.6g} h, {busy(result)}."
+    )
 
 
 def busy(result: Any) -> str:
