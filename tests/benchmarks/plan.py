@@ -58,7 +58,7 @@ def halls(options):
     agreeing = binding = worse = 0
     with floorwright.Client() as client:
         for seed in seeds:
-            plan = client.plan(hall(seed), partial=True, **limits)
+            plan = client.plan(hall(seed), partial=True, resize_fleet=True, **limits)
             if plan.failure:
                 print(f"hall {seed}: {plan.failure}")
                 continue
@@ -69,9 +69,7 @@ def halls(options):
                 smaller = type(plan.plant).FromString(plan.plant.SerializeToString())
                 smaller.ClearField("floor")
                 smaller.vehicles[0].count -= 1
-                costs = [
-                    own.schedule.summary.objective for own in (client.plan(smaller, keep_fleet=True, **limits), plan)
-                ]
+                costs = [own.schedule.summary.objective for own in (client.plan(smaller, **limits), plan)]
                 binding, worse = binding + 1, worse + (costs[0] > costs[1])
                 fewer = f"; objective {costs[1]:.4g}, with one fewer {costs[0]:.4g}"
             print(f"hall {seed}: {vehicles} vehicles; gaps {found[0]:.2%} and {found[1]:.2%}{fewer}", flush=True)

@@ -13,9 +13,11 @@ from floorwright.files import write_plant
 from floorwright.model.plant import build_plant
 from floorwright.model.schedule import read_schedule
 from floorwright.model.units import HOUR
+from floorwright.presentation.fleet import orders_table
+from floorwright.presentation.plan import HEADLINES
 from floorwright.simulation.joint import run_plan
-from floorwright.v1 import plant_pb2
-from tests.chain.test_stages import slab_yard
+from floorwright.v1 import fleet_pb2, plant_pb2
+from tests.chain.test_stages import hall, slab_yard
 
 FIELD = Path(__file__).parent / "field"
 QUICK = {"max_evaluations": 300, "workers": 1, "runs": 0}
@@ -49,7 +51,7 @@ def assert_kept(client, plan):
 
 
 def test_the_fleet_is_sized_for_the_orders_and_not_for_a_schedule_that_it_has_slowed(client):
-    plan = client.plan(field("fleet-circular.yaml"), **QUICK)
+    plan = client.plan(field("fleet-circular.yaml"), resize_fleet=True, **QUICK)
     assert plan.fleet.sizing.vehicles == plan.plant.vehicles[0].count == 3
     assert not plan.schedule.late_orders
     assert {step.vehicle for step in plan.schedule.schedule.steps} == {0, 1, 2, 3}
@@ -60,17 +62,52 @@ def test_the_fleet_is_sized_for_the_orders_and_not_for_a_schedule_that_it_has_sl
     assert_kept(client, plan)
 
 
-def test_a_plant_can_keep_its_fleet_and_is_told_how_late_that_is(client):
-    plan = client.plan(line(), keep_fleet=True, **{**QUICK, "runs": 5})
-    assert (plan.plant.vehicles[0].count, plan.fleet) == (1, None)
+def test_a_stated_fleet_is_kept_and_the_plant_is_told_what_another_would_gain(client):
+    plan = client.plan(line(), **{**QUICK, "runs": 5})
+    assert (plan.plant.vehicles[0].count, plan.fleet.sizing.vehicles) == (1, 3)
+    assert {step.vehicle for step in plan.schedule.schedule.steps} == {0, 1}
+    (planned,) = (size for size in plan.fleet.sizing.curve if size.planned)
+    assert (planned.vehicles, planned.orders.late_h) == (1, plan.check.late_h)
+    assert [row[0] for row in orders_table(plan.fleet).rows] == ["1 (planned)", "2", "3 (recommended)", "4"]
     assert plan.check.late_h == plan.schedule.late_orders[0].late_h > 1
     assert plan.check.orders[0].on_time == 0
-    assert "vehicles that the plant has" in plan.left_out["fleet"]
+    assert "own fleet of 1. With 3, orders would be 0 h late in all" in plan.notes[-1]
+
+
+@pytest.mark.parametrize(("count", "planned"), [(6, 6), (None, 3)])
+def test_only_a_count_that_is_left_open_is_filled_in(client, count, planned):
+    plant = line(count=count)
+    if count is None:
+        plant.vehicles[0].ClearField("count")
+    plan = client.plan(plant, **QUICK)
+    assert (plan.plant.vehicles[0].count, plan.fleet.sizing.vehicles) == (planned, 3)
+    assert [size.vehicles for size in plan.fleet.sizing.curve if size.planned] == [planned]
+    assert_kept(client, plan)
+
+
+def test_a_wait_that_rounds_to_nothing_is_not_named():
+    jams = [{"edge": "door", "blocked_s_per_h": 4}, {"edge": "bay", "blocked_s_per_h": 0.2}]
+    assert HEADLINES["fleet"](fleet_pb2.FleetResult(sizing={"congestion": jams})).endswith("door (4 s an hour).")
+
+
+def test_a_layout_that_was_approved_can_be_planned_as_it_stands(client):
+    plant = hall()
+    plant.stations[0].ClearField("count")
+    plant.floor.arrangement, plant.floor.length_m = "ARRANGEMENT_FREE", 60
+    for station, x_m in zip(plant.stations, (5, 55), strict=True):
+        station.x_m, station.y_m = x_m, 12
+    kept, moved = client.plan(plant, max_moves=0, **QUICK), client.plan(plant, **QUICK)
+    assert kept.plant.stations == plant.stations != moved.plant.stations
+    assert kept.plant.guide_path.edges
+    assert "That is today's layout" in HEADLINES["layout"](kept.layout)
+    assert ["--max-moves 0" in " ".join(plan.notes) for plan in (kept, moved)] == [False, True]
+    with pytest.raises(floorwright.InvalidInput, match="max_moves: no station has a position"):
+        client.plan(hall(), max_moves=1)
 
 
 def test_time_on_the_charger_is_in_the_schedule_and_in_the_size_of_the_fleet(client):
     plant = line(battery={"runtime_h": 1, "charge_h": 1})
-    plan, kept = client.plan(plant, **QUICK), client.plan(plant, keep_fleet=True, **QUICK)
+    plan, kept = client.plan(plant, resize_fleet=True, **QUICK), client.plan(plant, **QUICK)
     assert plan.fleet.sizing.vehicles > 3
     assert kept.schedule.summary.terms["makespan_h"] > 1.7 * 20 * 780 / HOUR  # a round takes 780 s
     for each in (plan, kept):
@@ -83,7 +120,7 @@ def test_a_plant_that_does_not_ask_for_scheduled_trips_still_gets_a_schedule_wit
     plant.ClearField("travel")
     if types == 2:
         plant.vehicles.add(id="cart", count=1, speed_m_per_s=0.1, handling_s=300)
-    plan = client.plan(plant, **QUICK)
+    plan = client.plan(plant, resize_fleet=True, **QUICK)
     steps = {(step.load, step.step): step for step in plan.schedule.schedule.steps}
     assert (steps["A-1", "mill"].start_h - steps["A-1", "saw"].end_h) * HOUR > 239
     assert [kind.id for kind in plan.plant.vehicles] == ["agv"]
@@ -91,7 +128,7 @@ def test_a_plant_that_does_not_ask_for_scheduled_trips_still_gets_a_schedule_wit
 
 
 def test_the_example_works_gets_as_many_vehicles_as_its_schedule_uses(client):
-    plan = client.plan(floorwright.load_example("precast-works"), **QUICK)
+    plan = client.plan(floorwright.load_example("precast-works"), resize_fleet=True, **QUICK)
     used = {vehicle for step in plan.schedule.schedule.steps for vehicle in (step.vehicle, step.delivery_vehicle)}
     assert max(used) <= plan.fleet.sizing.vehicles == plan.plant.vehicles[0].count
     assert_kept(client, plan)
@@ -101,8 +138,8 @@ def test_the_moves_of_a_yard_are_planned_for_the_fleet_that_is_recommended(clien
     plant = slab_yard()
     plant.stations[0].count = 4
     plant.vehicles.add(id="agv", count=1, handling_s=100)
-    plan = client.plan(plant, **{**QUICK, "max_evaluations": 20})
-    kept = client.plan(plant, keep_fleet=True, **{**QUICK, "max_evaluations": 20})
+    plan = client.plan(plant, resize_fleet=True, **{**QUICK, "max_evaluations": 20})
+    kept = client.plan(plant, **{**QUICK, "max_evaluations": 20})
     assert plan.simulated_makespan_h < kept.simulated_makespan_h
     assert 1 < plan.fleet.sizing.vehicles == plan.plant.vehicles[0].count
     assert {move.vehicle for move in plan.storage.storage_plan.moves} <= set(range(1, plan.fleet.sizing.vehicles + 1))
@@ -188,9 +225,11 @@ def test_a_plant_with_no_orders_says_so_and_is_written_with_its_fleet(command, t
     del plant.orders[:]
     plant.flows.add(origin="saw", destination="mill", loads_per_h=12)
     write_plant(plant, tmp_path / "plant.yaml")
-    printed = command("plan", "plant.yaml", "--workers", 1, "--write-plant", "planned.yaml").stdout
+    printed = command("plan", "plant.yaml", "--workers", 1, "--resize-fleet", "--write-plant", "planned.yaml").stdout
     assert "the plant has no orders" in printed
     assert f"Fleet     {floorwright.load_plant(tmp_path / 'planned.yaml').vehicles[0].count} vehicles" in printed
+    assert "own fleet of 1" in command("plan", "plant.yaml", "--workers", 1, "--write-plant", "kept.yaml").stdout
+    assert floorwright.load_plant(tmp_path / "kept.yaml").vehicles == plant.vehicles
 
 
 def test_an_order_that_is_late_for_want_of_room_is_told_so(command, tmp_path):

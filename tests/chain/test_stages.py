@@ -86,7 +86,7 @@ def test_a_schedule_that_storage_cannot_serve_is_made_again_under_a_tighter_cap(
     # One vehicle cannot bring loads to four benches within one handover.
     plant.stations[0].count = 4
     plant.vehicles.add(id="agv", count=1, handling_s=100)
-    plan = client.plan(plant, max_evaluations=100, keep_fleet=True)
+    plan = client.plan(plant, max_evaluations=100)
     assert "Rescheduled" in plan.notes[0]
     assert 0 < plan.plant.max_work_in_progress < 7
     assert plant.max_work_in_progress == 0

@@ -1,5 +1,6 @@
 """The fleet's part of a whole plan, as a result of the fleet service."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,31 @@ def write_fleet(sizer: Sizer, chosen: Trial, served: Any, problem: FleetProblem 
         utilization=size.time.loaded + size.time.empty,
     )
     return result
+
+
+def mark_planned(result: fleet_pb2.FleetResult, planned: Trial) -> None:
+    """The row for the size that the plan is for gets the figures of that very plan."""
+    sizing = result.sizing
+    for size in sizing.curve:
+        if size.vehicles == planned.vehicles and planned.is_complete:
+            size.planned = True
+            size.orders.CopyFrom(planned.orders)
+
+
+def against_recommended(sizing: fleet_pb2.FleetSizing, own: fleet_pb2.OrderService | None, vehicles: int) -> str:
+    """What a plant that keeps so many `vehicles` would gain by the recommended fleet."""
+    lead = f"The plan is for the plant's own fleet of {vehicles}."
+    cure = f"--resize-fleet plans for {sizing.vehicles}."
+    other = next((s.orders for s in sizing.curve if s.vehicles == sizing.vehicles and s.HasField("orders")), None)
+    if own and other and math.isfinite(own.objective):
+        if other.late_h < own.late_h:
+            gain = f"orders would be {other.late_h:,.4g} h late in all, against {own.late_h:,.4g} h"
+        elif other.makespan_h < own.makespan_h:
+            gain = f"the work would take {other.makespan_h:,.5g} h, against {own.makespan_h:,.5g} h"
+        else:
+            return f"{lead} {cure}"
+        return f"{lead} With {sizing.vehicles}, {gain}. {cure}"
+    return f"{lead} {cure}"
 
 
 def _counts(trial: Trial) -> list[fleet_pb2.VehicleCount]:

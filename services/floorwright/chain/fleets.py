@@ -16,6 +16,12 @@ def types_to_size(plant: plant_pb2.Plant) -> list[str]:
     return [kind.id for kind in plant.vehicles if not kind.HasField("count")] or [kind.id for kind in plant.vehicles]
 
 
+def states_fleet(plant: plant_pb2.Plant) -> bool:
+    """Whether no count is left open that a plan depends on."""
+    names = types_to_size(plant)
+    return bool(names) and all(kind.HasField("count") for kind in plant.vehicles if kind.id in names)
+
+
 def with_ample_fleet(plant: plant_pb2.Plant) -> plant_pb2.Plant:
     ample, names = plant_pb2.Plant.FromString(plant.SerializeToString()), types_to_size(plant)
     for kind in ample.vehicles:

@@ -40,6 +40,11 @@ class Sizer:
         self._searched: set[int] = set()
         self._trouble = "no fleet gets every load to its station"
 
+    def admit(self, trial: Trial) -> None:
+        """A plan that had a search of its own. Only a better one takes its place."""
+        self.tried[trial.vehicles] = trial
+        self._searched.add(trial.vehicles)
+
     def choose(self, present: Fleet | None) -> Trial:
         """`present` is the fleet that the plant has, which is tried too. Raises Infeasible."""
         self._climb()
@@ -68,7 +73,7 @@ class Sizer:
     def _sound(self) -> Iterator[Trial]:
         least = sum(self._least.values()) if self._least else 0
         for trial in self.tried.values():
-            if trial.is_complete and trial.vehicles >= least and not (trial.storage and trial.storage.late_loads):
+            if trial.is_sound and trial.vehicles >= least:
                 yield trial
 
     def _chosen(self) -> Trial:

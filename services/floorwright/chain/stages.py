@@ -7,8 +7,8 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from floorwright.chain.chances import USUAL_VARIATION, check_jointly
-from floorwright.chain.fleet_result import write_fleet
-from floorwright.chain.fleets import Fleet, types_to_size, with_ample_fleet, with_fleet
+from floorwright.chain.fleet_result import against_recommended, mark_planned, write_fleet
+from floorwright.chain.fleets import Fleet, states_fleet, types_to_size, with_ample_fleet, with_fleet
 from floorwright.chain.plan import PlantPlan
 from floorwright.chain.sizing import Sizer
 from floorwright.chain.stack_room import ONE_DELIVERY, held_orders, with_holds, without_holds
@@ -18,6 +18,7 @@ from floorwright.fleet.planner import poses_question as poses_fleet_question
 from floorwright.fleet.problem import read_problem as read_fleet_problem
 from floorwright.layout.apply import apply_layout, choose
 from floorwright.layout.planner import poses_question as poses_layout_question
+from floorwright.layout.planner import sizes_yard
 from floorwright.model.errors import Infeasible, InvalidInput
 from floorwright.model.plant import Plant, build_plant
 from floorwright.model.progress import read_progress
@@ -40,6 +41,7 @@ STACK_SHARES = (1, 0.85, 0.7, 0.5, ONE_DELIVERY)
 """How full the stacks may get, in turn, until there is room enough to dig elements out."""
 SERVICE_LEVEL_S = 10
 """The default time limit for the fleet service, where its answer is only the least that the orders get."""
+CUT_SHORT = "The search was cut short before any fleet was shown to meet the service level."
 
 
 def plan_plant(
@@ -51,7 +53,8 @@ def plan_plant(
     seed: int = 0,
     workers: int | None = None,
     on_stage: Callable[[str, Any], None] | None = None,
-    keep_fleet: bool = False,
+    resize_fleet: bool = False,
+    max_moves: int | None = None,
     variation: float = USUAL_VARIATION,
     runs: int | None = None,
     partial: bool = False,
@@ -59,15 +62,17 @@ def plan_plant(
 ) -> PlantPlan:
     """The limits hold for each search. `on_stage` is given each planner's name and result as they come.
 
-    With `keep_fleet`, the plan is for the counts that the plant states. Each order's chance is from so many `runs` in
-    which step times vary by `variation`. Raises Infeasible rather than return plans that contradict each other. If the
-    plan may be `partial`, a stage that fails keeps those before it, and the error is the plan's `failure`.
+    The plan is for the counts of vehicles that the plant states, or with `resize_fleet` for the recommended ones. Its
+    layout moves at most `max_moves` stations. Each order's chance is from so many `runs` in which step times vary by
+    `variation`. Raises Infeasible rather than return plans that contradict each other. If the plan may be `partial`, a
+    stage that fails keeps those before it, and the error is the plan's `failure`.
     """
     faults = Faults()
     faults.number("options.variation", variation, 0, 10)
     faults.number("options.runs", runs or 0, 0, 100_000)
-    if keep_fleet and not (plant.vehicles and all(kind.HasField("count") for kind in plant.vehicles)):
-        faults.add("problem.plant.vehicles", "to keep the fleet, give every vehicle type a count")
+    faults.number("options.max_moves", max_moves or 0, 0, 10**6)
+    if max_moves is not None and not any(station.HasField("x_m") for station in plant.stations):
+        faults.add("options.max_moves", "no station has a position to move from; give the stations their x_m and y_m")
     faults.raise_any()
     options: Options = {
         "time_limit_s": time_limit_s,
@@ -76,7 +81,7 @@ def plan_plant(
         "workers": workers,
     }
     chain = _Chain(Trials(client, options, on_progress or (lambda text: None)), plant, on_stage)
-    plan = chain.run(keep_fleet, variation, runs)
+    plan = chain.run(resize_fleet, max_moves, variation, runs)
     if plan.failure and not (partial and (plan.layout or plan.schedule or plan.stacks or plan.fleet)):
         raise plan.failure
     return plan
@@ -104,8 +109,10 @@ class _Chain:
         self.on_stage = on_stage or (lambda name, result: None)
         self.plan = PlantPlan(plant_pb2.Plant.FromString(plant.SerializeToString()))
         self.trial: Trial | None = None
+        self.sound: dict[int, Trial] = {}
+        """By the number of vehicles, the best plan that sizing made and that can be carried out."""
 
-    def run(self, keep_fleet: bool, variation: float, runs: int | None) -> PlantPlan:
+    def run(self, resize_fleet: bool, max_moves: int | None, variation: float, runs: int | None) -> PlantPlan:
         plan, plant = self.plan, self.plan.plant
         with within("problem.plant"):
             needs_layout = poses_layout_question(plant)
@@ -114,15 +121,17 @@ class _Chain:
             if plant.orders and plant.storage.yards:
                 require_open_road(plant)  # before the searches that it would waste
         if needs_layout:
-            self.plan_layout()
+            self.plan_layout(max_moves)
         if plant.orders:
-            self.plan_orders(keep_fleet)
+            self.plan_orders(resize_fleet)
         elif poses_fleet_question(plan.plant):
             with self.stage("fleet"):
-                self.size_for_flows(keep_fleet)
+                self.size_for_flows(resize_fleet)
         if plant.storage.stacks and (plan.schedule or not plant.orders):
             with self.stage("stacks"):
                 self.plan_stacks()
+        if plan.fleet and self.trial:
+            mark_planned(plan.fleet, self.trial)
         results = plan.schedule, plan.storage, plan.stacks, plan.fleet
         for name, result in zip(("scheduling", "storage", "storage", "fleet"), results, strict=True):
             if result:
@@ -130,7 +139,7 @@ class _Chain:
         if plan.schedule:
             with self.stage("check"):
                 self.simulate(variation, runs)
-        self.name_what_is_left_out(keep_fleet)
+        self.name_what_is_left_out()
         return plan
 
     @contextmanager
@@ -157,31 +166,64 @@ class _Chain:
         self.trial, plan = trial, self.plan
         plan.plant, plan.schedule, plan.storage = trial.plant, trial.schedule, trial.storage
 
-    def plan_layout(self) -> None:
+    def plan_layout(self, max_moves: int | None) -> None:
         plan = self.plan
-        plan.layout = self.solve("layout")
+        plan.layout = self.solve("layout", max_moves=None if sizes_yard(plan.plant) else max_moves)
         self.on_stage("layout", plan.layout)
         layout = choose(plan.plant, plan.layout)
         if not layout.workstations:  # a yard keeps the size that its plant states
             plan.plant = apply_layout(plan.plant, layout)
+            if max_moves is None and plan.layout.HasField("today") and layout.terms.get("moves"):
+                plan.notes.append("The plan is for the new layout; --max-moves 0 plans for the hall as it stands.")
 
-    def plan_orders(self, keep_fleet: bool) -> None:
-        """First for as many vehicles as are needed, so that no small fleet has slowed the schedule that sizes it."""
+    def plan_orders(self, resize_fleet: bool) -> None:
         plan = self.plan
         stated = plan.plant = self.made_explicit(without_holds(plan.plant))
         has_fleet = moves_by_vehicle(stated) and (poses_fleet_question(stated) or stated.travel.scheduled)
-        if has_fleet and not keep_fleet:
-            plan.plant = with_ample_fleet(stated)
-        with self.stage("schedule"):
-            self.plan_schedule()
-        if plan.schedule and stated.storage.yards:
-            with self.stage("storage"):
-                self.plan_storage()
+        if has_fleet and (resize_fleet or not states_fleet(stated)):
+            self.plan_best_fleet(stated)
+            return
+        notes = list(plan.notes)
+        self.plan_shop()
         if has_fleet and not plan.failure:
             with self.stage("fleet"):
-                self.take(self.trials.kept(self.as_it_is()) if keep_fleet else self.size_for_orders(stated))
+                self.compare_fleets(stated, notes)
+
+    def plan_shop(self) -> None:
+        with self.stage("schedule"):
+            self.plan_schedule()
+        if self.plan.schedule and self.plan.plant.storage.yards:
+            with self.stage("storage"):
+                self.plan_storage()
+
+    def plan_best_fleet(self, stated: plant_pb2.Plant, own: Trial | None = None) -> None:
+        """First for as many vehicles as are needed, so that no small fleet has slowed the schedule that sizes it."""
+        plan = self.plan
+        plan.plant = with_ample_fleet(stated)
+        self.plan_shop()
+        if not plan.failure:
+            with self.stage("fleet"):
+                self.take(self.size_for_orders(stated, own))
         if plan.failure and plan.schedule and plan.plant.vehicles != stated.vehicles:
             plan.notes.append("The schedule is for as many vehicles as are needed, as no fleet could be sized.")
+
+    def compare_fleets(self, stated: plant_pb2.Plant, notes: list[str]) -> None:
+        """The plan stays one for the `stated` fleet. `notes` are those from before its schedule was made."""
+        plan = self.plan
+        own = self.trials.kept(replace(self.as_it_is(), fleet=_present_fleet(stated), found=plan.schedule))
+        self.take(own)
+        study = _Chain(self.trials, self.given, None)
+        study.plan.notes = notes
+        study.plan_best_fleet(stated, own)
+        if study.plan.failure:
+            raise study.plan.failure
+        plan.fleet, best = study.plan.fleet, study.sound.get(own.vehicles, own)
+        if best is not own and best.plant.vehicles == stated.vehicles:  # the study came upon a better plan for them
+            own, plan.notes = self.trials.kept(best), study.plan.notes
+            self.take(own)
+        plan.notes += [note for note in study.plan.notes if note == CUT_SHORT and note not in plan.notes]
+        if plan.fleet.sizing.vehicles not in (0, own.vehicles):
+            plan.notes.append(against_recommended(plan.fleet.sizing, own.orders, own.vehicles))
 
     def made_explicit(self, plant: plant_pb2.Plant) -> plant_pb2.Plant:
         """States what must not change with the fleet, and has the schedule allow for the trips."""
@@ -236,12 +278,16 @@ class _Chain:
             plan.notes.append(f"Rescheduled with max_work_in_progress: {plan.plant.max_work_in_progress}. {cause}")
         plan.notes += [*assumed_handover(self.given, storage), *assumed_places(plan.plant)]
 
-    def size_for_flows(self, keep_fleet: bool) -> None:
-        if not keep_fleet:
-            self.plan.fleet = self.solve("fleet")
-            self.plan.plant = with_fleet(self.plan.plant, _fleet_of(self.plan.fleet))
+    def size_for_flows(self, resize_fleet: bool) -> None:
+        plan = self.plan
+        plan.fleet = self.solve("fleet")
+        if resize_fleet or not states_fleet(plan.plant):
+            plan.plant = with_fleet(plan.plant, _fleet_of(plan.fleet))
+        elif (had := sum(kind.count for kind in plan.plant.vehicles)) != plan.fleet.sizing.vehicles:
+            plan.notes.append(against_recommended(plan.fleet.sizing, None, had))
 
-    def size_for_orders(self, stated: plant_pb2.Plant) -> Trial:
+    def size_for_orders(self, stated: plant_pb2.Plant, own: Trial | None) -> Trial:
+        """`own` is the plan for the plant's own fleet, if that is to be kept."""
         plan, began_s, problem, served = self.plan, monotonic(), None, None
         if poses_fleet_question(plan.plant):
             with within("problem"):
@@ -257,13 +303,16 @@ class _Chain:
             if plan.plant.HasField("service_level") or (plan.storage and not problem.random):
                 served = self.size_for_service_level()
         sizer = Sizer(self.trials, self.as_it_is(), problem, served and _fleet_of(served))
+        if own and own.fleet:
+            sizer.admit(own)
         chosen = sizer.choose(_present_fleet(stated))
+        self.sound = {size: trial for size, trial in sizer.tried.items() if trial.is_sound}
         plan.fleet = write_fleet(sizer, chosen, served, problem)
         plan.fleet.summary.elapsed_s = monotonic() - began_s
         had = sum(kind.count for kind in stated.vehicles if kind.id in types_to_size(stated))
         has = sum(kind.count for kind in chosen.plant.vehicles if kind.id in types_to_size(stated))
-        if had and had != has:
-            plan.notes.append(f"The plan is for a fleet of {has}, not the plant's {had}; --keep-fleet plans for that.")
+        if had and had != has and not own:
+            plan.notes.append(f"The plan is for a fleet of {has}, not the plant's {had}.")
         return chosen
 
     def size_for_service_level(self) -> Any:
@@ -278,7 +327,7 @@ class _Chain:
                 raise
             return None
         if not served.sizing.curve and is_stated:
-            self.plan.notes.append("The search was cut short before any fleet was shown to meet the service level.")
+            self.plan.notes.append(CUT_SHORT)
         return served if served.sizing.curve else None
 
     def plan_stacks(self) -> None:
@@ -320,7 +369,7 @@ class _Chain:
             loss = f"{share:.0%}" if (share := cost / trial.schedule.summary.objective) >= 0.01 else "less than 1%"
             plan.notes.append(f"Steps were put back to when the vehicles can serve them. The plan loses {loss} by it.")
 
-    def name_what_is_left_out(self, keep_fleet: bool) -> None:
+    def name_what_is_left_out(self) -> None:
         plan, plant, whys = self.plan, self.plan.plant, {}
         if not plan.layout:
             whys["layout"] = "Stations stay where they are, as the plant has no floor to arrange them on."
@@ -336,13 +385,11 @@ class _Chain:
             )
             whys["storage"] = f"Storage is not planned, as {why}."
         if not plan.fleet:
-            whys["fleet"] = f"The fleet is not sized, as {self.why_no_fleet(keep_fleet)}."
+            whys["fleet"] = f"The fleet is not sized, as {self.why_no_fleet()}."
         plan.left_out = whys | plan.left_out
 
-    def why_no_fleet(self, keep_fleet: bool) -> str:
+    def why_no_fleet(self) -> str:
         plant = self.plan.plant
-        if keep_fleet:
-            return "the plan is for the vehicles that the plant has"
         if not moves_by_vehicle(plant):
             return "a conveyor moves the loads" if plant.floor.HasField("conveyor") else "there are no loads to move"
         if poses_fleet_question(plant) or plant.travel.scheduled:

@@ -67,6 +67,10 @@ class Trial:
     def is_complete(self) -> bool:
         return bool(self.run.schedule.placed.all())
 
+    @property
+    def is_sound(self) -> bool:
+        return self.is_complete and not (self.storage and self.storage.late_loads)
+
     @cached_property
     def orders(self) -> fleet_pb2.OrderService:
         """The objective is the schedule's, with what the loads' completions in the run add to it."""

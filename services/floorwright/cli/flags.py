@@ -30,6 +30,7 @@ TimeLimit = Annotated[
 MaxEvaluations = Annotated[
     int | None, typer.Option(metavar="N", help="Bounds the search by work done, so that it repeats exactly.")
 ]
+MaxMoves = Annotated[int | None, typer.Option(metavar="K", min=0, max=10**6, help="Move at most this many stations.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seeds all randomness.")]
 Workers = Annotated[int | None, typer.Option(metavar="N", min=1, help="Cores to use. Default: all.")]
 Parameters = Annotated[

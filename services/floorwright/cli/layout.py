@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from floorwright.client import PlannerClient
 
 Arrangement = Annotated[str | None, typer.Option(metavar="NAME", help="Overrides the floor's, such as tandem.")]
-MaxMoves = Annotated[int | None, typer.Option(metavar="K", min=0, max=10**6, help="Move at most this many stations.")]
 Workstations = Annotated[
     list[int] | None, typer.Option(metavar="N", min=1, max=10**6, help="In a yard, try only this number. Repeatable.")
 ]
@@ -57,7 +56,7 @@ def layout(
     page: flags.Report = None,
     output: flags.Output = None,
     arrangement: Arrangement = None,
-    max_moves: MaxMoves = None,
+    max_moves: flags.MaxMoves = None,
     workstations: Workstations = None,
     travel: Travel = False,
     simulate: Simulate = None,

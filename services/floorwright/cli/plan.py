@@ -58,9 +58,10 @@ def plan(
             "--write-plant", metavar="FILE", help="Write the plant as planned, and the plan beside it, for `up`."
         ),
     ] = None,
-    keep_fleet: Annotated[
-        bool, typer.Option("--keep-fleet", help="Plan for the plant's own counts of vehicles.")
+    resize_fleet: Annotated[
+        bool, typer.Option("--resize-fleet", help="Plan for the recommended fleet, and not the plant's own.")
     ] = False,
+    max_moves: flags.MaxMoves = None,
     variation: Annotated[
         float, typer.Option(metavar="SHARE", help="Standard deviation of step times, over the mean.")
     ] = 0.1,
@@ -84,7 +85,8 @@ def plan(
                 seed=seed,
                 workers=workers,
                 on_stage=_show_stage,
-                keep_fleet=keep_fleet,
+                resize_fleet=resize_fleet,
+                max_moves=max_moves,
                 variation=variation,
                 runs=runs,
                 partial=True,

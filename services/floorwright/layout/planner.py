@@ -45,6 +45,11 @@ def poses_question(message: plant_pb2.Plant) -> bool:
     return bool(plant.floor.arrangement or plant.floor.locations or (plant.flows and unplaced))
 
 
+def sizes_yard(message: plant_pb2.Plant) -> bool:
+    """Whether the layout question is how many workstations a yard should have, and not where stations stand."""
+    return _arrangement(build_plant(message)) == "yard"
+
+
 def _arrangement(plant: Plant) -> str:
     return plant.floor.arrangement or ("yard" if plant.storage and not plant.floor.locations else "locations")
 

@@ -16,6 +16,8 @@ def headline(result: Any) -> str:
     parts = [f"{m.count} {m.vehicle}" + f" in segment {m.segment}" * bool(m.segment) for m in sizing.mix if m.count]
     mix = f" ({', '.join(parts)})" if len(sizing.mix) > 1 else ""
     doubt = "" if sizing.curve else ", as an estimate that promises no service level"
+    kept = [size.vehicles for size in sizing.curve if size.planned and size.vehicles != sizing.vehicles]
+    doubt += f" recommended, where the plan has {kept[0]}" if kept else ""
     lines = [f"{sizing.vehicles} vehicle{'s' * (sizing.vehicles != 1)}{mix}{doubt}. {sizing.explanation}"]
     if sizing.HasField("vehicles_with_spare"):
         lines.append(f"To hold the level with any one vehicle down it takes {sizing.vehicles_with_spare}.")
@@ -23,8 +25,8 @@ def headline(result: Any) -> str:
         lines.append("None of the fleets that were tried holds the level with any one vehicle down.")
     if sizing.HasField("chargers"):
         lines.append(f"Chargers needed: {sizing.chargers}.")
-    if sizing.congestion:
-        worst = (f"{jam.edge} ({jam.blocked_s_per_h:,.0f} s an hour)" for jam in sizing.congestion[:SHOWN_EDGES])
+    if jams := [jam for jam in sizing.congestion[:SHOWN_EDGES] if round(jam.blocked_s_per_h)]:
+        worst = (f"{jam.edge} ({jam.blocked_s_per_h:,.0f} s an hour)" for jam in jams)
         lines.append(f"Vehicles wait longest before {', '.join(worst)}.")
     return "\n".join(lines)
 
@@ -36,11 +38,16 @@ def is_for_orders(sizing: Any) -> bool:
     return bool(sizing.basis == FLEET_BASIS_ORDERS)
 
 
+def size_label(sizing: Any, size: Any) -> str:
+    marks = ["planned"] * size.planned + ["recommended"] * (size.vehicles == sizing.vehicles)
+    return f"{size.vehicles} ({', '.join(marks)})" if marks else str(size.vehicles)
+
+
 def orders_table(result: Any) -> Table:
     """Lateness and throughput against fleet size, rounded for reading. Only a whole plan has them."""
     rows = [
         (
-            f"{size.vehicles}{' (planned)' * (size.vehicles == result.sizing.vehicles)}",
+            size_label(result.sizing, size),
             size.orders.late_orders,
             *map(number, (size.orders.late_h, size.orders.makespan_h, size.orders.throughput_per_h)),
             number(size.orders.objective),

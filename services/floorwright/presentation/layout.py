@@ -25,7 +25,9 @@ def headline(result: Any) -> str:
     if len(layouts) > 1 and _weighs_area(result):
         smallest = min(layout.terms["area_m2"] for layout in layouts)
         text += f" in {best.terms['area_m2']:,.1f} m2; the smallest of {len(layouts)} layouts takes {smallest:,.1f} m2"
-    if result.today.terms.get(name):
+    if result.today.terms.get(name) == best.terms[name] and not best.terms["moves"]:
+        text += ". That is today's layout, and no station moves"
+    elif result.today.terms.get(name):
         today = result.today.terms[name]
         text += f". Today: {today:,.{_digits(today)}f}, so {1 - best.terms[name] / today:.1%} is saved"
         text += f" by moving {best.terms['moves']:.0f} of the stations"

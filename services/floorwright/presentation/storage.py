@@ -30,7 +30,7 @@ def headline(result: Any, when: Callable[[float], str] = "{:,.6g} h".format) -> 
         lateness += " Some drives take longer than storage.handover_s allows."
     return (
         f"{count('moves', 'move')} with {count('reshuffles', 'reshuffle')}, in {terms['vehicle_time_h']:,.2f} h of "
-        f"loaded driving on {count('vehicles', 'vehicle')}.\n"
+        f"loaded driving on {count('vehicles', 'vehicle')}, not counting traffic and charging.\n"
         f"At most {terms['peak_occupancy']:,.0f} of {count('storage_slots', 'slot')} are taken. {lateness}"
     )
 

@@ -30,7 +30,7 @@ from floorwright.v1 import transport_pb2 as floorwright_dot_v1_dot_transport__pb
 from google.longrunning import operations_proto_pb2 as google_dot_longrunning_dot_operations__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x66loorwright/v1/fleet.proto\x12\x0e\x66loorwright.v1\x1a\x1a\x66loorwright/v1/moves.proto\x1a\x1a\x66loorwright/v1/plant.proto\x1a\x1d\x66loorwright/v1/schedule.proto\x1a\x1b\x66loorwright/v1/search.proto\x1a\x1e\x66loorwright/v1/transport.proto\x1a#google/longrunning/operations.proto\"\x93\x01\n\x0c\x46leetProblem\x12$\n\x05plant\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Plant\x12*\n\x08schedule\x18\x02 \x01(\x0b\x32\x18.floorwright.v1.Schedule\x12\x31\n\x0cstorage_plan\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.StoragePlan\"d\n\x0b\x46leetResult\x12(\n\x07summary\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Summary\x12+\n\x06sizing\x18\x02 \x01(\x0b\x32\x1b.floorwright.v1.FleetSizing\"\x85\x03\n\x0b\x46leetSizing\x12\x10\n\x08vehicles\x18\x01 \x01(\r\x12)\n\x03mix\x18\x02 \x03(\x0b\x32\x1c.floorwright.v1.VehicleCount\x12)\n\x05\x62\x61sis\x18\x03 \x01(\x0e\x32\x1a.floorwright.v1.FleetBasis\x12\x13\n\x0b\x65xplanation\x18\x04 \x01(\t\x12\x33\n\rservice_level\x18\x05 \x01(\x0b\x32\x1c.floorwright.v1.ServiceLevel\x12(\n\x05\x63urve\x18\x06 \x03(\x0b\x32\x19.floorwright.v1.FleetSize\x12.\n\ncongestion\x18\x07 \x03(\x0b\x32\x1a.floorwright.v1.Congestion\x12\x15\n\x08\x63hargers\x18\x08 \x01(\rH\x00\x88\x01\x01\x12 \n\x13vehicles_with_spare\x18\t \x01(\rH\x01\x88\x01\x01\x12\x0c\n\x04seed\x18\n \x01(\rB\x0b\n\t_chargersB\x16\n\x14_vehicles_with_spare\"?\n\x0cVehicleCount\x12\x0f\n\x07vehicle\x18\x01 \x01(\t\x12\x0f\n\x07segment\x18\x02 \x01(\t\x12\r\n\x05\x63ount\x18\x03 \x01(\r\"\xa2\x03\n\tFleetSize\x12\x10\n\x08vehicles\x18\x01 \x01(\r\x12)\n\x03mix\x18\x02 \x03(\x0b\x32\x1c.floorwright.v1.VehicleCount\x12/\n\rservice_level\x18\x03 \x01(\x0b\x32\x18.floorwright.v1.Interval\x12\r\n\x05meets\x18\x04 \x01(\x08\x12 \n\x13meets_with_one_down\x18\x05 \x01(\x08H\x00\x88\x01\x01\x12-\n\x0bmean_wait_s\x18\x06 \x01(\x0b\x32\x18.floorwright.v1.Interval\x12-\n\x0bloads_per_h\x18\x07 \x01(\x0b\x32\x18.floorwright.v1.Interval\x12(\n\x04time\x18\x08 \x01(\x0b\x32\x1a.floorwright.v1.TimeShares\x12\x14\n\x0creplications\x18\t \x01(\r\x12\x12\n\noverloaded\x18\n \x01(\x08\x12,\n\x06orders\x18\x0b \x01(\x0b\x32\x1c.floorwright.v1.OrderServiceB\x16\n\x14_meets_with_one_down\"t\n\x0cOrderService\x12\x12\n\nmakespan_h\x18\x01 \x01(\x01\x12\x13\n\x0blate_orders\x18\x02 \x01(\r\x12\x0e\n\x06late_h\x18\x03 \x01(\x01\x12\x18\n\x10throughput_per_h\x18\x04 \x01(\x01\x12\x11\n\tobjective\x18\x05 \x01(\x01\"3\n\x08Interval\x12\x0c\n\x04mean\x18\x01 \x01(\x01\x12\x0b\n\x03low\x18\x02 \x01(\x01\x12\x0c\n\x04high\x18\x03 \x01(\x01\"j\n\nTimeShares\x12\x0e\n\x06loaded\x18\x01 \x01(\x01\x12\r\n\x05\x65mpty\x18\x02 \x01(\x01\x12\x0f\n\x07\x62locked\x18\x03 \x01(\x01\x12\x10\n\x08\x63harging\x18\x04 \x01(\x01\x12\x0c\n\x04idle\x18\x05 \x01(\x01\x12\x0c\n\x04\x64own\x18\x06 \x01(\x01\"n\n\nCongestion\x12\x0c\n\x04\x65\x64ge\x18\x01 \x01(\t\x12\x0e\n\x06origin\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x03 \x01(\t\x12\x17\n\x0f\x62locked_s_per_h\x18\x04 \x01(\x01\x12\x14\n\x0cpasses_per_h\x18\x05 \x01(\x01\"\xa2\x01\n\x11SolveFleetRequest\x12-\n\x07problem\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.FleetProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.FleetSizing\"A\n\x12SolveFleetResponse\x12+\n\x06result\x18\x01 \x01(\x0b\x32\x1b.floorwright.v1.FleetResult\"\xa3\x01\n\x12StreamFleetRequest\x12-\n\x07problem\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.FleetProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.FleetSizing\"B\n\x13StreamFleetResponse\x12+\n\x06result\x18\x01 \x01(\x0b\x32\x1b.floorwright.v1.FleetResult\"\xb6\x01\n\x11StartFleetRequest\x12-\n\x07problem\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.FleetProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.FleetSizing\x12\x12\n\nrequest_id\x18\x04 \x01(\t\"t\n\x14\x45valuateFleetRequest\x12-\n\x07problem\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.FleetProblem\x12-\n\x08solution\x18\x02 \x01(\x0b\x32\x1b.floorwright.v1.FleetSizing\"D\n\x15\x45valuateFleetResponse\x12+\n\x06result\x18\x01 \x01(\x0b\x32\x1b.floorwright.v1.FleetResult\"\x1c\n\x1aListFleetAlgorithmsRequest\"}\n\x1bListFleetAlgorithmsResponse\x12-\n\nalgorithms\x18\x01 \x03(\x0b\x32\x19.floorwright.v1.Algorithm\x12/\n\x08\x66\x61ilures\x18\x02 \x03(\x0b\x32\x1d.floorwright.v1.PluginFailure*\x8e\x01\n\nFleetBasis\x12\x1b\n\x17\x46LEET_BASIS_UNSPECIFIED\x10\x00\x12\x17\n\x13\x46LEET_BASIS_FORMULA\x10\x01\x12\x16\n\x12\x46LEET_BASIS_ROUNDS\x10\x02\x12\x1a\n\x16\x46LEET_BASIS_SIMULATION\x10\x03\x12\x16\n\x12\x46LEET_BASIS_ORDERS\x10\x04\x32\x87\x04\n\x0c\x46leetService\x12S\n\nSolveFleet\x12!.floorwright.v1.SolveFleetRequest\x1a\".floorwright.v1.SolveFleetResponse\x12X\n\x0bStreamFleet\x12\".floorwright.v1.StreamFleetRequest\x1a#.floorwright.v1.StreamFleetResponse0\x01\x12z\n\nStartFleet\x12!.floorwright.v1.StartFleetRequest\x1a\x1d.google.longrunning.Operation\"*\xca\x41\'\n\x12SolveFleetResponse\x12\x11OperationMetadata\x12\\\n\rEvaluateFleet\x12$.floorwright.v1.EvaluateFleetRequest\x1a%.floorwright.v1.EvaluateFleetResponse\x12n\n\x13ListFleetAlgorithms\x12*.floorwright.v1.ListFleetAlgorithmsRequest\x1a+.floorwright.v1.ListFleetAlgorithmsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x66loorwright/v1/fleet.proto\x12\x0e\x66loorwright.v1\x1a\x1a\x66loorwright/v1/moves.proto\x1a\x1a\x66loorwright/v1/plant.proto\x1a\x1d\x66loorwright/v1/schedule.proto\x1a\x1b\x66loorwright/v1/search.proto\x1a\x1e\x66loorwright/v1/transport.proto\x1a#google/longrunning/operations.proto\"\x93\x01\n\x0c\x46leetProblem\x12$\n\x05plant\x18\x01 \x01(\x0b\x32\x15.floorwright.v1.Plant\x12*\n\x08schedule\x18\x02 \x01(\x0b\x32\x18.floorwright.v1.Schedule\x12\x31\n\x0cstorage_plan\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.StoragePlan\"d\n\x0b\x46leetResult\x12(\n\x07summary\x18\x01 \x01(\x0b\x32\x17.floorwright.v1.Summary\x12+\n\x06sizing\x18\x02 \x01(\x0b\x32\x1b.floorwright.v1.FleetSizing\"\x85\x03\n\x0b\x46leetSizing\x12\x10\n\x08vehicles\x18\x01 \x01(\r\x12)\n\x03mix\x18\x02 \x03(\x0b\x32\x1c.floorwright.v1.VehicleCount\x12)\n\x05\x62\x61sis\x18\x03 \x01(\x0e\x32\x1a.floorwright.v1.FleetBasis\x12\x13\n\x0b\x65xplanation\x18\x04 \x01(\t\x12\x33\n\rservice_level\x18\x05 \x01(\x0b\x32\x1c.floorwright.v1.ServiceLevel\x12(\n\x05\x63urve\x18\x06 \x03(\x0b\x32\x19.floorwright.v1.FleetSize\x12.\n\ncongestion\x18\x07 \x03(\x0b\x32\x1a.floorwright.v1.Congestion\x12\x15\n\x08\x63hargers\x18\x08 \x01(\rH\x00\x88\x01\x01\x12 \n\x13vehicles_with_spare\x18\t \x01(\rH\x01\x88\x01\x01\x12\x0c\n\x04seed\x18\n \x01(\rB\x0b\n\t_chargersB\x16\n\x14_vehicles_with_spare\"?\n\x0cVehicleCount\x12\x0f\n\x07vehicle\x18\x01 \x01(\t\x12\x0f\n\x07segment\x18\x02 \x01(\t\x12\r\n\x05\x63ount\x18\x03 \x01(\r\"\xb3\x03\n\tFleetSize\x12\x10\n\x08vehicles\x18\x01 \x01(\r\x12)\n\x03mix\x18\x02 \x03(\x0b\x32\x1c.floorwright.v1.VehicleCount\x12/\n\rservice_level\x18\x03 \x01(\x0b\x32\x18.floorwright.v1.Interval\x12\r\n\x05meets\x18\x04 \x01(\x08\x12 \n\x13meets_with_one_down\x18\x05 \x01(\x08H\x00\x88\x01\x01\x12-\n\x0bmean_wait_s\x18\x06 \x01(\x0b\x32\x18.floorwright.v1.Interval\x12-\n\x0bloads_per_h\x18\x07 \x01(\x0b\x32\x18.floorwright.v1.Interval\x12(\n\x04time\x18\x08 \x01(\x0b\x32\x1a.floorwright.v1.TimeShares\x12\x14\n\x0creplications\x18\t \x01(\r\x12\x12\n\noverloaded\x18\n \x01(\x08\x12,\n\x06orders\x18\x0b \x01(\x0b\x32\x1c.floorwright.v1.OrderService\x12\x0f\n\x07planned\x18\x0c \x01(\x08\x42\x16\n\x14_meets_with_one_down\"t\n\x0cOrderService\x12\x12\n\nmakespan_h\x18\x01 \x01(\x01\x12\x13\n\x0blate_orders\x18\x02 \x01(\r\x12\x0e\n\x06late_h\x18\x03 \x01(\x01\x12\x18\n\x10throughput_per_h\x18\x04 \x01(\x01\x12\x11\n\tobjective\x18\x05 \x01(\x01\"3\n\x08Interval\x12\x0c\n\x04mean\x18\x01 \x01(\x01\x12\x0b\n\x03low\x18\x02 \x01(\x01\x12\x0c\n\x04high\x18\x03 \x01(\x01\"j\n\nTimeShares\x12\x0e\n\x06loaded\x18\x01 \x01(\x01\x12\r\n\x05\x65mpty\x18\x02 \x01(\x01\x12\x0f\n\x07\x62locked\x18\x03 \x01(\x01\x12\x10\n\x08\x63harging\x18\x04 \x01(\x01\x12\x0c\n\x04idle\x18\x05 \x01(\x01\x12\x0c\n\x04\x64own\x18\x06 \x01(\x01\"n\n\nCongestion\x12\x0c\n\x04\x65\x64ge\x18\x01 \x01(\t\x12\x0e\n\x06origin\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x03 \x01(\t\x12\x17\n\x0f\x62locked_s_per_h\x18\x04 \x01(\x01\x12\x14\n\x0cpasses_per_h\x18\x05 \x01(\x01\"\xa2\x01\n\x11SolveFleetRequest\x12-\n\x07problem\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.FleetProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.FleetSizing\"A\n\x12SolveFleetResponse\x12+\n\x06result\x18\x01 \x01(\x0b\x32\x1b.floorwright.v1.FleetResult\"\xa3\x01\n\x12StreamFleetRequest\x12-\n\x07problem\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.FleetProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.FleetSizing\"B\n\x13StreamFleetResponse\x12+\n\x06result\x18\x01 \x01(\x0b\x32\x1b.floorwright.v1.FleetResult\"\xb6\x01\n\x11StartFleetRequest\x12-\n\x07problem\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.FleetProblem\x12-\n\x07options\x18\x02 \x01(\x0b\x32\x1c.floorwright.v1.SolveOptions\x12/\n\nwarm_start\x18\x03 \x01(\x0b\x32\x1b.floorwright.v1.FleetSizing\x12\x12\n\nrequest_id\x18\x04 \x01(\t\"t\n\x14\x45valuateFleetRequest\x12-\n\x07problem\x18\x01 \x01(\x0b\x32\x1c.floorwright.v1.FleetProblem\x12-\n\x08solution\x18\x02 \x01(\x0b\x32\x1b.floorwright.v1.FleetSizing\"D\n\x15\x45valuateFleetResponse\x12+\n\x06result\x18\x01 \x01(\x0b\x32\x1b.floorwright.v1.FleetResult\"\x1c\n\x1aListFleetAlgorithmsRequest\"}\n\x1bListFleetAlgorithmsResponse\x12-\n\nalgorithms\x18\x01 \x03(\x0b\x32\x19.floorwright.v1.Algorithm\x12/\n\x08\x66\x61ilures\x18\x02 \x03(\x0b\x32\x1d.floorwright.v1.PluginFailure*\x8e\x01\n\nFleetBasis\x12\x1b\n\x17\x46LEET_BASIS_UNSPECIFIED\x10\x00\x12\x17\n\x13\x46LEET_BASIS_FORMULA\x10\x01\x12\x16\n\x12\x46LEET_BASIS_ROUNDS\x10\x02\x12\x1a\n\x16\x46LEET_BASIS_SIMULATION\x10\x03\x12\x16\n\x12\x46LEET_BASIS_ORDERS\x10\x04\x32\x87\x04\n\x0c\x46leetService\x12S\n\nSolveFleet\x12!.floorwright.v1.SolveFleetRequest\x1a\".floorwright.v1.SolveFleetResponse\x12X\n\x0bStreamFleet\x12\".floorwright.v1.StreamFleetRequest\x1a#.floorwright.v1.StreamFleetResponse0\x01\x12z\n\nStartFleet\x12!.floorwright.v1.StartFleetRequest\x1a\x1d.google.longrunning.Operation\"*\xca\x41\'\n\x12SolveFleetResponse\x12\x11OperationMetadata\x12\\\n\rEvaluateFleet\x12$.floorwright.v1.EvaluateFleetRequest\x1a%.floorwright.v1.EvaluateFleetResponse\x12n\n\x13ListFleetAlgorithms\x12*.floorwright.v1.ListFleetAlgorithmsRequest\x1a+.floorwright.v1.ListFleetAlgorithmsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -39,8 +39,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_FLEETSERVICE'].methods_by_name['StartFleet']._loaded_options = None
   _globals['_FLEETSERVICE'].methods_by_name['StartFleet']._serialized_options = b'\312A\'\n\022SolveFleetResponse\022\021OperationMetadata'
-  _globals['_FLEETBASIS']._serialized_start=2749
-  _globals['_FLEETBASIS']._serialized_end=2891
+  _globals['_FLEETBASIS']._serialized_start=2766
+  _globals['_FLEETBASIS']._serialized_end=2908
   _globals['_FLEETPROBLEM']._serialized_start=232
   _globals['_FLEETPROBLEM']._serialized_end=379
   _globals['_FLEETRESULT']._serialized_start=381
@@ -50,33 +50,33 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_VEHICLECOUNT']._serialized_start=875
   _globals['_VEHICLECOUNT']._serialized_end=938
   _globals['_FLEETSIZE']._serialized_start=941
-  _globals['_FLEETSIZE']._serialized_end=1359
-  _globals['_ORDERSERVICE']._serialized_start=1361
-  _globals['_ORDERSERVICE']._serialized_end=1477
-  _globals['_INTERVAL']._serialized_start=1479
-  _globals['_INTERVAL']._serialized_end=1530
-  _globals['_TIMESHARES']._serialized_start=1532
-  _globals['_TIMESHARES']._serialized_end=1638
-  _globals['_CONGESTION']._serialized_start=1640
-  _globals['_CONGESTION']._serialized_end=1750
-  _globals['_SOLVEFLEETREQUEST']._serialized_start=1753
-  _globals['_SOLVEFLEETREQUEST']._serialized_end=1915
-  _globals['_SOLVEFLEETRESPONSE']._serialized_start=1917
-  _globals['_SOLVEFLEETRESPONSE']._serialized_end=1982
-  _globals['_STREAMFLEETREQUEST']._serialized_start=1985
-  _globals['_STREAMFLEETREQUEST']._serialized_end=2148
-  _globals['_STREAMFLEETRESPONSE']._serialized_start=2150
-  _globals['_STREAMFLEETRESPONSE']._serialized_end=2216
-  _globals['_STARTFLEETREQUEST']._serialized_start=2219
-  _globals['_STARTFLEETREQUEST']._serialized_end=2401
-  _globals['_EVALUATEFLEETREQUEST']._serialized_start=2403
-  _globals['_EVALUATEFLEETREQUEST']._serialized_end=2519
-  _globals['_EVALUATEFLEETRESPONSE']._serialized_start=2521
-  _globals['_EVALUATEFLEETRESPONSE']._serialized_end=2589
-  _globals['_LISTFLEETALGORITHMSREQUEST']._serialized_start=2591
-  _globals['_LISTFLEETALGORITHMSREQUEST']._serialized_end=2619
-  _globals['_LISTFLEETALGORITHMSRESPONSE']._serialized_start=2621
-  _globals['_LISTFLEETALGORITHMSRESPONSE']._serialized_end=2746
-  _globals['_FLEETSERVICE']._serialized_start=2894
-  _globals['_FLEETSERVICE']._serialized_end=3413
+  _globals['_FLEETSIZE']._serialized_end=1376
+  _globals['_ORDERSERVICE']._serialized_start=1378
+  _globals['_ORDERSERVICE']._serialized_end=1494
+  _globals['_INTERVAL']._serialized_start=1496
+  _globals['_INTERVAL']._serialized_end=1547
+  _globals['_TIMESHARES']._serialized_start=1549
+  _globals['_TIMESHARES']._serialized_end=1655
+  _globals['_CONGESTION']._serialized_start=1657
+  _globals['_CONGESTION']._serialized_end=1767
+  _globals['_SOLVEFLEETREQUEST']._serialized_start=1770
+  _globals['_SOLVEFLEETREQUEST']._serialized_end=1932
+  _globals['_SOLVEFLEETRESPONSE']._serialized_start=1934
+  _globals['_SOLVEFLEETRESPONSE']._serialized_end=1999
+  _globals['_STREAMFLEETREQUEST']._serialized_start=2002
+  _globals['_STREAMFLEETREQUEST']._serialized_end=2165
+  _globals['_STREAMFLEETRESPONSE']._serialized_start=2167
+  _globals['_STREAMFLEETRESPONSE']._serialized_end=2233
+  _globals['_STARTFLEETREQUEST']._serialized_start=2236
+  _globals['_STARTFLEETREQUEST']._serialized_end=2418
+  _globals['_EVALUATEFLEETREQUEST']._serialized_start=2420
+  _globals['_EVALUATEFLEETREQUEST']._serialized_end=2536
+  _globals['_EVALUATEFLEETRESPONSE']._serialized_start=2538
+  _globals['_EVALUATEFLEETRESPONSE']._serialized_end=2606
+  _globals['_LISTFLEETALGORITHMSREQUEST']._serialized_start=2608
+  _globals['_LISTFLEETALGORITHMSREQUEST']._serialized_end=2636
+  _globals['_LISTFLEETALGORITHMSRESPONSE']._serialized_start=2638
+  _globals['_LISTFLEETALGORITHMSRESPONSE']._serialized_end=2763
+  _globals['_FLEETSERVICE']._serialized_start=2911
+  _globals['_FLEETSERVICE']._serialized_end=3430
 # @@protoc_insertion_point(module_scope)

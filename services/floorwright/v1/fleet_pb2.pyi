@@ -79,7 +79,7 @@ class VehicleCount(_message.Message):
     def __init__(self, vehicle: _Optional[str] = ..., segment: _Optional[str] = ..., count: _Optional[int] = ...) -> None: ...
 
 class FleetSize(_message.Message):
-    __slots__ = ("vehicles", "mix", "service_level", "meets", "meets_with_one_down", "mean_wait_s", "loads_per_h", "time", "replications", "overloaded", "orders")
+    __slots__ = ("vehicles", "mix", "service_level", "meets", "meets_with_one_down", "mean_wait_s", "loads_per_h", "time", "replications", "overloaded", "orders", "planned")
     VEHICLES_FIELD_NUMBER: _ClassVar[int]
     MIX_FIELD_NUMBER: _ClassVar[int]
     SERVICE_LEVEL_FIELD_NUMBER: _ClassVar[int]
@@ -91,6 +91,7 @@ class FleetSize(_message.Message):
     REPLICATIONS_FIELD_NUMBER: _ClassVar[int]
     OVERLOADED_FIELD_NUMBER: _ClassVar[int]
     ORDERS_FIELD_NUMBER: _ClassVar[int]
+    PLANNED_FIELD_NUMBER: _ClassVar[int]
     vehicles: int
     mix: _containers.RepeatedCompositeFieldContainer[VehicleCount]
     service_level: Interval
@@ -102,7 +103,8 @@ class FleetSize(_message.Message):
     replications: int
     overloaded: bool
     orders: OrderService
-    def __init__(self, vehicles: _Optional[int] = ..., mix: _Optional[_Iterable[_Union[VehicleCount, _Mapping]]] = ..., service_level: _Optional[_Union[Interval, _Mapping]] = ..., meets: _Optional[bool] = ..., meets_with_one_down: _Optional[bool] = ..., mean_wait_s: _Optional[_Union[Interval, _Mapping]] = ..., loads_per_h: _Optional[_Union[Interval, _Mapping]] = ..., time: _Optional[_Union[TimeShares, _Mapping]] = ..., replications: _Optional[int] = ..., overloaded: _Optional[bool] = ..., orders: _Optional[_Union[OrderService, _Mapping]] = ...) -> None: ...
+    planned: bool
+    def __init__(self, vehicles: _Optional[int] = ..., mix: _Optional[_Iterable[_Union[VehicleCount, _Mapping]]] = ..., service_level: _Optional[_Union[Interval, _Mapping]] = ..., meets: _Optional[bool] = ..., meets_with_one_down: _Optional[bool] = ..., mean_wait_s: _Optional[_Union[Interval, _Mapping]] = ..., loads_per_h: _Optional[_Union[Interval, _Mapping]] = ..., time: _Optional[_Union[TimeShares, _Mapping]] = ..., replications: _Optional[int] = ..., overloaded: _Optional[bool] = ..., orders: _Optional[_Union[OrderService, _Mapping]] = ..., planned: _Optional[bool] = ...) -> None: ...
 
 class OrderService(_message.Message):
     __slots__ = ("makespan_h", "late_orders", "late_h", "throughput_per_h", "objective")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from floorwright.model.plant import Plant, build_plant
 from floorwright.model.site import build_site
 from floorwright.model.units import show_duration
-from floorwright.presentation.fleet import TIME_USES, headline, is_for_orders
+from floorwright.presentation.fleet import TIME_USES, headline, is_for_orders, size_label
 from floorwright.presentation.times import PlantTimes, elapsed
 from floorwright.presentation.wording import count, number
 from floorwright.traffic.yard_path import yard_path
@@ -77,21 +77,24 @@ def _mix(sizing: FleetSizing) -> Iterator[Listing]:
 
 
 def _orders(sizing: FleetSizing, times: PlantTimes) -> Iterator[Listing]:
-    planned = {size.vehicles: size.orders for size in sizing.curve if size.HasField("orders")}
+    sizes = [size for size in sizing.curve if size.HasField("orders")]
     rows = [
         (
-            f"{vehicles}{' (planned)' * (vehicles == sizing.vehicles)}",
+            size_label(sizing, size),
             f"{own.late_orders:,}",
             elapsed(own.late_h) if own.late_h else "none",
             times.at(own.makespan_h),
             f"{own.throughput_per_h:,.2f}",
         )
-        for vehicles, own in planned.items()
+        for size, own in ((size, size.orders) for size in sizes)
     ]
     if rows:
         columns = "Vehicles", "Late orders", "Late in all", "Last order complete", "Loads an hour"
         yield Listing(
-            "The orders with each size", columns, rows, [n for n, v in enumerate(planned) if v == sizing.vehicles]
+            "The orders with each size",
+            columns,
+            rows,
+            [n for n, s in enumerate(sizes) if s.vehicles == sizing.vehicles],
         )
 
 
