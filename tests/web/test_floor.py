@@ -46,3 +46,19 @@ def test_the_floor_shows_what_is_in_buffers_and_stacks_and_no_vehicle_on_a_name(
         assert not overlap(first, name)
         assert not overlap(second, name)
         assert second["x"] - first["x"] > first["width"] / 2
+
+
+def test_a_wide_floor_shows_each_station_of_a_group_and_leaves_the_plan_on_the_first_screen(
+    page, tmp_path, monkeypatch, check_accessibility
+):
+    plant = workshop(due_h=100)
+    for station, x_m in zip(plant.stations, (0, 100), strict=True):
+        station.x_m, station.y_m, station.length_m, station.width_m = x_m, 0, 10, 16
+    with Shop(plant, tmp_path, monkeypatch) as shop:
+        page.set_viewport_size({"width": 1366, "height": 768})
+        page.goto(shop.link("live"))
+        expect(page.locator("#floor-card.wide")).to_be_visible()
+        expect(page.locator("#gantt canvas")).to_be_in_viewport(ratio=0.99)
+        first, second = (page.locator(f"#floor [data-place=saw-{n}]").bounding_box() for n in (1, 2))
+        assert second["y"] - first["y"] > 0.8 * first["height"]
+        check_accessibility()

@@ -70,3 +70,19 @@ def test_advice_is_for_the_open_work_and_comes_as_a_scenario_that_can_be_tried(s
     (edit,) = advice["scenario"]["edits"]
     tried = post(shop, "what-if?search_s=0", {"edits": [edit]}).body
     assert (len(tried["plan"]["stations"]), tried["figures"]["late"][0]) == (6, 2)
+
+
+def test_a_changed_order_shows_what_it_was_and_a_warning_of_many_rows_is_given_once(shop):
+    export = b"Order,Product,Qty,Due\nA,door,2,2027-03-02\nM,door,1,2027-03-03\nN,door,1,2027-03-04\n"
+    answer = post(shop, "import?name=a.csv", export).body
+    assert [row[6] for row in answer["orders"]] == [None, None, ["door", 1, 3.5]]
+    (note,) = (each for each in answer["notes"] if "no time" in each)
+    assert "row 2 and 2 more" in note
+
+
+def test_a_preview_is_not_blamed_for_orders_that_are_blocked_already(shop):
+    shop.rig.say("booth", "down", 0.1)
+    shop.rig.settle()
+    tried = post(shop, "what-if?search_s=0", {"orders": [{"id": "N", "product": "door"}]}).body
+    fates = {each["id"]: each["fate"] for each in tried["orders"]}
+    assert fates == {"N": "blocked"} | dict.fromkeys("ABCD", "still blocked")

@@ -186,3 +186,26 @@ def test_a_viewer_sees_the_planners_views_and_can_change_nothing(page, open_shop
     page.evaluate("location.hash = 'plant?part=stations'")
     expect(page.locator("#plant-part")).to_contain_text("booth")
     expect(page.locator("#plant-part button, #order-table td button")).to_have_count(0)
+
+
+def test_hiding_off_shift_time_hides_no_step_of_a_station_that_works_at_night(page, open_shop):
+    plant = workshop(2)
+    plant.calendars.add(id="day", shifts=[{"days": ["mon-fri"], "start": "0:00", "end": "2:00"}])
+    plant.stations[0].calendar = "day"
+    open_shop(plant, "schedule")
+    expect(page.locator("#gantt canvas")).to_be_visible()
+    page.get_by_label("Hide off-shift time").check()
+    length = "import('./static/live_plan.js').then(({ viewport }) => viewport.axis(24) - viewport.axis(0))"
+    assert page.evaluate(length) == 2 + 1 + 1  # the shift, and then both doors are painted
+
+
+def test_the_forecast_of_an_earlier_plan_is_marked_and_gives_a_blocked_order_no_chance(page, open_shop):
+    earlier = {"now_h": 0, "revision": 1, "score": "", "orders": [["A", 0.9, None, "it has little to spare"]]}
+    page.route("**/api/orders/chances*", lambda route: route.fulfill(json=earlier))
+    rig = open_shop(workshop(1, due_h=20), "orders")
+    expect(order_row(page, "door")).to_contain_text("90 %It has little to spare")
+    rig.say("booth", "down", 0.1)
+    rig.settle()
+    expect(page.locator("#order-figures")).to_contain_text("of an earlier plan")
+    expect(order_row(page, "door")).to_contain_text("It is blocked")
+    expect(order_row(page, "door")).not_to_contain_text("%")

@@ -3,7 +3,9 @@
 It reads as the MES connectors do, so a mapping that works here works under `mes.reading` too.
 """
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -35,6 +37,8 @@ class Import:
     notes: dict[str, None] = field(default_factory=dict)
     orders: list[tuple[str, Order, str]] = field(default_factory=list)
     """Each with its fate, and why it is refused."""
+    known: dict[str, Order] = field(default_factory=dict)
+    """The orders as the twin has them."""
     missing: list[str] = field(default_factory=list)
     """The open orders that the export does not list."""
     changes: Scenario = field(default_factory=Scenario)
@@ -47,11 +51,27 @@ def preview(twin: TwinClient, ask: Ask) -> View:
     return {
         "tables": found.tables,
         "faults": found.faults,
-        "notes": list(found.notes)[:50],
+        "notes": list(_once_each(found.notes))[:50],
         "counts": {fate: counts[fate] for fate in FATES},
-        "orders": [(o.id, fate, o.product, o.quantity or 1, optional(o, "due_h"), why) for fate, o, why in listed],
+        "orders": [
+            (order.id, fate, *_shown(order), why, _shown(found.known[order.id]) if fate == "changed" else None)
+            for fate, order, why in listed
+        ],
         "missing": len(found.missing),
     }
+
+
+def _shown(order: Order) -> tuple[str, int, float | None]:
+    return order.product, order.quantity or len(order.loads) or 1, optional(order, "due_h")
+
+
+def _once_each(notes: Iterable[str]) -> Iterator[str]:
+    """A warning that every row gets would push the others out of sight."""
+    alike = defaultdict(list)
+    for note in notes:
+        alike[re.sub(r"\brow \d+", "", note, count=1)].append(note)
+    for first, *others in alike.values():
+        yield re.sub(r"\brow \d+", rf"\g<0> and {len(others):,} more", first, count=1) if others else first
 
 
 def make_scenario(twin: TwinClient, ask: Ask) -> None:
@@ -65,7 +85,9 @@ def make_scenario(twin: TwinClient, ask: Ask) -> None:
 def _read(twin: TwinClient, ask: Ask) -> Import:
     found, name, reading = Import(), Path(ask.text("name") or "export.csv").name, None
     setting, sheets = Setting(twin.plant(), B2mmlConfig()), []
-    statuses = {each.order.id: each.status for each in twin.orders()}
+    outlooks = twin.orders()
+    found.known = {each.order.id: each.order for each in outlooks}
+    statuses = {each.order.id: each.status for each in outlooks}
     with assuming(read_settings(ask.text("settings"))):
         try:
             if is_table(ask.body, name):

@@ -59,7 +59,8 @@ class Orders:
             (each.order, each.on_time, _range(each.finish) if each.HasField("finish") else None, each.reason)
             for each in forecast.orders
         ]
-        return {"now_h": forecast.now_h, "score": describe_score(forecast.score), "orders": rows}
+        score = describe_score(forecast.score)
+        return {"now_h": forecast.now_h, "revision": forecast.revision, "score": score, "orders": rows}
 
     def _put(self, ask: Ask) -> bool:
         """A new order must not take the place of one that has its id."""

@@ -19,7 +19,7 @@ from floorwright.web.state_view import MAX_LISTED, View, optional
 from floorwright.web.stores import stores
 
 COMPARED = ("makespan_h", "tardiness_cost")
-FATES = ("blocked", "now late", "now on time", "still late", "new", "cancelled", "")
+FATES = ("blocked", "now late", "now on time", "still blocked", "still late", "new", "cancelled", "")
 """What a change does to an order, the most important first."""
 
 
@@ -156,7 +156,7 @@ def shift(order: OrderShift) -> View:
     if order.cancelled:
         fate = "cancelled"
     elif not order.HasField("after_h"):
-        fate = "blocked"
+        fate = "blocked" if order.added or order.HasField("before_h") else "still blocked"
     elif is_late:
         fate = "still late" if was_late else "now late"
     else:

@@ -1,7 +1,7 @@
 """The floor to scale. Each place has its name in `data-place`, by which the control room's scripts colour it."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -22,8 +22,8 @@ from floorwright.v1 import layout_pb2, plant_pb2
 MAX_FLOWS = 25
 LARGEST_LABEL, SMALLEST_LABEL = 22, 9
 """In the drawing's own pixels, which the control room shows at about half their size."""
-WIDE = 2.2
-"""The control room gives a floor that is this many times as wide as high its whole width."""
+WIDE = 3.5
+"""The control room gives a floor that is this many times as wide as high a row of its own."""
 MOST_SPREAD = 400
 """With more names than this, each stays inside its box."""
 _SMALL = ("transfer", "parking", "charger")
@@ -44,7 +44,21 @@ class Stroke:
 def floor_svg(plant: Plant, strokes: Sequence[Stroke] = (), heat: Mapping[str, float] | None = None) -> Markup:
     """`heat` shades slots, each from 0 to 1. Stations with no position stand in a grid, and the drawing says so."""
     shapes, unplaced = floor_shapes(plant)
-    return _draw(shapes, strokes, heat or {}, to_scale=not unplaced)
+    return _draw(replace(shapes, boxes=list(_side_by_side(shapes.boxes))), strokes, heat or {}, to_scale=not unplaced)
+
+
+def _side_by_side(boxes: Sequence[Box]) -> Iterator[Box]:
+    """Stations at one position, such as those of an entry with a `count`, share a box, so that none is hidden."""
+    places: dict[Point, list[Box]] = defaultdict(list)
+    for box in boxes:
+        places[box.centre].append(box)
+    for (x, y), sharing in places.items():
+        columns = math.ceil(math.sqrt(len(sharing) / 3))
+        rows = math.ceil(len(sharing) / columns)
+        length, width = max(box.size[0] for box in sharing) / columns, max(box.size[1] for box in sharing) / rows
+        for index, box in enumerate(sharing):
+            centre = x + (index // rows - (columns - 1) / 2) * length, y - (index % rows - (rows - 1) / 2) * width
+            yield replace(box, centre=centre, size=(length, width))
 
 
 def floor_shapes(plant: Plant) -> tuple[Shapes, bool]:

@@ -3,6 +3,7 @@
 import { fill, svg } from "./dom.js";
 
 const RADIUS = 11;
+const WIDE = 3.5; // as in drawings/floor.py
 const LETTER = 0.31; // half the width of a letter, as a share of its height
 
 export class Floor {
@@ -15,7 +16,7 @@ export class Floor {
     this.drawing = drawing;
     // A wide floor is drawn larger on the screen than a square one, and its markers would be too.
     const [, , width, height] = drawing.getAttribute("viewBox").split(" ").map(Number);
-    [this.isWide, this.size] = [width > 2.2 * height, width > 2.2 * height ? 0.6 : 1];
+    [this.isWide, this.size] = [width > WIDE * height, width > WIDE * height ? 0.6 : 1];
     this.#names = [...drawing.querySelectorAll("text.name")].map((text) => {
       const [x, y, size] = ["x", "y", "font-size"].map((name) => Number(text.getAttribute(name)));
       return { x, y: y - 0.35 * size, across: LETTER * size * text.textContent.length, down: 0.78 * size };

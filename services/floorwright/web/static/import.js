@@ -31,14 +31,17 @@ async function read() {
 
 const faults = (answer) => [html("p", { class: "lead error" }, "It cannot be read like this."), ...answer.faults.map((words) => html("p", { class: "error" }, plain(words)))];
 
+const dueWords = (dueH) => (dueH === null ? "none" : clock(dueH));
+const beside = (now, before) => (before && before !== now ? html("span", {}, html("b", {}, now), html("span", { class: "muted" }, ` (was ${before})`)) : now);
+
 function outcome({ counts, orders, notes, missing }) {
   const all = Object.values(counts).reduce((sum, each) => sum + each);
-  const rows = orders.map(([id, fate, product, quantity, dueH, why]) => [
+  const rows = orders.map(([id, fate, product, quantity, dueH, why, before]) => [
     id,
     html("span", { class: `tag ${{ refused: "bad", unchanged: "" }[fate] ?? "good"}` }, sentence(fate)),
-    product,
-    product && fate !== "refused" ? quantity.toLocaleString("en") : "",
-    dueH === null ? "" : clock(dueH),
+    beside(product, before?.[0]),
+    product && fate !== "refused" ? beside(quantity.toLocaleString("en"), before?.[1].toLocaleString("en")) : "",
+    before ? beside(dueWords(dueH), dueWords(before[2])) : dueH === null ? "" : clock(dueH),
     html("span", { class: "error" }, plain(why)),
   ]);
   return [

@@ -1,17 +1,17 @@
 // How an order's slack, its chance, and what a change does to it are written.
 
 import { html, muted, sentence, table } from "./dom.js";
-import { isAtRisk, isLate } from "./order_book.js";
+import { book, isAtRisk, isLate } from "./order_book.js";
 import { against, clock, elapsed } from "./time.js";
 
-const LOOKS = { "now late": "bad", "still late": "bad", blocked: "bad", "now on time": "good" };
+const LOOKS = { "now late": "bad", "still late": "bad", blocked: "bad", "still blocked": "bad", "now on time": "good" };
 
 export const slackWords = (order) => (order.slackH === null ? "" : isLate(order) ? html("b", { class: "error" }, `${elapsed(-order.slackH)} late`) : elapsed(order.slackH));
 
 export function chanceTag(order) {
   if (order.chance === null) return "";
   const title = order.range ? `Nine forecasts in ten finish between ${clock(order.range[0])} and ${clock(order.range[1])}` : false;
-  return html("span", { class: `tag ${isAtRisk(order) ? "bad" : "good"}`, title }, `${Math.round(100 * order.chance)} %`);
+  return html("span", { class: `tag ${book.isBehind ? "" : isAtRisk(order) ? "bad" : "good"}`, title }, `${Math.round(100 * order.chance)} %`);
 }
 
 /** "2 h later", "3 d sooner" or "same". */

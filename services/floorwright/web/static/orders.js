@@ -65,7 +65,7 @@ function choose() {
 
 function summary() {
   const [open, late, risk, finished] = ["open", "late", "risk", "finished"].map((name) => book.orders.filter(FILTERS[name]).length.toLocaleString("en"));
-  const forecast = book.forecast ? "" : book.forecastTrouble ? ` There is no forecast: ${book.forecastTrouble}` : " The forecast is on its way.";
+  const forecast = book.isBehind ? " The grey chances are of an earlier plan; new ones are on their way." : book.forecast ? "" : book.forecastTrouble ? ` There is no forecast: ${book.forecastTrouble}` : " The forecast is on its way.";
   return `${open} open, ${late} planned late, ${risk} at risk, ${finished} finished.${forecast}`;
 }
 

@@ -107,10 +107,10 @@ export class Plan {
     return [...along, ...this.links.filter(([from, to]) => from.order === order || to.order === order)];
   }
 
-  /** When every station that has shifts is closed. Overtime, and work that runs on for a few hours, do not count as that. */
+  /** When every station that has shifts is closed. A step that begins then, such as an oven's at night, and one that runs on for a few hours stay in view. */
   offShift() {
     const closed = this.calendars.reduce(inCommon, this.calendars[0] ?? []).map(({ start, end }) => ({ start, end, since: start }));
-    for (const bar of this.stations.flatMap((row) => (row.closed.length ? row.planned : []))) {
+    for (const bar of this.stations.flatMap((row) => row.planned)) {
       const [first, last] = [bar.start, bar.end].map((time) => closed[firstWhere(closed, ({ end }) => end > time)]);
       if (first?.since <= bar.start) first.start = Math.max(first.start, Math.min(first.end, bar.pauses?.[0]?.start ?? bar.end));
       if (last?.since < bar.end && bar.end <= last.since + LATE_SHIFT_H) last.start = Math.max(last.start, bar.end);

@@ -30,5 +30,5 @@ function list() {
     if (orders[index].reason) row.after(html("tr", { class: "reason" }, html("td", { colspan: 4, class: "muted" }, orders[index].reason)));
   });
   const rest = open.length > SHOWN && muted(html("a", { href: "#orders" }, `All ${count(open.length, "open order")}`));
-  return [listing, rest, book.forecast && muted(`Forecast of ${clock(book.forecast.now_h)}. ${book.forecast.score}`), book.forecastTrouble && muted(`There is no forecast. ${book.forecastTrouble}`)];
+  return [listing, rest, book.forecast && muted(`Forecast of ${clock(book.forecast.now_h)}${book.isBehind ? ", for an earlier plan" : ""}. ${book.forecast.score}`), book.forecastTrouble && muted(`There is no forecast. ${book.forecastTrouble}`)];
 }
