@@ -176,3 +176,28 @@ def test_any_mess_gives_a_valid_plant_and_a_finish_for_every_open_order(tmp_path
     plant = describe(learn(log, draw.choice([None, log.latest_s + 1, log.start_s[0] + 7200])))
     orders = forecast_plant(plant, 2).orders
     assert {order.order for order in orders if order.HasField("finish")} >= {order.id for order in plant.orders}
+
+
+@pytest.mark.parametrize("mean_h", [4.4, 9])
+def test_a_fixed_time_that_really_goes_by_the_piece_is_corrected_even_if_its_mean_is_right(gear_log, mean_h):
+    stale = gear_shop(150)
+    turn = stale.products[0].route[0]
+    turn.duration_h, turn.per_piece_h = mean_h, 0
+    known = learn(read_log(gear_log[1]))
+    comparison = Comparison(known, stale)
+    assert [(own.place, own.what[:8]) for own in comparison.differences] == [("gear, step turn", "time for")] * 2
+    turn = comparison.corrected.products[0].route[0]
+    for own in (turn, *turn.alternatives):
+        assert [own.duration_h + lot * own.per_piece_h for lot in (10, 40)] == pytest.approx([2.5, 7], rel=0.1)
+    assert Comparison(known, comparison.corrected).differences == []
+
+
+def test_capacity_that_is_stated_but_never_used_is_shown(gear_log):
+    stale = gear_shop(150)
+    stale.stations[2].count, stale.stations[3].calendar, stale.stations[4].calendar = 2, "two", ""
+    differences = Comparison(learn(read_log(gear_log[1])), stale).differences
+    assert {own[:3] for own in differences if "outside" not in own.seen} == {
+        ("mill", "jobs at once", "2"),
+        ("grinder", "hours", "two"),
+        ("bench", "hours", "always"),
+    }

@@ -10,8 +10,11 @@ from floorwright.files.dates import find_zone
 from floorwright.files.log import Kind, Log
 from floorwright.files.log.reports import moment_of
 from floorwright.history.describing import figure, recent_orders, state_failures, step_uncertainty
-from floorwright.history.groups import numbered, rows_by
+from floorwright.history.groups import Flags, numbered, rows_by
+from floorwright.history.hours import BIN_S, MIN_REPORTS, WEEK_BINS
 from floorwright.history.knowledge import Knowledge
+from floorwright.history.stations import Station
+from floorwright.history.times import MIN_OWN_LINE, Time
 from floorwright.model.calendars import WEEK
 from floorwright.model.plant import build_plant
 from floorwright.model.stations import stations_by_name
@@ -25,6 +28,8 @@ LEAST_SHARE = 0.05
 STANDARD_ERRORS = 3
 """A time is wrong if it is off by that share, and by so much more than chance would make it."""
 MOST_HOURS_OFF = 0.05
+MOST_HOURS_UNUSED = 0.15
+"""Just under one day of a week of six."""
 
 
 class Difference(NamedTuple):
@@ -102,14 +107,38 @@ class Comparison:
             stated_h[own] = [getattr(entry if _states(entry, key) else step, key) for key in _TIMES]
         work_h, setup_h = stated_h[:, 0] + stated_h[:, 1] * steps.quantity[rows], stated_h[:, 2]
         set_up = times_s[Kind.SETUP][rows] > 0
-        checks = (
+        checks = [
             ("time", _TIMES[:2], work_h, times_s[Kind.WORK][rows] / HOUR),
             ("set-up", _TIMES[2:], setup_h[set_up], times_s[Kind.SETUP][rows][set_up] / HOUR),
-        )
-        for what, keys, was_h, seen_h in checks:
-            if _differs(was_h, seen_h) and not (what == "set-up" and self.corrected.setups):
-                yield Difference(place, what, f"{was_h.mean():.3g} h", f"{seen_h.mean():.3g} h", len(seen_h))
-                _scale(step, keys, float(was_h.mean()), float(seen_h.mean()))
+        ]
+        pieces, worked_h = steps.quantity[rows], times_s[Kind.WORK][rows] / HOUR
+        if _grows_otherwise(work_h, worked_h, pieces):
+            for lot in (pieces.min(), pieces.max()):
+                own = np.flatnonzero(pieces == lot)
+                was_h, seen_h = work_h[own].mean(), self._learned(rows[own[0]]).of(lot)
+                yield Difference(place, f"time for {lot:g}", f"{was_h:.3g} h", f"{seen_h:.3g} h", len(rows))
+            self._state_times(step, name, rows)
+            del checks[0]
+        for what, keys, stated, seen in checks:
+            if _differs(stated, seen) and not (what == "set-up" and self.corrected.setups):
+                yield Difference(place, what, f"{stated.mean():.3g} h", f"{seen.mean():.3g} h", len(seen))
+                _scale(step, keys, float(stated.mean()), float(seen.mean()))
+
+    def _learned(self, row: int) -> Time:
+        steps = self._steps
+        return self._known.work.get(*(own.codes.item(row) for own in (steps.product, steps.name, steps.station)))
+
+    def _state_times(self, step: Step, name: str, rows: Ints) -> None:
+        """The step gets the times of its most usual station, and each alternative that was used gets its own."""
+        by_station = sorted(rows_by(self._steps.station.codes[rows]), key=lambda item: len(item[1]))
+        for entry in step.alternatives:
+            if any(_states(entry, key) for key in _TIMES[:2]):
+                for key in _TIMES[:2]:
+                    setattr(entry, key, getattr(entry if _states(entry, key) else step, key))
+        for code, own in by_station:
+            time = self._learned(rows[own[0]])
+            for stated in (step, self._entry(step, name, code) or step):
+                stated.duration_h, stated.per_piece_h = figure(time.load_h), figure(time.piece_h)
 
     def _state_step(self, step: Step, row: int, earlier: list[Step]) -> None:
         known, steps = self._known, self._steps
@@ -138,30 +167,32 @@ class Comparison:
             if not (found := self._by_name.get(own.name)):
                 yield Difference(own.name, "station", "unknown", "reported", own.reports)
                 continue
-            if own.at_once > (room := sum(self._built.stations[at].batch_capacity for at in found)):
+            room = sum(self._built.stations[at].batch_capacity for at in found)
+            if own.at_once > room or (own.at_once < room and own.reports >= MIN_REPORTS):
                 yield Difference(own.name, "jobs at once", str(room), str(own.at_once), own.reports)
-            if (outside := self._outside_hours(found[0], own.jobs.start_s)) > MOST_HOURS_OFF:
-                seen = f"{outside:.0%} of its reports begin outside"
-                yield Difference(
-                    own.name,
-                    "hours",
-                    self.corrected.stations[self._built.stations[found[0]].entry].calendar,
-                    seen,
-                    own.reports,
-                )
+            yield from self._of_hours(own, found[0])
         reported = {at for own in self._known.stations.values() for at in self._by_name.get(own.name, ())}
         for number, station in enumerate(self._built.stations):
             if number not in reported:
                 yield Difference(station.id, "station", "listed", "no report", 0)
 
-    def _outside_hours(self, station: int, starts_s: Floats) -> float:
-        """Of the calendar's usual week, as the log may lie before the plant's start."""
+    def _of_hours(self, own: Station, station: int) -> Iterator[Difference]:
+        stated = self.corrected.stations[self._built.stations[station].entry].calendar or "always"
+        if (outside := 1 - self._is_open(station, own.jobs.start_s, overtime=True).mean()) > MOST_HOURS_OFF:
+            yield Difference(own.name, "hours", stated, f"{outside:.0%} of its reports begin outside", own.reports)
+        is_open = self._is_open(station, (np.arange(WEEK_BINS) + 0.5) * BIN_S, overtime=False)
+        unused = (is_open & ~own.hours.evidence.ever_open).sum() / max(is_open.sum(), 1)
+        if unused > MOST_HOURS_UNUSED and own.reports >= MIN_REPORTS:
+            yield Difference(own.name, "hours", stated, f"no report in {unused:.0%} of them", own.reports)
+
+    def _is_open(self, station: int, times_s: Floats, overtime: bool) -> Flags:
+        """In the calendar's usual week, as the log may lie before the plant's start."""
         if (calendar := self._built.stations[station].calendar) is None:
-            return 0
+            return np.ones(len(times_s), np.bool_)
         monday = moment_of(0).replace(tzinfo=find_zone(""))
-        windows = replace(calendar, origin=monday, holidays=frozenset(), _known={}).windows(2 * WEEK, overtime=True)
-        times_s = WEEK + starts_s % WEEK
-        return float((windows.opens.searchsorted(times_s, "right") == windows.closes.searchsorted(times_s)).mean())
+        windows = replace(calendar, origin=monday, holidays=frozenset(), _known={}).windows(2 * WEEK, overtime=overtime)
+        times_s = WEEK + times_s % WEEK
+        return np.not_equal(windows.opens.searchsorted(times_s, "right"), windows.closes.searchsorted(times_s))
 
     def _add_uncertainty(self) -> None:
         known, plant, steps = self._known, self.corrected, self._steps
@@ -198,6 +229,14 @@ def _differs(stated_h: Floats, seen_h: Floats) -> bool:
     return bool(
         abs(seen_h.mean() - stated_h.mean()) > max(LEAST_SHARE * stated_h.mean(), STANDARD_ERRORS * error_h, 1 / HOUR)
     )
+
+
+def _grows_otherwise(stated_h: Floats, seen_h: Floats, pieces: Floats) -> bool:
+    """Whether small or large lots would still be off if the mean time were corrected."""
+    expected_h = stated_h * seen_h.mean() / stated_h.mean() if stated_h.any() else np.full(len(seen_h), seen_h.mean())
+    large = pieces > pieces.mean()
+    halves = [own for own in (large, ~large) if own.sum() >= MIN_OWN_LINE]
+    return len(halves) == 2 and any(_differs(expected_h[own], seen_h[own]) for own in halves)
 
 
 def _scale(step: Step, keys: tuple[str, ...], was_h: float, seen_h: float) -> None:
