@@ -90,3 +90,26 @@ def test_the_guides_log_and_plant_work(command, tmp_path):
     assert next((own["step"], own["setup_h"], own["per_piece_h"]) for own in said["steps"]) == ("turn", 1, 0.2)
     assert said["differences"] == []
     assert "A-19" in command("forecast", "stated.yaml", "--runs", 20).stdout
+
+
+def test_a_log_with_its_own_headers_is_compared_in_the_time_zone_of_the_plant(command, tmp_path):
+    rows = [("A", "saw", "2027-03-01T05:00Z", "2027-03-01T06:00Z", "work")]
+    write(tmp_path / "log.csv", rows, ("order", "station", "start", "end", "Art"))
+    day = {"id": "day", "shifts": [{"start": "06:00", "end": "14:00"}]}
+    plant = {"time_zone": "Europe/Berlin", "calendars": [day], "stations": [{"id": "saw", "calendar": "day"}]}
+    (tmp_path / "plant.json").write_text(json.dumps(plant))
+    said = json.loads(command("learn", "log.csv", "--plant", "plant.json", "--column", "Art=kind", "--json").stdout)
+    assert "from 2027-03-01 06:00" in said["learned"][0]
+    assert [own for own in said["differences"] if own["what"] == "hours"] == []
+
+
+def test_a_cut_may_be_written_as_the_plant_writes_dates(command, tmp_path):
+    write(tmp_path / "log.csv", steady())
+    said = json.loads(command("backtest", "log.csv", "--cut", "03.03.2027 03:00", "--runs", 20, "--json").stdout)
+    assert said["orders"][0]["cut"] == at(51)
+    assert "--date-order" in command("backtest", "log.csv", "--cut", "03/02/2027", status=2).stderr
+
+
+def test_a_log_that_is_given_to_forecast_is_sent_to_learn(command, tmp_path):
+    write(tmp_path / "log.csv", steady())
+    assert "floorwright learn log.csv" in command("forecast", "log.csv", status=2).stderr

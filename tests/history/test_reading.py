@@ -107,3 +107,56 @@ def test_what_is_no_log_is_refused_with_the_cause(tmp_path, name, text, message)
     (path := tmp_path / name).write_text(text)
     with pytest.raises(InvalidInput, match=message):
         read_log(path)
+
+
+@pytest.mark.parametrize(
+    ("headers", "times"),
+    [
+        ("start,end", "20270314080000,202703141000"),
+        ("start,end", '"Sunday, 14.03.2027 08:00",2027-03-14 10:00:00.000'),
+        ("start,end", "14-MAR-27 08.00.00.000000 AM,14-MAR-2027 10.00.00"),
+        ("start,end", "2027-03-14-08.00.00.000000,14.03.2027 10.00"),
+        ("start date,start time,end date,end time", "20270314,080000,14.03.2027,100000"),
+    ],
+)
+def test_times_are_read_as_databases_write_them(tmp_path, headers, times):
+    (path := tmp_path / "log.csv").write_text(f"order,step,station,{headers}\nA,cut,saw,{times}")
+    assert only_report(read_log(path)) == ("A", "cut", "saw", EIGHT, 7200)
+
+
+@pytest.mark.parametrize("zero", ["00.00.0000 00:00", "0000-00-00 00:00:00", "00000000", "NULL"])
+def test_a_step_to_do_may_have_placeholders_for_its_station_and_times(tmp_path, zero):
+    to_do = (*report("A", "polish", station="NULL")[:5], zero, zero, "NULL")
+    log = read_log(write(tmp_path / "log.csv", [report("A", "saw", 0, 1), to_do]))
+    assert (log.to_do.tolist(), log.station.at(1)) == ([False, True], "")
+    assert log.notes == ['the station "NULL" counts as an empty cell']
+
+
+def test_a_station_in_another_case_is_the_same_station(tmp_path):
+    log = read_log(write(tmp_path / "log.csv", [report("A", "saw", 2, 3, station="SAWER"), *steady()]))
+    assert log.station.texts == ["", "sawer", "polisher"]
+    assert log.notes == ['stations are read so: "SAWER" as "sawer"']
+
+
+def test_events_are_paired_by_their_kind_and_keep_what_only_the_start_says(tmp_path):
+    events = [("start", "08:00", "setup", "pin", 5), ("start", "09:00", "work"), ("complete", "09:30", "setup")]
+    events += [("complete", "12:00", "work"), ("start", "13:00", "rework"), ("complete", "14:00")]
+    rows = [("A", "saw", event, f"2027-03-14 {time}", *rest) for event, time, *rest in events]
+    log = read_log(write(tmp_path / "log.csv", rows, ("order", "step", "event", "time", "kind", "part", "quantity")))
+    assert log.kind.tolist() == [Kind.SETUP, Kind.WORK, Kind.REWORK]
+    assert ((log.end_s - log.start_s) / 3600).tolist() == [1.5, 3, 1]
+    assert (log.product.at(0), log.quantity[0]) == ("pin", 5)
+
+
+@pytest.mark.parametrize(
+    ("headers", "given", "message"),
+    [
+        ("order,station,T_VON,end", Conventions(columns=(("T_VOM", "start"),)), 'no column "T_VOM".*mean "T_VON"'),
+        ("order,station,start,end", Conventions(date_order="dmy"), "set --date-order mdy"),
+        ("order,X1,start,X2", Conventions(), '(?s)"step" or "station".*"end".*not read: X1, X2'),
+    ],
+)
+def test_a_setting_that_does_not_fit_the_log_is_refused_with_its_cure(tmp_path, headers, given, message):
+    (path := tmp_path / "log.csv").write_text(f"{headers}\nA,saw,3/14/2027 08:00,3/14/2027 10:00")
+    with assuming(given), pytest.raises(InvalidInput, match=message):
+        read_log(path)

@@ -1,6 +1,7 @@
 """`floorwright learn`, `forecast` and `backtest`."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,7 +9,7 @@ import typer
 
 from floorwright.cli import flags
 from floorwright.cli.planning import open_client
-from floorwright.model.errors import InvalidInput
+from floorwright.model.errors import Fault, InvalidInput
 from floorwright.presentation.results import Table, as_dict, preview, print_json
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ def learn(
 ) -> None:
     """Learn a plant from its past reports. Rows with no times are steps still to do."""
     from floorwright import files
-    from floorwright.files.conventions import assumed
+    from floorwright.files.conventions import Conventions, assumed, assuming
     from floorwright.history import knowledge
     from floorwright.history.describing import describe
     from floorwright.history.master_data import Comparison, Difference, with_master_data
@@ -46,7 +47,11 @@ def learn(
 
     if write_plant and write_plant.resolve() in [own.resolve() for own in (file, plant) if own]:
         raise InvalidInput.at("--write-plant", "that would replace a file that is read; choose another name")
-    master, log, start = plant and files.load_plant(plant), _read(file, kind), assumed().start_time
+    given = assumed()
+    with assuming(replace(given, columns=()), alone=True):  # --column names the headers of the log
+        master = files.load_plant(plant) if plant else None
+    with assuming(Conventions(time_zone=given.time_zone or (master.time_zone if master else "") or None)):
+        log, start = _read(file, kind), given.start_time
     log = with_master_data(log, master) if master else log
     known = knowledge.learn(log, _time_s("--start-time", start, log) if start else None)
     learned, comparison = describe(known), Comparison(known, master) if master else None
@@ -90,7 +95,13 @@ def forecast(
     from floorwright.presentation.history import forecast_table, readable_dates
     from floorwright.twin.offline import follows_no_plan, forecast_plant
 
-    source = read_plant_file(file)
+    try:
+        source = read_plant_file(file)
+    except InvalidInput as error:
+        if not _is_log(file):
+            raise
+        cure = f"if this is a log of reports, first run: floorwright learn {file} --write-plant plant.yaml"
+        raise InvalidInput([*error.faults, Fault(str(file), cure)]) from None
     plant = source.plant
     if not plant.HasField("start_time"):
         plant.start_time.GetCurrentTime()
@@ -163,13 +174,22 @@ def _read(file: Path, kinds: list[str] | None) -> "Log":
     return read_log(file, {word: known[fold(meaning)] for word, meaning in pairs})
 
 
+def _is_log(file: Path) -> bool:
+    try:
+        return file.is_file() and bool(_read(file, None))
+    except InvalidInput:
+        return False
+
+
 def _time_s(flag: str, text: str, log: "Log") -> float:
     from floorwright.files.conventions import assumed
     from floorwright.files.dates import find_zone, parse_date
     from floorwright.files.log.reports import clock_s
+    from floorwright.files.log.times import date_order
 
+    order = assumed().date_order or date_order(flag, [text])
     try:
-        moment = parse_date(text, assumed().date_order or "ymd")
+        moment = parse_date(text, order)
     except ValueError as error:
         raise InvalidInput.at(flag, str(error)) from None
     time_s = clock_s(moment.astimezone(find_zone(log.time_zone)) if moment.tzinfo else moment)

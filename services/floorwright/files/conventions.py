@@ -119,9 +119,12 @@ _ASSUMED: ContextVar[Conventions | None] = ContextVar("conventions", default=Non
 
 
 @contextmanager
-def assuming(conventions: Conventions) -> Iterator[None]:
-    """Applies the settings to every file that is read inside, whichever reader it goes through."""
-    token = _ASSUMED.set(conventions.over(assumed()))
+def assuming(conventions: Conventions, alone: bool = False) -> Iterator[None]:
+    """Applies the settings to every file that is read inside, whichever reader it goes through.
+
+    They add to those that are assumed already or, with `alone`, replace them.
+    """
+    token = _ASSUMED.set(conventions if alone else conventions.over(assumed()))
     try:
         yield
     finally:

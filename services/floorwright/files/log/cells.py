@@ -10,13 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from floorwright.files.headers import MAX_TITLE_ROWS, Header, find_header
-from floorwright.files.headings import IGNORE, match
+from floorwright.files.headings import IGNORE, match, without_brackets
 from floorwright.files.limits import MAX_LOG_BYTES
 from floorwright.files.log.columns import log_columns
 from floorwright.files.log.reports import Names
 from floorwright.files.reading import Reading
 from floorwright.files.sheets import BLANKS, Row, Sheet, is_workbook, read_sheets, table_text, text_of
 from floorwright.files.text import read_bytes
+from floorwright.files.units import fold
 from floorwright.files.values import Values, as_name
 from floorwright.model.errors import InvalidInput
 from floorwright.model.units import Ints
@@ -84,7 +85,11 @@ def _tidy(codes: Ints, texts: Sequence[str]) -> Names:
 
 
 def _check_mappings(header: Header) -> None:
+    titles = [title for title in header.row[1] if title]
+    present = {fold(own) for title in titles for own in (title[:100], without_brackets(title[:100]))}
     for text, meaning in header.sheet.values.reading.conventions.columns:
+        if meaning != IGNORE and fold(text) not in present:
+            raise InvalidInput.at("--column", f'{header.sheet.place} has no column "{text}"; {suggest(text, titles)}')
         if meaning != IGNORE and not match(meaning, log_columns()):
             cure = suggest(meaning, (column.key for column in log_columns()))
             raise InvalidInput.at("--column", f'column "{text}" of a log cannot hold "{meaning}"; {cure}')

@@ -33,15 +33,17 @@ _HEADERS = {
 _NAMING = ("order", "product", "step", "station")
 _KINDS = {
     Kind.WORK: "work, run, production, prod, processing, direct, w, p, d, fertigung, bearbeitung",
-    Kind.SETUP: "setup, changeover, s, rüsten, réglage",
+    Kind.SETUP: "setup, changeover, s, rüsten, ruesten, réglage",
     Kind.REWORK: "rework, nacharbeit, retouche",
-    Kind.BREAKDOWN: "breakdown, down, downtime, failure, fault, repair, b, störung, ausfall, panne",
+    Kind.BREAKDOWN: "breakdown, down, downtime, failure, fault, repair, b, störung, stoerung, ausfall, panne",
 }
 KINDS = {fold(word): kind for kind, words in _KINDS.items() for word in words.split(",")}
 BEGINS = frozenset(("start", "started", "begin", "resume", "resumed", "down"))
 ENDS = frozenset(("complete", "completed", "finish", "finished", "end", "ended", "suspend", "paused", "up", ""))
 EMPTY = frozenset(("null", "none", "nan", "nat", "n/a", "na", "#n/a", "-", "--", "?", "\\n"))
 """What exports write for a time or a number that they lack."""
+NO_NAME = EMPTY - {"na", "nat"}
+"""And for a name."""
 
 
 @cache

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from floorwright.files.log.cells import Cells, read_table
-from floorwright.files.log.columns import BEGINS, ENDS, KINDS
+from floorwright.files.log.columns import BEGINS, ENDS, KINDS, NO_NAME
 from floorwright.files.log.reports import Kind, Log, Names
 from floorwright.files.log.times import Times, read_counts, with_dates
 from floorwright.files.log.xes import is_xes, read_xes
@@ -18,7 +18,7 @@ from floorwright.files.units import fold
 from floorwright.files.values import as_flag, is_flag
 from floorwright.model.calendars import DAY
 from floorwright.model.collector import collector_paused
-from floorwright.model.errors import InvalidInput
+from floorwright.model.errors import Fault, InvalidInput
 from floorwright.model.units import Floats, Ints
 
 FAR_S = 366 * DAY
@@ -42,12 +42,19 @@ def read_log(path: Path, kinds: Mapping[str, Kind] | None = None) -> Log:
 
 
 def _check_columns(cells: Cells, place: str) -> None:
-    needs = {"order": ("order",), "station": ("station", "step", "sequence"), "end": ("end", "end_date", "time")}
-    for name, keys in needs.items():
-        if cells.columns.keys().isdisjoint(keys):
-            others = f"; these are not read: {', '.join(cells.unread[:20])}" if cells.unread else ""
-            cure = f'add it, or say which it is with --column "HEADER={name}"'
-            raise InvalidInput.at(place, f'a log needs a column "{name}"; {cure}{others}')
+    needs = {
+        '"order"': ("order",),
+        '"step" or "station"': ("step", "station", "sequence"),
+        '"end"': ("end", "end_date", "time"),
+    }
+    faults = [
+        f'a log needs a column {name}; add it, or say which it is with --column "HEADER={keys[0]}"'
+        for name, keys in needs.items()
+        if cells.columns.keys().isdisjoint(keys)
+    ]
+    if faults:
+        faults += [f"these columns are not read: {', '.join(cells.unread[:20])}"] * bool(cells.unread)
+        raise InvalidInput(Fault(place, fault) for fault in faults)
 
 
 def _reports(cells: Cells, times: Times, decimal: str | None, kinds: Mapping[str, Kind]) -> Log:
@@ -60,9 +67,10 @@ def _reports(cells: Cells, times: Times, decimal: str | None, kinds: Mapping[str
     if "date" in cells.columns and "end_date" not in cells.columns:
         end_s = np.where((end_s < start_s) & (end_s > start_s - DAY), end_s + DAY, end_s)  # over midnight
     notes = [f"these columns are not read: {', '.join(cells.unread)}"] if cells.unread else []
-    kind = _kinds(columns["kind"], columns["rework"], kinds, notes)
-    names = (_printable(columns[key]) for key in ("order", "product", "step", "sequence", "station"))
+    kind = _kinds(_named(columns["kind"], "kind", []), columns["rework"], kinds, notes)
+    names = (_named(columns[key], key, notes) for key in ("order", "product", "step", "sequence", "station"))
     order, product, step, sequence, station = names
+    step, station = _in_usual_case(step, "step", notes), _in_usual_case(station, "station", notes)
     quantity, pieces = (read_counts(columns[key], decimal, notes) for key in ("quantity", "pieces_done"))
     figures = quantity, pieces, times.read(columns["due"]), times.read(columns["release"])
     log = Log(cells.rows, order, product, step.filled(sequence), station, kind, start_s, end_s, *figures, notes=notes)
@@ -71,7 +79,7 @@ def _reports(cells: Cells, times: Times, decimal: str | None, kinds: Mapping[str
         figure[np.isinf(figure)] = np.nan
     if len(times.offsets) > 1 and (not times.zone_name or times.zone_name.startswith("Etc/")):
         notes.append("the times have several offsets from UTC; set --time-zone, or shifts will seem to move")
-    log = _readable(replace(log, name=times.place, time_zone=times.zone_name), cells)
+    log = _readable(replace(log, name=times.place, time_zone=times.zone_name), cells, times)
     return _paired(log, events[np.isin(cells.rows, log.row)]) if paired else log
 
 
@@ -83,11 +91,23 @@ def _time_s(cells: Cells, times: Times, key: str) -> Floats:
     return times.read(column) if column else np.full(len(cells.rows), np.nan)
 
 
-def _printable(names: Names) -> Names:
+def _named(names: Names, what: str, notes: list[str]) -> Names:
     texts = [
         text if text.isprintable() else " ".join("".join(c if c.isprintable() else " " for c in text).split())
         for text in names.texts
     ]
+    notes += (f'the {what} "{text}" counts as an empty cell' for text in texts if text.lower() in NO_NAME)
+    return names.renamed(["" if text.lower() in NO_NAME else text for text in texts])
+
+
+def _in_usual_case(names: Names, what: str, notes: list[str]) -> Names:
+    """Names that differ only in upper and lower case are one, written as most reports have it."""
+    usual: dict[str, str] = {}
+    for code in np.argsort(-np.bincount(names.codes, minlength=len(names.texts)), kind="stable").tolist():
+        usual.setdefault(names.texts[code].casefold(), names.texts[code])
+    texts = [usual[text.casefold()] for text in names.texts]
+    if changed := [f'"{old}" as "{new}"' for old, new in zip(names.texts, texts, strict=True) if old != new]:
+        notes.append(f"{what}s are read so: {', '.join(changed[:12])}")
     return names.renamed(texts)
 
 
@@ -105,7 +125,7 @@ def _kinds(words: Names, rework: Names, given: Mapping[str, Kind], notes: list[s
     return np.where(flagged & (kind != Kind.BREAKDOWN), Kind.REWORK, kind)
 
 
-def _readable(log: Log, cells: Cells) -> Log:
+def _readable(log: Log, cells: Cells, times: Times) -> Log:
     bad = np.isinf(log.start_s) | np.isinf(log.end_s)
     if bad.any() and bad.sum() >= (~log.to_do).sum() / 2:
         row = int(bad.argmax())
@@ -114,7 +134,7 @@ def _readable(log: Log, cells: Cells) -> Log:
             for key in ("start", "start_date") * bool(np.isinf(log.start_s[row])) + _TIMES[1:]
             if key in cells.columns
         )
-        cause = f'"{cells.columns[key].at(row)[:40]}" is not a date and time; write it like 2027-03-14 08:00'
+        cause = times.why_unreadable(cells.columns[key].at(row)[:40])
         raise InvalidInput.at(f'{log.name} row {log.row[row]}, column "{cells.headers[key]}"', cause)
     log.note(bad, "a time cannot be read; left out")
     return log.only(~bad)
@@ -138,13 +158,21 @@ def _paired(log: Log, events: Names) -> Log:
         strict=True,
     )
     begun: dict[tuple[int, ...], list[int]] = defaultdict(list)
+    kinds, first_of = log.kind.tolist(), np.arange(len(log))
     for row, key, is_begin in zip(timed.tolist(), keys, begins[timed].tolist(), strict=True):
         if is_begin:
             begun[key].append(row)
-        elif begun.get(key):
-            first = begun[key].pop()
-            start_s[row], keep[first] = start_s[first], False
-    return replace(log, start_s=start_s, end_s=end_s, kind=np.where(stops, Kind.BREAKDOWN, log.kind)).only(keep)
+        elif waiting := begun.get(key):
+            # The end of a set-up may be reported after the start of the work.
+            is_crossed = len(waiting) > 1 and kinds[waiting[-2]] == kinds[row] != kinds[waiting[-1]]
+            first_of[row] = first = waiting.pop(-2 if is_crossed else -1)
+            keep[first] = False
+    kind = np.where(stops, Kind.BREAKDOWN, np.where(log.kind == Kind.WORK, log.kind[first_of], log.kind))
+    quantity, due_s, release_s = (
+        np.where(np.isnan(own), own[first_of], own) for own in (log.quantity, log.due_s, log.release_s)
+    )
+    log = replace(log, product=log.product.filled(log.product[first_of]), quantity=quantity, kind=kind)
+    return replace(log, start_s=start_s[first_of], end_s=end_s, due_s=due_s, release_s=release_s).only(keep)
 
 
 def _usable(log: Log) -> Log:

@@ -17,6 +17,9 @@ from floorwright.model.units import Floats
 
 UNREADABLE = np.inf
 TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?", re.IGNORECASE)
+_ZERO_DATE = re.compile(r" ?0[-0./: T]{5,}")
+_DIGITS_ONLY = re.compile(r"([12]\d{7})(\d{4}|\d{6})")
+_CLOCK_WITH_POINTS = re.compile(r"(.{5,}?\d)[- T](\d\d?)\.(\d\d)(?:\.(\d\d))?(?!\d)")
 _IN_DOUBT = "if that is wrong, set --decimal"
 _DAY_AND_MONTH = re.compile(r"(\d\d?)[-/. ] ?(\d\d?)[-/. ]")
 
@@ -31,14 +34,21 @@ class Times:
             self._zone: tzinfo | None = find_zone(self.zone_name) if self.zone_name else None
         except ValueError as error:
             raise InvalidInput.at("--time-zone", str(error)) from None
-        self._order = conventions.date_order or _date_order(place, texts)
+        self._order = conventions.date_order or date_order(place, texts)
 
     def read(self, column: Names) -> Floats:
         """NaN for an empty cell."""
         return np.array([self._time_s(text) for text in column.texts])[column.codes]
 
+    def why_unreadable(self, text: str) -> str:
+        for order in DATE_ORDERS:
+            with suppress(ValueError):
+                parse_date(text, order)
+                return f'"{text}" is no date in the order {self._order}; correct it, or set --date-order {order}'
+        return f'"{text}" is not a date and time; write it like 2027-03-14 08:00'
+
     def _time_s(self, text: str) -> float:
-        if len(text) < 5 and (not text or text.lower() in EMPTY):
+        if not text or text.lower() in EMPTY or _ZERO_DATE.fullmatch(text):
             return np.nan
         try:
             moment = self._moment(text[:100])
@@ -50,6 +60,10 @@ class Times:
         return round(clock_s(moment))
 
     def _moment(self, text: str) -> datetime:
+        if found := _DIGITS_ONLY.fullmatch(text):
+            text = f"{found[1]}T{found[2]}"
+        elif "." in text and (found := _CLOCK_WITH_POINTS.match(text)):
+            text = f"{found[1]} {found[2]:0>2}:{found[3]}:{found[4] or '00'}{text[found.end() :]}"
         with suppress(ValueError):
             return datetime.fromisoformat(text)
         if re.fullmatch(r"\d{5}([.,]\d+)?", text) and SERIAL_DAYS[0] <= int(text[:5]) < SERIAL_DAYS[1]:
@@ -68,10 +82,13 @@ def with_dates(times: Names, dates: Names) -> Names:
     """For a log that has the day in one column and the time of day in another."""
     pairs, codes = np.unique(np.append(0, times.codes * len(dates.texts) + dates.codes), return_inverse=True)
     texts = ((times.texts[pair // len(dates.texts)], dates.texts[pair % len(dates.texts)]) for pair in pairs.tolist())
-    joined = [
-        f"{re.sub(r'[ T]00:00(:00)?$', '', day)} {own}" if TIME_OF_DAY.fullmatch(own) else own for own, day in texts
-    ]
-    return Names(codes[1:], joined)
+    return Names(codes[1:], [_on_day(own, day) for own, day in texts])
+
+
+def _on_day(time: str, day: str) -> str:
+    if len(time) == 6 and time.isdigit():
+        time = f"{time[:2]}:{time[2:4]}:{time[4:]}"
+    return f"{re.sub(r'[ T]00:00(:00)?$', '', day)} {time}" if TIME_OF_DAY.fullmatch(time) else time
 
 
 def read_counts(column: Names, decimal: str | None, notes: list[str]) -> Floats:
@@ -92,7 +109,7 @@ def read_counts(column: Names, decimal: str | None, notes: list[str]) -> Floats:
     return np.array([count(text) for text in column.texts])[column.codes]
 
 
-def _date_order(place: str, texts: Iterable[str]) -> str:
+def date_order(place: str, texts: Iterable[str]) -> str:
     """A day above 12 tells whether the day comes first."""
     doubtful = ""
     for text in texts:
