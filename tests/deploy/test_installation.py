@@ -34,10 +34,12 @@ TOPICS = Topics.of("pbu-yard")
 OPEN = {"Check"}
 VIEWERS = {
     *("Watch", "ServerReflectionInfo", "GetOperation", "ListOperations", "WaitOperation"),
-    *(f"Evaluate{noun}" for noun in ("Layout", "Schedule", "Storage", "Fleet", "Pin")),
+    *(f"Evaluate{noun}" for noun in ("Layout", "Schedule", "Storage", "Fleet", "Pin", "Arrangement")),
     *(f"List{noun}Algorithms" for noun in ("Layout", "Schedule", "Storage", "Fleet")),
     *("GetPlant", "GetState", "WatchChanges", "ListEvents", "ListUnreadable"),
     *("GetPlan", "ListPlans", "ComparePlans", "GetForecast"),
+    *("GetWorkList", "ListRouteCards", "GetChart", "ListDailyLoads", "ListOrders"),
+    *("ListScenarios", "ListMappings", "GetRecord", "ListRecords"),
 }
 """Every other call is for operators."""
 

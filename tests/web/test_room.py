@@ -197,7 +197,7 @@ def test_a_long_search_is_stopped_early_and_keeps_its_best(room):
     room.get_by_label("Question").select_option("layout")
     room.get_by_label("Time limit (s)").fill("3000")
     click(room, "Run")
-    expect(room.locator("#progress")).to_contain_text("best objective so far")
+    expect(room.locator("#progress")).to_contain_text("the best plan so far")
     click(room, "Stop and keep the best")
     expect(room.locator("#results")).to_contain_text("stopped early")
     expect(room.locator("[data-role=layout] rect.station")).to_have_count(22)
