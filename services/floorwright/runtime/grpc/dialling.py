@@ -1,5 +1,6 @@
 """Opens gRPC channels."""
 
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from floorwright.runtime.addresses import is_loopback, split_address
 from floorwright.runtime.security.credentials import Credentials, File, configured_credentials
 from floorwright.runtime.security.visits import onward_headers
 
+CLOSE_S = 2
 _OPTIONS: list[tuple[str, Any]] = [
     ("grpc.max_receive_message_length", -1),
     ("grpc.max_send_message_length", -1),
@@ -85,7 +87,10 @@ class _Signing(grpc.Channel):
         self._channel.unsubscribe(callback)
 
     def close(self) -> None:
-        self._channel.close()
+        """gRPC waits for every call to end, and one that Ctrl-C has cut short at its very start never does."""
+        closing = threading.Thread(target=self._channel.close, name="closing a channel", daemon=True)
+        closing.start()
+        closing.join(CLOSE_S)
 
     def __enter__(self) -> "_Signing":
         return self
