@@ -4,6 +4,7 @@ import logging
 import re
 import ssl
 from contextlib import ExitStack
+from urllib.parse import quote
 
 import pytest
 from starlette.routing import Mount
@@ -83,7 +84,8 @@ def test_every_route_refuses_strangers_and_lets_viewers_only_read(serve, pki, na
     assert len(routes) >= fewest
     for method, path in routes:
         body = None if method == "GET" else {}
-        found = [request(server.url, method, path, body, token=t, tls=tls).status for t in ("", "x" * 20, VIEWER)]
+        asked = f"{path}?id={quote(before.orders[0].order.id)}" if (method, path) == ("GET", "/api/order") else path
+        found = [request(server.url, method, asked, body, token=t, tls=tls).status for t in ("", "x" * 20, VIEWER)]
         if (method, path) in PUBLIC:
             assert found == [200, 200, 200], path
         elif method == "GET":

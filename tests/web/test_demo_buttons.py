@@ -21,5 +21,5 @@ def test_each_button_reaches_the_twin_by_way_of_the_floor_or_an_order(page, tmp_
         page.get_by_role("button", name="Break station").click()
         expect(revisions).to_contain_text("-1 is down")
         page.get_by_role("button", name="Add rush order").click()
-        expect(revisions).to_contain_text("order rush-2 was added")
+        expect(revisions).to_contain_text("Order rush-2 was added")
         page.tolerated.append("503")
