@@ -2,7 +2,7 @@
 
 In the worst round every workstation ends its shortest step at once. Before that step has passed again, the vehicles
 must take each finished load to the farthest slot, bring each workstation a load from there, and shuffle one block.
-The paper gives no sum; docs/reference/fleet.md says how this one follows from its words.
+The paper gives no sum; docs/how-it-works/fleet-methods.md says how this one follows from its words.
 """
 
 import math
