@@ -35,7 +35,7 @@ def entries_for(task: Task, outline: Outline, weights: Floats) -> list[Entry]:
         entries.append(Entry("tabu", lambda: TabuSearch(task, outline)))
     if has_sums(weights):
         if outline.size * column_count(new_costs(outline, weights)) <= MAX_CELLS:
-            entries.append(Entry("lateness", lambda: SumTabuSearch(task, outline)))
+            entries.append(Entry("lateness", lambda: SumTabuSearch(task, outline), starts_slowly=True))
         entries.append(Entry("sums", lambda: SumAnnealing(task, outline)))
     if weights[[MAKESPAN, TARDINESS, FLOW_TIME]].any():
         entries.append(Entry("sweeps", lambda: Sweeps(task, outline)))

@@ -22,12 +22,16 @@ LEAST_SHARE = 0.03
 """A method with less sits an epoch out."""
 SHARPNESS = 0.3
 """A method that misses the epoch's best by this part of the epoch's gain has its share divided by e."""
+LENIENCE = 0.3
+"""So much of that counts for a method that starts slowly, as long as it gains anything."""
 
 
 @dataclass
 class Entry:
     name: str
     make: Callable[[], Method]
+    starts_slowly: bool = False
+    """Its short turns say little about its long ones."""
     share: float = 1
     pace: Pace = field(default_factory=Pace)
     method: Method | None = None
@@ -79,4 +83,5 @@ class Portfolio:
         for entry in self.entries:
             entry.share = (entry.share / top) ** (MEMORY if gain or entry not in chosen else 0.9)
         for entry, cost in zip(chosen, costs, strict=True):
-            entry.share *= math.exp(-min(self._most_loss, (cost - best) / scale))
+            weight = LENIENCE if entry.starts_slowly and cost < before else 1
+            entry.share *= math.exp(-weight * min(self._most_loss, (cost - best) / scale))
