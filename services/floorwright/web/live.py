@@ -56,7 +56,6 @@ class Live:
         self._is_closed = True
 
     def _plant(self, ask: Ask) -> View:
-        self._mirror.keep_up()  # the page asks for the state next
         return {**views.plant(self._twin.plant()), "demo": self._is_demo}
 
     async def _news(self, ask: Ask) -> None:

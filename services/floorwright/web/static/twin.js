@@ -71,16 +71,20 @@ export async function follow() {
           continue;
         }
         if (room.needsPlan && !room.plant) firstChart = get("plan").catch(() => null); // a large one takes as long as all the rest
-        const plant = await get("plant");
+      }
+      const present = await get("present", { seen: fresh ? 0 : room.present.version }, { patienceMs: NEWS_PATIENCE_MS });
+      if (fresh) {
+        const plant = await get("plant"); // after the state, so that it is never the older of the two
         if (plant.start_ms !== room.plant?.start_ms) Object.assign(room, { state: null, plan: null, pastH: null });
         setZone(plant);
         [room.plant, planWanted] = [plant, null];
+      } else if (present.plant_version !== room.present.plant_version) {
+        fresh = true; // an edit shows only together with the plant that it has made
+        continue;
       }
-      const drawnVersion = fresh ? null : room.present.plant_version;
-      room.present = complete(await get("present", { seen: fresh ? 0 : room.present.version }, { patienceMs: NEWS_PATIENCE_MS }));
+      room.present = complete(present);
       setPresent(room.present.now_h);
-      const edited = drawnVersion !== null && drawnVersion !== room.present.plant_version;
-      [fresh, room.trouble] = [edited || room.present.start_ms !== room.plant.start_ms, ""];
+      [fresh, room.trouble] = [room.present.start_ms !== room.plant.start_ms, ""];
       if (!fresh) show(room.present, null);
     } catch (error) {
       [fresh, room.trouble, room.busy] = [true, error.message, error.status === 429];
